@@ -1,0 +1,1 @@
+"""Search methods. Each yields batches of plans and is sent their values: no I/O and no clock."""

@@ -1,0 +1,43 @@
+"""Run the study's method within its budget, asking for no plan twice."""
+
+from collections.abc import Sequence
+
+from optimizer.protocol import Batch, Search, Step, Trial
+from optimizer.space import Space
+from optimizer.spsa import spsa
+from optimizer.start import starting_plan
+from study.document import OptimizerOptions
+from study.plan import Plan
+from study.status import Role, StopReason
+
+
+def search(space: Space, options: OptimizerOptions) -> Search[StopReason]:
+    """Yield only plans that are new. The same answers always bring the same batches."""
+    method = _method(space, options)
+    known: dict[Plan, Trial] = {}
+    left = options.max_simulations
+    event = next(method)
+    while True:
+        answer: Sequence[Trial] = ()
+        if isinstance(event, Step):
+            yield event
+        else:
+            new = [plan for plan in dict.fromkeys(event.plans) if plan not in known]
+            affordable = new[:left]
+            if affordable:
+                known.update(zip(affordable, (yield Batch(event.role, affordable)), strict=True))
+                left -= len(affordable)
+            if len(affordable) < len(new):
+                return StopReason.MAX_SIMULATIONS
+            answer = [known[plan] for plan in event.plans]
+        try:
+            event = method.send(answer)
+        except StopIteration as stop:
+            return StopReason(stop.value)
+
+
+def _method(space: Space, options: OptimizerOptions) -> Search[StopReason]:
+    [start] = yield Batch(Role.INITIAL, [starting_plan(space)])
+    if options.method == "none":
+        return StopReason.EVALUATED
+    return (yield from spsa(space, start, options))

@@ -1,0 +1,121 @@
+"""SPSA as in Li et al. (2022), doi:10.3389/fenrg.2022.1005749, whose equation numbers are used here.
+
+It minimises f = -increment. docs/methods.md lists the choices that the paper leaves open.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimizer.protocol import Batch, Search, Step, Trial
+from optimizer.scaling import Point, Scaling
+from optimizer.space import Space
+from study.document import OptimizerOptions
+from study.plan import Plan
+from study.status import Role, StopReason
+
+ALPHA = 0.602
+GAMMA = 0.101
+FIRST_STEP = 1.0  # a_0: half of a variable's range
+SMALLEST_PERTURBATION = 0.1  # c_min: a twentieth of a variable's range
+HALVINGS = 4  # n_l
+
+
+@dataclass(frozen=True)
+class Gains:
+    k_max: int
+
+    def a(self, k: int) -> float:
+        """Eq. 13, with a set so that a_0 is the wanted first step."""
+        stability = 0.1 * self.k_max
+        return float(FIRST_STEP * ((stability + 1) / (stability + k + 1)) ** ALPHA)
+
+    def c(self, k: int) -> float:
+        """Eq. 14, with c set so that the last perturbation is the smallest allowed."""
+        return float(SMALLEST_PERTURBATION * ((self.k_max + 1) / (k + 1)) ** GAMMA)
+
+
+def spsa(space: Space, start: Trial, options: OptimizerOptions) -> Search[StopReason]:
+    run = _Run(space, options)
+    if options.strategy != "sequential":
+        locations, completions = options.strategy != "completion", options.strategy != "location"
+        yield from run.stage(start, locations=locations, completions=completions)
+    else:
+        [opened] = yield Batch(Role.INITIAL, [_all_open(space, start.plan)])
+        located = yield from run.stage(opened, locations=True, completions=False)
+        if run.steps < options.max_iterations:
+            # The study's own completions are where the second stage starts, unless they are worse there.
+            [given] = yield Batch(Role.STEP, [_moved(start.plan, to=located.plan)])
+            if given.beats(located):
+                located = given
+            yield from run.stage(located, locations=False, completions=True)
+    return StopReason.MAX_ITERATIONS if run.steps == options.max_iterations else StopReason.BLOCKED
+
+
+class _Run:
+    """The random stream and the count of accepted steps, which the stages of a strategy share."""
+
+    def __init__(self, space: Space, options: OptimizerOptions) -> None:
+        self._space = space
+        self._options = options
+        self._gains = Gains(options.max_iterations)
+        self._random = np.random.PCG64(options.seed)
+        self.steps = 0
+
+    def stage(self, current: Trial, *, locations: bool, completions: bool) -> Search[Trial]:
+        scaling = Scaling(self._space, current.plan, locations=locations, completions=completions)
+        u = scaling.point(current.plan)
+        k = blocked = 0
+        while u.size and self.steps < self._options.max_iterations and blocked < self._options.max_blocked:
+            g = yield from self._gradient(scaling, u, self._gains.c(k))
+            better = yield from _line_search(scaling, u, g, self._gains.a(k), current)
+            if better is None:
+                blocked += 1
+                continue
+            u, current = better
+            k, blocked, self.steps = k + 1, 0, self.steps + 1
+            yield Step(current)
+        return current
+
+    def _gradient(self, scaling: Scaling, u: Point, c_k: float) -> Search[Point]:
+        # numpy keeps a bit generator's raw stream the same in all its versions, but not a Generator's.
+        signs = 2.0 * (self._random.random_raw((self._options.gradients, u.size)) >> 63) - 1
+        offsets = np.maximum(c_k, scaling.one_cell) * signs
+        trials = yield Batch(Role.GRADIENT, [scaling.plan(u + side * d) for d in offsets for side in (1, -1)])
+        return mean_gradient(offsets, trials)
+
+
+def mean_gradient(offsets: Point, trials: Sequence[Trial]) -> Point:
+    """Eq. 11 for each pair of trials that has both its values, averaged as in Eq. 16."""
+    gradients = [
+        (minus.value - plus.value) / (2 * offset)
+        for offset, plus, minus in zip(offsets, trials[::2], trials[1::2], strict=True)
+        if plus.value is not None and minus.value is not None
+    ]
+    return np.mean(gradients, axis=0) if gradients else np.zeros(offsets.shape[1])
+
+
+def _line_search(
+    scaling: Scaling, u: Point, g: Point, a_k: float, current: Trial
+) -> Search[tuple[Point, Trial] | None]:
+    """Eq. 17, with a_k halved until the step is better."""
+    if not g.any():
+        return None
+    for halvings in range(HALVINGS + 1):
+        candidate = np.clip(u - a_k / 2**halvings * g / np.abs(g).max(), -1, 1)
+        [trial] = yield Batch(Role.STEP, [scaling.plan(candidate)])
+        if trial.beats(current):
+            return candidate, trial
+    return None
+
+
+def _all_open(space: Space, plan: Plan) -> Plan:
+    return tuple(
+        placed.model_copy(update={"completion": tuple(float(k in well.layers) for k in range(space.oil.shape[2]))})
+        for well, placed in zip(space.wells, plan, strict=True)
+    )
+
+
+def _moved(plan: Plan, to: Plan) -> Plan:
+    return tuple(well.model_copy(update={"at": other.at}) for well, other in zip(plan, to, strict=True))

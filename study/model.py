@@ -1,0 +1,49 @@
+"""What is known of a model once its deck has been taken in."""
+
+from datetime import date
+from typing import Literal
+
+from study.plan import Column
+from study.units import UnitSystem
+from study.values import Frozen
+
+Engine = Literal["wheel", "flow", "container"]
+
+
+class SimulatorId(Frozen):
+    """Two simulators differ by up to 2 % in NPV, so a study and the cache keep to one."""
+
+    engine: Engine
+    version: str
+
+    def __str__(self) -> str:
+        return f"{self.engine}-{self.version}"
+
+
+class ExistingWell(Frozen):
+    name: str
+    columns: tuple[Column, ...]
+    """The column of the well head, then any others with a connection."""
+
+
+class ModelFacts(Frozen):
+    grid: tuple[int, int, int]
+    """Cells along I, J and K."""
+    active_cells: int
+    units: UnitSystem
+    phases: tuple[str, ...]
+    first_day: date
+    """The earliest day on which a new well can open."""
+    last_day: date
+    """The end of the deck's schedule."""
+    wells: tuple[ExistingWell, ...]
+    groups: tuple[str, ...]
+    parent_groups: tuple[str, ...]
+    """The groups that hold other groups, and so can hold no well."""
+    simulator: SimulatorId
+    """The best simulator for the deck, of those that it was tried on."""
+    simulator_reason: str
+    passed_over: tuple[str, ...] = ()
+    """Items of the deck that this simulator ignores."""
+    refusal: str | None = None
+    """Why the deck runs only with `simulation.lenient`, if it does."""

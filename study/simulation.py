@@ -1,0 +1,92 @@
+"""A simulation: the order that a worker is given, and what it returns."""
+
+import hashlib
+from datetime import date
+from typing import Literal
+
+from study.model import SimulatorId
+from study.plan import Column
+from study.values import Frozen
+
+# Part of every cache key. Raise it when a change makes one order give other volumes.
+_RECIPE = 1
+
+
+class NewWell(Frozen):
+    """A well as it is written into the deck, with every default filled in."""
+
+    name: str
+    type: Literal["producer", "injector"]
+    group: str
+    control: Literal["LRAT", "ORAT", "WRAT", "RATE", "BHP"]
+    rate: float | None
+    bhp: float | None
+    diameter: float
+    at: Column
+    connections: tuple[tuple[int, float], ...]
+    """(K, eta) of each active cell that the well may open."""
+
+
+class Order(Frozen):
+    """All that a worker needs to know. An order without wells is for the base run."""
+
+    deck: str
+    """The content hash of the deck's files."""
+    simulator: SimulatorId
+    start: date
+    end: date
+    lenient: bool
+    restart: bool
+    wells: tuple[NewWell, ...] = ()
+    history: str | None = None
+    """The content hash of the restart file that a plan starts from."""
+    time_limit: float
+
+    @property
+    def key(self) -> str:
+        """Equal for two orders that give the same volumes. Prices are no part of it."""
+        text = self.model_dump_json(exclude={"history", "time_limit"})
+        return hashlib.sha256(f"{_RECIPE}{text}".encode()).hexdigest()
+
+
+class Volumes(Frozen):
+    """The field's volumes in each month from `start`, in the deck's units."""
+
+    days: tuple[int, ...]
+    """Days from `start` to the end of each month."""
+    oil: tuple[float, ...]
+    gas: tuple[float, ...]
+    water: tuple[float, ...]
+    injected: tuple[float, ...]
+
+
+class WellOutcome(Frozen):
+    """What a new well did from `start` to `end`."""
+
+    name: str
+    oil: float = 0
+    water: float = 0
+    injected: float = 0
+    held_by_bhp: float = 0
+    """The fraction of the time in which its BHP limit kept it from its rate."""
+    held_by_group: float = 0
+    """The fraction of the time in which a group's limit controlled it."""
+
+
+class Baseline(Frozen):
+    """What the base run leaves for the plans that follow."""
+
+    state: str
+    """The content hash of the reservoir's state at `start`."""
+    history: str | None
+    """The content hash of the restart file, if plans may restart from it."""
+    full_seconds: float
+    gas_added: bool
+    passed_over: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+class Outcome(Frozen):
+    volumes: Volumes
+    wells: tuple[WellOutcome, ...] = ()
+    baseline: Baseline | None = None

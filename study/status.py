@@ -1,0 +1,114 @@
+"""What the service reports of a study."""
+
+from datetime import datetime
+from enum import StrEnum
+from uuid import UUID
+
+from study.model import SimulatorId
+from study.plan import Plan
+from study.values import Frozen
+
+
+class State(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    PAUSED = "paused"
+    FINISHED = "finished"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+    @property
+    def is_over(self) -> bool:
+        return self in (State.FINISHED, State.FAILED, State.CANCELLED)
+
+
+class StopReason(StrEnum):
+    BLOCKED = "blocked"
+    MAX_ITERATIONS = "max_iterations"
+    MAX_SIMULATIONS = "max_simulations"
+    EVALUATED = "evaluated"
+
+
+class Role(StrEnum):
+    """Why a plan was valued."""
+
+    INITIAL = "initial"
+    GRADIENT = "gradient"
+    STEP = "step"
+
+
+class Counts(Frozen):
+    """The three add up to the plans counted against `max_simulations`."""
+
+    run: int = 0
+    cached: int = 0
+    failed: int = 0
+
+    @property
+    def total(self) -> int:
+        return self.run + self.cached + self.failed
+
+
+class ValuedPlan(Frozen):
+    npv: float
+    increment: float
+    """`npv` less the NPV without new wells."""
+    wells: Plan
+
+
+class Status(Frozen):
+    id: UUID
+    name: str
+    owner: str
+    model: UUID
+    continues: UUID | None
+    """The study that this one goes on from."""
+    state: State
+    stop_reason: StopReason | None
+    error: str | None
+    waiting: str | None
+    """What the study lacks in order to go on."""
+    simulator: SimulatorId | None
+    base_npv: float | None
+    iterations: int
+    """Accepted steps."""
+    simulations: Counts
+    max_simulations: int
+    seconds_left: float | None
+    """The time that the rest of the budget would take at the pace so far. A study may stop sooner."""
+    initial: ValuedPlan | None
+    best: ValuedPlan | None
+    """The best plan simulated so far."""
+    notes: tuple[str, ...]
+    """How the deck was run: the choice of simulator, an added gas phase, restarts or full runs."""
+    passed_over: tuple[str, ...]
+    """Items of the deck that Flow ignored."""
+    warnings: tuple[str, ...]
+    """Likely slips in the study, and wells of the best plan that did not do as asked."""
+    created_at: datetime
+    finished_at: datetime | None
+
+
+class Iteration(ValuedPlan):
+    """The plan that the method stood on after an accepted step. Number 0 is the starting plan."""
+
+    number: int
+    simulations: int
+    """Plans valued until then."""
+    best_npv: float
+    """The best of those, which may be a plan that was only tried for a gradient."""
+
+
+class Evaluation(Frozen):
+    number: int
+    iteration: int
+    """The iteration that the plan was tried for."""
+    role: Role
+    wells: Plan
+    state: str
+    """`pending`, `run`, `cached` or `failed`."""
+    npv: float | None
+    increment: float | None
+    seconds: float | None
+    """The time that the simulation took, whenever it was run."""
+    error: str | None

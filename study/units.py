@@ -1,0 +1,26 @@
+"""The unit systems of a deck."""
+
+from typing import Literal, NamedTuple
+
+UnitSystem = Literal["METRIC", "FIELD", "LAB", "PVT-M"]
+
+SM3_PER = {"sm3": 1.0, "stb": 0.158987294928, "Mscf": 28.316846592, "scc": 1e-6}
+METRES_PER = {"m": 1.0, "ft": 0.3048, "cm": 0.01}
+BAR_PER = {"bar": 1.0, "psi": 0.0689475729, "atm": 1.01325}
+DAYS_PER = {"day": 1.0, "hour": 1 / 24}
+
+
+class Units(NamedTuple):
+    liquid: str
+    gas: str
+    length: str
+    pressure: str
+    time: str
+
+
+UNITS: dict[UnitSystem, Units] = {
+    "METRIC": Units("sm3", "sm3", "m", "bar", "day"),
+    "FIELD": Units("stb", "Mscf", "ft", "psi", "day"),
+    "LAB": Units("scc", "scc", "cm", "atm", "hour"),
+    "PVT-M": Units("sm3", "sm3", "m", "atm", "day"),
+}

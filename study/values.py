@@ -1,0 +1,95 @@
+"""Numbers, dates and choices as people type them. What could mean two things is refused."""
+
+import calendar
+import re
+from datetime import date
+from typing import Annotated
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict
+
+_MONTHS = "january february march april may june july august september october november december"
+_ECLIPSE_MONTHS = {"mai": 5, "jly": 7, "okt": 10, "des": 12}
+_MIDNIGHT = re.compile(r"[T ]00:00(:00(\.0+)?)?Z?$")
+
+
+class Frozen(BaseModel):
+    """An immutable record that takes no unknown keys and no infinite numbers."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
+    )
+
+
+def month_number(name: str) -> int | None:
+    """The month that a name, or its first three letters or more, stands for."""
+    name = name.lower()
+    if name in _ECLIPSE_MONTHS:
+        return _ECLIPSE_MONTHS[name]
+    matches = (n for n, month in enumerate(_MONTHS.split(), 1) if len(name) > 2 and month.startswith(name))
+    return next(matches, None)
+
+
+def _read_date(value: object) -> object:
+    if isinstance(value, date):
+        return value
+    unreadable = ValueError(f"{value!r} is not a date; write it as 2020-01-31 or 31 JAN 2020")
+    text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _MIDNIGHT.sub("", str(value).strip()))
+    parts = re.findall(r"[0-9]+|[^\W\d_]+", text)
+    numbers = [part for part in parts if part.isdecimal()]
+    years = [part for part in numbers if len(part) == 4]
+    if not isinstance(value, str) or len(parts) != 3 or len(numbers) < 2 or max(map(len, numbers)) > 4:
+        raise unreadable
+    if len(years) != 1:
+        raise ValueError(f"{value!r} needs a year of four digits, as in 2020-01-31")
+    first, *others = (int(part) for part in numbers if part not in years)
+    if not others:
+        day, month = first, month_number(next(part for part in parts if part not in numbers))
+    elif parts[0] in years or others[0] > 12:
+        month, day = first, others[0]
+    elif first > 12 or first == others[0]:
+        day, month = first, others[0]
+    elif first and others[0]:
+        one, other = calendar.month_name[others[0]], calendar.month_name[first]
+        raise ValueError(
+            f"{value!r} is ambiguous: {first} {one} or {others[0]} {other}? Write it as year-month-day"
+        )
+    else:
+        raise unreadable
+    if month is None:
+        raise unreadable
+    try:
+        return date(int(years[0]), month, day)
+    except ValueError:
+        raise ValueError(f"{value!r} is not a day of the calendar") from None
+
+
+def _read_number(value: object) -> object:
+    if isinstance(value, bool):
+        raise ValueError(f"must be a number, not {str(value).lower()}")
+    if not isinstance(value, str):
+        return value
+    text = value.strip().replace("\N{MINUS SIGN}", "-")
+    if re.fullmatch(r"-?[\d.]+(,[\d.]+)+", text):
+        raise ValueError(f"{value!r} is ambiguous; use a decimal point and no separator for thousands")
+    for kind in (int, float):
+        try:
+            return kind(text)
+        except ValueError:
+            continue
+    raise ValueError(f"must be a number, not {value!r}")
+
+
+def _read_fraction(value: object) -> object:
+    if isinstance(value, str) and value.strip().endswith("%"):
+        return float(str(_read_number(value.strip()[:-1]))) / 100
+    return _read_number(value)
+
+
+def _read_choice(value: object) -> object:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+AsNumber = BeforeValidator(_read_number)
+AsFraction = BeforeValidator(_read_fraction)
+AnyCase = BeforeValidator(_read_choice)
+Day = Annotated[date, BeforeValidator(_read_date)]
