@@ -40,6 +40,8 @@ class ModelFacts(Frozen):
     groups: tuple[str, ...]
     parent_groups: tuple[str, ...]
     """The groups that hold other groups, and so can hold no well."""
+    tested_patterns: tuple[str, ...]
+    """The wildcards in the conditions of ACTIONX and the formulas of UDQ."""
     simulator: SimulatorId
     """The best simulator for the deck, of those that it was tried on."""
     simulator_reason: str

@@ -81,9 +81,8 @@ class Baseline(Frozen):
     history: str | None
     """The content hash of the restart file, if plans may restart from it."""
     full_seconds: float
-    gas_added: bool
     passed_over: tuple[str, ...]
-    warnings: tuple[str, ...]
+    notes: tuple[str, ...]
 
 
 class Outcome(Frozen):

@@ -1,0 +1,135 @@
+"""The copy of a deck that one simulation runs."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import date, datetime, time
+from itertools import chain
+
+from reservoir.deck import vocabulary
+from reservoir.deck.deck import Deck, Sections
+from reservoir.deck.gas import with_gas
+from reservoir.deck.keyword import Keyword, quoted, with_item
+from reservoir.deck.names import Names, shielded
+from reservoir.deck.restart import own_restart
+from reservoir.deck.schedule import ReportStep, Schedule
+from reservoir.deck.wells import raised_welldims, well_keywords
+from study.simulation import NewWell
+
+HISTORY = "HISTORY"
+FIELD_VECTORS = ("FOPT", "FWPT", "FWIT", "FGPT", "FOPR", "FWPR", "FWIR", "FGPR")
+WELL_VECTORS = ("WOPT", "WWPT", "WWIT", "WMCTL")
+
+_INITIAL_STATE = frozenset({"EQUIL", "PRESSURE", "SWAT", "SGAS", "SOIL", "RS", "RV"})
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A deck cut to a study's dates. Its methods give the keywords of each kind of run."""
+
+    deck: Deck
+    schedule: Schedule
+    history: list[ReportStep]
+    forecast: list[ReportStep]
+
+    @classmethod
+    def of(cls, deck: Deck, start: date, end: date, *, add_gas: bool) -> "Case":
+        deck = replace(deck, sections=with_gas(deck)) if add_gas else deck
+        schedule = Schedule.of(deck)
+        history, forecast = schedule.split(datetime.combine(start, time()), datetime.combine(end, time()))
+        return cls(deck, schedule, history, forecast)
+
+    def with_blocks_for_equil(self) -> "Case":
+        """Older Flows stop at EQUIL's tilted blocks, a positive item 9. The nearest they have is level ones."""
+
+        def levelled(keyword: Keyword) -> Keyword:
+            if keyword.name != "EQUIL":
+                return keyword
+            records = self.deck.with_body(keyword).records()
+            return keyword.with_records(
+                with_item(r, 8, -int(n)) if (n := keyword.number(r, 8, 0)) > 0 else r for r in records
+            )
+
+        solution = list(map(levelled, self.deck.sections["SOLUTION"]))
+        return replace(self, deck=replace(self.deck, sections={**self.deck.sections, "SOLUTION": solution}))
+
+    def dry_run(self) -> list[Keyword]:
+        """Flow reads all of it, writes the grid and stops."""
+        added = {"RUNSPEC": [Keyword("NOSIM")]}
+        return self._keywords(self.deck.sections, added, [*self.history, *self.forecast], ())
+
+    def base_run(self) -> list[Keyword]:
+        """No new wells. It also writes the rock and the state at `start`."""
+        write, stop = (Keyword.of("RPTRST", [f"BASIC={choice}"]) for choice in (2, 0))
+        added = {"GRID": [Keyword("INIT")], "SOLUTION": [] if self.history else [write]}
+        history = [*self.history[:-1], *(_with(step, [write]) for step in self.history[-1:])]
+        forecast = [_with(self.forecast[0], [stop]), *self.forecast[1:]]
+        return self._keywords(self.deck.sections, added, [*history, *forecast], ())
+
+    def plan_run(self, wells: Sequence[NewWell], *, restarted: bool) -> list[Keyword]:
+        """It writes nothing but the summary. A restarted one needs the base run's file beside it."""
+        sections = self.deck.sections
+        added = {"GRID": [Keyword.of("GRIDFILE", [0, 0])]}
+        if restarted:
+            sections = {
+                **sections,
+                "RUNSPEC": [k for k in sections["RUNSPEC"] if k.name not in ("FMTIN", "MULTIN", "UNIFIN")],
+                "SOLUTION": [k for k in sections["SOLUTION"] if k.name not in _INITIAL_STATE],
+            }
+            added["RUNSPEC"] = [Keyword("UNIFIN")]
+            added["SOLUTION"] = [Keyword.of("RESTART", [HISTORY, len(self.history)])]
+            added["SCHEDULE"] = [Keyword("SKIPREST")]
+        return self._keywords(sections, added, self.steps_with(wells), wells)
+
+    def steps_with(self, wells: Sequence[NewWell]) -> list[ReportStep]:
+        """All steps, with the wells opening at `start` and safe from the deck's later wildcards."""
+        first, *later = self.forecast
+        own = Names(own_restart(self.deck))
+        own.learn(chain.from_iterable(step.keywords for step in (*self.history, first)))
+        names = [well.name for well in wells]
+        groups = [well.group for well in wells if well.group not in own.groups]
+        in_action = False
+
+        def shield(step: ReportStep, *, is_later: bool) -> ReportStep:
+            nonlocal in_action
+            keywords = []
+            for keyword in step.keywords:
+                # An action of the history may still fire once the new wells are there.
+                in_action = keyword.name == "ACTIONX" or (in_action and keyword.name != "ENDACTIO")
+                keywords.append(shielded(keyword, own, names, groups) if is_later or in_action else keyword)
+                if is_later:
+                    own.learn([keyword])
+            return replace(step, keywords=keywords)
+
+        return [
+            *(shield(step, is_later=False) for step in self.history),
+            _with(shield(first, is_later=False), well_keywords(wells)),
+            *(shield(step, is_later=True) for step in later),
+        ]
+
+    def _keywords(
+        self, sections: Sections, added: Sections, steps: list[ReportStep], wells: Sequence[NewWell]
+    ) -> list[Keyword]:
+        runspec = [keyword for keyword in sections["RUNSPEC"] if keyword.name != "WELLDIMS"]
+        sections = {
+            **sections,
+            "RUNSPEC": [*runspec, raised_welldims(self.deck, max(len(wells), 1)), Keyword("UNIFOUT")],
+            "SUMMARY": list(self._summary(wells)),
+            "SCHEDULE": [Keyword("SCHEDULE")],
+        }
+        return [
+            *(k for name in vocabulary.SECTIONS for k in (*sections.get(name, ()), *added.get(name, ()))),
+            *self.schedule.keywords(steps),
+        ]
+
+    def _summary(self, wells: Sequence[NewWell]) -> Iterator[Keyword]:
+        yield Keyword("SUMMARY")
+        # Actions and formulas read the summary, so with them the deck's own vectors are part of the model.
+        if any(self.deck.find("SCHEDULE", name) for name in vocabulary.HAS_DIVISION):
+            yield from self.deck.sections.get("SUMMARY", [])[1:]
+        yield from map(Keyword, FIELD_VECTORS)
+        if wells:
+            yield from (Keyword.of(vector, [quoted(well.name) for well in wells]) for vector in WELL_VECTORS)
+
+
+def _with(step: ReportStep, keywords: Sequence[Keyword]) -> ReportStep:
+    return replace(step, keywords=[*step.keywords, *keywords])

@@ -1,0 +1,128 @@
+"""The schedule as a list of report steps, which can be cut at any day and carried on past its end."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+
+from reservoir.calendar import month_ends
+from reservoir.deck import limits
+from reservoir.deck.deck import Deck
+from reservoir.deck.keyword import Keyword, Record, text_of
+from reservoir.deck.restart import own_restart
+from study.units import DAYS_PER, UNITS
+from study.values import month_number
+
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+# TSTEPs such as 30.4167 drift from midnight. A step that ends this near a cut ends at it.
+_NEAR = timedelta(seconds=1)
+
+
+@dataclass(frozen=True)
+class ReportStep:
+    keywords: Sequence[Keyword]
+    """What takes effect at the step's beginning."""
+    until: datetime
+
+
+@dataclass(frozen=True)
+class Schedule:
+    begins: datetime
+    steps: Sequence[ReportStep]
+    trailing: Sequence[Keyword]
+    """What stands after the last step, and takes effect only if the schedule is carried on."""
+    time_unit: timedelta
+
+    @classmethod
+    def of(cls, deck: Deck) -> "Schedule":
+        restart = own_restart(deck)
+        begins = restart.time if restart and not deck.find("SCHEDULE", "SKIPREST") else start_of(deck)
+        time_unit = timedelta(days=DAYS_PER[UNITS[deck.units].time])
+        steps: list[ReportStep] = []
+        pending: list[Keyword] = []
+        now = begins
+        for keyword in deck.sections.get("SCHEDULE", [])[1:]:
+            if keyword.name not in ("DATES", "TSTEP"):
+                pending.append(keyword)
+                continue
+            for until in _times(keyword, now, time_unit):
+                if until < now - _NEAR:
+                    raise keyword.error(f"goes back in time, from {now:%Y-%m-%d} to {until:%Y-%m-%d}")
+                if len(steps) == limits.REPORT_STEPS:
+                    raise keyword.error(f"passes the limit of {limits.REPORT_STEPS:,} report steps")
+                if until > now:
+                    steps.append(ReportStep(pending, until))
+                    pending, now = [], until
+        return cls(begins, steps, pending, time_unit)
+
+    @property
+    def ends(self) -> datetime:
+        return self.steps[-1].until if self.steps else self.begins
+
+    def split(self, start: datetime, end: datetime) -> tuple[list[ReportStep], list[ReportStep]]:
+        """The history, which ends exactly at `start`, and the forecast from there to exactly `end`."""
+        steps = [*self.steps, *self._carried_on(end)]
+        history, later = _cut(steps, start) if start > self.begins else ([], steps)
+        return history, _cut(later, end)[0]
+
+    def keywords(self, steps: Sequence[ReportStep]) -> Iterator[Keyword]:
+        now = self.begins
+        for step in steps:
+            yield from step.keywords
+            if step.until.microsecond:
+                yield Keyword.of("TSTEP", [(step.until - now) / self.time_unit])
+            else:
+                yield dates_keyword(step.until)
+            now = step.until
+
+    def _carried_on(self, end: datetime) -> list[ReportStep]:
+        """Further steps about as long as the last, since their length bounds Flow's own: 1 to 12 months."""
+        if end <= self.ends + _NEAR:
+            return []
+        times = [self.begins, *(step.until for step in self.steps)][-2:]
+        months = min(max(round((times[-1] - times[0]).days / 30.44), 1), 12)
+        first, *others = month_ends(self.ends, end, every=months)
+        return [ReportStep(self.trailing, first), *(ReportStep((), until) for until in others)]
+
+
+def dates_keyword(when: datetime) -> Keyword:
+    clock = [f"'{when:%H:%M:%S}'"] if when.hour or when.minute or when.second else []
+    return Keyword.of("DATES", [when.day, _MONTHS[when.month - 1], when.year, *clock], is_list=True)
+
+
+def start_of(deck: Deck) -> datetime:
+    """The time from which Flow counts."""
+    start = deck.find("RUNSPEC", "START")
+    record = start.first_record() if start else []
+    return _time_of(start, record) if start and any(record) else datetime(1983, 1, 1)
+
+
+def _cut(steps: Sequence[ReportStep], at: datetime) -> tuple[list[ReportStep], list[ReportStep]]:
+    index = next(n for n, step in enumerate(steps) if step.until >= at - _NEAR)
+    step = steps[index]
+    remainder = [ReportStep((), step.until)] if step.until > at + _NEAR else []
+    later = [*remainder, *steps[index + 1 :]]
+    return [*steps[:index], replace(step, until=at)], later
+
+
+def _times(keyword: Keyword, now: datetime, time_unit: timedelta) -> Iterator[datetime]:
+    if keyword.name == "DATES":
+        yield from (_time_of(keyword, record) for record in keyword.records() if record)
+        return
+    lengths = keyword.first_record()
+    for index in range(len(lengths)):
+        try:
+            now += keyword.number(lengths, index) * time_unit
+        except OverflowError:
+            raise keyword.error("runs past the year 9999") from None
+        yield now
+
+
+def _time_of(keyword: Keyword, record: Record) -> datetime:
+    day, month, year, clock = (text_of(record, index) or "" for index in range(4))
+    try:
+        midnight = datetime(int(year), month_number(month) or int(month), int(day))
+        hours, minutes, seconds = (float(part) for part in (clock or "0:0:0").split(":"))
+        return midnight + timedelta(hours=hours, minutes=minutes, seconds=int(seconds))
+    except (ValueError, OverflowError):
+        written = " ".join(filter(None, record))
+        raise keyword.error(f"has {written:.60}, which is not a date such as 1 JAN 2020") from None

@@ -1,0 +1,55 @@
+"""The keywords that bring new wells into a deck."""
+
+from collections.abc import Sequence
+
+from reservoir.deck.deck import Deck
+from reservoir.deck.keyword import Keyword, quoted, with_item
+from study.simulation import NewWell
+
+_RATE_ITEMS = ("ORAT", "WRAT", "GRAT", "LRAT", "RESV")
+
+
+def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
+    """In this order: a WPIMULT that comes before its COMPDAT is lost."""
+    records = {
+        "WELSPECS": [
+            [quoted(well.name), quoted(well.group), *well.at, None, "OIL" if well.type == "producer" else "WATER"]
+            for well in wells
+        ],
+        # A multiplier of 0 is fatal, so such a layer is shut. It is not left out, since the depth to which
+        # the BHP refers would then move with the completion.
+        "COMPDAT": [
+            [quoted(well.name), *well.at, k, k, "OPEN" if eta else "SHUT", None, None, well.diameter]
+            for well in wells
+            for k, eta in well.connections
+        ],
+        "WPIMULT": [
+            [quoted(well.name), eta, *well.at, k] for well in wells for k, eta in well.connections if 0 < eta < 1
+        ],
+        "WCONPROD": [
+            [quoted(well.name), "OPEN", well.control, *_rates(well), well.bhp]
+            for well in wells
+            if well.type == "producer"
+        ],
+        "WCONINJE": [
+            [quoted(well.name), "WATER", "OPEN", well.control, well.rate, None, well.bhp]
+            for well in wells
+            if well.type == "injector"
+        ],
+    }
+    return [Keyword.of(name, *rows, is_list=True) for name, rows in records.items() if rows]
+
+
+def raised_welldims(deck: Deck, wells: int) -> Keyword:
+    """Most decks are exactly full, and passing any of the first four limits is fatal."""
+    keyword = deck.find("RUNSPEC", "WELLDIMS") or Keyword("WELLDIMS")
+    record = keyword.first_record()
+    most_wells, connections, groups, group_size = (int(keyword.number(record, n, 0)) for n in range(4))
+    raised = (most_wells + wells, max(connections, deck.grid[2]), groups + wells, group_size + wells)
+    for index, limit in enumerate(raised):
+        record = with_item(record, index, limit)
+    return keyword.with_records([record])
+
+
+def _rates(well: NewWell) -> list[float | None]:
+    return [well.rate if item == well.control else None for item in _RATE_ITEMS]

@@ -1,0 +1,40 @@
+"""What Flow's output says went wrong, and what it passed over."""
+
+import re
+
+_ERROR = re.compile(
+    r"^(?:Error:|Problem:|Program threw|Simulation aborted|terminate called|Traceback).*(?:\n.+)*", re.MULTILINE
+)
+_UNSUPPORTED = re.compile(r"^(Error|Warning): Unsupported keywords or keyword items:\n((?:\n|  .*\n)+)", re.MULTILINE)
+_ITEM = re.compile(r"^  (\w+: .*)\n  In file: (.*)", re.MULTILINE)
+_NOISE = re.compile(r"Problem with keyword $|In <memory string>|Failed to create valid|Error: *$")
+
+
+def unsupported_items(log: str, *, fatal_only: bool = False) -> list[str]:
+    """Each as `place: KEYWORD: cause`."""
+    items = (
+        f"{place}: {what}"
+        for level, block in _UNSUPPORTED.findall(log)
+        if level == "Error" or not fatal_only
+        for what, place in _ITEM.findall(block)
+        if "infillopt wrote" not in place
+    )
+    return list(dict.fromkeys(items))
+
+
+def error_lines(log: str) -> str:
+    """Flow's own words for a failure. Without any, the end of its output."""
+    if fatal := unsupported_items(log, fatal_only=True):
+        return "\n".join(["Flow does not support these items:", *fatal[:20]])
+    blocks = _ERROR.findall(log)
+    # A "Problem" is mostly a time step that was then cut and tried again.
+    errors = [block for block in blocks if not block.startswith("Problem:")] or blocks[-1:]
+    lines = [line.rstrip() for block in errors for line in block.splitlines() if not _NOISE.match(line)]
+    lines = [line.removeprefix("Error: ").removeprefix("Unrecoverable errors while loading input:") for line in lines]
+    kept = list(dict.fromkeys(filter(None, map(str.strip, lines))))
+    return "\n".join(line[:400] for line in kept[:15] or log.strip().splitlines()[-5:])
+
+
+def failed_to_start_mpi(log: str) -> bool:
+    """It happens once in some thousands of starts, and has nothing to do with the deck."""
+    return "MPI_Init" in log or "MPI_INIT" in log

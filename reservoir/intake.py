@@ -1,0 +1,133 @@
+"""Take in a deck: see that Flow accepts it, and learn what a study must be checked against."""
+
+import sys
+import tempfile
+from collections.abc import Sequence
+from datetime import date, datetime, timedelta
+from importlib.util import find_spec
+from math import prod
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reservoir import flow_log
+from reservoir.choice import case_for, options_for, preference, reason_for
+from reservoir.deck.deck import Deck
+from reservoir.deck.names import Names, tested_patterns
+from reservoir.deck.restart import own_restart
+from reservoir.deck.schedule import Schedule
+from reservoir.deck.writer import CASE, in_users_terms, write_case
+from reservoir.flow import Flow
+from reservoir.model import Model
+from reservoir.simulators import Launch, Simulator, local_environment
+from reservoir.state import last_arrays
+from study.errors import InputError, SimulationError
+from study.model import ExistingWell, ModelFacts
+
+# A dry run of a million cells takes 40 s and 4.5 GB. Above this size the parser alone finds the active
+# cells, and what only Flow would refuse shows at the start of the base run.
+DRY_RUN_CELLS = 250_000
+
+_TIME_LIMIT = 1800
+_ACTIVE_MAIN = Path(__file__).with_name("active_main.py").read_text()
+_LENIENT = "Remove them, or set `simulation: {lenient: true}` in the study to run past them."
+
+
+class _Acceptance(NamedTuple):
+    simulator: Simulator
+    active: NDArray[np.bool_]
+    passed_over: list[str]
+    refusal: str | None = None
+
+
+def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model:
+    if not {"oil", "water"} <= set(deck.phases):
+        raise deck.sections["RUNSPEC"][0].error("must have both OIL and WATER: infillopt is for waterfloods")
+    schedule, restart = Schedule.of(deck), own_restart(deck)
+    first_day = _day_of((restart.time if restart else schedule.begins) + timedelta(days=1, seconds=-2))
+    last_day = max(first_day, _day_of(schedule.ends))
+    keywords = deck.sections.get("SCHEDULE", [])
+    names = Names(restart).learn(keywords)
+    ranked = sorted(simulators, key=lambda simulator: preference(deck.phases, simulator.id))
+    accepted = _first_to_accept(deck, ranked, (first_day, max(last_day, first_day + timedelta(days=1))), scratch)
+    if len(ranked) == 1:
+        reason = "it is the only one on offer"
+    elif accepted.simulator is ranked[0]:
+        reason = reason_for(deck.phases, ranked[0].id)
+    else:
+        reason = f"{ranked[0].id} refuses the deck"
+    facts = ModelFacts(
+        grid=deck.grid,
+        active_cells=int(accepted.active.sum()),
+        units=deck.units,
+        phases=deck.phases,
+        first_day=first_day,
+        last_day=last_day,
+        wells=tuple(ExistingWell(name=name, columns=tuple(columns)) for name, columns in names.wells.items()),
+        groups=tuple(names.groups),
+        parent_groups=tuple(names.parents),
+        tested_patterns=tuple(tested_patterns(keywords)),
+        simulator=accepted.simulator.id,
+        simulator_reason=reason,
+        passed_over=tuple(accepted.passed_over),
+        refusal=accepted.refusal,
+    )
+    return Model(facts, accepted.active.reshape(deck.grid, order="F"))
+
+
+def _day_of(time: datetime) -> date:
+    """A time a hair before midnight is the rounding of TSTEPs."""
+    return (time + timedelta(seconds=1)).date()
+
+
+def _first_to_accept(deck: Deck, ranked: list[Simulator], days: tuple[date, date], scratch: Path) -> _Acceptance:
+    """A simulator that takes the deck as it is comes before one that needs lenience."""
+    refusals: list[tuple[Simulator, InputError | SimulationError]] = []
+    for simulator in ranked:
+        try:
+            return _accept(deck, Flow(simulator, _TIME_LIMIT), days, scratch)
+        except (InputError, SimulationError) as refusal:
+            refusals.append((simulator, refusal))
+    for simulator, error in refusals:
+        if isinstance(error, SimulationError) and (fatal := flow_log.unsupported_items(error.log, fatal_only=True)):
+            accepted = _accept_leniently(deck, simulator, days, scratch)
+            passed_over = list(dict.fromkeys([*fatal, *accepted.passed_over]))
+            return accepted._replace(passed_over=passed_over, refusal=f"{error}\n{_LENIENT}")
+    simulator, error = refusals[0]
+    raise error if isinstance(error, InputError) else _refused(simulator, error)
+
+
+def _accept_leniently(deck: Deck, simulator: Simulator, days: tuple[date, date], scratch: Path) -> _Acceptance:
+    try:
+        return _accept(deck, Flow(simulator, _TIME_LIMIT, lenient=True), days, scratch)
+    except SimulationError as error:
+        raise _refused(simulator, error) from None
+
+
+def _refused(simulator: Simulator, error: SimulationError) -> InputError:
+    return InputError.at("model", f"Flow ({simulator.id}) refuses the deck; mend what it names:\n{error}")
+
+
+def _accept(deck: Deck, flow: Flow, days: tuple[date, date], scratch: Path) -> _Acceptance:
+    simulator = flow.simulator
+    keywords = case_for(deck, simulator.id, *days, flow.lenient).dry_run()
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    if prod(deck.grid) > DRY_RUN_CELLS and simulator.id.engine != "container" and _has_parser():
+        write_case(keywords, deck.folder, folder)
+        command = [sys.executable, "-I", "-c", _ACTIVE_MAIN, f"{CASE}.DATA", "active.npy"]
+        status, log = flow.run_command(Launch(command, local_environment(folder)), folder)
+        if status:
+            raise SimulationError(in_users_terms(log.rpartition("Error: ")[2].strip()[:2000], keywords))
+        return _Acceptance(simulator, np.load(folder / "active.npy"), [])
+    log = flow.run(keywords, deck.folder, folder, "--enable-dry-run=true", *options_for(deck, simulator.id))
+    try:
+        actnum = last_arrays(folder / f"{CASE}.EGRID", "ACTNUM").get("ACTNUM", np.ones(prod(deck.grid)))
+    except OSError:
+        raise SimulationError(f"Flow wrote no grid:\n{flow_log.error_lines(log)}", log) from None
+    return _Acceptance(simulator, actnum > 0, flow_log.unsupported_items(log))
+
+
+def _has_parser() -> bool:
+    return find_spec("opm") is not None

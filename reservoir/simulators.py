@@ -1,0 +1,152 @@
+"""The simulators that this machine has: the wheel, an installed `flow`, or the wheel in a container."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path
+from typing import NamedTuple, Protocol
+from uuid import uuid4
+
+from study.errors import SetupError
+from study.model import SimulatorId
+from study.settings import Settings
+
+_WHEEL = "opm-simulators"
+_NO_WHEEL = f"the {_WHEEL} wheel is not installed: it exists only for Linux on x86-64"
+_WHEEL_MAIN = Path(__file__).with_name("wheel_main.py").read_text()
+_NOBODY = 65534
+
+# Nothing else reaches Flow, and so none of the service's secrets.
+_INHERITED = re.compile(r"PATH|LD_LIBRARY_PATH|LANG|OPENBLAS_\w+")
+_FOR_THE_CONTAINER_CLIENT = re.compile(r"HOME|USER|XDG_\w+|DBUS_\w+|DOCKER_\w+|CONTAINERS?_\w+")
+_ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+# These cut the start of an MPI build from 0.36 s to 0.08 s.
+_NO_MPI = {"OMPI_MCA_btl": "self", "OMPI_MCA_pml": "ob1", "OMPI_MCA_ess_singleton_isolated": "1"}
+
+
+class Launch(NamedTuple):
+    command: Sequence[str]
+    environment: dict[str, str]
+    clean_up: Sequence[str] = ()
+
+
+class Simulator(Protocol):
+    @property
+    def id(self) -> SimulatorId: ...
+
+    def launch(self, arguments: Sequence[str], folder: Path) -> Launch:
+        """How to run Flow with these arguments in `folder`, whose links it may read through."""
+
+
+@dataclass(frozen=True)
+class Local:
+    id: SimulatorId
+    program: tuple[str, ...]
+
+    def launch(self, arguments: Sequence[str], folder: Path) -> Launch:
+        return Launch([*self.program, *arguments], local_environment(folder))
+
+
+@dataclass(frozen=True)
+class Container:
+    id: SimulatorId
+    client: tuple[str, ...]
+    settings: Settings
+
+    def launch(self, arguments: Sequence[str], folder: Path) -> Launch:
+        return self.python(["-c", _WHEEL_MAIN, *arguments], folder)
+
+    def python(self, arguments: Sequence[str], folder: Path | None = None) -> Launch:
+        name = f"infillopt-{uuid4().hex}"
+        user = (os.geteuid(), os.getegid()) if os.geteuid() else (_NOBODY, _NOBODY)
+        options = ["--rm", f"--name={name}", "--pull=never", "--network=none", "--read-only", "--cap-drop=all"]
+        options += ["--security-opt=no-new-privileges", f"--memory={self.settings.container_memory}"]
+        options += [f"--user={user[0]}:{user[1]}", *(f"--env={key}={value}" for key, value in _ONE_CORE.items())]
+        options += [f"--env={key}" for key in os.environ if key.startswith("OPENBLAS_") and key not in _ONE_CORE]
+        if os.geteuid() and "podman" in self.client[0]:
+            options.append("--userns=keep-id")
+        if folder:
+            os.chown(folder, *user)
+            options += [f"--volume={folder}:{folder}", f"--workdir={folder}", f"--env=TMPDIR={folder}"]
+            options += [f"--volume={to}:{to}:ro" for to in (p.readlink() for p in folder.iterdir() if p.is_symlink())]
+        options += [*shlex.split(self.settings.container_options), "--entrypoint=python"]
+        return Launch(
+            [*self.client, "run", *options, self.settings.image, "-I", *arguments],
+            _inherited(_INHERITED) | _inherited(_FOR_THE_CONTAINER_CLIENT),
+            clean_up=[*self.client, "kill", name],
+        )
+
+
+def local_environment(folder: Path) -> dict[str, str]:
+    return {**_inherited(_INHERITED), **_ONE_CORE, **_NO_MPI, "HOME": str(folder), "TMPDIR": str(folder)}
+
+
+def installed_simulators(settings: Settings) -> list[Simulator]:
+    """Those that the settings allow. With none, the error says how to get one."""
+    finders = {"wheel": [_wheel], "flow": [_flow], "container": [_container], "auto": [_wheel, _flow]}
+    found, reasons = [], []
+    for find in finders[settings.simulator]:
+        try:
+            found.append(find(settings))
+        except SetupError as absent:
+            reasons.append(str(absent))
+    if not found:
+        raise SetupError(
+            f"no simulator: {'; '.join(reasons)}. Install OPM Flow (Debian and Ubuntu: apt install "
+            "libopm-simulators-bin) and name it in INFILLOPT_FLOW, or set INFILLOPT_SIMULATOR=container, "
+            "or send the study to a service with `infillopt submit`"
+        )
+    return found
+
+
+def _wheel(_: Settings) -> Simulator:
+    try:
+        version = metadata.version(_WHEEL)
+    except metadata.PackageNotFoundError:
+        raise SetupError(_NO_WHEEL) from None
+    # -I keeps the folder of the run off the import path.
+    return Local(SimulatorId(engine="wheel", version=version), (sys.executable, "-I", "-c", _WHEEL_MAIN))
+
+
+def _flow(settings: Settings) -> Simulator:
+    path = shutil.which(settings.flow)
+    if path is None:
+        raise SetupError(f"there is no program {settings.flow}")
+    program = (str(Path(path).absolute()),)
+    version = _version(Launch([*program, "--version"], _inherited(_INHERITED) | _NO_MPI))
+    return Local(SimulatorId(engine="flow", version=version), program)
+
+
+def _container(settings: Settings) -> Simulator:
+    reasons = []
+    for client in [settings.container_command] if settings.container_command else ["docker", "podman"]:
+        unknown = Container(SimulatorId(engine="container", version=""), tuple(shlex.split(client)), settings)
+        try:
+            version = _version(unknown.python(["-c", f"import importlib.metadata as m; print(m.version({_WHEEL!r}))"]))
+        except SetupError as refused:
+            reasons.append(str(refused))
+        else:
+            return Container(SimulatorId(engine="container", version=version), unknown.client, settings)
+    raise SetupError(f"the image {settings.image} does not run ({'; '.join(reasons)})")
+
+
+def _version(launch: Launch) -> str:
+    program = launch.command[0]
+    try:
+        done = subprocess.run(launch.command, env=launch.environment, capture_output=True, text=True, timeout=60)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise SetupError(f"{program} cannot be run: {getattr(error, 'strerror', 'it hangs')}") from None
+    version = re.search(r"\d+\.\d+[\w.-]*", done.stdout)
+    if done.returncode or version is None:
+        raise SetupError(f"{program} gave no version: {(done.stderr or done.stdout).strip()[-300:]}")
+    return version.group()
+
+
+def _inherited(names: re.Pattern[str]) -> dict[str, str]:
+    return {key: value for key, value in os.environ.items() if names.fullmatch(key)}
