@@ -24,7 +24,9 @@ def _richest_column(space: Space, well: WellSpace, taken: list[Column]) -> Colum
     oil = space.oil[:, :, well.layers.start : well.layers.stop].sum(axis=2, dtype=np.float64)
     distance = _distance_to(taken, oil.shape)
     # Oil near another well is partly that well's, or the wells would stand side by side.
-    drainage_radius = np.sqrt(max(1, np.count_nonzero(oil)) / (len(space.existing) + len(space.wells)) / np.pi)
+    drainage_radius = np.sqrt(
+        max(1, np.count_nonzero(oil)) / (len(space.existing) + len(space.wells)) / np.pi
+    )
     worth = np.where(well.allowed & (distance > 0), oil * np.minimum(distance / drainage_radius, 1), -np.inf)
     if worth.max() == -np.inf:
         raise InputError.at(f"well {well.name}", "other wells take every column within its bounds")

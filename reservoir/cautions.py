@@ -44,7 +44,7 @@ def _price_cautions(setting: Setting) -> Iterator[str]:
     per_barrel = economics.oil_price * SM3_PER["stb"] / SM3_PER[unit]
     price = f"economics.oil_price: {economics.oil_price:g} per {unit}"
     if unit == "sm3" and per_barrel < _USUAL_OIL_PRICE[0]:
-        yield f"{price} is only {per_barrel:.3g} per barrel; if the prices are per barrel, set volume_unit: stb"
+        yield f"{price} is only {per_barrel:.3g} per barrel; for prices per barrel, set volume_unit: stb"
     elif unit == "stb" and per_barrel > _USUAL_OIL_PRICE[1]:
         yield f"{price} looks like a price per cubic metre; if so, set volume_unit: sm3"
     elif unit == "scc":
@@ -68,4 +68,4 @@ def _well_cautions(setting: Setting) -> Iterator[str]:
                 yield f"wells[{index}].group: {well.group} is a new group, not the deck's {group}"
         for pattern in facts.tested_patterns:
             if captures(pattern, well.name):
-                yield f"wells[{index}].name: an ACTIONX or UDQ of the deck tests '{pattern}', which takes in {well.name}"
+                yield f"wells[{index}].name: {well.name} matches '{pattern}' in an ACTIONX or UDQ of the deck"

@@ -49,7 +49,9 @@ class Flow:
         if status and (status == _CONTAINER_DID_NOT_START or "No space left on device" in log):
             raise SetupError(flow_log.error_lines(log))
         if status:
-            ending = f"Flow was ended by signal {-status}" if status < 0 else f"Flow exited with status {status}"
+            ending = (
+                f"Flow was ended by signal {-status}" if status < 0 else f"Flow exited with status {status}"
+            )
             raise SimulationError(flow_log.error_lines(log) or ending, f"{log}\n{ending}\n")
         return log
 
@@ -59,14 +61,20 @@ class Flow:
         with (
             path.open("wb") as output,
             Tethered(
-                launch.command, output=output, folder=folder, environment=launch.environment, clean_up=launch.clean_up
+                launch.command,
+                output=output,
+                folder=folder,
+                environment=launch.environment,
+                clean_up=launch.clean_up,
             ) as process,
         ):
             while (status := process.wait(0.2)) is None:
                 if self.is_unwanted():
                     raise Interrupted
                 if time.monotonic() > deadline:
-                    cause = f"Flow was ended at the time limit of {self.time_limit:g} s (simulation.time_limit)"
+                    cause = (
+                        f"Flow was ended at the time limit of {self.time_limit:g} s (simulation.time_limit)"
+                    )
                     raise SimulationError(cause, _both_ends(path))
                 if path.stat().st_size > _LOG_LIMIT:
                     raise SimulationError("Flow was ended after it had printed a gigabyte", _both_ends(path))

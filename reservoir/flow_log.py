@@ -3,9 +3,12 @@
 import re
 
 _ERROR = re.compile(
-    r"^(?:Error:|Problem:|Program threw|Simulation aborted|terminate called|Traceback).*(?:\n.+)*", re.MULTILINE
+    r"^(?:Error:|Problem:|Program threw|Simulation aborted|terminate called|Traceback).*(?:\n.+)*",
+    re.MULTILINE,
 )
-_UNSUPPORTED = re.compile(r"^(Error|Warning): Unsupported keywords or keyword items:\n((?:\n|  .*\n)+)", re.MULTILINE)
+_UNSUPPORTED = re.compile(
+    r"^(Error|Warning): Unsupported keywords or keyword items:\n((?:\n|  .*\n)+)", re.MULTILINE
+)
 _ITEM = re.compile(r"^  (\w+: .*)\n  In file: (.*)", re.MULTILINE)
 _NOISE = re.compile(r"Problem with keyword $|In <memory string>|Failed to create valid|Error: *$")
 
@@ -30,7 +33,10 @@ def error_lines(log: str) -> str:
     # A "Problem" is mostly a time step that was then cut and tried again.
     errors = [block for block in blocks if not block.startswith("Problem:")] or blocks[-1:]
     lines = [line.rstrip() for block in errors for line in block.splitlines() if not _NOISE.match(line)]
-    lines = [line.removeprefix("Error: ").removeprefix("Unrecoverable errors while loading input:") for line in lines]
+    lines = [
+        line.removeprefix("Error: ").removeprefix("Unrecoverable errors while loading input:")
+        for line in lines
+    ]
     kept = list(dict.fromkeys(filter(None, map(str.strip, lines))))
     return "\n".join(line[:400] for line in kept[:15] or log.strip().splitlines()[-5:])
 

@@ -51,7 +51,9 @@ def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model
     keywords = deck.sections.get("SCHEDULE", [])
     names = Names(restart).learn(keywords)
     ranked = sorted(simulators, key=lambda simulator: preference(deck.phases, simulator.id))
-    accepted = _first_to_accept(deck, ranked, (first_day, max(last_day, first_day + timedelta(days=1))), scratch)
+    accepted = _first_to_accept(
+        deck, ranked, (first_day, max(last_day, first_day + timedelta(days=1))), scratch
+    )
     if len(ranked) == 1:
         reason = "it is the only one on offer"
     elif accepted.simulator is ranked[0]:
@@ -82,7 +84,9 @@ def _day_of(time: datetime) -> date:
     return (time + timedelta(seconds=1)).date()
 
 
-def _first_to_accept(deck: Deck, ranked: list[Simulator], days: tuple[date, date], scratch: Path) -> _Acceptance:
+def _first_to_accept(
+    deck: Deck, ranked: list[Simulator], days: tuple[date, date], scratch: Path
+) -> _Acceptance:
     """A simulator that takes the deck as it is comes before one that needs lenience."""
     refusals: list[tuple[Simulator, InputError | SimulationError]] = []
     for simulator in ranked:
@@ -91,7 +95,9 @@ def _first_to_accept(deck: Deck, ranked: list[Simulator], days: tuple[date, date
         except (InputError, SimulationError) as refusal:
             refusals.append((simulator, refusal))
     for simulator, error in refusals:
-        if isinstance(error, SimulationError) and (fatal := flow_log.unsupported_items(error.log, fatal_only=True)):
+        if isinstance(error, SimulationError) and (
+            fatal := flow_log.unsupported_items(error.log, fatal_only=True)
+        ):
             accepted = _accept_leniently(deck, simulator, days, scratch)
             passed_over = list(dict.fromkeys([*fatal, *accepted.passed_over]))
             return accepted._replace(passed_over=passed_over, refusal=f"{error}\n{_LENIENT}")
@@ -99,7 +105,9 @@ def _first_to_accept(deck: Deck, ranked: list[Simulator], days: tuple[date, date
     raise error if isinstance(error, InputError) else _refused(simulator, error)
 
 
-def _accept_leniently(deck: Deck, simulator: Simulator, days: tuple[date, date], scratch: Path) -> _Acceptance:
+def _accept_leniently(
+    deck: Deck, simulator: Simulator, days: tuple[date, date], scratch: Path
+) -> _Acceptance:
     try:
         return _accept(deck, Flow(simulator, _TIME_LIMIT, lenient=True), days, scratch)
     except SimulationError as error:

@@ -98,10 +98,16 @@ class Setting:
         if self.start < facts.first_day:
             yield Fault("start", f"{self.start} is before the deck begins, on {facts.first_day}")
         if self.end <= self.start:
-            hint = "" if self.study.start and self.study.end else "; each defaults to the end of the deck's schedule"
+            hint = (
+                ""
+                if self.study.start and self.study.end
+                else "; each defaults to the end of the deck's schedule"
+            )
             yield Fault("end", f"{self.end} must be after start, which is {self.start}{hint}")
         elif self.end.year > facts.last_day.year + _LONGEST_YEARS:
-            yield Fault("end", f"{self.end} is over {_LONGEST_YEARS} years past the end of the deck's schedule")
+            yield Fault(
+                "end", f"{self.end} is over {_LONGEST_YEARS} years past the end of the deck's schedule"
+            )
 
     def _well_faults(self, well: Well) -> Iterator[tuple[str, str]]:
         facts = self.model.facts
@@ -109,7 +115,10 @@ class Setting:
             if existing.name.upper()[:8] == well.name.upper():
                 yield ".name", f"the deck already has a well {existing.name}; choose another name"
         if well.group in facts.parent_groups:
-            yield ".group", f"{well.group} holds groups, and so can hold no well; name one below it, or a new one"
+            yield (
+                ".group",
+                f"{well.group} holds groups, and so can hold no well; name one below it, or a new one",
+            )
         spans = {".i_range": well.i_range, ".j_range": well.j_range, ".layers": well.layers}
         outside = [
             (key, f"{list(span)} reaches outside the grid, which ends at {size}")
@@ -141,7 +150,9 @@ class Setting:
         elif not self._in_bounds(well)[at[0] - 1, at[1] - 1]:
             yield f"column {at} is outside the well's own i_range or j_range"
         elif not self._with_active_cell(well)[at[0] - 1, at[1] - 1]:
-            cause = f"column {at} has no active cell" + (f" in layers {list(well.layers)}" if well.layers else "")
+            cause = f"column {at} has no active cell" + (
+                f" in layers {list(well.layers)}" if well.layers else ""
+            )
             if len(others := np.argwhere(self.open_columns(well)) + 1):
                 i, j = others[np.square(others - at).sum(axis=1).argmin()]
                 cause += f"; the nearest that has is ({i}, {j})"

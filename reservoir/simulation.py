@@ -23,7 +23,7 @@ RESTART_TOLERANCE = 1e-3
 
 class BaseRun(NamedTuple):
     volumes: Volumes
-    """Made in the way that the plans' will be, restarted or in full, so that an increment is like for like."""
+    """Restarted or in full, as the plans' will be, so that an increment compares like with like."""
     state: Path
     history: Path | None
     full_seconds: float
@@ -69,7 +69,9 @@ class Simulation:
         run = BaseRun(volumes, state, None, seconds, flow_log.unsupported_items(log), [])
         if needs_gas(self.deck.phases, self.order.simulator):
             if sum(volumes.gas) > 1e-3 * (sum(volumes.oil) + 1):
-                raise SimulationError("the gas phase added for the wheel was produced; use an installed `flow`")
+                raise SimulationError(
+                    "the gas phase added for the wheel was produced; use an installed `flow`"
+                )
             run.notes.append("The wheel needs three phases, so a gas phase that never appears was added.")
         if self.order.restart and self.case.history and not self.deck.find("SOLUTION", "RESTART"):
             return self._restarted_if_same(run, folder / f"{CASE}.UNRST")
@@ -79,7 +81,9 @@ class Simulation:
         try:
             volumes = self.run_plan(history).volumes
         except SimulationError as error:
-            return full._replace(notes=[*full.notes, f"Every plan is run in full, since a restart failed: {error}"])
+            return full._replace(
+                notes=[*full.notes, f"Every plan is run in full, since a restart failed: {error}"]
+            )
         gap = difference(volumes, full.volumes)
         if gap > RESTART_TOLERANCE:
             note = f"Every plan is run in full, since a restart changed the base run's volumes by {gap:.2%}."

@@ -65,16 +65,30 @@ class Container:
     def python(self, arguments: Sequence[str], folder: Path | None = None) -> Launch:
         name = f"infillopt-{uuid4().hex}"
         user = (os.geteuid(), os.getegid()) if os.geteuid() else (_NOBODY, _NOBODY)
-        options = ["--rm", f"--name={name}", "--pull=never", "--network=none", "--read-only", "--cap-drop=all"]
+        options = [
+            "--rm",
+            f"--name={name}",
+            "--pull=never",
+            "--network=none",
+            "--read-only",
+            "--cap-drop=all",
+        ]
         options += ["--security-opt=no-new-privileges", f"--memory={self.settings.container_memory}"]
-        options += [f"--user={user[0]}:{user[1]}", *(f"--env={key}={value}" for key, value in _ONE_CORE.items())]
-        options += [f"--env={key}" for key in os.environ if key.startswith("OPENBLAS_") and key not in _ONE_CORE]
+        options += [
+            f"--user={user[0]}:{user[1]}",
+            *(f"--env={key}={value}" for key, value in _ONE_CORE.items()),
+        ]
+        options += [
+            f"--env={key}" for key in os.environ if key.startswith("OPENBLAS_") and key not in _ONE_CORE
+        ]
         if os.geteuid() and "podman" in self.client[0]:
             options.append("--userns=keep-id")
         if folder:
             os.chown(folder, *user)
             options += [f"--volume={folder}:{folder}", f"--workdir={folder}", f"--env=TMPDIR={folder}"]
-            options += [f"--volume={to}:{to}:ro" for to in (p.readlink() for p in folder.iterdir() if p.is_symlink())]
+            options += [
+                f"--volume={to}:{to}:ro" for to in (p.readlink() for p in folder.iterdir() if p.is_symlink())
+            ]
         options += [*shlex.split(self.settings.container_options), "--entrypoint=python"]
         return Launch(
             [*self.client, "run", *options, self.settings.image, "-I", *arguments],
@@ -128,7 +142,9 @@ def _container(settings: Settings) -> Simulator:
     for client in [settings.container_command] if settings.container_command else ["docker", "podman"]:
         unknown = Container(SimulatorId(engine="container", version=""), tuple(shlex.split(client)), settings)
         try:
-            version = _version(unknown.python(["-c", f"import importlib.metadata as m; print(m.version({_WHEEL!r}))"]))
+            version = _version(
+                unknown.python(["-c", f"import importlib.metadata as m; print(m.version({_WHEEL!r}))"])
+            )
         except SetupError as refused:
             reasons.append(str(refused))
         else:
@@ -139,7 +155,9 @@ def _container(settings: Settings) -> Simulator:
 def _version(launch: Launch) -> str:
     program = launch.command[0]
     try:
-        done = subprocess.run(launch.command, env=launch.environment, capture_output=True, text=True, timeout=60)
+        done = subprocess.run(
+            launch.command, env=launch.environment, capture_output=True, text=True, timeout=60
+        )
     except (OSError, subprocess.TimeoutExpired) as error:
         raise SetupError(f"{program} cannot be run: {getattr(error, 'strerror', 'it hangs')}") from None
     version = re.search(r"\d+\.\d+[\w.-]*", done.stdout)

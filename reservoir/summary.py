@@ -41,12 +41,15 @@ class Results:
     def volumes(self) -> Volumes:
         days = [(edge - self._start).days for edge in month_ends(self._start, self._end)]
         oil, gas, water, injected = (
-            tuple(np.diff(self._cumulative(vector, [0, *days])).tolist()) for vector in ("FOP", "FGP", "FWP", "FWI")
+            tuple(np.diff(self._cumulative(vector, [0, *days])).tolist())
+            for vector in ("FOP", "FGP", "FWP", "FWI")
         )
         return Volumes(days=tuple(days), oil=oil, gas=gas, water=water, injected=injected)
 
     def well(self, well: NewWell) -> WellOutcome:
-        oil, water, injected = (self._vector(f"{vector}:{well.name}")[-1] for vector in ("WOPT", "WWPT", "WWIT"))
+        oil, water, injected = (
+            self._vector(f"{vector}:{well.name}")[-1] for vector in ("WOPT", "WWPT", "WWIT")
+        )
         control = self._vector(f"WMCTL:{well.name}")
         share = np.diff(np.maximum(self._days, 0), prepend=0) / self._days[-1]
         return WellOutcome(

@@ -19,6 +19,11 @@ class SimulatorId(Frozen):
     def __str__(self) -> str:
         return f"{self.engine}-{self.version}"
 
+    @classmethod
+    def parse(cls, text: str) -> "SimulatorId":
+        engine, _, version = text.partition("-")
+        return cls.model_validate({"engine": engine, "version": version})
+
 
 class ExistingWell(Frozen):
     name: str

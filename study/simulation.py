@@ -9,7 +9,7 @@ from study.plan import Column
 from study.values import Frozen
 
 # Part of every cache key. Raise it when a change makes one order give other volumes.
-_RECIPE = 1
+RECIPE = 1
 
 
 class NewWell(Frozen):
@@ -46,7 +46,7 @@ class Order(Frozen):
     def key(self) -> str:
         """Equal for two orders that give the same volumes. Prices are no part of it."""
         text = self.model_dump_json(exclude={"history", "time_limit"})
-        return hashlib.sha256(f"{_RECIPE}{text}".encode()).hexdigest()
+        return hashlib.sha256(f"{RECIPE}{text}".encode()).hexdigest()
 
 
 class Volumes(Frozen):

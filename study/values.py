@@ -15,9 +15,7 @@ _MIDNIGHT = re.compile(r"[T ]00:00(:00(\.0+)?)?Z?$")
 class Frozen(BaseModel):
     """An immutable record that takes no unknown keys and no infinite numbers."""
 
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True
-    )
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True)
 
 
 def month_number(name: str) -> int | None:

@@ -83,7 +83,9 @@ class _ShortReads(io.RawIOBase):
 
     def read(self, size: int = -1) -> bytes:
         if size > 8 * limits.MIB:
-            raise InputError.at("file", f"the archive's index is too large: the limit is {limits.FILES:,} files")
+            raise InputError.at(
+                "file", f"the archive's index is too large: the limit is {limits.FILES:,} files"
+            )
         return self._stream.read(size)
 
     def seek(self, offset: int, whence: int = 0) -> int:
@@ -107,7 +109,10 @@ def _index_zip(stream: IO[bytes], index: _Index) -> None:
         if stat.S_ISLNK(member.external_attr >> 16):
             index.add_link(name)
         # zipfile unpacks the other methods with no bound on memory.
-        elif member.flag_bits & 0x61 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        elif member.flag_bits & 0x61 or member.compress_type not in (
+            zipfile.ZIP_STORED,
+            zipfile.ZIP_DEFLATED,
+        ):
             raise InputError.at(name, "is encrypted or packed in an unusual way; make a plain zip")
         elif not member.filename.endswith(("/", "\\")):
             index.add(name, File(member.file_size, partial(archive.open, member)))
@@ -138,7 +143,9 @@ def _safe_name(written: str) -> str:
 
 def _main_file(files: dict[str, File], wanted: str | None) -> str:
     decks = sorted(
-        name for name in files if name.upper().endswith(".DATA") and not posixpath.basename(name).startswith("._")
+        name
+        for name in files
+        if name.upper().endswith(".DATA") and not posixpath.basename(name).startswith("._")
     )
     if wanted:
         found = Upload("", files).names_for(wanted.replace("\\", "/"))

@@ -39,7 +39,7 @@ class Case:
         return cls(deck, schedule, history, forecast)
 
     def with_blocks_for_equil(self) -> "Case":
-        """Older Flows stop at EQUIL's tilted blocks, a positive item 9. The nearest they have is level ones."""
+        """Older Flows stop at EQUIL's tilted blocks, a positive item 9. Level ones are the nearest."""
 
         def levelled(keyword: Keyword) -> Keyword:
             if keyword.name != "EQUIL":

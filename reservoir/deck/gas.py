@@ -41,7 +41,8 @@ def _replaced(deck: Deck, section: str, keyword: Keyword) -> Iterator[Keyword]:
     if keyword.name == "EQUIL":
         # The gas-oil contact, which an oil-water deck may give any value, goes above the reservoir.
         yield keyword.with_records(
-            with_item(with_item(record, 4, _above_all(keyword, record)), 5, 0) for record in _tables(deck, keyword)
+            with_item(with_item(record, 4, _above_all(keyword, record)), 5, 0)
+            for record in _tables(deck, keyword)
         )
     elif keyword.name == "DENSITY":
         density = _GAS_DENSITY[deck.units]
@@ -50,7 +51,10 @@ def _replaced(deck: Deck, section: str, keyword: Keyword) -> Iterator[Keyword]:
         # An observed gas rate would now count towards a reservoir-volume target.
         yield keyword.with_records((with_item(r, 5, 0) for r in keyword.records() if r), is_list=True)
     elif keyword.name == "SOF2":
-        tables = ([x for so, kr in _rows(keyword, table, 2) for x in (so, kr, kr)] for table in _tables(deck, keyword))
+        tables = (
+            [x for so, kr in _rows(keyword, table, 2) for x in (so, kr, kr)]
+            for table in _tables(deck, keyword)
+        )
         yield Keyword.of("SOF3", *tables)
     else:
         yield keyword
@@ -61,7 +65,10 @@ def _relative_permeability(deck: Deck) -> Iterator[Keyword]:
         # Oil's end point must be the same against gas as against water.
         yield Keyword.of(
             "SGOF",
-            *([0, 0, swof.number(table, 2), 0, _most_gas(swof, table), 1, 0, 0] for table in _tables(deck, swof)),
+            *(
+                [0, 0, swof.number(table, 2), 0, _most_gas(swof, table), 1, 0, 0]
+                for table in _tables(deck, swof)
+            ),
         )
     elif swfn := deck.find("PROPS", "SWFN"):
         yield Keyword.of("SGFN", *([0, 0, 0, _most_gas(swfn, table), 1, 0] for table in _tables(deck, swfn)))

@@ -15,7 +15,9 @@ class Names:
     """The wells and groups that the schedule has defined so far."""
 
     def __init__(self, restart: Restart | None = None) -> None:
-        self.wells: dict[str, list[Column]] = {name: [at] for name, at in restart.wells.items()} if restart else {}
+        self.wells: dict[str, list[Column]] = (
+            {name: [at] for name, at in restart.wells.items()} if restart else {}
+        )
         self.groups: dict[str, None] = dict.fromkeys(["FIELD", *(restart.groups if restart else ())])
         self.parents: dict[str, None] = {"FIELD": None}
 

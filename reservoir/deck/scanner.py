@@ -133,7 +133,9 @@ class _Scanner:
         """Take the next line. If it starts a keyword, return the one that it ends."""
         self._line += 1
         draft = self._draft
-        text, closes = _cleaned(line, divides=draft is not None and draft.head.name in vocabulary.HAS_DIVISION)
+        text, closes = _cleaned(
+            line, divides=draft is not None and draft.head.name in vocabulary.HAS_DIVISION
+        )
         match = _FIRST_WORD.fullmatch(text)
         word, rest = (match[1].upper(), match[2].strip()) if match else ("", "")
         if word[:8] in vocabulary.KNOWN:

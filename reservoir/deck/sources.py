@@ -63,7 +63,9 @@ class Disk:
 
     def names_for(self, reference: str) -> list[str]:
         reference = posixpath.normpath(reference)
-        levels_up = len(self._folder.parts) if Path(reference).is_absolute() else reference.split("/").count("..")
+        levels_up = (
+            len(self._folder.parts) if Path(reference).is_absolute() else reference.split("/").count("..")
+        )
         self._root = min(self._root, self._above(levels_up), key=lambda folder: len(folder.parts))
         paths = _in_any_case(Path(os.path.normpath(self._folder / reference)))
         return [Path(os.path.relpath(path, self._folder)).as_posix() for path in paths]

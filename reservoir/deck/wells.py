@@ -13,7 +13,13 @@ def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
     """In this order: a WPIMULT that comes before its COMPDAT is lost."""
     records = {
         "WELSPECS": [
-            [quoted(well.name), quoted(well.group), *well.at, None, "OIL" if well.type == "producer" else "WATER"]
+            [
+                quoted(well.name),
+                quoted(well.group),
+                *well.at,
+                None,
+                "OIL" if well.type == "producer" else "WATER",
+            ]
             for well in wells
         ],
         # A multiplier of 0 is fatal, so such a layer is shut. It is not left out, since the depth to which
@@ -24,7 +30,10 @@ def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
             for k, eta in well.connections
         ],
         "WPIMULT": [
-            [quoted(well.name), eta, *well.at, k] for well in wells for k, eta in well.connections if 0 < eta < 1
+            [quoted(well.name), eta, *well.at, k]
+            for well in wells
+            for k, eta in well.connections
+            if 0 < eta < 1
         ],
         "WCONPROD": [
             [quoted(well.name), "OPEN", well.control, *_rates(well), well.bhp]

@@ -1,0 +1,43 @@
+"""The FastAPI application."""
+
+from importlib.metadata import version
+from typing import Any
+
+from fastapi import FastAPI
+from pydantic.json_schema import models_json_schema
+
+from api import history, models, operation, studies, users
+from api.access import Service
+from api.problems import Problem, answer_errors_with_problems, problems
+from store.database import Database
+from study.continuation import Continuation
+from study.document import Study
+from study.settings import Settings
+from study.user import Cap, User
+
+
+class _App(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """FastAPI does not see the bodies that `api.bodies` reads, nor the problems."""
+        description = super().openapi()
+        unseen = [(kind, "validation") for kind in (Study, Continuation, User, Cap, Problem)]
+        schemas = models_json_schema(unseen, ref_template="#/components/schemas/{model}")[1]  # type: ignore[arg-type]
+        description["components"]["schemas"].update(schemas["$defs"])
+        return description
+
+
+def make_app(settings: Settings) -> FastAPI:
+    app = _App(
+        title="infillopt",
+        summary="Where to drill new wells in a mature waterflood, and which layers to open.",
+        version=version("infillopt"),
+        redoc_url=None,
+        separate_input_output_schemas=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.service = Service(settings, Database(str(settings.database_url), connections=8))
+    answer_errors_with_problems(app)
+    for routes in (studies, history, models, users, operation):
+        app.include_router(routes.router, prefix="/v1", responses=problems(401, 422, 503))
+    app.include_router(operation.probes)
+    return app

@@ -1,0 +1,85 @@
+"""Errors as application/problem+json (RFC 9457)."""
+
+import logging
+from collections.abc import Iterable, Mapping
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from pydantic import BaseModel
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from store.database import UNAVAILABLE
+from study.errors import Fault, InputError, SetupError
+from study.validation import key_path
+
+log = logging.getLogger(__name__)
+
+MEDIA_TYPE = "application/problem+json"
+
+
+class KeyFault(BaseModel):
+    key: str
+    """A key of the request, such as `wells[1].at`, or a place in the deck."""
+    cause: str
+
+
+class Problem(BaseModel):
+    title: str
+    status: int
+    detail: str
+    errors: list[KeyFault] = []
+
+
+def problems(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """The description of a route's error responses."""
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    return {status: {"description": HTTPStatus(status).phrase, "content": content} for status in statuses}
+
+
+def answer_errors_with_problems(app: FastAPI) -> None:
+    for kind in (
+        HTTPException,
+        RequestValidationError,
+        InputError,
+        SetupError,
+        ClientDisconnect,
+        *UNAVAILABLE,
+    ):
+        app.add_exception_handler(kind, _answer)
+    app.add_exception_handler(Exception, _answer)
+
+
+def _answer(_: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, RequestValidationError):
+        error = InputError(*(Fault(key_path(each["loc"][1:]), each["msg"]) for each in error.errors()))
+    if isinstance(error, InputError):
+        return _problem(422, str(error), faults=error.faults)
+    if isinstance(error, HTTPException):
+        return _problem(error.status_code, error.detail, headers=error.headers)
+    if isinstance(error, ClientDisconnect):
+        return _problem(400, "the request was cut short")
+    if isinstance(error, SetupError):
+        return _problem(503, str(error))
+    if isinstance(error, UNAVAILABLE):
+        log.warning("Postgres cannot be reached", extra={"error": str(error).partition("\n")[0]})
+        return _problem(503, "the database cannot be reached; try again", headers={"Retry-After": "2"})
+    return _problem(500, "the service has a fault; its log has the details")
+
+
+def _problem(
+    status: int, detail: str, *, faults: Iterable[Fault] = (), headers: Mapping[str, str] | None = None
+) -> JSONResponse:
+    errors = [KeyFault(key=_encodable(fault.where), cause=_encodable(fault.cause)) for fault in faults]
+    problem = Problem(
+        title=HTTPStatus(status).phrase, status=status, detail=_encodable(detail), errors=errors
+    )
+    return JSONResponse(problem.model_dump(), status, headers, MEDIA_TYPE)
+
+
+def _encodable(text: str) -> str:
+    """A message may quote the request, and JSON can hold half of a character."""
+    return text.encode(errors="replace").decode()

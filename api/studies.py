@@ -1,0 +1,192 @@
+"""Submit, poll and control studies."""
+
+import logging
+from typing import Annotated
+from uuid import UUID
+
+from fastapi import APIRouter, Depends, Header, HTTPException
+from sqlalchemy.orm import Session
+
+from api.access import Caller, Service, TheService, not_found
+from api.bodies import described, json_body
+from api.paging import Page, Paging
+from api.problems import problems
+from reservoir.cautions import study_cautions
+from reservoir.model import Model
+from reservoir.setting import Setting
+from store import models, studies
+from store.tables import ModelRow, StudyRow, UserRow
+from study.continuation import Continuation, continued
+from study.document import Study
+from study.errors import InputError
+from study.model import ModelFacts
+from study.status import State, Status, ValuedPlan
+
+log = logging.getLogger(__name__)
+router = APIRouter(prefix="/studies", tags=["studies"])
+
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        max_length=200, pattern="^[ -~]*$", description="With the same key, a retry returns the first study."
+    ),
+]
+
+_EXAMPLE = {
+    "model": "3f2b6c1e-5a44-4b0c-9d57-0c8e1f7a9b21",
+    "start": "2020-01-01",
+    "end": "2030-01-01",
+    "economics": {"oil_price": 440, "water_production_cost": 20, "well_cost": 800000},
+    "wells": [{"name": "N1", "type": "producer", "liquid_rate": 60, "bhp": 90}],
+}
+
+
+@router.post("", status_code=201, responses=problems(409, 413), openapi_extra=described(Study, _EXAMPLE))
+def submit_study(
+    study: Annotated[Study, Depends(json_body(Study))],
+    service: TheService,
+    caller: Caller,
+    idempotency_key: IdempotencyKey = None,
+) -> Status:
+    """Check the study against its model, and queue it."""
+    with service.database.transaction() as session:
+        return _queue(session, service, caller, study, _model_of(session, caller, study), idempotency_key)
+
+
+@router.get("")
+def list_studies(service: TheService, caller: Caller, paging: Paging) -> Page[Status]:
+    """Your studies, newest first. An admin sees everyone's."""
+    with service.database.transaction() as session:
+        rows, after = paging.read(session, studies.visible_to(caller), StudyRow.number, newest_first=True)
+        return Page(items=studies.statuses(session, rows), next=after)
+
+
+@router.get("/{study_id}", responses=problems(404))
+def get_status(study_id: UUID, service: TheService, caller: Caller) -> Status:
+    """The state, the counts and the best plan so far."""
+    with service.database.transaction() as session:
+        return studies.status(session, find_study(session, caller, study_id))
+
+
+@router.get("/{study_id}/document", responses=problems(404))
+def get_document(study_id: UUID, service: TheService, caller: Caller) -> Study:
+    """The study as it was submitted."""
+    with service.database.transaction() as session:
+        return Study.model_validate(find_study(session, caller, study_id).document)
+
+
+@router.post("/{study_id}/pause", responses=problems(404, 409))
+def pause_study(study_id: UUID, service: TheService, caller: Caller) -> Status:
+    """Start no more simulations. Those under way finish, and are kept."""
+    return _set_paused(service, caller, study_id, paused=True)
+
+
+@router.post("/{study_id}/resume", responses=problems(404, 409))
+def resume_study(study_id: UUID, service: TheService, caller: Caller) -> Status:
+    """Go on from where the study was paused."""
+    return _set_paused(service, caller, study_id, paused=False)
+
+
+@router.post("/{study_id}/cancel", responses=problems(404, 409))
+def cancel_study(study_id: UUID, service: TheService, caller: Caller) -> Status:
+    """End the study and its running simulations. Its results so far are kept."""
+    with service.database.transaction() as session:
+        study = find_study(session, caller, study_id, to_change=True)
+        if study.state != State.CANCELLED:
+            _require_not_over(study)
+            studies.end(session, study, State.CANCELLED)
+            log.info("study cancelled", extra={"study": study.id, "user": caller.name})
+        return studies.status(session, study)
+
+
+@router.post(
+    "/{study_id}/continue",
+    status_code=201,
+    responses=problems(404, 409, 413),
+    openapi_extra=described(Continuation, {"optimizer": {"strategy": "completion"}}),
+)
+def continue_study(
+    study_id: UUID,
+    change: Annotated[Continuation, Depends(json_body(Continuation))],
+    service: TheService,
+    caller: Caller,
+    idempotency_key: IdempotencyKey = None,
+) -> Status:
+    """Start a new study that goes on from one that is over, with a larger budget or another strategy."""
+    with service.database.transaction() as session:
+        earlier = find_study(session, caller, study_id, to_change=True)
+        if not State(earlier.state).is_over:
+            raise HTTPException(409, f"the study is {earlier.state}; only one that is over can be continued")
+        best = ValuedPlan.model_validate(earlier.best).wells if earlier.best else None
+        study = continued(Study.model_validate(earlier.document), earlier.stop_reason, best, change)
+        model = session.get_one(ModelRow, earlier.model_id)
+        return _queue(session, service, earlier.owner, study, model, idempotency_key, continues=earlier)
+
+
+@router.delete("/{study_id}", status_code=204, responses=problems(404))
+def delete_study(study_id: UUID, service: TheService, caller: Caller) -> None:
+    """Cancel the study if it is running, and forget it. Its simulations stay in the model's cache."""
+    with service.database.transaction() as session:
+        study = find_study(session, caller, study_id, to_change=True)
+        studies.end(session, study, State.CANCELLED)
+        studies.remove(session, study)
+        log.info("study deleted", extra={"study": study_id, "user": caller.name})
+
+
+def find_study(session: Session, caller: UserRow, study_id: UUID, *, to_change: bool = False) -> StudyRow:
+    study = studies.get(session, caller, study_id, to_change=to_change)
+    if study is None:
+        raise not_found("study")
+    return study
+
+
+def _model_of(session: Session, caller: UserRow, study: Study) -> ModelRow:
+    try:
+        model = models.get(session, caller, UUID(study.model))
+    except ValueError:
+        model = None
+    if model is None:
+        raise InputError.at(
+            "model", f"you have no model with the id {study.model!r}; POST /v1/models gives one"
+        )
+    return model
+
+
+def _queue(
+    session: Session,
+    service: Service,
+    owner: UserRow,
+    study: Study,
+    model: ModelRow,
+    key: str | None,
+    continues: StudyRow | None = None,
+) -> Status:
+    study = study.model_copy(update={"name": study.name or model.name, "model": str(model.id)})
+    setting = Setting(study, Model.unpack(ModelFacts.model_validate(model.facts), model.active))
+    setting.check()
+    row = studies.add(
+        session,
+        owner,
+        study,
+        pool=service.settings.pool,
+        warnings=study_cautions(setting),
+        idempotency_key=key or None,
+        continues=continues,
+    )
+    if Study.model_validate(row.document) != study:
+        raise HTTPException(409, f"this Idempotency-Key was used for a different study, {row.id}")
+    log.info("study submitted", extra={"study": row.id, "user": owner.name})
+    return studies.status(session, row)
+
+
+def _set_paused(service: Service, caller: UserRow, study_id: UUID, *, paused: bool) -> Status:
+    with service.database.transaction() as session:
+        study = find_study(session, caller, study_id, to_change=True)
+        _require_not_over(study)
+        studies.set_paused(session, study, paused)
+        return studies.status(session, study)
+
+
+def _require_not_over(study: StudyRow) -> None:
+    if State(study.state).is_over:
+        raise HTTPException(409, f"the study is already {study.state}")

@@ -1,0 +1,1 @@
+"""The command line, its HTTP client and the embedded stack."""

@@ -1,0 +1,17 @@
+"""Arguments and options that several commands take."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A study file, in YAML or JSON.")]
+StudyId = Annotated[str, Argument(metavar="ID", help="A study's id, or the start of it.")]
+AsJson = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
+Host = Annotated[str, Option(help="The address to listen on.")]
+Port = Annotated[int, Option(min=1, max=65535, help="The port to listen on.")]
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

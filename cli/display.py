@@ -1,0 +1,182 @@
+"""What the commands print. Progress goes to standard error and results to standard output."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from uuid import UUID
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+
+from cli.client import Client, Unreachable
+from study.status import State, Status, StopReason, ValuedPlan
+from study.user import Token, User
+
+_POLL_SECONDS = 0.25
+_STOPS = {
+    StopReason.BLOCKED: "nothing better was found",
+    StopReason.MAX_ITERATIONS: "max_iterations was reached",
+    StopReason.MAX_SIMULATIONS: "the budget is spent",
+    StopReason.EVALUATED: "the plan was valued",
+}
+
+
+def console(*, stderr: bool = False) -> Console:
+    """Names are the users' own, and are never read as markup. Into a pipe, lines are not folded."""
+    width = None if (sys.stderr if stderr else sys.stdout).isatty() else 10_000
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=width)
+
+
+def table(*headings: str, rows: Iterable[Sequence[str]]) -> Table:
+    result = Table(*headings, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+    for column in result.columns:
+        column.overflow = "fold"
+    for row in rows:
+        result.add_row(*row)
+    return result
+
+
+def money(amount: float) -> str:
+    return f"{amount / 1e6:,.2f} M" if abs(amount) >= 1e5 else f"{amount:,.2f}"
+
+
+def follow(client: Client, study: UUID) -> Status:
+    """Show progress until the study is over, through any restart of the service."""
+    out = console(stderr=True)
+    status = client.status(study)
+    columns = (
+        BarColumn(30),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.description}", markup=False),
+    )
+    with Progress(*columns, console=out, transient=True, disable=not out.is_terminal) as progress:
+        bar, said = progress.add_task("", total=status.max_simulations), ""
+        while not status.state.is_over:
+            client.wait(_POLL_SECONDS)
+            try:
+                status = client.status(study)
+                news = _news(status)
+            except Unreachable as error:
+                news = f"waiting: {error}"
+            progress.update(bar, completed=status.simulations.total, description=news + _time_left(status))
+            if not out.is_terminal and news != said:
+                out.print(f"{status.simulations.total}/{status.max_simulations} simulations: {news}")
+            said = news
+    return status
+
+
+def show_queued(client: Client, status: Status, *, wait: bool, as_json: bool) -> None:
+    if wait:
+        console(stderr=True).print(f"Study {status.id}")
+        show_result(follow(client, status.id), as_json=as_json)
+    elif as_json:
+        show_status(status, as_json=True)
+    else:
+        for warning in status.warnings:
+            console(stderr=True).print(f"warning: {warning}")
+        print(status.id)
+
+
+def show_result(status: Status, *, as_json: bool) -> None:
+    """Show a study that is over, and exit with 1 unless it finished."""
+    show_status(status, as_json=as_json)
+    if status.state != State.FINISHED:
+        console(stderr=True).print(f"error: {status.error or 'the study was cancelled'}")
+        sys.exit(1)
+
+
+def show_status(status: Status, *, as_json: bool) -> None:
+    if as_json:
+        print(status.model_dump_json(indent=2))
+        return
+    out, counts = console(), status.simulations
+    why = _STOPS[status.stop_reason] if status.stop_reason else status.error or status.waiting
+    out.print(f"{status.name} ({status.id}): {status.state}" + (f", {why}" if why else ""), style="bold")
+    simulations = f"{counts.run} run, {counts.cached} cached, {counts.failed} failed"
+    out.print(f"{status.iterations} iterations; simulations: {simulations}{_time_left(status)}")
+    for note in status.notes:
+        out.print(note, style="dim")
+    if status.base_npv is not None:
+        plans = {"starting plan": status.initial, "best plan": status.best}
+        rows = [(name, money(plan.npv), money(plan.increment)) for name, plan in plans.items() if plan]
+        out.print(
+            "", table("", "NPV", "increment", rows=[("no new wells", money(status.base_npv), ""), *rows])
+        )
+    if status.best:
+        out.print("", _wells(status.best, status.initial))
+    show_remarks(status.passed_over, status.warnings)
+
+
+def show_remarks(passed_over: Sequence[str], warnings: Sequence[str]) -> None:
+    out = console()
+    for item in passed_over:
+        out.print(f"passed over: {item}", style="yellow")
+    for warning in warnings:
+        out.print(f"warning: {warning}", style="yellow")
+
+
+def show_list(statuses: Sequence[Status], *, as_json: bool) -> None:
+    if as_json:
+        print(json.dumps([status.model_dump(mode="json") for status in statuses], indent=2))
+        return
+    rows = [
+        (
+            str(status.id),
+            status.name,
+            status.owner,
+            status.state,
+            f"{status.simulations.total}/{status.max_simulations}",
+            money(status.best.increment) if status.best else "",
+        )
+        for status in statuses
+    ]
+    console().print(
+        table("id", "name", "owner", "state", "simulations", "increment", rows=rows)
+        if rows
+        else "No studies."
+    )
+
+
+def show_users(users: Mapping[User, Sequence[Token]]) -> None:
+    rows = [
+        (
+            user.name,
+            "admin" if user.admin else "user",
+            "any" if user.max_slots is None else str(user.max_slots),
+            "\n".join(
+                f"{token.id}: ends with {token.ends_with}, made {token.created_at:%Y-%m-%d}"
+                + (", revoked" if token.revoked_at else "")
+                for token in tokens
+            ),
+        )
+        for user, tokens in users.items()
+    ]
+    console().print(table("name", "role", "slots", "tokens", rows=rows))
+
+
+def _wells(best: ValuedPlan, initial: ValuedPlan | None) -> Table:
+    started = {well.name: str(well.at) for well in initial.wells} if initial else {}
+    rows = [
+        (well.name, str(well.at), started.get(well.name, ""), " ".join(f"{eta:g}" for eta in well.completion))
+        for well in best.wells
+    ]
+    return table("well", "column (I, J)", "started at", "open fraction of each layer", rows=rows)
+
+
+def _news(status: Status) -> str:
+    if status.waiting or status.state == State.PAUSED:
+        return f"waiting: {status.waiting or 'paused'}"
+    if status.best:
+        return f"best NPV {money(status.best.npv)}"
+    return "running without new wells" if status.base_npv is None else "running the starting plan"
+
+
+def _time_left(status: Status) -> str:
+    seconds = status.seconds_left
+    if not seconds:
+        return ""
+    unit, name = (1, "s") if seconds < 90 else (60, "min") if seconds < 5400 else (3600, "h")
+    return f"; up to {seconds / unit:.0f} {name} left"

@@ -1,0 +1,82 @@
+"""Where the embedded servers keep their files."""
+
+import hashlib
+import os
+import stat
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+from reservoir.folders import private_folder
+from study.errors import SetupError
+
+POSTGRES_MAJOR = 18
+POSTGRES_USER = "infillopt"
+
+# A socket's path has at most 107 bytes, and Postgres reads a comma in one as a list.
+_LONGEST_SOCKET_FOLDER = 75
+_SHORT_PATHS = Path("/tmp")
+
+
+@dataclass(frozen=True)
+class Layout:
+    folder: Path
+    sockets: Path
+
+    @classmethod
+    def prepare(cls, data_dir: Path) -> "Layout":
+        private_folder(data_dir)
+        folder = _owned(data_dir / "embedded")
+        name = os.fsencode(folder)
+        if len(name) <= _LONGEST_SOCKET_FOLDER and quote(name) == str(folder):
+            layout = cls(folder, folder)
+        else:
+            layout = cls(folder, _owned(_SHORT_PATHS / f"infillopt-{hashlib.sha256(name).hexdigest()[:16]}"))
+        for lock in (layout.door, layout.tenants, layout.keeper):
+            lock.touch()
+        return layout
+
+    @property
+    def door(self) -> Path:
+        """Locked by whoever is coming or going."""
+        return self.folder / "door.lock"
+
+    @property
+    def tenants(self) -> Path:
+        """Share-locked by each command that uses the servers."""
+        return self.folder / "tenants.lock"
+
+    @property
+    def keeper(self) -> Path:
+        """Locked by the keeper, and holds its process id."""
+        return self.folder / "keeper.lock"
+
+    @property
+    def log(self) -> Path:
+        return self.folder / "servers.log"
+
+    @property
+    def postgres(self) -> Path:
+        return self.folder / f"postgres-{POSTGRES_MAJOR}"
+
+    @property
+    def redis_socket(self) -> Path:
+        return self.sockets / "redis.sock"
+
+    @property
+    def database_url(self) -> str:
+        return f"postgresql://{POSTGRES_USER}@/postgres?host={self.sockets}&port=5432"
+
+    @property
+    def redis_url(self) -> str:
+        return f"redis+socket://{self.redis_socket}"
+
+
+def _owned(path: Path) -> Path:
+    """The sockets ask for no password, so their folder must be this user's alone."""
+    found = private_folder(path).lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.geteuid() or found.st_mode & 0o077:
+        raise SetupError(
+            f"{path} must be a folder that only you can open (chmod 700); see INFILLOPT_DATA_DIR"
+        )
+    return path

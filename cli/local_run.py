@@ -1,0 +1,82 @@
+"""`infillopt run`: one study, through a stack of its own."""
+
+import hashlib
+import tempfile
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from uuid import UUID
+
+import httpx
+
+from cli.client import Client
+from cli.display import console, follow
+from cli.services import services
+from cli.stack import local_stack
+from cli.study_file import StudyFile
+from reservoir.simulators import installed_simulators
+from store import studies, users
+from store.database import Database
+from study.errors import InputError
+from study.settings import Settings, read_settings
+from study.status import Status
+from study.user import User
+
+_USER = User(name="infillopt-run")
+
+
+def run_locally(path: Path, out: Path | None, slots: int) -> Status:
+    local, settings = StudyFile.read(path), read_settings()
+    fingerprint = local.fingerprint()
+    if out:
+        _make_folder(out)
+    # A pool of its own keeps this run and any other from taking each other's work. The same study on the
+    # same simulators gets the same pool, and so finds there what an interrupted run has left.
+    simulators = [str(simulator.id) for simulator in installed_simulators(settings)]
+    pool = f"run-{hashlib.sha256(f'{fingerprint}{simulators}'.encode()).hexdigest()[:16]}"
+    with (
+        services(settings.model_copy(update={"pool": pool})) as ready,
+        tempfile.TemporaryDirectory(prefix="infillopt-", dir="/tmp") as private,  # short, for a socket
+        Path(private, "roles.log").open("a+b") as output,
+        local_stack(ready, [f"--socket={private}/api"], slots, output) as stack,
+        _signed_in(ready) as (token, unfinished),
+        httpx.Client(
+            transport=httpx.HTTPTransport(uds=f"{private}/api"),
+            base_url="http://infillopt",
+            headers={"Authorization": f"Bearer {token}"},
+            timeout=60,
+        ) as http,
+    ):
+        stack.wait_for_api(http)
+        client = Client(http, while_waiting=stack.supervise)
+        if unfinished:
+            console(stderr=True).print("Going on with the interrupted run of this study.")
+        status = follow(client, unfinished or client.submit(local).id)
+    if out:
+        (out / "result.json").write_text(status.model_dump_json(indent=2) + "\n", "utf-8")
+    return status
+
+
+@contextmanager
+def _signed_in(settings: Settings) -> Iterator[tuple[str, UUID | None]]:
+    """A token that lasts for this run, and the pool's unfinished study if it has one."""
+    with closing(Database(str(settings.database_url))) as database:
+        with database.transaction() as session:
+            user = users.add(session, _USER) or users.named(session, _USER.name)
+            assert user
+            new = users.issue_token(session, user)
+            unfinished = studies.unfinished(session, settings.pool)
+        try:
+            yield new.token, next(iter(unfinished), None)
+        finally:
+            with database.transaction() as session:
+                users.revoke(session, user, new.id)
+
+
+def _make_folder(out: Path) -> None:
+    """Before the study, so that hours of it do not end at a folder that cannot be written."""
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out).close()
+    except OSError as error:
+        raise InputError.at(f"--out {out}", f"cannot be written to: {error.strerror}") from None

@@ -1,0 +1,36 @@
+"""The `infillopt` command. Each command imports what it needs when it runs, so that --help is quick."""
+
+import signal
+import sys
+
+import typer
+
+from cli.commands import local, remote, roles, users
+from study.errors import InputError, SetupError
+
+app = typer.Typer(
+    help="Find where to drill new wells in a mature waterflood, and which layers to open.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for group in (local, remote, roles):
+    app.add_typer(group.commands)
+app.add_typer(users.commands, name="user")
+
+
+def main() -> None:
+    """Exit status: 0 done, 1 the study or the machine failed, 2 bad input, 130 interrupted."""
+    # Unwind as for Ctrl-C, so that whatever was started is stopped in good order.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="infillopt")
+    except (InputError, SetupError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except ModuleNotFoundError as error:
+        if sys.platform == "linux":
+            raise
+        cause = "simulations run only on Linux; send the study to a service with `infillopt submit`"
+        sys.exit(f"error: there is no {error.name} here, and {cause}")

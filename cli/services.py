@@ -1,0 +1,84 @@
+"""Postgres and Redis for a command: those that the settings name, or else the embedded ones."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
+
+from sqlalchemy.orm import Session
+
+from cli.embedded.tenancy import embedded_servers
+from cli.logs import log_as_json
+from migrations import schema
+from store.database import UNAVAILABLE, Database
+from study.errors import InputError, SetupError
+from study.settings import Settings, read_settings
+
+log = logging.getLogger(__name__)
+
+_ROLE_PATIENCE = 60
+_REDIS_SCHEMES = ("redis://", "rediss://", "redis+socket://", "sentinel://")
+
+
+@contextmanager
+def services(
+    settings: Settings, *, migrate: bool = False, needs_redis: bool = True, patience: float = 0
+) -> Iterator[Settings]:
+    """The settings with their URLs filled in, once the database answers and has this release's schema."""
+    if settings.redis_url and not settings.redis_url.startswith(_REDIS_SCHEMES):
+        raise InputError.at("INFILLOPT_REDIS_URL", "must be like redis://:password@host:6379/0")
+    with ExitStack() as held:
+        if not settings.database_url or (needs_redis and not settings.redis_url):
+            migrate = migrate or not settings.database_url
+            layout = held.enter_context(embedded_servers(settings.data_dir))
+            urls = {
+                "database_url": settings.database_url or layout.database_url,
+                "redis_url": settings.redis_url or layout.redis_url,
+            }
+            settings = settings.model_copy(update=urls)
+        _prepare(str(settings.database_url), migrate, time.monotonic() + patience)
+        yield settings
+
+
+@contextmanager
+def as_role(role: str, *, needs_redis: bool = True) -> Iterator[Settings]:
+    """A role waits for the database, since the machines of a cluster start in any order."""
+    settings = read_settings()
+    if needs_redis and settings.database_url and not settings.redis_url:
+        raise InputError.at("INFILLOPT_REDIS_URL", "must be set too, or this role would not hear the others")
+    log_as_json(role)
+    with services(settings, needs_redis=needs_redis, patience=_ROLE_PATIENCE) as ready:
+        log.info("started")
+        yield ready
+
+
+@contextmanager
+def transaction() -> Iterator[Session]:
+    with (
+        services(read_settings(), needs_redis=False) as settings,
+        closing(Database(str(settings.database_url))) as database,
+        database.transaction() as session,
+    ):
+        yield session
+
+
+def _prepare(url: str, migrate: bool, deadline: float) -> None:
+    with closing(Database(url)) as database:
+        while True:
+            try:
+                with database.transaction() as session:
+                    if migrate or schema.revision(session) is None:
+                        schema.upgrade(session)
+                    elif not schema.is_current(session):
+                        raise SetupError(
+                            "the database has an earlier release's schema; run `infillopt migrate`"
+                        )
+                return
+            except UNAVAILABLE as error:
+                cause = str(getattr(error, "orig", error)).partition("\n")[0]
+                if time.monotonic() > deadline:
+                    raise SetupError(
+                        f"Postgres cannot be reached; see INFILLOPT_DATABASE_URL: {cause}"
+                    ) from None
+                log.warning("waiting for Postgres", extra={"error": cause})
+                time.sleep(1)

@@ -1,0 +1,129 @@
+"""The API, an orchestrator and a worker on this machine, each the same command as in a cluster."""
+
+import logging
+import os
+import socket
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import IO
+
+import httpx
+
+from cli.embedded.tenancy import revive_keeper
+from cli.logs import log_as_json
+from cli.services import services
+from reservoir.process import Tethered
+from reservoir.simulators import installed_simulators
+from study.errors import InputError, SetupError
+from study.settings import Settings, read_settings
+
+log = logging.getLogger(__name__)
+
+_STOP_SECONDS = 15
+
+
+class Stack:
+    def __init__(
+        self, settings: Settings, listen: Sequence[str], slots: int, output: IO[bytes] | None
+    ) -> None:
+        self._settings = settings
+        self._output = output
+        given = read_settings()
+        self._is_embedded = not (given.database_url and given.redis_url)
+        self._commands = {"api": ["api", *listen], "orchestrator": ["orchestrator"]}
+        if slots:
+            self._commands["worker"] = ["worker", f"--slots={slots}"]
+        self._running: dict[str, Tethered] = {}
+
+    def supervise(self) -> None:
+        """Start each role that is not running, unless it ended with an error of its own."""
+        if self._is_embedded:
+            revive_keeper(self._settings.data_dir)
+        for role, command in self._commands.items():
+            if process := self._running.get(role):
+                status = process.wait(0)
+                if status is None:
+                    continue
+                self._running.pop(role).kill()
+                if status in (1, 2):
+                    raise SetupError(f"the {role} ended with status {status}{self._last_output()}")
+                log.warning("starting the %s again", role)
+            self._running[role] = Tethered(
+                [sys.executable, "-P", "-m", "cli", *command],
+                output=self._output,
+                environment=self._environment(),
+            )
+
+    def wait_for_api(self, http: httpx.Client) -> None:
+        while True:
+            self.supervise()
+            with suppress(httpx.TransportError):
+                if http.get("/readyz").is_success:
+                    return
+            time.sleep(0.05)
+
+    def stop(self, *, gently: bool) -> None:
+        """Gently, the worker hands its simulations back, and they need not wait for their leases to lapse."""
+        deadline = time.monotonic() + (_STOP_SECONDS if gently else 0)
+        for process in self._running.values():
+            process.ask_to_stop()
+        for process in self._running.values():
+            process.wait(max(0, deadline - time.monotonic()))
+            process.kill()
+
+    def _environment(self) -> dict[str, str]:
+        own = self._settings.model_dump(include={"data_dir", "database_url", "redis_url", "pool"})
+        return {**os.environ, **{f"INFILLOPT_{key.upper()}": str(value) for key, value in own.items()}}
+
+    def _last_output(self) -> str:
+        if self._output is None:
+            return ""
+        self._output.seek(0)
+        return ":\n" + self._output.read().decode(errors="replace")[-2000:]
+
+
+@contextmanager
+def local_stack(
+    settings: Settings, listen: Sequence[str], slots: int, output: IO[bytes] | None = None
+) -> Iterator[Stack]:
+    stack = Stack(settings, listen, slots, output)
+    is_interrupted = False
+    try:
+        stack.supervise()
+        yield stack
+    except KeyboardInterrupt:
+        is_interrupted = True
+        raise
+    finally:
+        stack.stop(gently=is_interrupted)
+
+
+def serve_until_stopped(host: str, port: int, slots: int) -> None:
+    settings = read_settings()
+    if slots:
+        installed_simulators(settings)
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise InputError.at(
+            f"--host {host} --port {port}", f"cannot be listened on: {error.strerror}"
+        ) from None
+    reached_at = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host)
+    url = httpx.URL(scheme="http", host=reached_at, port=port)
+    log_as_json("serve")
+    with (
+        suppress(KeyboardInterrupt),
+        services(settings, migrate=True) as ready,
+        local_stack(ready, [f"--host={host}", f"--port={port}"], slots) as stack,
+    ):
+        with httpx.Client(base_url=url, trust_env=False) as http:
+            stack.wait_for_api(http)
+        print(
+            f"infillopt is at {url} with {slots} slots; `infillopt user add NAME` gives a token", flush=True
+        )
+        while True:
+            time.sleep(0.5)
+            stack.supervise()

@@ -1,0 +1,97 @@
+"""Read a study file as people type and save it, and find its deck's files."""
+
+import hashlib
+import re
+import shutil
+import zipfile
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import IO, Any, ClassVar
+
+import yaml
+
+from reservoir.deck.reader import files_of
+from reservoir.deck.sources import Disk
+from reservoir.deck.text import encoding_of
+from study.document import MAX_STUDY_BYTES, Study
+from study.errors import InputError
+from study.validation import validate
+
+_KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
+_TYPOGRAPHY = str.maketrans("\xa0\u202f\u2018\u2019\u201c\u201d", "  ''\"\"", "\u200b\ufeff\x1a")
+
+
+class _Loader(yaml.SafeLoader):
+    """Leaves every value as text for the schema to read. YAML would take NO for false and 010 for 8."""
+
+    yaml_implicit_resolvers: ClassVar = {
+        first: [(tag, pattern) for tag, pattern in resolvers if tag in _KEPT_TAGS]
+        for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
+    }
+
+    def construct_mapping(self, node: yaml.MappingNode, deep: bool = False) -> dict[Hashable, Any]:
+        lines: dict[str, int] = {}
+        for key, _ in node.value:
+            if str(key.value) in lines:
+                where = f"lines {lines[str(key.value)]} and {key.start_mark.line + 1}"
+                raise InputError.at(str(key.value), f"is given twice, on {where}")
+            lines[str(key.value)] = key.start_mark.line + 1
+        return super().construct_mapping(node, deep)
+
+
+@dataclass(frozen=True)
+class StudyFile:
+    study: Study
+    deck: Disk
+
+    @classmethod
+    def read(cls, path: Path) -> "StudyFile":
+        study = validate(Study, _data_of(path))
+        study = study.model_copy(update={"name": study.name or path.stem})
+        return cls(study, Disk(path.parent / Path(study.model.replace("\\", "/")).expanduser()))
+
+    @cached_property
+    def files(self) -> list[str]:
+        return files_of(self.deck)
+
+    def fingerprint(self) -> str:
+        """Changes with the study and with any file of its deck."""
+        digest = hashlib.sha256(self.study.model_dump_json(exclude={"model"}).encode())
+        for name in self.files:
+            with self.deck.file(name).open() as file:
+                while chunk := file.read(1 << 20):
+                    digest.update(chunk)
+        return digest.hexdigest()
+
+    def pack_deck(self, archive: IO[bytes]) -> str:
+        """Write a zip of the files that the deck uses, and return the main one's name in it."""
+        with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
+            for name in self.files:
+                with (
+                    self.deck.file(name).open() as file,
+                    packed.open(self.deck.name_in_upload(name), "w", force_zip64=True) as member,
+                ):
+                    shutil.copyfileobj(file, member)
+        return self.deck.name_in_upload(self.deck.main)
+
+
+def _data_of(path: Path) -> object:
+    try:
+        with path.open("rb") as file:
+            raw = file.read(MAX_STUDY_BYTES + 1)
+    except OSError as error:
+        raise InputError.at(str(path), f"cannot be read: {error.strerror}") from None
+    if len(raw) > MAX_STUDY_BYTES:
+        raise InputError.at(str(path), "is larger than 1 MiB, the limit for a study; is it the deck?")
+    text = raw.decode(encoding_of(raw), "as-latin-1").translate(_TYPOGRAPHY)
+    # YAML allows a tab almost nowhere.
+    text = re.sub(r"\r\n?", "\n", text).expandtabs(4)
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError.at(f"{path}, line {line}", f"is not YAML or JSON: {error.problem}") from None
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        raise InputError.at(str(path), f"is not YAML or JSON: {str(error).splitlines()[0]}") from None

@@ -1,0 +1,86 @@
+"""Connections, transactions, locks and notices."""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from enum import IntEnum
+
+import psycopg
+from sqlalchemy import create_engine, exc, func, make_url, select
+from sqlalchemy.orm import Session, sessionmaker
+
+from study.errors import InputError
+
+# What trying again may cure: a lost connection, a restart, a deadlock, a full pool.
+UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, psycopg.OperationalError)
+
+_CHANNEL = "infillopt"
+# A peer whose machine vanished is noticed within half a minute, and its locks are freed.
+_KEEPALIVE = {
+    "keepalives_idle": 10,
+    "keepalives_interval": 5,
+    "keepalives_count": 3,
+    "tcp_user_timeout": 30_000,
+}
+_SERVER_KEEPALIVE = "-c tcp_keepalives_idle=10 -c tcp_keepalives_interval=5 -c tcp_keepalives_count=3"
+
+
+class Lock(IntEnum):
+    MIGRATION = 0x1F111_01
+    QUEUE = 0x1F111_02
+    BLOBS = 0x1F111_03
+
+
+class Database:
+    def __init__(self, url: str, *, connections: int = 1) -> None:
+        try:
+            address = make_url(url)
+        except (exc.ArgumentError, ValueError):
+            address = None
+        if address is None or not address.drivername.startswith("postgres"):
+            raise InputError.at(
+                "INFILLOPT_DATABASE_URL", "must be like postgresql://user:password@host/database"
+            )
+        # The planner takes the queue's short queries for long ones, and compiling them costs far more.
+        options = f"{_SERVER_KEEPALIVE} -c jit=off {address.query.get('options', '')}"
+        self.engine = create_engine(
+            address.set(drivername="postgresql+psycopg"),
+            pool_size=connections,
+            pool_pre_ping=True,
+            hide_parameters=True,
+            connect_args={"connect_timeout": 5, "options": options, **_KEEPALIVE},
+        )
+        self._sessions = sessionmaker(self.engine, expire_on_commit=False)
+
+    def transaction(self) -> AbstractContextManager[Session]:
+        return self._sessions.begin()
+
+    @contextmanager
+    def listening(self) -> Iterator["Listener"]:
+        arguments = self.engine.dialect.create_connect_args(self.engine.url)[1]
+        with psycopg.connect(**{**arguments, **_KEEPALIVE}, connect_timeout=5, autocommit=True) as connection:
+            connection.execute(f"LISTEN {_CHANNEL}")
+            yield Listener(connection)
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+class Listener:
+    def __init__(self, connection: psycopg.Connection) -> None:
+        self._connection = connection
+
+    def wait(self, seconds: float) -> None:
+        """Return when `notify` has been called since the last wait, or after so long."""
+        for _ in self._connection.notifies(timeout=seconds, stop_after=1):
+            pass
+
+
+def notify(session: Session) -> None:
+    """Wake the orchestrators when the transaction commits."""
+    session.execute(select(func.pg_notify(_CHANNEL, "")))
+
+
+def lock(session: Session, which: Lock, *, shared: bool = False) -> None:
+    """Held until the transaction ends."""
+    take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
+    session.execute(select(take(int(which))))

@@ -1,0 +1,78 @@
+"""Models, and the decks that they share."""
+
+import hashlib
+import json
+from collections.abc import Callable, Mapping
+from typing import IO
+from uuid import UUID
+
+from sqlalchemy import Select, delete, exists, select
+from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.orm import Session
+
+from store import blobs
+from store.database import Lock, lock
+from store.tables import DeckRow, ModelRow, StudyRow, UserRow
+from study.model import ModelFacts
+
+
+def describe_deck(main: str, files: Mapping[str, str]) -> DeckRow:
+    """`files` gives each name's content hash."""
+    digest = hashlib.sha256(json.dumps([main, files], sort_keys=True).encode()).hexdigest()
+    return DeckRow(digest=digest, main=main, files=dict(files))
+
+
+def add_deck(session: Session, deck: DeckRow, open_file: Callable[[str], IO[bytes]]) -> None:
+    lock(session, Lock.BLOBS, shared=True)
+    row = insert(DeckRow).values(digest=deck.digest, main=deck.main, files=deck.files)
+    if session.scalar(row.on_conflict_do_nothing().returning(DeckRow.digest)):
+        # In one order everywhere, so that two uploads with files in common cannot deadlock.
+        for name, digest in sorted(deck.files.items(), key=lambda item: item[1]):
+            with open_file(name) as file:
+                blobs.put(session, deck.digest, digest, file)
+
+
+def find(session: Session, owner: UserRow, deck: DeckRow, tried_on: str) -> ModelRow | None:
+    return session.scalar(select(ModelRow).filter_by(owner_id=owner.id, deck=deck.digest, tried_on=tried_on))
+
+
+def add(
+    session: Session, owner: UserRow, deck: DeckRow, tried_on: str, facts: ModelFacts, active: bytes
+) -> ModelRow:
+    """The owner's model of that deck, which another request may just have added."""
+    row = insert(ModelRow).values(
+        owner_id=owner.id,
+        name=deck.main.rpartition("/")[2],
+        deck=deck.digest,
+        tried_on=tried_on,
+        facts=facts.model_dump(mode="json"),
+        active=active,
+    )
+    session.execute(row.on_conflict_do_nothing())
+    model = find(session, owner, deck, tried_on)
+    assert model
+    return model
+
+
+def visible_to(user: UserRow) -> Select[ModelRow]:
+    return select(ModelRow) if user.admin else select(ModelRow).where(ModelRow.owner_id == user.id)
+
+
+def get(session: Session, user: UserRow, model_id: UUID) -> ModelRow | None:
+    """Locked against removal until the transaction ends."""
+    query = visible_to(user).where(ModelRow.id == model_id)
+    return session.scalar(query.with_for_update(read=True, key_share=True))
+
+
+def remove(session: Session, model: ModelRow) -> bool:
+    """False if a study uses it. With its last model go a deck's files and cached simulations."""
+    lock(session, Lock.BLOBS)
+    session.refresh(model, with_for_update=True)
+    if session.scalar(select(exists().where(StudyRow.model_id == model.id))):
+        return False
+    session.execute(delete(ModelRow).where(ModelRow.id == model.id))
+    session.execute(
+        delete(DeckRow).where(DeckRow.digest == model.deck, ~exists().where(ModelRow.deck == model.deck))
+    )
+    blobs.drop_unused(session)
+    return True

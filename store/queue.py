@@ -1,0 +1,167 @@
+"""The queue of simulations. Celery's messages only wake slots; what a slot runs is decided here."""
+
+from collections.abc import Collection, Sequence
+from datetime import timedelta
+from typing import Any, NamedTuple
+from uuid import UUID, uuid4
+
+from sqlalchemy import case, delete, exists, func, insert, or_, select, text, update
+from sqlalchemy.dialects import postgresql
+from sqlalchemy.orm import Session
+
+from store.database import Lock, lock, notify
+from store.tables import DeckRow, JobRow, QueueRow, SimulationRow
+from study.simulation import Order, Outcome
+
+MAX_ATTEMPTS = 5
+
+_NO_SYNC = {"synchronize_session": False}
+
+# A free slot goes to the user who holds the fewest, then to their study that holds the fewest. Among
+# equals it goes to the one served longest ago, so that turns go round even on a single slot.
+_CLAIM = text("""
+    WITH held AS (
+        SELECT study_id, count(*) AS slots FROM jobs WHERE state = 'running' GROUP BY study_id
+    ), shares AS (
+        SELECT queues.*, coalesce(held.slots, 0) AS study_slots,
+               coalesce(sum(held.slots) OVER owner, 0) AS user_slots,
+               max(served_at) OVER owner AS user_served_at
+        FROM queues LEFT JOIN held USING (study_id)
+        WHERE pool = :pool
+        WINDOW owner AS (PARTITION BY owner_id)
+    ), deserving AS (
+        SELECT shares.* FROM shares JOIN users ON users.id = shares.owner_id
+        WHERE simulator = ANY(:simulators) AND NOT paused AND (max_slots IS NULL OR user_slots < max_slots)
+        ORDER BY user_slots, user_served_at NULLS FIRST, study_slots, served_at NULLS FIRST
+    ), chosen AS (
+        SELECT job.id, deserving.study_id FROM deserving, LATERAL (
+            SELECT id FROM jobs
+            WHERE study_id = deserving.study_id AND state = 'pending' AND NOT EXISTS (
+                SELECT FROM jobs twin WHERE twin.key = jobs.key AND twin.state = 'running'
+            )
+            ORDER BY id LIMIT 1
+        ) job
+        ORDER BY user_slots, user_served_at NULLS FIRST, study_slots, served_at NULLS FIRST
+        LIMIT 1
+    ), served AS (
+        UPDATE queues SET served_at = clock_timestamp() FROM chosen WHERE queues.study_id = chosen.study_id
+    )
+    UPDATE jobs SET state = 'running', attempts = attempts + 1, node = :node,
+                    lease = :lease, lease_ends_at = clock_timestamp() + :term
+    FROM chosen WHERE jobs.id = chosen.id
+    RETURNING jobs.id, jobs.study_id, jobs."order",
+              EXISTS (SELECT FROM simulations WHERE simulations.key = jobs.key)
+""")
+
+
+class Claim(NamedTuple):
+    job: int
+    study: UUID
+    lease: UUID
+    order: Order
+
+
+def add(session: Session, study_id: UUID, orders: Sequence[tuple[int | None, Order]]) -> None:
+    """Each order comes with the number of its evaluation, or with None if it is the base run."""
+    rows = [
+        {"study_id": study_id, "evaluation": number, "key": order.key, "order": order.model_dump(mode="json")}
+        for number, order in orders
+    ]
+    if rows:
+        session.execute(insert(JobRow), rows)
+
+
+def claim(
+    session: Session, pool: str, simulators: Collection[str], node: str, term: timedelta
+) -> Claim | None:
+    """Take the most deserving job. Claims are made one at a time, so that shares and caps are exact."""
+    # If Postgres crashes and forgets a claim, the worker's next renewal tells it so.
+    session.execute(text("SET LOCAL synchronous_commit = off"))
+    lock(session, Lock.QUEUE)
+    lease = uuid4()
+    arguments = {"pool": pool, "simulators": list(simulators), "node": node, "lease": lease, "term": term}
+    while row := session.execute(_CLAIM, arguments).first():
+        job, study, order, is_cached = row
+        if not is_cached:
+            return Claim(job, study, lease, Order.model_validate(order))
+        # Another study's run of it ended while this job was being added.
+        session.execute(update(JobRow).filter_by(id=job).values(state="done", cached=True))
+        notify(session)
+    return None
+
+
+def renew(session: Session, claim: Claim, term: timedelta) -> bool:
+    """False if the job is no longer the claim's: it was cancelled, or given to another worker."""
+    return _change(session, claim, lease_ends_at=func.now() + term)
+
+
+def succeed(session: Session, claim: Claim, outcome: Outcome, seconds: float) -> None:
+    """Answer every job with the same key. A result is good even if its lease has lapsed."""
+    key = claim.order.key
+    row = postgresql.insert(SimulationRow).values(
+        key=key, deck=claim.order.deck, outcome=outcome.model_dump(mode="json"), seconds=seconds
+    )
+    session.execute(row.on_conflict_do_nothing())
+    waiting = update(JobRow).where(JobRow.key == key, JobRow.state != "done")
+    session.execute(waiting.values(state="done", cached=JobRow.id != claim.job), execution_options=_NO_SYNC)
+    notify(session)
+
+
+def deck_is_kept(session: Session, claim: Claim) -> bool:
+    """Whether the deck is still there, in which case it stays until the transaction ends."""
+    query = select(DeckRow.digest).filter_by(digest=claim.order.deck)
+    return session.scalar(query.with_for_update(read=True, key_share=True)) is not None
+
+
+def fail(session: Session, claim: Claim, error: str, log: str, seconds: float) -> None:
+    """The plan failed for its own reasons, and is not run again."""
+    _change(session, claim, state="done", error=error, log=log, seconds=seconds)
+    notify(session)
+
+
+def hand_back(session: Session, claim: Claim) -> None:
+    """The worker is stopping. That is no fault of the job's, so the attempt does not count."""
+    _change(session, claim, state="pending", lease=None, attempts=JobRow.attempts - 1)
+    notify(session)
+
+
+def give_up(session: Session, claim: Claim, cause: str) -> None:
+    """The machine failed, not the plan."""
+    _change(session, claim, **_again_or_never(cause))
+    notify(session)
+
+
+def requeue_lapsed(session: Session) -> Sequence[UUID]:
+    """Take back the jobs of workers that have fallen silent, and return their studies."""
+    lapsed = update(JobRow).where(JobRow.state == "running", JobRow.lease_ends_at < func.now())
+    query = lapsed.values(_again_or_never("its worker was lost")).returning(JobRow.study_id)
+    return session.scalars(query, execution_options=_NO_SYNC).all()
+
+
+def due(session: Session, pool: str) -> Sequence[UUID]:
+    """The studies that have results to enter, or nothing to wait for."""
+    jobs = exists().where(JobRow.study_id == QueueRow.study_id)
+    is_due = or_(jobs.where(JobRow.state == "done"), ~QueueRow.paused & ~jobs)
+    return session.scalars(select(QueueRow.study_id).where(QueueRow.pool == pool, is_due)).all()
+
+
+def take_done(session: Session, study_id: UUID) -> Sequence[JobRow]:
+    return session.scalars(delete(JobRow).filter_by(study_id=study_id, state="done").returning(JobRow)).all()
+
+
+def has_jobs(session: Session, study_id: UUID) -> bool:
+    return bool(session.scalar(select(exists().where(JobRow.study_id == study_id))))
+
+
+def _change(session: Session, claim: Claim, **values: Any) -> bool:
+    query = update(JobRow).filter_by(id=claim.job, lease=claim.lease, state="running").values(values)
+    return session.scalar(query.returning(JobRow.id), execution_options=_NO_SYNC) is not None
+
+
+def _again_or_never(cause: str) -> dict[str, Any]:
+    is_last = JobRow.attempts >= MAX_ATTEMPTS
+    return {
+        "lease": None,
+        "state": case((is_last, "done"), else_="pending"),
+        "error": case((is_last, f"given up after {MAX_ATTEMPTS} attempts; in the last, {cause}")),
+    }

@@ -1,0 +1,170 @@
+"""Studies: their creation, their changes of state and their status."""
+
+from collections.abc import Sequence
+from datetime import UTC, datetime
+from uuid import UUID
+
+from sqlalchemy import Select, delete, func, select, update
+from sqlalchemy.dialects.postgresql import insert
+from sqlalchemy.orm import Session
+
+from store import nodes
+from store.database import Lock, lock, notify
+from store.tables import EvaluationRow, NodeRow, QueueRow, StudyRow, UserRow
+from study.document import Study
+from study.model import SimulatorId
+from study.status import Counts, State, Status, StopReason
+
+
+def add(
+    session: Session,
+    owner: UserRow,
+    study: Study,
+    *,
+    pool: str,
+    warnings: Sequence[str],
+    idempotency_key: str | None,
+    continues: StudyRow | None = None,
+) -> StudyRow:
+    """Queue a study. If the owner has used the key before, return that study, whatever it holds."""
+    values = insert(StudyRow).values(
+        owner_id=owner.id,
+        model_id=UUID(study.model),
+        continues=continues.id if continues else None,
+        simulator=continues.simulator if continues else None,
+        idempotency_key=idempotency_key,
+        pool=pool,
+        name=study.name,
+        document=study.model_dump(mode="json"),
+        state=State.QUEUED,
+        study_warnings=list(warnings),
+    )
+    study_id = session.scalar(values.on_conflict_do_nothing().returning(StudyRow.id))
+    if study_id is None:
+        return session.scalars(
+            select(StudyRow).filter_by(owner_id=owner.id, idempotency_key=idempotency_key)
+        ).one()
+    session.add(QueueRow(study_id=study_id, owner_id=owner.id, pool=pool))
+    notify(session)
+    return session.get_one(StudyRow, study_id)
+
+
+def visible_to(user: UserRow) -> Select[StudyRow]:
+    return select(StudyRow) if user.admin else select(StudyRow).where(StudyRow.owner_id == user.id)
+
+
+def get(session: Session, user: UserRow, study_id: UUID, *, to_change: bool = False) -> StudyRow | None:
+    query = visible_to(user).where(StudyRow.id == study_id)
+    return session.scalar(query.with_for_update(of=StudyRow, key_share=True) if to_change else query)
+
+
+def take(session: Session, study_id: UUID) -> StudyRow | None:
+    """Lock the study. None if it is gone, or if another orchestrator or a request has it."""
+    query = select(StudyRow).where(StudyRow.id == study_id)
+    return session.scalar(query.with_for_update(of=StudyRow, key_share=True, skip_locked=True))
+
+
+def unfinished(session: Session, pool: str) -> Sequence[UUID]:
+    return session.scalars(select(QueueRow.study_id).where(QueueRow.pool == pool)).all()
+
+
+def begin(session: Session, study: StudyRow, simulator: SimulatorId) -> None:
+    study.state, study.simulator = State.RUNNING, simulator.model_dump()
+    session.execute(update(QueueRow).filter_by(study_id=study.id).values(simulator=str(simulator)))
+
+
+def set_paused(session: Session, study: StudyRow, paused: bool) -> None:
+    """Simulations that are under way finish, and are kept."""
+    if paused == (study.state == State.PAUSED):
+        return
+    queue = session.get_one(QueueRow, study.id)
+    queue.paused = paused
+    study.state = State.PAUSED if paused else State.RUNNING if queue.simulator else State.QUEUED
+    study.batch_began_at = datetime.now(UTC)
+    notify(session)
+
+
+def end(
+    session: Session,
+    study: StudyRow,
+    state: State,
+    *,
+    reason: StopReason | None = None,
+    error: str | None = None,
+) -> None:
+    """Its jobs go with its queue, and a worker that finds its job gone ends the simulation."""
+    study.state, study.stop_reason, study.error, study.finished_at = state, reason, error, datetime.now(UTC)
+    session.execute(delete(EvaluationRow).filter_by(study_id=study.id, state="pending"))
+    lock(session, Lock.QUEUE)
+    session.execute(delete(QueueRow).filter_by(study_id=study.id))
+
+
+def remove(session: Session, study: StudyRow) -> None:
+    """What it simulated stays in the cache."""
+    session.execute(delete(StudyRow).where(StudyRow.id == study.id))
+
+
+def count_by_state(session: Session, pool: str) -> dict[str, int]:
+    query = select(StudyRow.state, func.count()).filter_by(pool=pool).group_by(StudyRow.state)
+    return dict.fromkeys(map(str, State), 0) | dict(session.execute(query).all())
+
+
+def total_counts(session: Session, pool: str) -> Counts:
+    sums = (func.coalesce(func.sum(column), 0) for column in (StudyRow.run, StudyRow.cached, StudyRow.failed))
+    run, cached, failed = session.execute(select(*sums).where(StudyRow.pool == pool)).one()
+    return Counts(run=run, cached=cached, failed=failed)
+
+
+def statuses(session: Session, studies: Sequence[StudyRow]) -> list[Status]:
+    is_active = [study.state in (State.QUEUED, State.RUNNING) for study in studies]
+    alive = nodes.alive(session) if any(is_active) else []
+    return [
+        _status(study, alive if active else None) for study, active in zip(studies, is_active, strict=True)
+    ]
+
+
+def status(session: Session, study: StudyRow) -> Status:
+    return statuses(session, [study])[0]
+
+
+def _status(study: StudyRow, alive: Sequence[NodeRow] | None) -> Status:
+    counts = Counts(run=study.run, cached=study.cached, failed=study.failed)
+    optimizer = study.document["optimizer"]
+    budget = 1 if optimizer["method"] == "none" else optimizer["max_simulations"]
+    pace = study.busy_seconds / (study.run + study.failed) if study.busy_seconds and study.run else None
+    copied = (
+        "id",
+        "name",
+        "continues",
+        "state",
+        "stop_reason",
+        "error",
+        "simulator",
+        "base_npv",
+        "iterations",
+    )
+    copied_too = ("initial", "best", "notes", "passed_over", "created_at", "finished_at")
+    return Status(
+        **{name: getattr(study, name) for name in (*copied, *copied_too)},
+        owner=study.owner.name,
+        model=study.model_id,
+        waiting=None if alive is None else _lack(study, alive),
+        simulations=counts,
+        max_simulations=budget,
+        seconds_left=None if alive is None or pace is None else round(pace * (budget - counts.total)),
+        warnings=(*study.study_warnings, *study.plan_warnings),
+    )
+
+
+def _lack(study: StudyRow, alive: Sequence[NodeRow]) -> str | None:
+    in_pool = [node for node in alive if node.pool == study.pool]
+    offered = sorted({simulator for node in in_pool for simulator in node.simulators})
+    if not offered:
+        return "no worker is running"
+    if study.simulator and (needed := str(SimulatorId(**study.simulator))) not in offered:
+        return f"no worker has this study's simulator, {needed}; they have {', '.join(offered)}"
+    if not any(node.role == "orchestrator" for node in in_pool):
+        return "no orchestrator is running"
+    if study.owner.max_slots == 0:
+        return f"an admin has capped {study.owner.name} at no slots"
+    return None

@@ -1,0 +1,246 @@
+"""The schema. Each change to it needs a new file in migrations/versions."""
+
+from datetime import datetime
+from typing import Annotated, Any, ClassVar
+from uuid import UUID, uuid4
+
+from sqlalchemy import (
+    ARRAY,
+    BigInteger,
+    DateTime,
+    Double,
+    ForeignKey,
+    Identity,
+    Index,
+    MetaData,
+    Text,
+    UniqueConstraint,
+    func,
+    text,
+)
+from sqlalchemy.dialects.postgresql import JSONB
+from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column, relationship
+
+Json = dict[str, Any]
+JsonList = list[dict[str, Any]]
+Now = Annotated[datetime, mapped_column(server_default=func.now())]
+Serial = Annotated[int, mapped_column(BigInteger, Identity(), unique=True)]
+Zero = Annotated[int, mapped_column(default=0)]
+Lines = Annotated[list[str], mapped_column(ARRAY(Text), default=list)]
+Log = Annotated[str | None, mapped_column(Text)]
+
+
+def _part_of(column: str) -> ForeignKey:
+    return ForeignKey(column, ondelete="CASCADE")
+
+
+class Row(DeclarativeBase):
+    metadata = MetaData(
+        naming_convention={
+            "ix": "%(table_name)s_%(column_0_N_name)s_index",
+            "uq": "%(table_name)s_%(column_0_N_name)s_key",
+            "fk": "%(table_name)s_%(column_0_N_name)s_fkey",
+            "pk": "%(table_name)s_pkey",
+        }
+    )
+    type_annotation_map: ClassVar = {
+        str: Text,
+        float: Double,
+        datetime: DateTime(timezone=True),
+        Json: JSONB(none_as_null=True),
+        JsonList: JSONB,
+    }
+
+
+class UserRow(Row):
+    __tablename__ = "users"
+    id: Mapped[int] = mapped_column(Identity(), primary_key=True)
+    name: Mapped[str] = mapped_column(unique=True)
+    admin: Mapped[bool]
+    max_slots: Mapped[int | None]
+
+
+class TokenRow(Row):
+    __tablename__ = "tokens"
+    id: Mapped[int] = mapped_column(Identity(), primary_key=True)
+    user_id: Mapped[int] = mapped_column(_part_of("users.id"), index=True)
+    digest: Mapped[str] = mapped_column(unique=True)
+    ends_with: Mapped[str]
+    created_at: Mapped[Now]
+    revoked_at: Mapped[datetime | None]
+
+
+class BlobRow(Row):
+    """A file, by the hash of its content."""
+
+    __tablename__ = "blobs"
+    digest: Mapped[str] = mapped_column(primary_key=True)
+
+
+class ChunkRow(Row):
+    __tablename__ = "chunks"
+    blob: Mapped[str] = mapped_column(_part_of("blobs.digest"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    packed: Mapped[bytes]
+
+
+class DeckRow(Row):
+    """A set of files, by the hash of their names and contents. Any number of models share it."""
+
+    __tablename__ = "decks"
+    digest: Mapped[str] = mapped_column(primary_key=True)
+    main: Mapped[str]
+    files: Mapped[Json]
+    """Each file's blob, by name."""
+
+
+class DeckBlobRow(Row):
+    """Keeps a blob, be it a deck's own file or a base run's, for as long as the deck is there."""
+
+    __tablename__ = "deck_blobs"
+    deck: Mapped[str] = mapped_column(_part_of("decks.digest"), primary_key=True)
+    blob: Mapped[str] = mapped_column(ForeignKey("blobs.digest"), primary_key=True, index=True)
+
+
+class ModelRow(Row):
+    __tablename__ = "models"
+    __table_args__ = (UniqueConstraint("deck", "owner_id", "tried_on"),)
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    number: Mapped[Serial]
+    owner_id: Mapped[int] = mapped_column(ForeignKey("users.id"), index=True)
+    name: Mapped[str]
+    deck: Mapped[str] = mapped_column(ForeignKey("decks.digest"))
+    tried_on: Mapped[str]
+    """The simulators that were on offer, on which `facts` depend."""
+    facts: Mapped[Json]
+    active: Mapped[bytes] = mapped_column(deferred=True)
+    created_at: Mapped[Now]
+
+
+class SimulationRow(Row):
+    """The cache: the volumes of every simulation that succeeded, by its order's key."""
+
+    __tablename__ = "simulations"
+    key: Mapped[str] = mapped_column(primary_key=True)
+    deck: Mapped[str] = mapped_column(_part_of("decks.digest"), index=True)
+    outcome: Mapped[Json]
+    seconds: Mapped[float]
+    created_at: Mapped[Now]
+
+
+class StudyRow(Row):
+    """It holds its whole status, so that polling costs the same however much has been simulated."""
+
+    __tablename__ = "studies"
+    __table_args__ = (UniqueConstraint("owner_id", "idempotency_key"),)
+    id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
+    number: Mapped[Serial]
+    owner_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
+    model_id: Mapped[UUID] = mapped_column(ForeignKey("models.id"), index=True)
+    continues: Mapped[UUID | None] = mapped_column(ForeignKey("studies.id", ondelete="SET NULL"), index=True)
+    idempotency_key: Mapped[str | None]
+    pool: Mapped[str]
+    name: Mapped[str]
+    document: Mapped[Json]
+    state: Mapped[str]
+    stop_reason: Mapped[str | None]
+    error: Mapped[str | None]
+    log: Mapped[Log] = mapped_column(deferred=True)
+    simulator: Mapped[Json | None]
+    base_key: Mapped[str | None]
+    base_npv: Mapped[float | None]
+    iterations: Mapped[Zero]
+    run: Mapped[Zero]
+    cached: Mapped[Zero]
+    failed: Mapped[Zero]
+    initial: Mapped[Json | None]
+    best: Mapped[Json | None]
+    best_number: Mapped[int | None]
+    notes: Mapped[Lines]
+    passed_over: Mapped[Lines]
+    study_warnings: Mapped[Lines]
+    plan_warnings: Mapped[Lines]
+    batch_began_at: Mapped[datetime | None]
+    busy_seconds: Mapped[float] = mapped_column(default=0)
+    created_at: Mapped[Now]
+    finished_at: Mapped[datetime | None]
+    owner: Mapped[UserRow] = relationship(lazy="joined", innerjoin=True)
+
+
+class EvaluationRow(Row):
+    """A plan that a study has asked the value of."""
+
+    __tablename__ = "evaluations"
+    study_id: Mapped[UUID] = mapped_column(_part_of("studies.id"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    batch: Mapped[int]
+    iteration: Mapped[int]
+    role: Mapped[str]
+    wells: Mapped[JsonList]
+    key: Mapped[str]
+    state: Mapped[str]
+    npv: Mapped[float | None]
+    increment: Mapped[float | None]
+    seconds: Mapped[float | None]
+    error: Mapped[str | None]
+    log: Mapped[Log] = mapped_column(deferred=True)
+
+
+class IterationRow(Row):
+    __tablename__ = "iterations"
+    study_id: Mapped[UUID] = mapped_column(_part_of("studies.id"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    wells: Mapped[JsonList]
+    npv: Mapped[float]
+    increment: Mapped[float]
+    simulations: Mapped[int]
+    best_npv: Mapped[float]
+
+
+class QueueRow(Row):
+    """A study that is not over. Workers write here, and so never wait for the lock on the study's row."""
+
+    __tablename__ = "queues"
+    study_id: Mapped[UUID] = mapped_column(_part_of("studies.id"), primary_key=True)
+    owner_id: Mapped[int]
+    pool: Mapped[str]
+    simulator: Mapped[str | None]
+    paused: Mapped[bool] = mapped_column(default=False)
+    served_at: Mapped[datetime | None]
+
+
+class JobRow(Row):
+    """A simulation that is `pending`, `running`, or `done` and yet to be entered in its study."""
+
+    __tablename__ = "jobs"
+    __table_args__ = (
+        Index(None, "study_id", "state", "id"),
+        Index("jobs_running_key", "key", unique=True, postgresql_where=text("state = 'running'")),
+    )
+    id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
+    study_id: Mapped[UUID] = mapped_column(_part_of("queues.study_id"))
+    evaluation: Mapped[int | None]
+    """None for the base run."""
+    key: Mapped[str] = mapped_column(index=True)
+    order: Mapped[Json]
+    state: Mapped[str] = mapped_column(default="pending")
+    attempts: Mapped[Zero]
+    lease: Mapped[UUID | None]
+    lease_ends_at: Mapped[datetime | None]
+    node: Mapped[str | None]
+    cached: Mapped[bool] = mapped_column(default=False)
+    seconds: Mapped[float | None]
+    error: Mapped[str | None]
+    log: Mapped[Log]
+
+
+class NodeRow(Row):
+    """A worker or an orchestrator, for as long as it keeps reporting."""
+
+    __tablename__ = "nodes"
+    name: Mapped[str] = mapped_column(primary_key=True)
+    role: Mapped[str]
+    pool: Mapped[str]
+    slots: Mapped[int]
+    simulators: Mapped[Lines]
+    alive_until: Mapped[datetime]

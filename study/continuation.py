@@ -1,0 +1,34 @@
+"""The study that goes on from a finished one."""
+
+from study.document import OptimizerOptions, Study, Text
+from study.plan import Plan
+from study.status import StopReason
+from study.values import Frozen
+
+
+class Continuation(Frozen):
+    name: Text | None = None
+    """Default: the same name."""
+    optimizer: OptimizerOptions = OptimizerOptions()
+    """The keys to change. All others keep their values."""
+
+
+def continued(study: Study, stop_reason: str | None, best: Plan | None, change: Continuation) -> Study:
+    """A study that ran out of budget and is only given more takes the same path, as if it had never
+    stopped: the cache answers the part already walked. Any other change starts from the best plan."""
+    optimizer = study.optimizer.model_copy(update=change.optimizer.model_dump(exclude_unset=True))
+    only_the_budget = optimizer.model_copy(update={"max_simulations": study.optimizer.max_simulations})
+    takes_same_path = (
+        only_the_budget == study.optimizer
+        and optimizer.max_simulations > study.optimizer.max_simulations
+        and stop_reason == StopReason.MAX_SIMULATIONS
+    )
+    wells = study.wells
+    if best and not takes_same_path:
+        wells = tuple(
+            well.model_copy(update={"at": placed.at, "completion": placed.completion})
+            for well, placed in zip(wells, best, strict=True)
+        )
+    return study.model_copy(
+        update={"name": change.name or study.name, "optimizer": optimizer, "wells": wells}
+    )

@@ -1,0 +1,1 @@
+"""The orchestrator, the Celery app and its task."""

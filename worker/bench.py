@@ -1,0 +1,84 @@
+"""Fetch what an order needs onto this machine's disk, and run it there."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from reservoir.deck.deck import Deck
+from reservoir.deck.reader import Reader
+from reservoir.deck.sources import Upload, file_at
+from reservoir.flow import Flow
+from reservoir.folders import Cache, scratch_folder
+from reservoir.simulation import BaseRun, Simulation
+from reservoir.simulators import Simulator
+from store import blobs
+from store.database import Database
+from store.tables import DeckRow
+from study.settings import Settings
+from study.simulation import RECIPE, Baseline, Order, Outcome
+
+_HISTORY = "HISTORY.UNRST"
+
+_load_deck = lru_cache(maxsize=4)(Deck.load)
+
+
+class Product(NamedTuple):
+    outcome: Outcome
+    files: dict[str, Path]
+    """What the outcome refers to, by content hash."""
+
+
+class Bench:
+    def __init__(self, settings: Settings, database: Database, simulators: Sequence[Simulator]) -> None:
+        self._data_dir = settings.data_dir
+        self._database = database
+        self._simulators = {simulator.id: simulator for simulator in simulators}
+        self._cache = Cache(settings.data_dir, settings.cache_gb * 1e9)
+
+    @contextmanager
+    def run(self, order: Order, is_unwanted: Callable[[], bool]) -> Iterator[Product]:
+        """The product's files last as long as the context."""
+        flow = Flow(self._simulators[order.simulator], order.time_limit, order.lenient, is_unwanted)
+        with ExitStack() as held:
+            entry = self._cache.entry(
+                f"deck-{RECIPE}-{order.deck}", lambda to: self._fetch_deck(order.deck, to)
+            )
+            deck = _load_deck(held.enter_context(entry))
+            simulation = Simulation(order, deck, flow, held.enter_context(scratch_folder(self._data_dir)))
+            if not order.wells:
+                yield _product_of(simulation.run_base())
+            elif digest := order.history:
+                entry = self._cache.entry(f"history-{digest}", lambda to: self._fetch(digest, to / _HISTORY))
+                yield Product(simulation.run_plan(held.enter_context(entry) / _HISTORY), {})
+            else:
+                yield Product(simulation.run_plan(None), {})
+
+    def _fetch_deck(self, digest: str, folder: Path) -> None:
+        with self._database.transaction() as session:
+            deck = session.get_one(DeckRow, digest)
+        with scratch_folder(self._data_dir) as originals:
+            for blob in set(deck.files.values()):
+                self._fetch(blob, originals / blob)
+            files = {name: file_at(originals / blob) for name, blob in deck.files.items()}
+            Deck.read(Reader(Upload(deck.main, files), folder), folder)
+
+    def _fetch(self, digest: str, path: Path) -> None:
+        with self._database.transaction() as session, path.open("wb") as file:
+            blobs.get(session, digest, file)
+
+
+def _product_of(run: BaseRun) -> Product:
+    digests = {}
+    for path in filter(None, (run.state, run.history)):
+        with path.open("rb") as file:
+            digests[path] = blobs.digest_of(file)
+    baseline = Baseline(
+        state=digests[run.state],
+        history=digests[run.history] if run.history else None,
+        full_seconds=run.full_seconds,
+        passed_over=tuple(run.passed_over),
+        notes=tuple(run.notes),
+    )
+    return Product(Outcome(volumes=run.volumes, baseline=baseline), {d: path for path, d in digests.items()})

@@ -1,0 +1,114 @@
+"""The orchestrator's loop: step the studies that are due, wake idle slots, and take back lost work."""
+
+import logging
+import threading
+import time
+from uuid import UUID
+
+from kombu.exceptions import OperationalError as BrokerError
+from redis import RedisError
+
+from store import nodes, queue, studies
+from store.database import UNAVAILABLE, Database, Listener
+from study.errors import InputError
+from study.settings import Settings
+from study.status import State
+from worker.celery_app import SIMULATE, make_app, queue_name
+from worker.conductor import Conductor
+from worker.presence import Presence
+
+log = logging.getLogger(__name__)
+
+_SWEEP_SECONDS = 1.0
+_MESSAGE_SECONDS = 600
+
+
+class Orchestrator:
+    """Any number can run at once: each step is one transaction, under a lock on the study's row."""
+
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._database = Database(str(settings.database_url))
+        self._celery = make_app(settings)
+        self._conductors: dict[UUID, Conductor] = {}
+        self._broker_is_back_at = 0.0
+
+    def run(self, stopping: threading.Event) -> None:
+        presence = Presence(self._settings, "orchestrator")
+        presence.start()
+        while not stopping.is_set():
+            try:
+                with self._database.listening() as listener:
+                    self._work(listener, stopping)
+            except UNAVAILABLE as error:
+                log.warning("Postgres cannot be reached", extra={"error": str(error).partition("\n")[0]})
+                stopping.wait(0.5)
+        presence.stop()
+
+    def _work(self, listener: Listener, stopping: threading.Event) -> None:
+        # No worker could renew while Postgres was away, so each gets a whole term to do so.
+        leases_count_from = time.monotonic() + self._settings.lease_seconds
+        sweep_at = 0.0
+        while not stopping.is_set():
+            if time.monotonic() >= sweep_at:
+                self._sweep(take_back=time.monotonic() >= leases_count_from)
+                sweep_at = time.monotonic() + _SWEEP_SECONDS
+            with self._database.transaction() as session:
+                due = queue.due(session, self._settings.pool)
+            moved = [study_id for study_id in due if self._step(study_id)]
+            self._wake_slots()
+            listener.wait(0 if moved else _SWEEP_SECONDS)
+
+    def _step(self, study_id: UUID) -> bool:
+        # After a step that does not commit, the conductor may be ahead of Postgres, and must not be kept.
+        conductor = self._conductors.pop(study_id, None)
+        try:
+            with self._database.transaction() as session:
+                study = studies.take(session, study_id)
+                moved = False
+                if study and not State(study.state).is_over:
+                    conductor = conductor or Conductor(session, study)
+                    moved = conductor.step(session, study)
+        except UNAVAILABLE:
+            raise
+        except Exception as error:
+            log.exception("study failed", extra={"study": study_id})
+            self._fail(
+                study_id, str(error) if isinstance(error, InputError) else f"internal error: {error!r}"
+            )
+            return True
+        if conductor:
+            self._conductors[study_id] = conductor
+        return moved
+
+    def _fail(self, study_id: UUID, error: str) -> None:
+        with self._database.transaction() as session:
+            study = studies.take(session, study_id)
+            if study and not State(study.state).is_over:
+                studies.end(session, study, State.FAILED, error=error)
+
+    def _sweep(self, *, take_back: bool) -> None:
+        with self._database.transaction() as session:
+            for study_id in queue.requeue_lapsed(session) if take_back else ():
+                log.warning("a worker was lost with its simulation", extra={"study": study_id})
+            for study_id in self._conductors.keys() - set(studies.unfinished(session, self._settings.pool)):
+                del self._conductors[study_id]
+
+    def _wake_slots(self) -> None:
+        """Send a message for each job that an idle slot could take. A busy slot looks for more by itself."""
+        pool = self._settings.pool
+        with self._database.transaction() as session:
+            pending = nodes.pending_jobs(session, pool)
+            if not pending or time.monotonic() < self._broker_is_back_at:
+                return
+            workers, busy = nodes.alive(session, pool), nodes.busy_slots(session)
+        try:
+            for simulator, jobs in pending.items():
+                idle = sum(w.slots - busy.get(w.name, 0) for w in workers if simulator in w.simulators)
+                for _ in range(min(jobs, idle)):
+                    self._celery.send_task(
+                        SIMULATE, queue=queue_name(pool, str(simulator)), expires=_MESSAGE_SECONDS
+                    )
+        except (BrokerError, RedisError, OSError) as error:
+            log.warning("Redis cannot be reached", extra={"error": str(error)})
+            self._broker_is_back_at = time.monotonic() + _SWEEP_SECONDS
