@@ -94,7 +94,7 @@ class Client:
         if response.is_success:
             return response
         is_problem = response.headers.get("content-type", "").startswith("application/problem+json")
-        problem = (
+        problem: dict[str, Any] = (
             response.json() if is_problem else {"detail": f"{response.url} answered {response.status_code}"}
         )
         if response.is_server_error:

@@ -25,7 +25,7 @@ def _richest_column(space: Space, well: WellSpace, taken: list[Column]) -> Colum
     distance = _distance_to(taken, oil.shape)
     # Oil near another well is partly that well's, or the wells would stand side by side.
     drainage_radius = np.sqrt(
-        max(1, np.count_nonzero(oil)) / (len(space.existing) + len(space.wells)) / np.pi
+        max(1, int(np.count_nonzero(oil))) / (len(space.existing) + len(space.wells)) / np.pi
     )
     worth = np.where(well.allowed & (distance > 0), oil * np.minimum(distance / drainage_radius, 1), -np.inf)
     if worth.max() == -np.inf:

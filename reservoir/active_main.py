@@ -15,7 +15,8 @@ if __name__ == "__main__":
     deck = Parser().parse(sys.argv[1], ParseContext([(error, action.ignore) for error in as_flow_does]))
     state = EclipseState(deck)
     grid = state.grid()
-    active = np.fromiter(map(grid.globalIndex, range(grid.nactive)), int)
+    # The parser does not say which cells are active, but it keeps the numbers of only those.
+    active = state.field_props()["FIPCELL"] - 1
     # The parser's grid knows nothing of the least pore volume.
     pore_volume = state.field_props()["PORV"]
     least = np.zeros(grid.cartesianSize)

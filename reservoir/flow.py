@@ -18,6 +18,7 @@ _LOG_ENDS = 1 << 18
 _LOG_LIMIT = 1 << 30
 _KILLED_FROM_OUTSIDE = {code for how in (signal.SIGKILL, signal.SIGTERM) for code in (-how, 128 + how)}
 _CONTAINER_DID_NOT_START = 125
+_PLAIN_STEP_CONTROL = "--time-step-control=newtoniterationcount"
 
 
 class Interrupted(Exception):
@@ -35,12 +36,14 @@ class Flow:
         """Write the keywords to `folder`, run them there and return Flow's output, in the user's terms."""
         write_case(keywords, deck_folder, folder)
         arguments = [f"{CASE}.DATA", *self._options(), *options]
-        launch = self.simulator.launch(arguments, folder)
-        if self.lenient:  # for Flows from before --parsing-strictness
-            launch.environment["OPM_ERRORS_WARN"] = "SIMULATOR_KEYWORD*"
         for _ in range(3):
+            launch = self.simulator.launch(arguments, folder)
+            if self.lenient:  # for Flows from before --parsing-strictness
+                launch.environment["OPM_ERRORS_WARN"] = "SIMULATOR_KEYWORD*"
             status, log = self.run_command(launch, folder)
-            if status == 0 or not flow_log.failed_to_start_mpi(log):
+            if status and flow_log.aborted_at_rest(log) and _PLAIN_STEP_CONTROL not in arguments:
+                arguments.append(_PLAIN_STEP_CONTROL)
+            elif status == 0 or not flow_log.failed_to_start_mpi(log):
                 break
         if status or "Unsupported" in log:
             log = in_users_terms(log, keywords)

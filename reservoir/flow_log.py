@@ -2,15 +2,15 @@
 
 import re
 
-_ERROR = re.compile(
-    r"^(?:Error:|Problem:|Program threw|Simulation aborted|terminate called|Traceback).*(?:\n.+)*",
-    re.MULTILINE,
-)
+_OPENINGS = r"Error:|Problem:|Program threw|Simulation aborted|terminate called|Traceback|\S+: .* Assertion"
+_ERROR = re.compile(rf"^(?:{_OPENINGS}).*(?:\n.+)*", re.MULTILINE)
 _UNSUPPORTED = re.compile(
     r"^(Error|Warning): Unsupported keywords or keyword items:\n((?:\n|  .*\n)+)", re.MULTILINE
 )
 _ITEM = re.compile(r"^  (\w+: .*)\n  In file: (.*)", re.MULTILINE)
-_NOISE = re.compile(r"Problem with keyword $|In <memory string>|Failed to create valid|Error: *$")
+_NOISE = re.compile(
+    r"Problem with keyword *$|\[\S+:\d+\] |In <memory string>|Failed to create valid|Error: *$"
+)
 
 
 def unsupported_items(log: str, *, fatal_only: bool = False) -> list[str]:
@@ -32,15 +32,20 @@ def error_lines(log: str) -> str:
     blocks = _ERROR.findall(log)
     # A "Problem" is mostly a time step that was then cut and tried again.
     errors = [block for block in blocks if not block.startswith("Problem:")] or blocks[-1:]
-    lines = [line.rstrip() for block in errors for line in block.splitlines() if not _NOISE.match(line)]
+    lines = [line for block in errors for line in block.splitlines()]
     lines = [
         line.removeprefix("Error: ").removeprefix("Unrecoverable errors while loading input:")
         for line in lines
     ]
-    kept = list(dict.fromkeys(filter(None, map(str.strip, lines))))
+    kept = list(dict.fromkeys(line for line in map(str.strip, lines) if line and not _NOISE.match(line)))
     return "\n".join(line[:400] for line in kept[:15] or log.strip().splitlines()[-5:])
 
 
 def failed_to_start_mpi(log: str) -> bool:
     """It happens once in some thousands of starts, and has nothing to do with the deck."""
     return "MPI_Init" in log or "MPI_INIT" in log
+
+
+def aborted_at_rest(log: str) -> bool:
+    """Flow 2022.10's control of the time step aborts when nothing moves, as with no open well."""
+    return "PIDTimeStepControl::computeTimeStepSize" in log

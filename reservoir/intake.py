@@ -14,7 +14,9 @@ from numpy.typing import NDArray
 
 from reservoir import flow_log
 from reservoir.choice import case_for, options_for, preference, reason_for
+from reservoir.deck.case import Case
 from reservoir.deck.deck import Deck
+from reservoir.deck.keyword import Keyword
 from reservoir.deck.names import Names, tested_patterns
 from reservoir.deck.restart import own_restart
 from reservoir.deck.schedule import Schedule
@@ -120,16 +122,12 @@ def _refused(simulator: Simulator, error: SimulationError) -> InputError:
 
 def _accept(deck: Deck, flow: Flow, days: tuple[date, date], scratch: Path) -> _Acceptance:
     simulator = flow.simulator
-    keywords = case_for(deck, simulator.id, *days, flow.lenient).dry_run()
+    case = case_for(deck, simulator.id, *days, flow.lenient)
     folder = Path(tempfile.mkdtemp(dir=scratch))
-    if prod(deck.grid) > DRY_RUN_CELLS and simulator.id.engine != "container" and _has_parser():
-        write_case(keywords, deck.folder, folder)
-        command = [sys.executable, "-I", "-c", _ACTIVE_MAIN, f"{CASE}.DATA", "active.npy"]
-        status, log = flow.run_command(Launch(command, local_environment(folder)), folder)
-        if status:
-            raise SimulationError(in_users_terms(log.rpartition("Error: ")[2].strip()[:2000], keywords))
-        return _Acceptance(simulator, np.load(folder / "active.npy"), [])
-    log = flow.run(keywords, deck.folder, folder, "--enable-dry-run=true", *options_for(deck, simulator.id))
+    if prod(deck.grid) > DRY_RUN_CELLS and simulator.id.engine != "container" and find_spec("opm"):
+        return _Acceptance(simulator, _active_by_parser(case, flow, folder), [])
+    options = ["--enable-dry-run=true", *options_for(deck, simulator.id)]
+    log = flow.run(case.dry_run(), deck.folder, folder, *options)
     try:
         actnum = last_arrays(folder / f"{CASE}.EGRID", "ACTNUM").get("ACTNUM", np.ones(prod(deck.grid)))
     except OSError:
@@ -137,5 +135,16 @@ def _accept(deck: Deck, flow: Flow, days: tuple[date, date], scratch: Path) -> _
     return _Acceptance(simulator, actnum > 0, flow_log.unsupported_items(log))
 
 
-def _has_parser() -> bool:
-    return find_spec("opm") is not None
+def _active_by_parser(case: Case, flow: Flow, folder: Path) -> NDArray[np.bool_]:
+    with (folder / "cells.inc").open("w") as file:
+        file.write("FIPCELL\n")
+        file.writelines(f"{cell + 1}\n" for cell in range(prod(case.deck.grid)))
+        file.write("/\n")
+    keywords = case.dry_run(regions=[Keyword.of("INCLUDE", ["cells.inc"])])
+    write_case(keywords, case.deck.folder, folder)
+    command = [sys.executable, "-I", "-c", _ACTIVE_MAIN, f"{CASE}.DATA", "active.npy"]
+    status, log = flow.run_command(Launch(command, local_environment(folder)), folder)
+    if status:
+        raise SimulationError(in_users_terms(log.rpartition("Error: ")[2].strip()[:2000], keywords))
+    active: NDArray[np.bool_] = np.load(folder / "active.npy")
+    return active

@@ -6,7 +6,7 @@ import shlex
 import shutil
 import subprocess
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -103,7 +103,12 @@ def local_environment(folder: Path) -> dict[str, str]:
 
 def installed_simulators(settings: Settings) -> list[Simulator]:
     """Those that the settings allow. With none, the error says how to get one."""
-    finders = {"wheel": [_wheel], "flow": [_flow], "container": [_container], "auto": [_wheel, _flow]}
+    finders: dict[str, list[Callable[[Settings], Simulator]]] = {
+        "wheel": [_wheel],
+        "flow": [_flow],
+        "container": [_container],
+        "auto": [_wheel, _flow],
+    }
     found, reasons = [], []
     for find in finders[settings.simulator]:
         try:

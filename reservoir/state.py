@@ -1,5 +1,6 @@
-"""The reservoir on the day the new wells open."""
+"""The reservoir on the day the new wells open, and the oil that would be left without them."""
 
+import os
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import IO, Any
@@ -12,6 +13,10 @@ from reservoir.deck.writer import CASE
 from study.errors import SimulationError
 
 Cells = NDArray[np.float32]
+Arrays = dict[str, Any]
+
+_ROCK = ("PORV", "PERMX", "PERMY", "DZ", "NTG", "DEPTH")
+_FLUIDS = ("SWAT", "SGAS")
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,23 +24,40 @@ class ReservoirState:
     """Arrays by [I - 1, J - 1, K - 1], in the deck's units, with zeros in inactive cells."""
 
     pore_volume: Cells
+    permeability: Cells
+    """Horizontal: the geometric mean of X and Y."""
+    thickness: Cells
+    """Net."""
+    depth: Cells
     oil_saturation: Cells
+    oil_saturation_at_end: Cells
 
     @classmethod
-    def of_base_run(cls, folder: Path, grid: tuple[int, int, int]) -> "ReservoirState":
+    def of_runs(cls, to_start: Path, to_end: Path, grid: tuple[int, int, int]) -> "ReservoirState":
+        """From the folders of runs whose last states are at `start` and at `end`, or of one run with both."""
         try:
-            rock = last_arrays(folder / f"{CASE}.INIT", "PORV")
-            fluids = last_arrays(folder / f"{CASE}.UNRST", "SWAT", "SGAS")
-            pore_volume, oil = rock["PORV"], 1 - fluids["SWAT"] - fluids.get("SGAS", 0)
-        except (OSError, KeyError, resfo.ResfoParsingError):
-            raise SimulationError("Flow did not write the reservoir's state at start") from None
+            rock = last_arrays(to_end / f"{CASE}.INIT", *_ROCK)
+            at_end = last_arrays(to_end / f"{CASE}.UNRST", *_FLUIDS)
+            _drop_last_state(to_end / f"{CASE}.UNRST")
+            at_start = last_arrays(to_start / f"{CASE}.UNRST", *_FLUIDS)
+            is_active = rock["PORV"] > 0
+            of_active_cells = {
+                "pore_volume": rock["PORV"][is_active],
+                "permeability": np.sqrt(rock["PERMX"] * rock.get("PERMY", rock["PERMX"])),
+                "thickness": rock["DZ"] * rock.get("NTG", 1),
+                "depth": rock["DEPTH"],
+                "oil_saturation": _oil(at_start),
+                "oil_saturation_at_end": _oil(at_end),
+            }
+        except (OSError, LookupError, resfo.ResfoParsingError) as error:
+            raise SimulationError(f"Flow did not write the reservoir's state: {error!r}") from None
 
-        def on_grid(of_active_cells: Cells) -> Cells:
-            cells = np.zeros(len(pore_volume), np.float32)
-            cells[pore_volume > 0] = of_active_cells
+        def on_grid(values: Cells) -> Cells:
+            cells = np.zeros(len(is_active), np.float32)
+            cells[is_active] = np.nan_to_num(values)
             return cells.reshape(grid, order="F")
 
-        return cls(pore_volume=on_grid(pore_volume[pore_volume > 0]), oil_saturation=on_grid(oil.clip(0, 1)))
+        return cls(**{name: on_grid(values) for name, values in of_active_cells.items()})
 
     @classmethod
     def load(cls, file: IO[bytes]) -> "ReservoirState":
@@ -47,8 +69,19 @@ class ReservoirState:
             np.savez(file, **{field.name: getattr(self, field.name) for field in fields(self)})
 
 
-def last_arrays(path: Path, *names: str) -> dict[str, Any]:
+def last_arrays(path: Path, *names: str) -> Arrays:
     """The last array of each of these names that one of Flow's binary files holds."""
     with path.open("rb") as file:
         entries = {entry.read_keyword().strip(): entry for entry in resfo.lazy_read(file)}
         return {name: entries[name].read_array() for name in names if name in entries}
+
+
+def _drop_last_state(path: Path) -> None:
+    """What is left is the restart file that plans start from."""
+    with path.open("rb") as file:
+        starts = [entry.start for entry in resfo.lazy_read(file) if entry.read_keyword().strip() == "SEQNUM"]
+    os.truncate(path, starts[-1])
+
+
+def _oil(fluids: Arrays) -> Any:
+    return (1 - fluids["SWAT"] - fluids.get("SGAS", 0)).clip(0, 1)

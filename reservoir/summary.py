@@ -1,6 +1,6 @@
 """Read what a run produced from `start` to `end`, out of its summary."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 from resdata.summary import Summary
 
 from reservoir.calendar import month_ends
-from reservoir.deck.case import Case
+from reservoir.deck.case import CONNECTION_VECTORS, Case
 from reservoir.deck.schedule import start_of
 from reservoir.deck.writer import CASE
 from study.errors import SimulationError
-from study.simulation import NewWell, Volumes, WellOutcome
+from study.simulation import LayerVolumes, NewWell, Volumes, WellOutcome
 
 Series = NDArray[np.float64]
 
@@ -59,7 +59,15 @@ class Results:
             injected=injected,
             held_by_bhp=share[control == _BHP_CONTROL].sum() if well.rate else 0,
             held_by_group=share[control < 0].sum(),
+            layers=tuple(self._layers(well)),
         )
+
+    def _layers(self, well: NewWell) -> Iterator[LayerVolumes]:
+        for k, _ in well.connections:
+            keys = [f"{vector}:{well.name}:{well.at[0]},{well.at[1]},{k}" for vector in CONNECTION_VECTORS]
+            if all(key in self._summary for key in keys):
+                oil, water, injected = (self._vector(key)[-1] for key in keys)
+                yield LayerVolumes(layer=k, oil=oil, water=water, injected=injected)
 
     def _cumulative(self, stem: str, at: Sequence[int]) -> Series:
         days, totals = self._days, self._vector(f"{stem}T")

@@ -110,9 +110,8 @@ def count_by_state(session: Session, pool: str) -> dict[str, int]:
 
 
 def total_counts(session: Session, pool: str) -> Counts:
-    sums = (func.coalesce(func.sum(column), 0) for column in (StudyRow.run, StudyRow.cached, StudyRow.failed))
-    run, cached, failed = session.execute(select(*sums).where(StudyRow.pool == pool)).one()
-    return Counts(run=run, cached=cached, failed=failed)
+    sums = (func.coalesce(func.sum(getattr(StudyRow, name)), 0).label(name) for name in Counts.model_fields)
+    return Counts(**session.execute(select(*sums).where(StudyRow.pool == pool)).one()._asdict())
 
 
 def statuses(session: Session, studies: Sequence[StudyRow]) -> list[Status]:

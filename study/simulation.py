@@ -60,6 +60,15 @@ class Volumes(Frozen):
     injected: tuple[float, ...]
 
 
+class LayerVolumes(Frozen):
+    """What passed through a well's connection from `start` to `end`."""
+
+    layer: int
+    oil: float
+    water: float
+    injected: float
+
+
 class WellOutcome(Frozen):
     """What a new well did from `start` to `end`."""
 
@@ -71,6 +80,7 @@ class WellOutcome(Frozen):
     """The fraction of the time in which its BHP limit kept it from its rate."""
     held_by_group: float = 0
     """The fraction of the time in which a group's limit controlled it."""
+    layers: tuple[LayerVolumes, ...] = ()
 
 
 class Baseline(Frozen):

@@ -6,12 +6,13 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from reservoir.base_run import BaseRun, run_base
 from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
 from reservoir.deck.sources import Upload, file_at
 from reservoir.flow import Flow
 from reservoir.folders import Cache, scratch_folder
-from reservoir.simulation import BaseRun, Simulation
+from reservoir.simulation import Simulation
 from reservoir.simulators import Simulator
 from store import blobs
 from store.database import Database
@@ -48,12 +49,12 @@ class Bench:
             deck = _load_deck(held.enter_context(entry))
             simulation = Simulation(order, deck, flow, held.enter_context(scratch_folder(self._data_dir)))
             if not order.wells:
-                yield _product_of(simulation.run_base())
+                yield _product_of(run_base(simulation))
             elif digest := order.history:
                 entry = self._cache.entry(f"history-{digest}", lambda to: self._fetch(digest, to / _HISTORY))
-                yield Product(simulation.run_plan(held.enter_context(entry) / _HISTORY), {})
+                yield Product(simulation.run_plan(order.wells, held.enter_context(entry) / _HISTORY), {})
             else:
-                yield Product(simulation.run_plan(None), {})
+                yield Product(simulation.run_plan(order.wells, None), {})
 
     def _fetch_deck(self, digest: str, folder: Path) -> None:
         with self._database.transaction() as session:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from itertools import chain
 
 from reservoir.deck import vocabulary
@@ -10,7 +10,7 @@ from reservoir.deck.deck import Deck, Sections
 from reservoir.deck.gas import with_gas
 from reservoir.deck.keyword import Keyword, quoted, with_item
 from reservoir.deck.names import Names, shielded
-from reservoir.deck.restart import own_restart
+from reservoir.deck.restart import Restart, own_restart
 from reservoir.deck.schedule import ReportStep, Schedule
 from reservoir.deck.wells import raised_welldims, well_keywords
 from study.simulation import NewWell
@@ -18,7 +18,10 @@ from study.simulation import NewWell
 HISTORY = "HISTORY"
 FIELD_VECTORS = ("FOPT", "FWPT", "FWIT", "FGPT", "FOPR", "FWPR", "FWIR", "FGPR")
 WELL_VECTORS = ("WOPT", "WWPT", "WWIT", "WMCTL")
+CONNECTION_VECTORS = ("COPT", "CWPT", "CWIT")
 
+_STATE = Keyword.of("RPTRST", ["BASIC=2"])
+_NO_STATE = Keyword.of("RPTRST", ["BASIC=0"])
 _INITIAL_STATE = frozenset({"EQUIL", "PRESSURE", "SWAT", "SGAS", "SOIL", "RS", "RV"})
 
 
@@ -30,13 +33,22 @@ class Case:
     schedule: Schedule
     history: list[ReportStep]
     forecast: list[ReportStep]
+    start: datetime
+    restart: Restart | None
+    """Set if the deck itself starts from a restart file."""
 
     @classmethod
     def of(cls, deck: Deck, start: date, end: date, *, add_gas: bool) -> "Case":
         deck = replace(deck, sections=with_gas(deck)) if add_gas else deck
         schedule = Schedule.of(deck)
-        history, forecast = schedule.split(datetime.combine(start, time()), datetime.combine(end, time()))
-        return cls(deck, schedule, history, forecast)
+        opening = datetime.combine(start, time())
+        history, forecast = schedule.split(opening, datetime.combine(end, time()))
+        return cls(deck, schedule, history, forecast, opening, own_restart(deck))
+
+    @property
+    def has_history(self) -> bool:
+        """Whether Flow simulates anything before `start`."""
+        return self.start > (self.restart.time if self.restart else self.schedule.begins)
 
     def with_blocks_for_equil(self) -> "Case":
         """Older Flows stop at EQUIL's tilted blocks, a positive item 9. Level ones are the nearest."""
@@ -52,18 +64,25 @@ class Case:
         solution = list(map(levelled, self.deck.sections["SOLUTION"]))
         return replace(self, deck=replace(self.deck, sections={**self.deck.sections, "SOLUTION": solution}))
 
-    def dry_run(self) -> list[Keyword]:
+    def dry_run(self, regions: Sequence[Keyword] = ()) -> list[Keyword]:
         """Flow reads all of it, writes the grid and stops."""
-        added = {"RUNSPEC": [Keyword("NOSIM")]}
-        return self._keywords(self.deck.sections, added, [*self.history, *self.forecast], ())
+        sections = {"REGIONS": [Keyword("REGIONS")], **self.deck.sections} if regions else self.deck.sections
+        added = {"RUNSPEC": [Keyword("NOSIM")], "REGIONS": list(regions)}
+        return self._keywords(sections, added, [*self.history, *self.forecast], ())
 
     def base_run(self) -> list[Keyword]:
-        """No new wells. It also writes the rock and the state at `start`."""
-        write, stop = (Keyword.of("RPTRST", [f"BASIC={choice}"]) for choice in (2, 0))
-        added = {"GRID": [Keyword("INIT")], "SOLUTION": [] if self.history else [write]}
-        history = [*self.history[:-1], *(_with(step, [write]) for step in self.history[-1:])]
-        forecast = [_with(self.forecast[0], [stop]), *self.forecast[1:]]
-        return self._keywords(self.deck.sections, added, [*history, *forecast], ())
+        """No new wells. It writes the rock, the state at `start` if it has a history, and that at `end`."""
+        history = _ending_with_state(self.history) if self.has_history else self.history
+        first, *later = self.forecast
+        return self._with_rock([*history, *_ending_with_state([_with(first, [_NO_STATE]), *later])])
+
+    def first_moment(self) -> list[Keyword]:
+        """The state at `start` when there is no history: Flow writes none before it has taken a step."""
+        moment = ReportStep(self.forecast[0].keywords, self.start + timedelta(minutes=1))
+        return self._with_rock(_ending_with_state([*self.history, moment]))
+
+    def _with_rock(self, steps: list[ReportStep]) -> list[Keyword]:
+        return self._keywords(self.deck.sections, {"GRID": [Keyword("INIT")]}, steps, ())
 
     def plan_run(self, wells: Sequence[NewWell], *, restarted: bool) -> list[Keyword]:
         """It writes nothing but the summary. A restarted one needs the base run's file beside it."""
@@ -83,7 +102,7 @@ class Case:
     def steps_with(self, wells: Sequence[NewWell]) -> list[ReportStep]:
         """All steps, with the wells opening at `start` and safe from the deck's later wildcards."""
         first, *later = self.forecast
-        own = Names(own_restart(self.deck))
+        own = Names(self.restart)
         own.learn(chain.from_iterable(step.keywords for step in (*self.history, first)))
         names = [well.name for well in wells]
         groups = [well.group for well in wells if well.group not in own.groups]
@@ -129,7 +148,15 @@ class Case:
         yield from map(Keyword, FIELD_VECTORS)
         if wells:
             yield from (Keyword.of(vector, [quoted(well.name) for well in wells]) for vector in WELL_VECTORS)
+            opened = [
+                [quoted(well.name), *well.at, k] for well in wells for k, eta in well.connections if eta
+            ]
+            yield from (Keyword.of(vector, *opened, is_list=True) for vector in CONNECTION_VECTORS)
 
 
 def _with(step: ReportStep, keywords: Sequence[Keyword]) -> ReportStep:
     return replace(step, keywords=[*step.keywords, *keywords])
+
+
+def _ending_with_state(steps: list[ReportStep]) -> list[ReportStep]:
+    return [*steps[:-1], _with(steps[-1], [_STATE])]

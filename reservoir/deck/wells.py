@@ -11,7 +11,7 @@ _RATE_ITEMS = ("ORAT", "WRAT", "GRAT", "LRAT", "RESV")
 
 def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
     """In this order: a WPIMULT that comes before its COMPDAT is lost."""
-    records = {
+    records: dict[str, list[list[object]]] = {
         "WELSPECS": [
             [
                 quoted(well.name),
@@ -22,12 +22,13 @@ def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
             ]
             for well in wells
         ],
-        # A multiplier of 0 is fatal, so such a layer is shut. It is not left out, since the depth to which
-        # the BHP refers would then move with the completion.
+        # A multiplier of 0 is fatal, so such a layer is left out. The top one is written shut instead,
+        # since the BHP refers to its depth, which must not move with the completion.
         "COMPDAT": [
             [quoted(well.name), *well.at, k, k, "OPEN" if eta else "SHUT", None, None, well.diameter]
             for well in wells
             for k, eta in well.connections
+            if eta or k == well.connections[0][0]
         ],
         "WPIMULT": [
             [quoted(well.name), eta, *well.at, k]

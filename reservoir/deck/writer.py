@@ -42,4 +42,9 @@ def in_users_terms(message: str, keywords: Sequence[Keyword]) -> str:
             return f"the {keyword.name} that infillopt wrote"
         return f"{keyword.file}, line {keyword.line + offset}"
 
-    return _PLACE.sub(original, message)
+    def with_place(match: re.Match[str]) -> str:
+        """Older Flows name an unknown keyword, but not its place."""
+        keyword = next((keyword for keyword in keywords if keyword.name == match[1]), None)
+        return f"{match[0]}, in {keyword.file}, line {keyword.line}" if keyword else match[0]
+
+    return re.sub(r"Unknown keyword: (\S+)", with_place, _PLACE.sub(original, message))

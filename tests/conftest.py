@@ -1,0 +1,62 @@
+import shutil
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from reservoir.simulators import installed_simulators
+from study.settings import Settings
+from tests.harness import decks
+from tests.harness.service import Service
+from tests.harness.standin import StandIn
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def wheel():
+    return installed_simulators(Settings(simulator="wheel"))[0]
+
+
+@pytest.fixture(scope="session")
+def flow():
+    if not shutil.which("flow"):
+        pytest.skip("no `flow` is installed")
+    return installed_simulators(Settings(simulator="flow", flow="flow"))[0]
+
+
+@pytest.fixture(scope="session", params=["wheel", "flow"])
+def simulator(request):
+    return request.getfixturevalue(request.param)
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not decks.SHARED.is_dir():
+        pytest.skip("the public decks are not beside this checkout")
+    return decks.SHARED
+
+
+@pytest.fixture(scope="session")
+def service(tmp_path_factory):
+    """`infillopt serve` with two slots of real Flow."""
+    with Service(tmp_path_factory.mktemp("service")) as running:
+        yield running
+
+
+@pytest.fixture
+def user(service):
+    return service.user()
+
+
+@pytest.fixture(scope="module")
+def installed_standin(tmp_path_factory):
+    return StandIn(tmp_path_factory.mktemp("standin") / "bin")
+
+
+@pytest.fixture
+def standin(installed_standin):
+    installed_standin.behave()
+    return installed_standin

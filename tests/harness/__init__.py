@@ -1,0 +1,1 @@
+"""What tests and benchmarks share: small decks, a stand-in for Flow, and a running service."""

@@ -1,0 +1,187 @@
+"""A small waterflood that Flow runs in a fraction of a second, and a study on it."""
+
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from reservoir.base_run import BaseRun, run_base
+from reservoir.deck.deck import Deck
+from reservoir.deck.reader import Reader
+from reservoir.deck.sources import Disk
+from reservoir.flow import Flow
+from reservoir.intake import take_in
+from reservoir.npv import npv
+from reservoir.setting import Setting
+from reservoir.simulation import Simulation
+from study.document import Study
+from study.plan import Placement
+from study.simulation import Outcome
+from study.validation import validate
+from worker.orders import base_order
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples"
+SHARED = ROOT.parent / "shared"
+
+# Column (8, 1) has no active cell, and column (7, 1) has only its third.
+OIL_WATER = """\
+RUNSPEC
+DIMENS
+ 8 6 3 /
+OIL
+WATER
+METRIC
+START
+ 1 JAN 2020 /
+WELLDIMS
+ 2 3 1 2 /
+TABDIMS
+/
+EQLDIMS
+/
+UNIFOUT
+GRID
+DX
+ 144*50 /
+DY
+ 144*50 /
+DZ
+ 144*5 /
+TOPS
+ 48*2000 /
+ACTNUM
+ 6*1 0 0 46*1 0 0 47*1 0 40*1 /
+PORO
+ 144*0.2 /
+PERMX
+ 48*100 48*600 48*50 /
+COPY
+ PERMX PERMY /
+ PERMX PERMZ /
+/
+MULTIPLY
+ PERMZ 0.01 /
+/
+PROPS
+PVTW
+ 200 1.01 4e-5 0.5 0 /
+PVDO
+ 20 1.12 3.0
+ 500 1.07 3.5 /
+ROCK
+ 200 5e-5 /
+DENSITY
+ 850 1010 1 /
+SWOF
+ 0.2 0 0.9 0
+ 0.5 0.12 0.25 0
+ 0.8 0.5 0 0
+ 1.0 1 0 0 /
+SOLUTION
+EQUIL
+ 2000 200 2100 0 /
+SUMMARY
+FOPR
+SCHEDULE
+WELSPECS
+ 'P1' 'G' 8 6 1* OIL /
+ 'I1' 'G' 1 1 1* WATER /
+/
+COMPDAT
+ 'P1' 2* 1 3 OPEN 2* 0.2 /
+ 'I1' 2* 1 3 OPEN 2* 0.2 /
+/
+WCONPROD
+ 'P1' OPEN LRAT 3* 100 1* 80 /
+/
+WCONINJE
+ 'I1' WATER OPEN RATE 200 1* 280 /
+/
+DATES
+ 1 JUL 2020 /
+ 1 JAN 2021 /
+/
+DATES
+ 1 JUL 2021 /
+/
+DATES
+ 1 JAN 2022 /
+ 1 JUL 2022 /
+ 1 JAN 2023 /
+/
+END
+"""
+
+
+def edited(deck, *changes):
+    """Apply (old, new) pairs, each of which must be found."""
+    for old, new in changes:
+        assert old in deck, old
+        deck = deck.replace(old, new)
+    return deck
+
+
+THREE_PHASE = edited(
+    OIL_WATER,
+    ("WATER\nMETRIC", "WATER\nGAS\nMETRIC"),
+    ("SOLUTION", "SGOF\n 0 0 0.9 0\n 0.79 1 0 0 /\nPVDG\n 1 1 0.01\n 600 0.002 0.03 /\nSOLUTION"),
+)
+
+
+def well(**changes):
+    return {"name": "N1", "type": "producer", "liquid_rate": 80, "bhp": 100, "at": [3, 5], **changes}
+
+
+def study(**changes):
+    return {
+        "model": "SMALL.DATA",
+        "start": "2021-01-01",
+        "end": "2023-01-01",
+        "economics": {"oil_price": 400, "water_production_cost": 20, "water_injection_cost": 10},
+        "wells": [well(completion=[1, 0.2, 1])],
+        "optimizer": {"method": "none"},
+        **changes,
+    }
+
+
+def write(folder, files):
+    """Write one deck's text, or several files by name, and return the first."""
+    files = files if isinstance(files, dict) else {"SMALL.DATA": files}
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return folder / next(iter(files))
+
+
+def read(main, scratch):
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    return Deck.read(Reader(Disk(main), folder), folder)
+
+
+class Valued(NamedTuple):
+    setting: Setting
+    base: BaseRun
+    outcome: Outcome
+    base_npv: float
+    npv: float
+
+    @property
+    def increment(self):
+        return self.npv - self.base_npv
+
+
+def value(main, document, simulator, scratch):
+    """Value a study's own plan with the reservoir package alone."""
+    deck = read(main, scratch)
+    setting = Setting(validate(Study, document), take_in(deck, [simulator], scratch))
+    setting.check()
+    order = base_order(setting, "", simulator.id)
+    flow = Flow(simulator, order.time_limit, order.lenient)
+    simulation = Simulation(order, deck, flow, scratch)
+    base = run_base(simulation)
+    wells = setting.study.wells
+    plan = tuple(Placement(name=w.name, at=w.at, completion=setting.completion(w)) for w in wells)
+    outcome = simulation.run_plan(setting.new_wells(plan), base.history)
+    economics = setting.study.economics
+    base_npv = npv(base.volumes, economics, deck.units, 0)
+    return Valued(setting, base, outcome, base_npv, npv(outcome.volumes, economics, deck.units, len(wells)))

@@ -1,0 +1,135 @@
+"""A seeded run of faults against `infillopt serve` on the stand-in, compared with an undisturbed run."""
+
+import os
+import random
+import signal
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+
+import httpx
+import psutil
+import redis
+from sqlalchemy import func, select
+
+from store.database import UNAVAILABLE
+from store.tables import SimulationRow
+from tests.harness import decks
+from tests.harness.service import OVER, Service, processes_of, until
+from tests.harness.standin import StandIn
+
+SLOTS = 2
+
+
+def kill_serve(service, _):
+    roles = [service.child(role) for role in ("api", "orchestrator", "worker")]
+    os.killpg(service.serve.pid, signal.SIGKILL)
+    service.serve.wait()
+    psutil.wait_procs(roles, timeout=60)
+    service.start()
+
+
+def wipe_redis(service, chance):
+    if chance.random() < 0.5:
+        service.server("valkey-server").kill()
+    else:
+        with suppress(redis.ConnectionError), service.redis() as client:
+            client.flushall()
+
+
+FAULTS = {
+    "worker killed": lambda service, _: service.child("worker").kill(),
+    "orchestrator killed": lambda service, _: service.child("orchestrator").kill(),
+    "API killed": lambda service, _: service.child("api").kill(),
+    "serve killed": kill_serve,
+    "Redis wiped": wipe_redis,
+    "Postgres restarted": lambda service, chance: service.server("postgres").send_signal(
+        chance.choice([signal.SIGINT, signal.SIGQUIT, signal.SIGKILL])
+    ),
+}
+
+
+@dataclass
+class Report:
+    recoveries: list = field(default_factory=list)
+    """(fault, seconds until more simulations were in their studies than could have been under way)."""
+    histories: list = field(default_factory=list)
+    undisturbed: list = field(default_factory=list)
+    lost_results: int = 0
+    started: int = 0
+    stored: int = 0
+    left_running: list = field(default_factory=list)
+
+
+def fault_run(folder, faults, seed, seconds=0.3, **settings):
+    chance = random.Random(seed)
+    kinds = [kind for _ in range(faults) for kind in chance.sample(list(FAULTS), len(FAULTS))][:faults]
+    report, standin = Report(), StandIn(folder / "standin")
+    standin.behave(seconds=seconds, fails=[2])
+    for name in ("disturbed", "undisturbed"):
+        (folder / name).mkdir()
+    with Service(folder / "disturbed", SLOTS, **standin.environment, **settings) as service:
+        user, studies, seen = service.user(), [], set()
+        model = user.upload()
+
+        def progress():
+            """Simulations entered so far. Two studies are kept going, so that there is always work."""
+            with suppress(httpx.HTTPError, AssertionError):
+                listed = user.items("/v1/studies")
+                studies[:] = [status["id"] for status in reversed(listed)]
+                if sum(status["state"] not in OVER for status in listed) < 2:
+                    studies.append(user.submit(**_study(model, len(studies))))
+                return sum(sum(status["simulations"].values()) for status in listed) + 1
+            return 0
+
+        until(lambda: progress() > 2)
+        for kind in kinds:
+            time.sleep(chance.uniform(0, 1))
+            before = until(progress)
+            seen |= _stored(service)
+            began = time.monotonic()
+            FAULTS[kind](service, chance)
+            until(lambda before=before: progress() > before + SLOTS + 1, seconds=300, every=0.2)
+            report.recoveries.append((kind, time.monotonic() - began))
+        standin.behave(fails=[2])
+        until(lambda: _is_idle(user))
+        studies[:] = [status["id"] for status in reversed(user.items("/v1/studies"))]
+        report.histories = [user.history(study) for study in studies]
+        report.lost_results = len(seen - _stored(service))
+        report.started = len(standin.runs())
+        report.stored = sum(len(history["evaluations"]) for history in report.histories)
+        report.left_running = standin.running()
+    report.left_running += [process.pid for process in processes_of(service.data_dir)]
+    with Service(folder / "undisturbed", 1, **standin.environment) as service:
+        user = service.user()
+        model = user.upload()
+        calm = [user.submit(**_study(model, number)) for number in range(len(studies))]
+        report.undisturbed = [user.finish(study, seconds=600) and user.history(study) for study in calm]
+    return report
+
+
+def _study(model, number):
+    """Each has a well of its own name, so that none is answered from another's simulations."""
+    optimizer = {
+        "method": "spsa",
+        "strategy": "simultaneous",
+        "gradients": 2,
+        "max_simulations": 30,
+        "seed": number,
+    }
+    return {"model": model, "wells": [decks.well(name=f"N{number}")], "optimizer": optimizer}
+
+
+def _is_idle(user):
+    with suppress(httpx.HTTPError):
+        return all(status["state"] in OVER for status in user.items("/v1/studies"))
+
+
+def _stored(service):
+    def read():
+        with suppress(*UNAVAILABLE), service.database.transaction() as session:
+            return set(
+                session.execute(select(SimulationRow.key, func.md5(SimulationRow.outcome["volumes"].astext)))
+            )
+
+    return until(read)

@@ -1,0 +1,201 @@
+"""A real service on this machine: the `infillopt` command on the embedded Postgres and Redis."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import time
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from uuid import uuid4
+
+import httpx
+import psutil
+from redis import Redis
+
+from cli.embedded.layout import Layout
+from store import users
+from store.database import Database
+from study.user import User
+from tests.harness import decks
+
+INFILLOPT = str(Path(sys.executable).with_name("infillopt"))
+OVER = ("finished", "failed", "cancelled")
+
+
+def until(condition, seconds=120, every=0.05):
+    """Wait for a condition and return its value. The limit only ends a test that would hang."""
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "the condition never came true"
+        time.sleep(every)
+    return result
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+def environment(data_dir, **settings):
+    inherited = {key: value for key, value in os.environ.items() if not key.startswith("INFILLOPT_")}
+    return {**inherited, "INFILLOPT_DATA_DIR": str(data_dir), "INFILLOPT_SIMULATOR": "wheel", **settings}
+
+
+def infillopt(*arguments, env):
+    return subprocess.run(
+        [INFILLOPT, *map(str, arguments)], env=env, capture_output=True, text=True, check=False
+    )
+
+
+def processes_of(data_dir):
+    """Every living process that has the data folder in its command line, environment or working folder."""
+    found = []
+    for process in psutil.process_iter():
+        with suppress(psutil.Error):
+            marks = [*process.cmdline(), process.cwd(), process.environ().get("INFILLOPT_DATA_DIR", "")]
+            if process.pid != os.getpid() and any(str(data_dir) in mark for mark in marks):
+                found.append(process)
+    return found
+
+
+class Api(httpx.Client):
+    """A user's requests."""
+
+    def upload(self, deck=decks.THREE_PHASE):
+        return self.post("/v1/models", files={"file": ("SMALL.DATA", deck)}).raise_for_status().json()["id"]
+
+    def submit(self, deck=decks.THREE_PHASE, **changes):
+        document = decks.study(**{"model": changes.get("model") or self.upload(deck), **changes})
+        response = self.post("/v1/studies", json=document)
+        assert response.status_code == 201, response.text
+        return response.json()["id"]
+
+    def status(self, study):
+        return self.get(f"/v1/studies/{study}").raise_for_status().json()
+
+    def finish(self, study, seconds=120):
+        return until(lambda: (status := self.status(study))["state"] in OVER and status, seconds)
+
+    def items(self, path):
+        page = self.get(path).raise_for_status().json()
+        items = page["items"]
+        while page["next"] is not None:
+            page = self.get(path, params={"after": page["next"]}).raise_for_status().json()
+            items += page["items"]
+        return items
+
+    def history(self, study):
+        """All that a study and its seed decide."""
+        status = self.status(study)
+        evaluations = self.items(f"/v1/studies/{study}/evaluations")
+        return {
+            "end": [
+                status[key] for key in ("state", "stop_reason", "base_npv", "initial", "best", "iterations")
+            ],
+            "iterations": self.items(f"/v1/studies/{study}/iterations"),
+            "evaluations": [[row[key] for key in ("number", "role", "wells", "npv")] for row in evaluations],
+        }
+
+
+class Service:
+    """`infillopt serve`, and any single roles that are started beside it."""
+
+    def __init__(self, folder, slots=2, **settings):
+        self.data_dir = folder / "data"
+        self.log = folder / "service.log"
+        self.port = free_port()
+        self.url = f"http://127.0.0.1:{self.port}"
+        self.env = environment(self.data_dir, **settings)
+        self.layout = Layout.prepare(self.data_dir)
+        self.database = Database(self.layout.database_url)
+        self._slots = slots
+        self._started = []
+        self._clients = []
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        for client in self._clients:
+            client.close()
+        self.database.close()
+        for process in reversed(self._started):
+            self.stop(process)
+
+    def start(self):
+        self.serve = self.spawn([INFILLOPT, "serve", f"--port={self.port}", f"--workers={self._slots}"])
+        self.wait_until_ready(self.url, self.serve)
+
+    def spawn(self, command, **settings):
+        with self.log.open("ab") as log:
+            env = {**self.env, **settings}
+            process = subprocess.Popen(command, env=env, stdout=log, stderr=log, start_new_session=True)
+        self._started.append(process)
+        return process
+
+    @contextmanager
+    def role(self, *arguments, **settings):
+        process = self.spawn([INFILLOPT, *arguments], **settings)
+        try:
+            yield process
+        finally:
+            self.stop(process)
+
+    def stop(self, process):
+        process.terminate()
+        try:
+            process.wait(60)
+        except subprocess.TimeoutExpired:
+            os.killpg(process.pid, signal.SIGKILL)
+            raise
+
+    def wait_until_ready(self, url, process):
+        def is_ready():
+            assert process.poll() is None, self.log.read_text()[-3000:]
+            with suppress(httpx.TransportError):
+                return httpx.get(f"{url}/readyz", trust_env=False).is_success
+
+        until(is_ready)
+
+    def user(self, name=None, *, admin=False):
+        with self.database.transaction() as session:
+            row = users.add(session, User(name=name or f"user-{uuid4().hex[:8]}", admin=admin))
+            client = self.client(users.issue_token(session, row).token)
+        client.name = row.name
+        return client
+
+    def client(self, token=None, url=None):
+        headers = {"Authorization": f"Bearer {token}"} if token else {}
+        client = Api(base_url=url or self.url, headers=headers, timeout=120, trust_env=False)
+        client.token = token
+        client.env = {**self.env, "INFILLOPT_URL": self.url, "INFILLOPT_TOKEN": token or ""}
+        self._clients.append(client)
+        return client
+
+    def child(self, role):
+        """The process of one of `serve`'s own roles."""
+
+        def find():
+            for process in psutil.Process(self.serve.pid).children():
+                with suppress(psutil.Error):
+                    if process.cmdline()[3:5] == ["cli", role]:
+                        return process
+            return None
+
+        return until(find)
+
+    def server(self, name):
+        """The embedded `postgres` or `valkey-server`."""
+
+        def find():
+            with suppress(psutil.Error):
+                keeper = psutil.Process(int(self.layout.keeper.read_text()))
+                return next((child for child in keeper.children() if child.name() == name), None)
+
+        return until(find)
+
+    def redis(self):
+        return closing(Redis(unix_socket_path=str(self.layout.redis_socket)))
