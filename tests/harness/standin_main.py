@@ -71,6 +71,8 @@ def main():
         for eta, i, j, k in re.findall(r"' (\S+) (\d+) (\d+) (\d+) /", plan)
     }
     time.sleep(behaviour.get("seconds", 0))
+    if behaviour.get("killed"):
+        os.kill(os.getpid(), 9)
     if behaviour.get("fails") is True or opened[0][0] in behaviour.get("fails", ()):
         sys.exit("Error: the stand-in did not converge")
     rate = sum(

@@ -1,0 +1,149 @@
+"""Who may see and do what."""
+
+import re
+
+import pytest
+import schemathesis
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from sqlalchemy import func, select
+
+from store.tables import BlobRow, SimulationRow, TokenRow
+from tests.harness import decks
+from tests.harness.service import infillopt
+
+
+@pytest.fixture(scope="module")
+def owned(service):
+    """An owner, and a value of theirs for each parameter of a path."""
+    owner = service.user()
+    status = owner.finish(owner.submit())
+    [token] = owner.items(f"/v1/users/{owner.name}/tokens")
+    values = {
+        "study_id": status["id"],
+        "model_id": status["model"],
+        "name": owner.name,
+        "token_id": token["id"],
+    }
+    return owner, {**values, "number": 1}
+
+
+def routes(service):
+    paths = service.client().get("/openapi.json").json()["paths"]
+    return [(method, path) for path, methods in paths.items() if path.startswith("/v1") for method in methods]
+
+
+def test_every_route_refuses_a_stranger(service, owned):
+    assert len(routes(service)) > 20
+    for stranger in (service.client(), service.client("ifo_guess")):
+        for method, path in routes(service):
+            response = stranger.request(method, path.format(**owned[1]), content="x")
+            assert (response.status_code, response.headers["content-type"]) == (
+                401,
+                "application/problem+json",
+            ), path
+
+
+def test_every_route_hides_one_users_things_from_another(service, owned):
+    (owner, values), other = owned, service.user()
+    before = owner.status(values["study_id"])
+    for method, path in routes(service):
+        response = other.request(method, path.format(**values), json={})
+        if "{" in path:
+            assert response.status_code in (403, 404), (method, path)
+        assert not re.search(f"{values['study_id']}|{values['model_id']}|{owner.name}", response.text), path
+    assert other.post("/v1/studies", json=decks.study(model=values["model_id"])).status_code == 422
+    assert other.upload() != values["model_id"]
+    assert owner.status(values["study_id"]) == before
+
+
+def test_an_admin_sees_everything_and_adds_users(service, owned):
+    (owner, values), admin = owned, service.user(admin=True)
+    assert values["study_id"] in [status["id"] for status in admin.items("/v1/studies")]
+    assert admin.get(f"/v1/models/{values['model_id']}").json()["grid"] == [8, 6, 3]
+    assert owner.post("/v1/users", json={"name": "boss", "admin": True}).status_code == 403
+    token = admin.post("/v1/users", json={"name": "geology"}).json()["token"]
+    assert service.client(token).get("/v1/me").json() == {
+        "name": "geology",
+        "admin": False,
+        "max_slots": None,
+    }
+
+
+def test_tokens_are_stored_hashed_and_can_be_listed_replaced_and_revoked(service, user):
+    tokens = f"/v1/users/{user.name}/tokens"
+    new = service.client(user.post(tokens, params={"replace": True}).json()["token"])
+    assert "revoked" in user.get("/v1/me").json()["detail"]
+    old, current = new.items(tokens)
+    assert (bool(old["revoked_at"]), current["revoked_at"], current["ends_with"]) == (
+        True,
+        None,
+        new.token[-4:],
+    )
+    with service.database.transaction() as session:
+        assert new.token[4:-4] not in str(session.execute(select(TokenRow.__table__)).all())
+    assert new.delete(f"{tokens}/{current['id']}").status_code == 204
+    assert new.get("/v1/me").status_code == 401
+
+
+def test_the_user_commands_work_beside_serve(service):
+    def command(*arguments):
+        return infillopt("user", *arguments, env=service.env)
+
+    first = service.client(command("add", "drilling").stdout.strip())
+    assert command("add", "drilling").returncode == 2
+    assert command("cap", "drilling", 3).returncode == 0
+    assert first.get("/v1/me").json()["max_slots"] == 3
+    second = service.client(command("token", "drilling", "--replace").stdout.strip())
+    assert [client.get("/v1/me").status_code for client in (first, second)] == [401, 200]
+    assert f"ends with {second.token[-4:]}" in command("list").stdout
+    command("revoke", "drilling")
+    assert second.get("/v1/me").status_code == 401
+
+
+def test_deleting_a_model_frees_its_storage_once_no_study_or_other_model_needs_it(service, owned):
+    def stored():
+        with service.database.transaction() as session:
+            return [
+                session.scalar(select(func.count()).select_from(table)) for table in (BlobRow, SimulationRow)
+            ]
+
+    admin = service.user(admin=True)
+    for status in admin.items("/v1/studies"):
+        admin.finish(status["id"])
+    one, other, before = service.user(), service.user(), stored()
+    deck = decks.edited(decks.THREE_PHASE, ("144*0.2", "144*0.21"))
+    status, twin = one.finish(one.submit(deck)), other.upload(deck)
+    assert one.delete(f"/v1/models/{status['model']}").status_code == 409
+    assert one.delete(f"/v1/studies/{status['id']}").status_code == 204
+    assert one.delete(f"/v1/models/{status['model']}").status_code == 204
+    assert stored() == [before[0] + 3, before[1] + 2]
+    assert other.delete(f"/v1/models/{twin}").status_code == 204
+    assert stored() == before
+
+
+def test_schemathesis_finds_no_server_error(service):
+    admin = service.user(admin=True)
+    status = admin.finish(admin.submit())
+    schema = schemathesis.openapi.from_url(f"{service.url}/openapi.json")
+    known = {"study_id": status["id"], "model_id": status["model"]}
+    answers = []
+
+    for operation in (result.ok() for result in schema.get_all_operations()):
+        modes = [operation.as_strategy(generation_mode=mode) for mode in schemathesis.GenerationMode]
+
+        @settings(max_examples=15, phases=[Phase.generate])
+        @given(case=st.one_of(modes), real=st.booleans())
+        def ask(case, real):
+            if real and case.method != "DELETE":
+                case.path_parameters.update({key: known[key] for key in case.path_parameters.keys() & known})
+                if case.path == "/v1/studies" and isinstance(case.body, dict):
+                    case.body["model"] = status["model"]
+            response = case.call(headers={"Authorization": f"Bearer {admin.token}"})
+            answers.append(response.status_code)
+            assert response.status_code < 500, (case, response.text)
+
+        ask()
+    assert {200, 404, 422} <= set(answers)
+    for left in admin.items("/v1/studies"):
+        admin.post(f"/v1/studies/{left['id']}/cancel")
