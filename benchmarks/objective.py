@@ -14,6 +14,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
+from benchmarks.report import OUT
 from cli.commands.options import cores
 from optimizer.protocol import Step, Trial
 from optimizer.search import search
@@ -35,8 +36,6 @@ from study.plan import Plan
 from study.settings import Settings
 from study.simulation import RECIPE, Outcome
 from worker.orders import base_order, space_of
-
-OUT = Path(__file__).parent / "out"
 
 
 class Objective:

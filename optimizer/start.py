@@ -2,7 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import distance_transform_edt
 
 from optimizer.space import Space, WellSpace
 from study.errors import InputError
@@ -35,8 +34,8 @@ def _richest_column(space: Space, well: WellSpace, taken: list[Column]) -> Colum
 
 
 def _distance_to(columns: list[Column], shape: tuple[int, ...]) -> NDArray[np.float64]:
-    if not columns:
-        return np.full(shape, np.inf)
-    free = np.ones(shape, dtype=bool)
-    free[tuple(np.transpose(columns) - 1)] = False
-    return np.asarray(distance_transform_edt(free))
+    i, j = np.indices(shape) + 1
+    distance = np.full(shape, np.inf)
+    for column in columns:
+        distance = np.minimum(distance, np.hypot(i - column[0], j - column[1]))
+    return distance

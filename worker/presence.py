@@ -50,3 +50,7 @@ class Presence:
         with suppress(*UNAVAILABLE), self._database.transaction() as session:
             nodes.leave(session, self._node)
         self._database.close()
+
+
+def is_on_this_host(node: NodeRow) -> bool:
+    return node.name.rpartition("-")[0] == socket.gethostname()

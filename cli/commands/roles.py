@@ -73,3 +73,16 @@ def migrate() -> None:
 
     with services(read_settings(), migrate=True, needs_redis=False):
         print("The database is up to date.")
+
+
+@commands.command()
+def healthy() -> None:
+    """Exit with 0 if a worker or orchestrator on this host is reporting."""
+    from cli.services import transaction
+    from store import nodes
+    from study.errors import SetupError
+    from worker.presence import is_on_this_host
+
+    with transaction() as session:
+        if not any(map(is_on_this_host, nodes.alive(session))):
+            raise SetupError("no worker or orchestrator on this host is reporting")

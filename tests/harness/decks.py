@@ -160,6 +160,7 @@ def read(main, scratch):
 
 class Valued(NamedTuple):
     setting: Setting
+    simulation: Simulation
     base: BaseRun
     outcome: Outcome
     base_npv: float
@@ -170,7 +171,7 @@ class Valued(NamedTuple):
         return self.npv - self.base_npv
 
 
-def value(main, document, simulator, scratch):
+def value(main, document, simulator, scratch, repeats=1):
     """Value a study's own plan with the reservoir package alone."""
     deck = read(main, scratch)
     setting = Setting(validate(Study, document), take_in(deck, [simulator], scratch))
@@ -181,7 +182,10 @@ def value(main, document, simulator, scratch):
     base = run_base(simulation)
     wells = setting.study.wells
     plan = tuple(Placement(name=w.name, at=w.at, completion=setting.completion(w)) for w in wells)
-    outcome = simulation.run_plan(setting.new_wells(plan), base.history)
+    for _ in range(repeats):
+        outcome = simulation.run_plan(setting.new_wells(plan), base.history)
     economics = setting.study.economics
     base_npv = npv(base.volumes, economics, deck.units, 0)
-    return Valued(setting, base, outcome, base_npv, npv(outcome.volumes, economics, deck.units, len(wells)))
+    return Valued(
+        setting, simulation, base, outcome, base_npv, npv(outcome.volumes, economics, deck.units, len(wells))
+    )

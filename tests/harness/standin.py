@@ -47,6 +47,8 @@ class StandIn:
         alive = []
         for run in self.runs():
             with suppress(psutil.Error):
-                if str(self.program.parent) in " ".join(psutil.Process(run["pid"]).cmdline()):
+                process = psutil.Process(run["pid"])
+                # The id may since have gone to a later process.
+                if process.create_time() < run["time"] + 1 and "main.py" in " ".join(process.cmdline()):
                     alive.append(run["pid"])
         return alive

@@ -1,0 +1,23 @@
+# Any image with apt and Python 3.11 to 3.14 in its packages will do.
+ARG BASE=docker.io/library/debian:bookworm-slim
+FROM ${BASE}
+
+RUN apt-get update \
+    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ca-certificates python3-venv tini \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --uid 1000 --create-home infillopt \
+    && install -d -m 700 -o infillopt /data \
+    && python3 -m venv /opt/infillopt
+ENV PATH=/opt/infillopt/bin:$PATH INFILLOPT_DATA_DIR=/data
+
+# Flow comes with these, as the opm-simulators wheel.
+COPY requirements/run.txt /tmp/requirements.txt
+RUN pip install --no-cache-dir --requirement /tmp/requirements.txt
+COPY . /tmp/source
+RUN pip install --no-cache-dir --no-deps /tmp/source
+
+USER 1000
+WORKDIR /data
+EXPOSE 8000
+ENTRYPOINT ["tini", "--", "infillopt"]
+CMD ["serve", "--host", "0.0.0.0"]

@@ -1,0 +1,32 @@
+"""A real worker whose plans are answered at once by a stand-in: `python -m benchmarks.instant_worker SLOTS`."""
+
+import random
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from cli.services import as_role
+from reservoir.simulators import installed_simulators
+from study.simulation import Order, Outcome, Volumes
+from worker.bench import Bench, Product
+from worker.node import run_worker
+
+MONTHS = 120
+
+
+class InstantStandIn(Bench):
+    @contextmanager
+    def run(self, order: Order, is_unwanted: Callable[[], bool]) -> Iterator[Product]:
+        if not order.wells:
+            with super().run(order, is_unwanted) as product:
+                yield product
+            return
+        chance = random.Random(order.key)
+        oil, gas, water, injected = (tuple(chance.random() for _ in range(MONTHS)) for _ in range(4))
+        volumes = Volumes(days=tuple(range(1, MONTHS + 1)), oil=oil, gas=gas, water=water, injected=injected)
+        yield Product(Outcome(volumes=volumes), {})
+
+
+if __name__ == "__main__":
+    with as_role("worker") as settings:
+        run_worker(settings, installed_simulators(settings), int(sys.argv[1]), InstantStandIn)

@@ -1,0 +1,87 @@
+# docs/operation.md explains this file. It needs POSTGRES_PASSWORD and REDIS_PASSWORD, for instance in .env.
+x-role: &role
+  image: ${INFILLOPT_IMAGE:-infillopt}
+  environment:
+    INFILLOPT_DATABASE_URL: postgresql://infillopt:${POSTGRES_PASSWORD:?set it in .env}@postgres/infillopt
+    INFILLOPT_REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges"]
+  restart: unless-stopped
+  stop_grace_period: 30s
+  depends_on:
+    migrate: {condition: service_completed_successfully}
+    redis: {condition: service_healthy}
+  logging: &logging
+    driver: json-file
+    options: {max-size: 50m}
+
+x-reporting: &reporting
+  test: [CMD, infillopt, healthy]
+  interval: 30s
+  timeout: 20s
+  start_period: 30s
+
+services:
+  postgres:
+    image: ${POSTGRES_IMAGE:-docker.io/library/postgres:18}
+    # Each slot holds one connection.
+    command: [postgres, -c, max_connections=600]
+    environment:
+      POSTGRES_USER: infillopt
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:?set it in .env}
+    volumes: ["postgres:/var/lib/postgresql"]
+    healthcheck:
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=infillopt]
+      interval: 5s
+      retries: 24
+    restart: unless-stopped
+    logging: *logging
+
+  redis:
+    image: ${REDIS_IMAGE:-docker.io/library/redis:8}
+    # It holds nothing that Postgres does not, and so saves nothing.
+    command: [redis-server, --save, "", --requirepass, "${REDIS_PASSWORD:?set it in .env}"]
+    environment:
+      REDISCLI_AUTH: ${REDIS_PASSWORD:?set it in .env}
+    healthcheck:
+      test: [CMD-SHELL, "redis-cli ping | grep -q PONG"]
+      interval: 5s
+      retries: 12
+    restart: unless-stopped
+    logging: *logging
+
+  migrate:
+    <<: *role
+    build:
+      context: .
+      args:
+        BASE: ${INFILLOPT_BASE_IMAGE:-docker.io/library/debian:bookworm-slim}
+    command: [migrate]
+    restart: "no"
+    depends_on:
+      postgres: {condition: service_healthy}
+
+  api:
+    <<: *role
+    command: [api, --host, 0.0.0.0]
+    ports: ["${INFILLOPT_LISTEN:-127.0.0.1:8000}:8000"]
+    volumes: ["/data"]
+    healthcheck:
+      <<: *reporting
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8000/readyz')"]
+
+  orchestrator:
+    <<: *role
+    command: [orchestrator]
+    healthcheck: *reporting
+
+  worker:
+    <<: *role
+    command: [worker, --slots, "${INFILLOPT_SLOTS:-1}"]
+    # The workers of one machine share its cache of decks.
+    volumes: ["workers:/data"]
+    healthcheck: *reporting
+
+volumes:
+  postgres:
+  workers:
