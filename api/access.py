@@ -42,7 +42,7 @@ def _caller(
 ) -> UserRow:
     if given is None:
         raise _unauthorized("sign in with the header Authorization: Bearer TOKEN")
-    with service.database.transaction() as session:
+    with service.database.reading() as session:
         found = users.signed_in(session, given.credentials)
     if found is None:
         raise _unauthorized("the token is not known")

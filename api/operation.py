@@ -114,6 +114,6 @@ def _cluster(session: Session, pool: str) -> Cluster:
         orchestrators=len(alive) - len(workers),
         slots=sum(worker.slots for worker in workers),
         busy=sum(worker.busy for worker in workers),
-        queued=sum(nodes.pending_jobs(session, pool).values()),
+        queued=sum(jobs for _, jobs, _ in nodes.demand(session, pool)),
         studies=studies.count_by_state(session, pool),
     )

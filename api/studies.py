@@ -64,7 +64,7 @@ def list_studies(service: TheService, caller: Caller, paging: Paging) -> Page[St
 @router.get("/{study_id}", responses=problems(404))
 def get_status(study_id: UUID, service: TheService, caller: Caller) -> Status:
     """The state, the counts and the best plan so far."""
-    with service.database.transaction() as session:
+    with service.database.reading() as session:
         return studies.status(session, find_study(session, caller, study_id))
 
 

@@ -1,4 +1,4 @@
-"""A real worker whose plans are answered at once by a stand-in: `python -m benchmarks.instant_worker SLOTS`."""
+"""A real worker, with a stand-in that answers plans at once. Its argument is the number of slots."""
 
 import random
 import sys

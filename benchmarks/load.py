@@ -1,4 +1,4 @@
-"""The cluster under load, all on this machine. Only `overhead` runs its plans on Flow; the rest use stand-ins."""
+"""The cluster under load, on this machine. Only `overhead` runs its plans on Flow, not on a stand-in."""
 
 import asyncio
 import random
@@ -136,9 +136,10 @@ def _store_a_million(service: Service) -> None:
     """In the tables of simulations and of evaluations. Their volumes are left empty, to spare the disk."""
     statements = [
         """INSERT INTO simulations (key, deck, outcome, seconds)
-           SELECT md5(n::text) || md5(n::text), (SELECT digest FROM decks), '{}', 1 FROM generate_series(1, 1000000) n""",
-        """INSERT INTO evaluations (study_id, number, batch, iteration, role, wells, key, state, npv, increment)
-           SELECT id, 100000 + n, n, 1, 'step', '[]', md5(n::text), 'run', 1, 1
+           SELECT md5(n::text) || md5(n::text), (SELECT digest FROM decks), '{}', 1
+           FROM generate_series(1, 1000000) n""",
+        """INSERT INTO evaluations (study_id, number, batch, iteration, role, wells, key, state)
+           SELECT id, 100000 + n, n, 1, 'step', '[]', md5(n::text), 'run'
            FROM studies, generate_series(1, 50000) n""",
     ]
     with service.database.transaction() as session:

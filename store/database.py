@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager, contextmanager
 from enum import IntEnum
 
 import psycopg
-from sqlalchemy import create_engine, exc, func, make_url, select
+from sqlalchemy import create_engine, exc, func, make_url, select, text
 from sqlalchemy.orm import Session, sessionmaker
 
 from study.errors import InputError
@@ -13,7 +13,7 @@ from study.errors import InputError
 # What trying again may cure: a lost connection, a restart, a deadlock, a full pool.
 UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, psycopg.OperationalError)
 
-_CHANNEL = "infillopt"
+CHANNEL = "infillopt"
 # A peer whose machine vanished is noticed within half a minute, and its locks are freed.
 _KEEPALIVE = {
     "keepalives_idle": 10,
@@ -22,6 +22,7 @@ _KEEPALIVE = {
     "tcp_user_timeout": 30_000,
 }
 _SERVER_KEEPALIVE = "-c tcp_keepalives_idle=10 -c tcp_keepalives_interval=5 -c tcp_keepalives_count=3"
+_NOTIFY = text(f"NOTIFY {CHANNEL}")
 
 
 class Lock(IntEnum):
@@ -31,7 +32,8 @@ class Lock(IntEnum):
 
 
 class Database:
-    def __init__(self, url: str, *, connections: int = 1) -> None:
+    def __init__(self, url: str, *, connections: int = 1, retries: bool = False) -> None:
+        """A caller that `retries` by itself is spared the test of each connection before its use."""
         try:
             address = make_url(url)
         except (exc.ArgumentError, ValueError):
@@ -45,20 +47,25 @@ class Database:
         self.engine = create_engine(
             address.set(drivername="postgresql+psycopg"),
             pool_size=connections,
-            pool_pre_ping=True,
+            pool_pre_ping=not retries,
             hide_parameters=True,
             connect_args={"connect_timeout": 5, "options": options, **_KEEPALIVE},
         )
         self._sessions = sessionmaker(self.engine, expire_on_commit=False)
+        self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
 
     def transaction(self) -> AbstractContextManager[Session]:
         return self._sessions.begin()
+
+    def reading(self) -> Session:
+        """For reads that need not agree with each other. It spares the round trips of a transaction."""
+        return self._sessions(bind=self._reader)
 
     @contextmanager
     def listening(self) -> Iterator["Listener"]:
         arguments = self.engine.dialect.create_connect_args(self.engine.url)[1]
         with psycopg.connect(**{**arguments, **_KEEPALIVE}, connect_timeout=5, autocommit=True) as connection:
-            connection.execute(f"LISTEN {_CHANNEL}")
+            connection.execute(f"LISTEN {CHANNEL}")
             yield Listener(connection)
 
     def close(self) -> None:
@@ -77,7 +84,7 @@ class Listener:
 
 def notify(session: Session) -> None:
     """Wake the orchestrators when the transaction commits."""
-    session.execute(select(func.pg_notify(_CHANNEL, "")))
+    session.execute(_NOTIFY)
 
 
 def lock(session: Session, which: Lock, *, shared: bool = False) -> None:

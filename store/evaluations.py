@@ -5,36 +5,45 @@ from typing import NamedTuple
 from uuid import UUID
 
 from sqlalchemy import Row as Columns
-from sqlalchemy import select
+from sqlalchemy import any_, bindparam, select, text
+from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, undefer
 
-from store.tables import EvaluationRow, JsonList, SimulationRow
+from store.tables import EvaluationRow, IterationRow, JsonList
 from study.simulation import Outcome
+from study.status import Iteration
 
 
 class Simulated(NamedTuple):
     outcome: Outcome
-    seconds: float
+    seconds: float | None
+
+
+_CACHED = text("SELECT key, outcome, seconds FROM simulations WHERE key = ANY(:keys)")
+_NUMBERED = select(EvaluationRow).where(
+    EvaluationRow.study_id == bindparam("study"), EvaluationRow.number == any_(bindparam("numbers"))
+)
+_AFTER = (
+    select(EvaluationRow.batch, EvaluationRow.wells, EvaluationRow.increment)
+    .where(EvaluationRow.study_id == bindparam("study"), EvaluationRow.number > bindparam("number"))
+    .order_by(EvaluationRow.number)
+)
+_ADD_ITERATIONS = insert(IterationRow).on_conflict_do_nothing()
 
 
 def cached(session: Session, keys: Collection[str]) -> dict[str, Simulated]:
-    query = select(SimulationRow.key, SimulationRow.outcome, SimulationRow.seconds)
-    rows = session.execute(query.where(SimulationRow.key.in_(keys)))
-    return {key: Simulated(Outcome.model_validate(outcome), seconds) for key, outcome, seconds in rows}
+    rows = session.connection().execute(_CACHED, {"keys": list(keys)})
+    return {key: Simulated(Outcome.model_validate_json(outcome), seconds) for key, outcome, seconds in rows}
 
 
 def numbered(session: Session, study_id: UUID, numbers: Collection[int]) -> dict[int, EvaluationRow]:
-    query = select(EvaluationRow).where(EvaluationRow.study_id == study_id, EvaluationRow.number.in_(numbers))
-    return {row.number: row for row in session.scalars(query)}
+    rows = session.scalars(_NUMBERED, {"study": study_id, "numbers": list(numbers)})
+    return {row.number: row for row in rows}
 
 
-def after(
-    session: Session, study_id: UUID, number: int
-) -> Sequence[Columns[int, JsonList, float | None, str | None]]:
-    """The batch, wells, increment and error of each later evaluation, in order."""
-    query = select(EvaluationRow.batch, EvaluationRow.wells, EvaluationRow.increment, EvaluationRow.error)
-    later = query.where(EvaluationRow.study_id == study_id, EvaluationRow.number > number)
-    return session.execute(later.order_by(EvaluationRow.number)).all()
+def after(session: Session, study_id: UUID, number: int) -> Sequence[Columns[int, JsonList, float | None]]:
+    """The batch, wells and increment of each later evaluation, in order."""
+    return session.execute(_AFTER, {"study": study_id, "number": number}).all()
 
 
 def failures(session: Session, study_id: UUID, keys: Collection[str]) -> dict[str, EvaluationRow]:
@@ -42,3 +51,9 @@ def failures(session: Session, study_id: UUID, keys: Collection[str]) -> dict[st
         select(EvaluationRow).filter_by(study_id=study_id, state="failed").where(EvaluationRow.key.in_(keys))
     )
     return {row.key: row for row in session.scalars(query.options(undefer(EvaluationRow.log)))}
+
+
+def add_iterations(session: Session, study_id: UUID, iterations: Sequence[Iteration]) -> None:
+    """A replay brings those that are stored already, and they stay as they are."""
+    if rows := [{"study_id": study_id, **iteration.model_dump(mode="json")} for iteration in iterations]:
+        session.execute(_ADD_ITERATIONS, rows)

@@ -3,11 +3,22 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from sqlalchemy import delete, func, select
+from sqlalchemy import delete, func, select, text
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from store.tables import JobRow, NodeRow, QueueRow
+from store.tables import JobRow, NodeRow
+
+_DEMAND = text("""
+    SELECT simulator, count(*), (
+        SELECT coalesce(sum(slots - coalesce(busy, 0)), 0)::int FROM nodes LEFT JOIN (
+            SELECT node, count(*) AS busy FROM jobs WHERE state = 'running' GROUP BY node
+        ) running ON node = name
+        WHERE pool = :pool AND alive_until > now() AND simulator = ANY(simulators)
+    )
+    FROM queues JOIN jobs USING (study_id)
+    WHERE pool = :pool AND NOT paused AND state = 'pending' GROUP BY simulator
+""")
 
 
 def report(session: Session, node: NodeRow, term: timedelta) -> None:
@@ -35,8 +46,6 @@ def busy_slots(session: Session) -> dict[str | None, int]:
     return dict(session.execute(query).all())
 
 
-def pending_jobs(session: Session, pool: str) -> dict[str | None, int]:
-    """By simulator, for the studies that are not paused."""
-    query = select(QueueRow.simulator, func.count()).join(JobRow).group_by(QueueRow.simulator)
-    query = query.where(JobRow.state == "pending", QueueRow.pool == pool, ~QueueRow.paused)
-    return dict(session.execute(query).all())
+def demand(session: Session, pool: str) -> list[tuple[str, int, int]]:
+    """Each simulator that jobs wait for, how many do, and how many idle slots offer it."""
+    return [(simulator, jobs, idle) for simulator, jobs, idle in session.execute(_DEMAND, {"pool": pool})]

@@ -5,12 +5,11 @@ from datetime import timedelta
 from typing import Any, NamedTuple
 from uuid import UUID, uuid4
 
-from sqlalchemy import case, delete, exists, func, insert, or_, select, text, update
-from sqlalchemy.dialects import postgresql
+from sqlalchemy import case, func, insert, select, text, update
 from sqlalchemy.orm import Session
 
-from store.database import Lock, lock, notify
-from store.tables import DeckRow, JobRow, QueueRow, SimulationRow
+from store.database import CHANNEL, Lock, notify
+from store.tables import DeckRow, JobRow
 from study.simulation import Order, Outcome
 
 MAX_ATTEMPTS = 5
@@ -52,6 +51,47 @@ _CLAIM = text("""
     RETURNING jobs.id, jobs.study_id, jobs."order",
               EXISTS (SELECT FROM simulations WHERE simulations.key = jobs.key)
 """)
+# A claim need not wait for the disk: if Postgres crashes and forgets it, the next renewal tells the worker.
+_TAKE_TURN = text(
+    f"SELECT set_config('synchronous_commit', 'off', true), pg_advisory_xact_lock({Lock.QUEUE})"
+)
+# Nothing is stored for a deck that has been deleted meanwhile.
+_SUCCEED = text(f"""
+    WITH stored AS (
+        INSERT INTO simulations (key, deck, outcome, seconds)
+        SELECT :key, digest, :outcome, :seconds FROM decks WHERE digest = :deck FOR KEY SHARE
+        ON CONFLICT DO NOTHING
+    ), answered AS (
+        UPDATE jobs SET state = 'done', cached = id <> :job
+        WHERE key = :key AND state <> 'done'
+    )
+    SELECT pg_notify('{CHANNEL}', '')
+""")
+_DUE = text("""
+    SELECT study_id FROM queues WHERE pool = :pool AND (
+        NOT paused AND NOT EXISTS (SELECT FROM jobs WHERE jobs.study_id = queues.study_id AND state <> 'done')
+        OR :partly_done AND EXISTS (SELECT FROM jobs WHERE jobs.study_id = queues.study_id AND state = 'done')
+    )
+""")
+_TAKE_DONE = text("""
+    WITH done AS (
+        DELETE FROM jobs WHERE study_id = :study AND state = 'done' RETURNING *
+    ), others AS (
+        SELECT EXISTS (SELECT FROM jobs WHERE study_id = :study AND state <> 'done') AS has_others
+    )
+    SELECT has_others, id, evaluation, cached, coalesce(simulations.seconds, done.seconds),
+           outcome, error, log
+    FROM others LEFT JOIN done ON true LEFT JOIN simulations ON simulations.key = done.key AND error IS NULL
+""")
+
+
+class Done(NamedTuple):
+    evaluation: int | None
+    cached: bool
+    seconds: float | None
+    outcome: str | None
+    error: str | None
+    log: str | None
 
 
 class Claim(NamedTuple):
@@ -75,9 +115,7 @@ def claim(
     session: Session, pool: str, simulators: Collection[str], node: str, term: timedelta
 ) -> Claim | None:
     """Take the most deserving job. Claims are made one at a time, so that shares and caps are exact."""
-    # If Postgres crashes and forgets a claim, the worker's next renewal tells it so.
-    session.execute(text("SET LOCAL synchronous_commit = off"))
-    lock(session, Lock.QUEUE)
+    session.execute(_TAKE_TURN)
     lease = uuid4()
     arguments = {"pool": pool, "simulators": list(simulators), "node": node, "lease": lease, "term": term}
     while row := session.execute(_CLAIM, arguments).first():
@@ -97,14 +135,8 @@ def renew(session: Session, claim: Claim, term: timedelta) -> bool:
 
 def succeed(session: Session, claim: Claim, outcome: Outcome, seconds: float) -> None:
     """Answer every job with the same key. A result is good even if its lease has lapsed."""
-    key = claim.order.key
-    row = postgresql.insert(SimulationRow).values(
-        key=key, deck=claim.order.deck, outcome=outcome.model_dump(mode="json"), seconds=seconds
-    )
-    session.execute(row.on_conflict_do_nothing())
-    waiting = update(JobRow).where(JobRow.key == key, JobRow.state != "done")
-    session.execute(waiting.values(state="done", cached=JobRow.id != claim.job), execution_options=_NO_SYNC)
-    notify(session)
+    values = {"key": claim.order.key, "deck": claim.order.deck, "job": claim.job, "seconds": seconds}
+    session.execute(_SUCCEED, {**values, "outcome": outcome.model_dump_json()})
 
 
 def deck_is_kept(session: Session, claim: Claim) -> bool:
@@ -138,19 +170,15 @@ def requeue_lapsed(session: Session) -> Sequence[UUID]:
     return session.scalars(query, execution_options=_NO_SYNC).all()
 
 
-def due(session: Session, pool: str) -> Sequence[UUID]:
-    """The studies that have results to enter, or nothing to wait for."""
-    jobs = exists().where(JobRow.study_id == QueueRow.study_id)
-    is_due = or_(jobs.where(JobRow.state == "done"), ~QueueRow.paused & ~jobs)
-    return session.scalars(select(QueueRow.study_id).where(QueueRow.pool == pool, is_due)).all()
+def due(session: Session, pool: str, *, partly_done: bool) -> Sequence[UUID]:
+    """The studies that have nothing left to wait for and, if asked for, those with any result to enter."""
+    return session.scalars(_DUE, {"pool": pool, "partly_done": partly_done}).all()
 
 
-def take_done(session: Session, study_id: UUID) -> Sequence[JobRow]:
-    return session.scalars(delete(JobRow).filter_by(study_id=study_id, state="done").returning(JobRow)).all()
-
-
-def has_jobs(session: Session, study_id: UUID) -> bool:
-    return bool(session.scalar(select(exists().where(JobRow.study_id == study_id))))
+def take_done(session: Session, study_id: UUID) -> tuple[list[Done], bool]:
+    """Remove the study's jobs that are done. Returns them, and whether it has others."""
+    rows = session.execute(_TAKE_DONE, {"study": study_id}).all()
+    return [Done(*row[2:]) for row in rows if row.id], rows[0].has_others
 
 
 def _change(session: Session, claim: Claim, **values: Any) -> bool:

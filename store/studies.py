@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from uuid import UUID
 
-from sqlalchemy import Select, delete, func, select, update
+from sqlalchemy import Boolean, Select, bindparam, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, lazyload
 
 from store import nodes
 from store.database import Lock, lock, notify
@@ -14,6 +14,19 @@ from store.tables import EvaluationRow, NodeRow, QueueRow, StudyRow, UserRow
 from study.document import Study
 from study.model import SimulatorId
 from study.status import Counts, State, Status, StopReason
+
+# Built once, since every poll and every step runs one.
+_GET = select(StudyRow).where(
+    StudyRow.id == bindparam("id"),
+    bindparam("admin", type_=Boolean) | (StudyRow.owner_id == bindparam("user")),
+)
+_GET_TO_CHANGE = _GET.with_for_update(of=StudyRow, key_share=True)
+_TAKE = (
+    select(StudyRow)
+    .options(lazyload(StudyRow.owner))
+    .where(StudyRow.id == bindparam("id"))
+    .with_for_update(key_share=True, skip_locked=True)
+)
 
 
 def add(
@@ -54,14 +67,13 @@ def visible_to(user: UserRow) -> Select[StudyRow]:
 
 
 def get(session: Session, user: UserRow, study_id: UUID, *, to_change: bool = False) -> StudyRow | None:
-    query = visible_to(user).where(StudyRow.id == study_id)
-    return session.scalar(query.with_for_update(of=StudyRow, key_share=True) if to_change else query)
+    whose = {"id": study_id, "admin": user.admin, "user": user.id}
+    return session.scalar(_GET_TO_CHANGE if to_change else _GET, whose)
 
 
 def take(session: Session, study_id: UUID) -> StudyRow | None:
     """Lock the study. None if it is gone, or if another orchestrator or a request has it."""
-    query = select(StudyRow).where(StudyRow.id == study_id)
-    return session.scalar(query.with_for_update(of=StudyRow, key_share=True, skip_locked=True))
+    return session.scalar(_TAKE, {"id": study_id})
 
 
 def unfinished(session: Session, pool: str) -> Sequence[UUID]:

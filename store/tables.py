@@ -123,7 +123,8 @@ class SimulationRow(Row):
     __tablename__ = "simulations"
     key: Mapped[str] = mapped_column(primary_key=True)
     deck: Mapped[str] = mapped_column(_part_of("decks.digest"), index=True)
-    outcome: Mapped[Json]
+    outcome: Mapped[str]
+    """JSON, kept as text: it is never queried, and JSONB is slow with many numbers."""
     seconds: Mapped[float]
     created_at: Mapped[Now]
 

@@ -3,12 +3,17 @@
 import hashlib
 import secrets
 
-from sqlalchemy import Select, func, select, update
+from sqlalchemy import Select, func, select, text, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
 from store.tables import TokenRow, UserRow
 from study.user import NewToken, Token, User
+
+_SIGN_IN = text("""
+    SELECT users.*, revoked_at IS NOT NULL AS is_revoked
+    FROM users JOIN tokens ON tokens.user_id = users.id WHERE digest = :digest
+""")
 
 
 def add(session: Session, user: User) -> UserRow | None:
@@ -23,13 +28,10 @@ def named(session: Session, name: str) -> UserRow | None:
 
 def signed_in(session: Session, token: str) -> tuple[UserRow, bool] | None:
     """The token's user, and whether it has been revoked."""
-    query = (
-        select(UserRow, TokenRow.revoked_at.is_not(None))
-        .join(TokenRow)
-        .where(TokenRow.digest == _digest(token))
-    )
-    row = session.execute(query).first()
-    return None if row is None else (row[0], row[1])
+    row = session.execute(_SIGN_IN, {"digest": _digest(token)}).first()
+    if row is None:
+        return None
+    return UserRow(id=row.id, name=row.name, admin=row.admin, max_slots=row.max_slots), row.is_revoked
 
 
 def issue_token(session: Session, user: UserRow, *, replace: bool = False) -> NewToken:

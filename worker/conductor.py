@@ -14,10 +14,10 @@ from reservoir.npv import npv
 from reservoir.setting import Setting
 from reservoir.state import ReservoirState
 from store import blobs, evaluations, nodes, queue, studies
-from store.tables import EvaluationRow, IterationRow, ModelRow, StudyRow
+from store.tables import EvaluationRow, ModelRow, StudyRow
 from study.document import Study
 from study.model import ModelFacts, SimulatorId
-from study.simulation import Baseline, Order
+from study.simulation import Baseline, Order, Outcome
 from study.status import State, StopReason
 from worker import orders
 from worker.replay import Replay
@@ -40,8 +40,10 @@ class Conductor:
 
     def step(self, session: Session, study: StudyRow) -> bool:
         """False if the study is waiting for a first worker, and nothing could be done."""
-        self._enter_results(session, study)
-        if study.state not in (State.QUEUED, State.RUNNING) or queue.has_jobs(session, study.id):
+        done, has_other_jobs = queue.take_done(session, study.id)
+        if done:
+            self._enter(session, study, done)
+        if has_other_jobs or study.state not in (State.QUEUED, State.RUNNING):
             return True
         if study.state == State.QUEUED and not self._begin(session, study):
             return False
@@ -49,17 +51,14 @@ class Conductor:
             self._go_on(session, study)
         return True
 
-    def _enter_results(self, session: Session, study: StudyRow) -> None:
-        done = queue.take_done(session, study.id)
-        if not done:
-            return
-        results = evaluations.cached(session, [job.key for job in done if not job.error])
+    def _enter(self, session: Session, study: StudyRow, done: list[queue.Done]) -> None:
         rows = evaluations.numbered(session, study.id, [job.evaluation for job in done if job.evaluation])
         for job in done:
-            if job.evaluation and job.error:
-                enter_failure(study, rows[job.evaluation], job)
+            if job.evaluation and job.outcome:
+                simulated = evaluations.Simulated(Outcome.model_validate_json(job.outcome), job.seconds)
+                enter_value(study, self._setting, rows[job.evaluation], simulated, cached=job.cached)
             elif job.evaluation:
-                enter_value(study, self._setting, rows[job.evaluation], results[job.key], cached=job.cached)
+                enter_failure(study, rows[job.evaluation], job)
             elif job.error:
                 study.log = job.log
                 _fail(session, study, f"the run without new wells failed: {job.error}")
@@ -105,16 +104,15 @@ class Conductor:
 
     def _go_on(self, session: Session, study: StudyRow) -> None:
         baseline, replay = self._begun = self._begun or self._start_search(session, study)
-        stored = evaluations.after(session, study.id, replay.told)
-        for _, rows in groupby(stored, key=lambda row: row.batch):
-            replay.tell([Trial(PLAN.validate_python(row.wells), row.increment) for row in rows])
-        for iteration in replay.iterations:
-            session.merge(IterationRow(study_id=study.id, **iteration.model_dump(mode="json")))
-        replay.iterations.clear()
-        study.iterations = replay.steps
         now = datetime.now(UTC)
         study.busy_seconds += max(0, (now - (study.batch_began_at or now)).total_seconds())
         study.batch_began_at = now
+        stored = evaluations.after(session, study.id, replay.told)
+        for _, rows in groupby(stored, key=lambda row: row.batch):
+            replay.tell([Trial(PLAN.validate_python(row.wells), row.increment) for row in rows])
+        evaluations.add_iterations(session, study.id, replay.iterations)
+        replay.iterations.clear()
+        study.iterations = replay.steps
         is_over = isinstance(replay.next, StopReason)
         if replay.failures_in_a_row >= MAX_FAILURES_IN_A_ROW or (is_over and study.best is None):
             count = replay.failures_in_a_row

@@ -31,7 +31,7 @@ def run_worker(
     @cache
     def slot() -> Slot:
         """Made in the child, since a connection must not cross a fork."""
-        database = Database(str(settings.database_url))
+        database = Database(str(settings.database_url), retries=True)
         bench = make_bench(settings, database, simulators)
         return Slot(
             settings,

@@ -28,7 +28,7 @@ class Orchestrator:
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
-        self._database = Database(str(settings.database_url))
+        self._database = Database(str(settings.database_url), retries=True)
         self._celery = make_app(settings)
         self._conductors: dict[UUID, Conductor] = {}
         self._broker_is_back_at = 0.0
@@ -38,6 +38,7 @@ class Orchestrator:
         presence.start()
         while not stopping.is_set():
             try:
+                self._database.close()
                 with self._database.listening() as listener:
                     self._work(listener, stopping)
             except UNAVAILABLE as error:
@@ -50,14 +51,15 @@ class Orchestrator:
         leases_count_from = time.monotonic() + self._settings.lease_seconds
         sweep_at = 0.0
         while not stopping.is_set():
-            if time.monotonic() >= sweep_at:
+            if is_sweep := time.monotonic() >= sweep_at:
                 self._sweep(take_back=time.monotonic() >= leases_count_from)
                 sweep_at = time.monotonic() + _SWEEP_SECONDS
-            with self._database.transaction() as session:
-                due = queue.due(session, self._settings.pool)
+            with self._database.reading() as session:
+                # A batch that is only partly done changes just the status, which can wait for a sweep.
+                due = queue.due(session, self._settings.pool, partly_done=is_sweep)
             moved = [study_id for study_id in due if self._step(study_id)]
             self._wake_slots()
-            listener.wait(0 if moved else _SWEEP_SECONDS)
+            listener.wait(0 if moved else max(0, sweep_at - time.monotonic()))
 
     def _step(self, study_id: UUID) -> bool:
         # After a step that does not commit, the conductor may be ahead of Postgres, and must not be kept.
@@ -97,17 +99,15 @@ class Orchestrator:
     def _wake_slots(self) -> None:
         """Send a message for each job that an idle slot could take. A busy slot looks for more by itself."""
         pool = self._settings.pool
-        with self._database.transaction() as session:
-            pending = nodes.pending_jobs(session, pool)
-            if not pending or time.monotonic() < self._broker_is_back_at:
-                return
-            workers, busy = nodes.alive(session, pool), nodes.busy_slots(session)
+        if time.monotonic() < self._broker_is_back_at:
+            return
+        with self._database.reading() as session:
+            demand = nodes.demand(session, pool)
         try:
-            for simulator, jobs in pending.items():
-                idle = sum(w.slots - busy.get(w.name, 0) for w in workers if simulator in w.simulators)
+            for simulator, jobs, idle in demand:
                 for _ in range(min(jobs, idle)):
                     self._celery.send_task(
-                        SIMULATE, queue=queue_name(pool, str(simulator)), expires=_MESSAGE_SECONDS
+                        SIMULATE, queue=queue_name(pool, simulator), expires=_MESSAGE_SECONDS
                     )
         except (BrokerError, RedisError, OSError) as error:
             log.warning("Redis cannot be reached", extra={"error": str(error)})

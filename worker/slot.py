@@ -87,7 +87,7 @@ class Slot:
 
 
 def _keep(session: Session, claim: queue.Claim, product: Product, seconds: float) -> None:
-    if not queue.deck_is_kept(session, claim):
+    if product.files and not queue.deck_is_kept(session, claim):
         return
     for digest, path in product.files.items():
         with path.open("rb") as file:

@@ -6,7 +6,8 @@ from reservoir.cautions import plan_cautions
 from reservoir.npv import npv
 from reservoir.setting import Setting
 from store.evaluations import Simulated
-from store.tables import EvaluationRow, JobRow, StudyRow
+from store.queue import Done
+from store.tables import EvaluationRow, StudyRow
 from study.plan import Plan
 
 PLAN: TypeAdapter[Plan] = TypeAdapter(Plan)
@@ -31,7 +32,7 @@ def enter_value(
         study.plan_warnings = plan_cautions(PLAN.validate_python(evaluation.wells), outcome.wells)
 
 
-def enter_failure(study: StudyRow, evaluation: EvaluationRow, failure: JobRow | EvaluationRow) -> None:
+def enter_failure(study: StudyRow, evaluation: EvaluationRow, failure: Done | EvaluationRow) -> None:
     """A failed simulation has no value: never a zero, never a neighbour's."""
     evaluation.state = "failed"
     evaluation.error, evaluation.log, evaluation.seconds = failure.error, failure.log, failure.seconds

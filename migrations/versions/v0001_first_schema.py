@@ -91,13 +91,7 @@ def upgrade() -> None:
         "simulations",
         sa.Column("key", sa.Text(), nullable=False),
         sa.Column("deck", sa.Text(), nullable=False),
-        sa.Column(
-            "outcome",
-            postgresql.JSONB(
-                none_as_null=True,
-            ),
-            nullable=False,
-        ),
+        sa.Column("outcome", sa.Text(), nullable=False),
         sa.Column("seconds", sa.Double(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), server_default=sa.text("now()"), nullable=False),
         sa.ForeignKeyConstraint(["deck"], ["decks.digest"], name="simulations_deck_fkey", ondelete="CASCADE"),

@@ -128,8 +128,6 @@ def _is_idle(user):
 def _stored(service):
     def read():
         with suppress(*UNAVAILABLE), service.database.transaction() as session:
-            return set(
-                session.execute(select(SimulationRow.key, func.md5(SimulationRow.outcome["volumes"].astext)))
-            )
+            return set(session.execute(select(SimulationRow.key, func.md5(SimulationRow.outcome))))
 
     return until(read)
