@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint lock
+.PHONY: demo test lint lock reference
 
 demo: .venv/run.installed
 	$(BIN)/infillopt run examples/five_spot.yaml --out demo
@@ -14,6 +14,9 @@ lint: .venv/dev.installed
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+reference: .venv/run.installed
+	$(BIN)/python docs/make_reference.py > docs/reference.md
 
 # Needs uv. The files name no index, so that they install from any mirror.
 lock:

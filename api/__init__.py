@@ -1,1 +1,1 @@
-"""The HTTP service: routes and sign-in."""
+"""The HTTP service: routes, sign-in, the web page and exports."""

@@ -6,8 +6,10 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
-from api import history, models, operation, studies, users
+from api import history, models, operation, results, studies, users
 from api.access import Service
+from api.exports import routes as exports
+from api.page import serve_page
 from api.problems import Problem, answer_errors_with_problems, problems
 from store.database import Database
 from study.continuation import Continuation
@@ -31,13 +33,15 @@ def make_app(settings: Settings) -> FastAPI:
         title="infillopt",
         summary="Where to drill new wells in a mature waterflood, and which layers to open.",
         version=version("infillopt"),
+        docs_url=None,
         redoc_url=None,
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.service = Service(settings, Database(str(settings.database_url), connections=8))
     answer_errors_with_problems(app)
-    for routes in (studies, history, models, users, operation):
+    for routes in (studies, history, results, exports, models, users, operation):
         app.include_router(routes.router, prefix="/v1", responses=problems(401, 422, 503))
     app.include_router(operation.probes)
+    serve_page(app)
     return app

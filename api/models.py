@@ -26,6 +26,7 @@ from store import blobs, models
 from store.tables import ModelRow, UserRow
 from study.errors import InputError
 from study.model import ModelFacts
+from study.units import UNITS
 
 router = APIRouter(prefix="/models", tags=["models"])
 
@@ -46,10 +47,12 @@ class ModelDescription(ModelFacts):
     id: UUID
     name: str
     created_at: datetime
+    unit_names: dict[str, str]
 
     @classmethod
     def of(cls, model: ModelRow) -> Self:
-        return cls(id=model.id, name=model.name, created_at=model.created_at, **model.facts)
+        units = UNITS[model.facts["units"]]._asdict()
+        return cls(id=model.id, name=model.name, created_at=model.created_at, unit_names=units, **model.facts)
 
 
 @router.post(

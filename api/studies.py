@@ -9,17 +9,16 @@ from sqlalchemy.orm import Session
 
 from api.access import Caller, Service, TheService, not_found
 from api.bodies import described, json_body
+from api.findings import model_of
 from api.paging import Page, Paging
 from api.problems import problems
 from reservoir.cautions import study_cautions
-from reservoir.model import Model
 from reservoir.setting import Setting
 from store import models, studies
 from store.tables import ModelRow, StudyRow, UserRow
 from study.continuation import Continuation, continued
 from study.document import Study
 from study.errors import InputError
-from study.model import ModelFacts
 from study.status import State, Status, ValuedPlan
 
 log = logging.getLogger(__name__)
@@ -50,7 +49,7 @@ def submit_study(
 ) -> Status:
     """Check the study against its model, and queue it."""
     with service.database.transaction() as session:
-        return _queue(session, service, caller, study, _model_of(session, caller, study), idempotency_key)
+        return _queue(session, service, caller, study, _named_model(session, caller, study), idempotency_key)
 
 
 @router.get("")
@@ -140,7 +139,7 @@ def find_study(session: Session, caller: UserRow, study_id: UUID, *, to_change: 
     return study
 
 
-def _model_of(session: Session, caller: UserRow, study: Study) -> ModelRow:
+def _named_model(session: Session, caller: UserRow, study: Study) -> ModelRow:
     try:
         model = models.get(session, caller, UUID(study.model))
     except ValueError:
@@ -162,7 +161,7 @@ def _queue(
     continues: StudyRow | None = None,
 ) -> Status:
     study = study.model_copy(update={"name": study.name or model.name, "model": str(model.id)})
-    setting = Setting(study, Model.unpack(ModelFacts.model_validate(model.facts), model.active))
+    setting = Setting(study, model_of(model))
     setting.check()
     row = studies.add(
         session,

@@ -138,8 +138,8 @@ def _store_a_million(service: Service) -> None:
         """INSERT INTO simulations (key, deck, outcome, seconds)
            SELECT md5(n::text) || md5(n::text), (SELECT digest FROM decks), '{}', 1
            FROM generate_series(1, 1000000) n""",
-        """INSERT INTO evaluations (study_id, number, batch, iteration, role, wells, key, state)
-           SELECT id, 100000 + n, n, 1, 'step', '[]', md5(n::text), 'run'
+        """INSERT INTO evaluations (study_id, number, batch, iteration, role, wells, key, state, oil_cuts)
+           SELECT id, 100000 + n, n, 1, 'step', '[]', md5(n::text), 'run', '[]'
            FROM studies, generate_series(1, 50000) n""",
     ]
     with service.database.transaction() as session:

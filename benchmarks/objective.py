@@ -73,7 +73,7 @@ class Objective:
             event = next(method)
             while True:
                 self.steps += isinstance(event, Step)
-                batches.append([] if isinstance(event, Step) else self.trials(event.plans))
+                batches.append([] if isinstance(event, Step) else self.trials(event.plans()))
                 event = method.send(batches[-1])
         except StopIteration:
             return [batch for batch in batches if batch]
@@ -83,7 +83,7 @@ class Objective:
         if outcome is None:
             return Trial(plan, None)
         value = npv(outcome.volumes, self.setting.study.economics, self._deck.units, len(plan))
-        return Trial(plan, value - self.base_npv)
+        return Trial(plan, value - self.base_npv, outcome.oil_cuts(plan))
 
     def _outcome(self, plan: Plan) -> Outcome | None:
         wells = self.setting.new_wells(plan)

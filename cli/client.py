@@ -4,6 +4,7 @@ import tempfile
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
+from pathlib import Path
 from typing import Any
 from uuid import UUID, uuid4
 
@@ -51,6 +52,10 @@ class Client:
 
     def delete(self, study: UUID) -> None:
         self._request("DELETE", f"/v1/studies/{study}")
+
+    def download(self, study: UUID, name: str, folder: Path) -> None:
+        # Packing a large deck takes minutes.
+        (folder / name).write_bytes(self._request("GET", f"/v1/studies/{study}/{name}", timeout=None).content)
 
     def studies(self) -> Iterator[Status]:
         return map(_status, self.items("/v1/studies"))

@@ -11,13 +11,13 @@ import httpx
 
 from cli.client import Client
 from cli.display import console, follow
+from cli.downloads import download_all, prepare_folder
 from cli.services import services
 from cli.stack import local_stack
 from cli.study_file import StudyFile
 from reservoir.simulators import installed_simulators
 from store import studies, users
 from store.database import Database
-from study.errors import InputError
 from study.settings import Settings, read_settings
 from study.status import Status
 from study.user import User
@@ -29,7 +29,7 @@ def run_locally(path: Path, out: Path | None, slots: int) -> Status:
     local, settings = StudyFile.read(path), read_settings()
     fingerprint = local.fingerprint()
     if out:
-        _make_folder(out)
+        prepare_folder(out)
     # A pool of its own keeps this run and any other from taking each other's work. The same study on the
     # same simulators gets the same pool, and so finds there what an interrupted run has left.
     simulators = [str(simulator.id) for simulator in installed_simulators(settings)]
@@ -52,8 +52,8 @@ def run_locally(path: Path, out: Path | None, slots: int) -> Status:
         if unfinished:
             console(stderr=True).print("Going on with the interrupted run of this study.")
         status = follow(client, unfinished or client.submit(local).id)
-    if out:
-        (out / "result.json").write_text(status.model_dump_json(indent=2) + "\n", "utf-8")
+        if out:
+            download_all(client, status, out)
     return status
 
 
@@ -71,12 +71,3 @@ def _signed_in(settings: Settings) -> Iterator[tuple[str, UUID | None]]:
         finally:
             with database.transaction() as session:
                 users.revoke(session, user, new.id)
-
-
-def _make_folder(out: Path) -> None:
-    """Before the study, so that hours of it do not end at a folder that cannot be written."""
-    try:
-        out.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=out).close()
-    except OSError as error:
-        raise InputError.at(f"--out {out}", f"cannot be written to: {error.strerror}") from None

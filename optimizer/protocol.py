@@ -1,6 +1,6 @@
 """What passes between a method and whoever values its plans."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from typing import NamedTuple, TypeVar
 
 from study.plan import Plan
@@ -12,6 +12,8 @@ class Trial(NamedTuple):
 
     plan: Plan
     value: float | None
+    oil_cuts: Sequence[Sequence[float | None]] = ()
+    """By well and layer: the share of oil in what was produced there, if anything was."""
 
     def beats(self, other: "Trial") -> bool:
         return self.value is not None and (other.value is None or self.value > other.value)
@@ -24,6 +26,17 @@ class Batch(NamedTuple):
     plans: Sequence[Plan]
 
 
+class Choice(NamedTuple):
+    """A batch that is costly to choose, and so is chosen only if it is not already stored.
+
+    The answer is the trials of the plans chosen, or of the stored ones. If there are none, it is empty.
+    """
+
+    role: Role
+    choose: Callable[[int], Sequence[Plan]]
+    """At most so many plans, none of which has been asked for before."""
+
+
 class Step(NamedTuple):
     """News that the method has moved to a better plan. The answer is empty."""
 
@@ -31,4 +44,4 @@ class Step(NamedTuple):
 
 
 Result = TypeVar("Result")
-Search = Generator[Batch | Step, Sequence[Trial], Result]
+Search = Generator[Batch | Choice | Step, Sequence[Trial], Result]

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.maps import Maps
 from study.plan import Column
 
 
@@ -15,6 +16,7 @@ class WellSpace:
     """One new well: what it may do, and what the study gives it to start from."""
 
     name: str
+    is_producer: bool
     allowed: NDArray[np.bool_]
     """By [I - 1, J - 1]: the columns within its bounds that have an active cell and no existing well."""
     layers: range
@@ -40,7 +42,10 @@ class WellSpace:
 @dataclass(frozen=True, eq=False)
 class Space:
     wells: Sequence[WellSpace]
-    oil: NDArray[np.float32]
-    """By [I - 1, J - 1, K - 1]: the pore volume that holds oil at `start`."""
+    maps: Maps
     existing: Sequence[Column]
     """The columns of the deck's own wells."""
+
+    @property
+    def grid(self) -> tuple[int, ...]:
+        return self.maps.pore_volume.shape

@@ -112,9 +112,7 @@ def _line_search(
 
 def _all_open(space: Space, plan: Plan) -> Plan:
     return tuple(
-        placed.model_copy(
-            update={"completion": tuple(float(k in well.layers) for k in range(space.oil.shape[2]))}
-        )
+        placed.model_copy(update={"completion": tuple(float(k in well.layers) for k in range(space.grid[2]))})
         for well, placed in zip(space.wells, plan, strict=True)
     )
 

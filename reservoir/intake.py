@@ -20,6 +20,7 @@ from reservoir.deck.keyword import Keyword
 from reservoir.deck.names import Names, tested_patterns
 from reservoir.deck.restart import own_restart
 from reservoir.deck.schedule import Schedule
+from reservoir.deck.wells import well_limits
 from reservoir.deck.writer import CASE, in_users_terms, write_case
 from reservoir.flow import Flow
 from reservoir.model import Model
@@ -70,6 +71,7 @@ def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model
         first_day=first_day,
         last_day=last_day,
         wells=tuple(ExistingWell(name=name, columns=tuple(columns)) for name, columns in names.wells.items()),
+        well_limits=well_limits(deck),
         groups=tuple(names.groups),
         parent_groups=tuple(names.parents),
         tested_patterns=tuple(tested_patterns(keywords)),

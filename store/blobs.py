@@ -1,6 +1,7 @@
 """Files by content hash, so that a worker needs no disk in common with any other machine."""
 
 import hashlib
+import io
 import zlib
 from itertools import count
 from typing import IO
@@ -49,6 +50,11 @@ def get(session: Session, digest: str, file: IO[bytes]) -> None:
         file.write(chunk)
     if check.hexdigest() != digest:
         raise SetupError(f"the stored file {digest} is missing or damaged")
+
+
+def read(session: Session, digest: str) -> bytes:
+    get(session, digest, file := io.BytesIO())
+    return file.getvalue()
 
 
 def drop_unused(session: Session) -> None:

@@ -1,6 +1,7 @@
 """The plans that a study has valued, and the cache of simulations that answers them."""
 
 from collections.abc import Collection, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 from uuid import UUID
 
@@ -10,6 +11,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, undefer
 
 from store.tables import EvaluationRow, IterationRow, JsonList
+from study.analysis import Point
 from study.simulation import Outcome
 from study.status import Iteration
 
@@ -24,10 +26,14 @@ _NUMBERED = select(EvaluationRow).where(
     EvaluationRow.study_id == bindparam("study"), EvaluationRow.number == any_(bindparam("numbers"))
 )
 _AFTER = (
-    select(EvaluationRow.batch, EvaluationRow.wells, EvaluationRow.increment)
+    select(EvaluationRow.batch, EvaluationRow.wells, EvaluationRow.increment, EvaluationRow.oil_cuts)
     .where(EvaluationRow.study_id == bindparam("study"), EvaluationRow.number > bindparam("number"))
     .order_by(EvaluationRow.number)
 )
+_POINTS = text("""
+    SELECT number, state, npv, error, jsonb_path_query_array(wells, '$[*].at') AS columns
+    FROM evaluations WHERE study_id = :study AND number > :after ORDER BY number LIMIT :limit
+""")
 _ADD_ITERATIONS = insert(IterationRow).on_conflict_do_nothing()
 
 
@@ -41,8 +47,10 @@ def numbered(session: Session, study_id: UUID, numbers: Collection[int]) -> dict
     return {row.number: row for row in rows}
 
 
-def after(session: Session, study_id: UUID, number: int) -> Sequence[Columns[int, JsonList, float | None]]:
-    """The batch, wells and increment of each later evaluation, in order."""
+def after(
+    session: Session, study_id: UUID, number: int
+) -> Sequence[Columns[int, JsonList, float | None, list[list[float | None]]]]:
+    """The batch, wells, increment and oil cuts of each later evaluation, in order."""
     return session.execute(_AFTER, {"study": study_id, "number": number}).all()
 
 
@@ -57,3 +65,10 @@ def add_iterations(session: Session, study_id: UUID, iterations: Sequence[Iterat
     """A replay brings those that are stored already, and they stay as they are."""
     if rows := [{"study_id": study_id, **iteration.model_dump(mode="json")} for iteration in iterations]:
         session.execute(_ADD_ITERATIONS, rows)
+
+
+def points(session: Session, study_id: UUID, after: int, limit: int | None) -> list[Point]:
+    """The later evaluations in brief, up to the first that is pending."""
+    rows = session.execute(_POINTS, {"study": study_id, "after": after, "limit": limit})
+    settled = takewhile(lambda row: row.state != "pending", rows)
+    return [Point(number=row.number, npv=row.npv, columns=row.columns, error=row.error) for row in settled]

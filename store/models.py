@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import IO
 from uuid import UUID
 
@@ -30,6 +31,15 @@ def add_deck(session: Session, deck: DeckRow, open_file: Callable[[str], IO[byte
         for name, digest in sorted(deck.files.items(), key=lambda item: item[1]):
             with open_file(name) as file:
                 blobs.put(session, deck.digest, digest, file)
+
+
+def fetch_deck(session: Session, digest: str, folder: Path) -> tuple[str, dict[str, Path]]:
+    """Write the deck's files into the folder. Returns the main one's name, and where each name is."""
+    deck = session.get_one(DeckRow, digest)
+    for blob in set(deck.files.values()):
+        with (folder / blob).open("wb") as file:
+            blobs.get(session, blob, file)
+    return deck.main, {name: folder / blob for name, blob in deck.files.items()}
 
 
 def find(session: Session, owner: UserRow, deck: DeckRow, tried_on: str) -> ModelRow | None:

@@ -76,6 +76,11 @@ def take(session: Session, study_id: UUID) -> StudyRow | None:
     return session.scalar(_TAKE, {"id": study_id})
 
 
+def latest_with_base(session: Session, user: UserRow, model_id: UUID) -> StudyRow | None:
+    query = visible_to(user).where(StudyRow.model_id == model_id, StudyRow.base_key.is_not(None))
+    return session.scalar(query.order_by(StudyRow.number.desc()).limit(1))
+
+
 def unfinished(session: Session, pool: str) -> Sequence[UUID]:
     return session.scalars(select(QueueRow.study_id).where(QueueRow.pool == pool)).all()
 

@@ -182,6 +182,7 @@ class EvaluationRow(Row):
     state: Mapped[str]
     npv: Mapped[float | None]
     increment: Mapped[float | None]
+    oil_cuts: Mapped[list[list[float | None]]] = mapped_column(JSONB, default=list)
     seconds: Mapped[float | None]
     error: Mapped[str | None]
     log: Mapped[Log] = mapped_column(deferred=True)

@@ -58,7 +58,7 @@ class Economics(Frozen):
     discount_rate: Annotated[float, Field(ge=0), AsFraction] = 0
     """Yearly rate as a fraction: 0.1 is 10 %."""
     volume_unit: Annotated[Literal["stb", "sm3"], AnyCase] | None = None
-    """The unit that the prices are for. Default: the deck's."""
+    """The unit that the prices are for, `stb` or `sm3`. Default: the deck's."""
 
     @field_validator("discount_rate")
     @classmethod
@@ -120,12 +120,14 @@ class Well(Frozen):
 class OptimizerOptions(Frozen):
     """How plans are searched for."""
 
-    method: Annotated[Literal["spsa", "none"], AnyCase] = "spsa"
-    """`spsa` is the paper's algorithm; `none` values the given plan once."""
+    method: Annotated[Literal["guided", "spsa", "none"], AnyCase] = "guided"
+    """`guided` needs the fewest simulations; `spsa` is the paper's algorithm; `none` values one plan."""
     strategy: Annotated[Strategy, AnyCase] = "sequential"
-    """What moves: locations and then completions, both at once, or only one of them."""
+    """What moves: `sequential` (locations first), `simultaneous`, or only `location` or `completion`."""
     gradients: Annotated[int, Field(ge=1, le=1000), AsNumber] = 5
     """Ng: the number of gradients that SPSA averages, at two simulations each."""
+    batch: Annotated[int, Field(ge=1, le=500), AsNumber] | None = None
+    """The plans that `guided` simulates at once. Default: from 4, growing to 16 as the study goes on."""
     max_simulations: Count = 500
     """A hard cap on the distinct plans valued, cached or not. Runs without new wells do not count."""
     max_iterations: Count = 100

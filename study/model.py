@@ -42,6 +42,8 @@ class ModelFacts(Frozen):
     last_day: date
     """The end of the deck's schedule."""
     wells: tuple[ExistingWell, ...]
+    well_limits: tuple[int, ...]
+    """The first four items of WELLDIMS."""
     groups: tuple[str, ...]
     parent_groups: tuple[str, ...]
     """The groups that hold other groups, and so can hold no well."""

@@ -18,13 +18,13 @@ class Settings(BaseSettings):
     data_dir: Annotated[Path, AfterValidator(lambda path: path.expanduser().resolve())] = Field(
         default_factory=lambda: user_data_path("infillopt")
     )
-    """Holds the embedded database, the cache of decks and the folders of running simulations."""
+    """For the embedded database, cached decks and running simulations. Default: the user's data folder."""
     database_url: str | None = None
     """Postgres, as `postgresql://user:password@host/database`. Default: the embedded server."""
     redis_url: str | None = None
     """Redis, as `redis://:password@host:6379/0`. Default: the embedded server."""
     simulator: Literal["auto", "wheel", "flow", "container"] = "auto"
-    """The simulator to offer. `auto` offers the wheel and `flow`, as far as they are installed."""
+    """`wheel`, `flow`, `container`, or `auto` for the first two as far as they are installed."""
     flow: str = "flow"
     """The `flow` executable."""
     image: str = "infillopt"

@@ -5,7 +5,7 @@ from datetime import date
 from typing import Literal
 
 from study.model import SimulatorId
-from study.plan import Column
+from study.plan import Column, Plan
 from study.values import Frozen
 
 # Part of every cache key. Raise it when a change makes one order give other volumes.
@@ -99,3 +99,13 @@ class Outcome(Frozen):
     volumes: Volumes
     wells: tuple[WellOutcome, ...] = ()
     baseline: Baseline | None = None
+
+    def oil_cuts(self, plan: Plan) -> list[list[float | None]]:
+        """By well and layer: the share of oil in what was produced there, if anything was."""
+        cuts = {
+            (well.name, flow.layer): round(flow.oil / (flow.oil + flow.water), 4)
+            for well in self.wells
+            for flow in well.layers
+            if min(flow.oil, flow.water) >= 0 and flow.oil + flow.water > 0
+        }
+        return [[cuts.get((well.name, k + 1)) for k in range(len(well.completion))] for well in plan]

@@ -35,6 +35,8 @@ class Role(StrEnum):
     INITIAL = "initial"
     GRADIENT = "gradient"
     STEP = "step"
+    SURVEY = "survey"
+    SEARCH = "search"
 
 
 class Counts(Frozen):

@@ -16,11 +16,12 @@ class Units(NamedTuple):
     length: str
     pressure: str
     time: str
+    reservoir: str
 
 
 UNITS: dict[UnitSystem, Units] = {
-    "METRIC": Units("sm3", "sm3", "m", "bar", "day"),
-    "FIELD": Units("stb", "Mscf", "ft", "psi", "day"),
-    "LAB": Units("scc", "scc", "cm", "atm", "hour"),
-    "PVT-M": Units("sm3", "sm3", "m", "atm", "day"),
+    "METRIC": Units("sm3", "sm3", "m", "bar", "day", "rm3"),
+    "FIELD": Units("stb", "Mscf", "ft", "psi", "day", "rb"),
+    "LAB": Units("scc", "scc", "cm", "atm", "hour", "rcc"),
+    "PVT-M": Units("sm3", "sm3", "m", "atm", "day", "rm3"),
 }

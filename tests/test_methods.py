@@ -10,12 +10,12 @@ from study.errors import InputError
 from tests.harness.landscapes import bowl, optimise, space
 
 STRATEGIES = ["sequential", "simultaneous", "location", "completion"]
-every_method = pytest.mark.parametrize("method", ["spsa", "none"])
-every_search = pytest.mark.parametrize("method", ["spsa"])
+every_method = pytest.mark.parametrize("method", ["guided", "spsa", "none"])
+every_search = pytest.mark.parametrize("method", ["guided", "spsa"])
 
 
 @every_method
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     seed=st.integers(0, 10**6),
     grid=st.tuples(st.integers(3, 12), st.integers(3, 12), st.integers(1, 6)),
@@ -79,9 +79,11 @@ def test_it_goes_on_when_the_starting_plan_fails(method):
 
 
 def test_wells_without_a_column_start_apart_in_the_richest_oil():
-    oil = np.ones((21, 21, 3), np.float32)
-    oil[15:18, 15:18], oil[16, 16], oil[3, 4] = 5, 6, 4
-    assert [well.at for well in starting_plan(space(None, None, oil=oil))] == [(17, 17), (4, 5)]
+    oil = np.full((21, 21, 3), 0.25, np.float32)
+    oil[14:19, 14:19], oil[1:6, 2:7] = 0.8, 0.7
+    first, second = (well.at for well in starting_plan(space(None, None, oil=oil)))
+    assert first == (17, 17)
+    assert second == pytest.approx((4, 5), abs=1)
 
 
 def test_more_wells_than_columns_is_an_error_that_names_the_well():

@@ -8,15 +8,12 @@ from typing import NamedTuple
 
 from reservoir.base_run import BaseRun, run_base
 from reservoir.deck.deck import Deck
-from reservoir.deck.reader import Reader
-from reservoir.deck.sources import Upload, file_at
 from reservoir.flow import Flow
 from reservoir.folders import Cache, scratch_folder
 from reservoir.simulation import Simulation
 from reservoir.simulators import Simulator
-from store import blobs
+from store import blobs, models
 from store.database import Database
-from store.tables import DeckRow
 from study.settings import Settings
 from study.simulation import RECIPE, Baseline, Order, Outcome
 
@@ -57,13 +54,10 @@ class Bench:
                 yield Product(simulation.run_plan(order.wells, None), {})
 
     def _fetch_deck(self, digest: str, folder: Path) -> None:
-        with self._database.transaction() as session:
-            deck = session.get_one(DeckRow, digest)
         with scratch_folder(self._data_dir) as originals:
-            for blob in set(deck.files.values()):
-                self._fetch(blob, originals / blob)
-            files = {name: file_at(originals / blob) for name, blob in deck.files.items()}
-            Deck.read(Reader(Upload(deck.main, files), folder), folder)
+            with self._database.transaction() as session:
+                main, files = models.fetch_deck(session, digest, originals)
+            Deck.of_files(main, files, folder)
 
     def _fetch(self, digest: str, path: Path) -> None:
         with self._database.transaction() as session, path.open("wb") as file:

@@ -109,11 +109,12 @@ class Conductor:
         study.batch_began_at = now
         stored = evaluations.after(session, study.id, replay.told)
         for _, rows in groupby(stored, key=lambda row: row.batch):
-            replay.tell([Trial(PLAN.validate_python(row.wells), row.increment) for row in rows])
+            replay.tell([Trial(PLAN.validate_python(row.wells), row.increment, row.oil_cuts) for row in rows])
+        upcoming = replay.upcoming()
         evaluations.add_iterations(session, study.id, replay.iterations)
         replay.iterations.clear()
         study.iterations = replay.steps
-        is_over = isinstance(replay.next, StopReason)
+        is_over = isinstance(upcoming, StopReason)
         if replay.failures_in_a_row >= MAX_FAILURES_IN_A_ROW or (is_over and study.best is None):
             count = replay.failures_in_a_row
             what = (
@@ -126,21 +127,19 @@ class Conductor:
                 study,
                 f"{what}: {evaluations.numbered(session, study.id, [replay.told])[replay.told].error}",
             )
-        elif isinstance(replay.next, StopReason):
-            studies.end(session, study, State.FINISHED, reason=replay.next)
-            log.info("study finished", extra={"study": study.id, "reason": replay.next})
+        elif isinstance(upcoming, StopReason):
+            studies.end(session, study, State.FINISHED, reason=upcoming)
+            log.info("study finished", extra={"study": study.id, "reason": upcoming})
         else:
-            self._order(session, study, baseline, replay, replay.next)
+            self._order(session, study, baseline, replay, upcoming)
 
     def _start_search(self, session: Session, study: StudyRow) -> tuple[Baseline, Replay]:
         assert study.base_key
         assert study.base_npv is not None
         baseline = evaluations.cached(session, [study.base_key])[study.base_key].outcome.baseline
         assert baseline
-        file = io.BytesIO()
-        blobs.get(session, baseline.state, file)
-        file.seek(0)
-        space = orders.space_of(self._setting, ReservoirState.load(file))
+        state = ReservoirState.load(io.BytesIO(blobs.read(session, baseline.state)))
+        space = orders.space_of(self._setting, state)
         return baseline, Replay(space, self._setting.study.optimizer, study.base_npv)
 
     def _order(

@@ -1,5 +1,6 @@
 """From a study to the orders for its simulations, and to the space that its method searches."""
 
+from optimizer.maps import Maps
 from optimizer.space import Space, WellSpace
 from reservoir.setting import Setting
 from reservoir.state import ReservoirState
@@ -42,8 +43,15 @@ def plan_order(setting: Setting, base: Order, baseline: Baseline, plan: Plan) ->
 def space_of(setting: Setting, state: ReservoirState) -> Space:
     wells = [
         WellSpace(
-            well.name, setting.open_columns(well), setting.layers(well), well.at, setting.completion(well)
+            well.name,
+            well.type == "producer",
+            setting.open_columns(well),
+            setting.layers(well),
+            well.at,
+            setting.completion(well),
         )
         for well in setting.study.wells
     ]
-    return Space(wells, oil=state.pore_volume * state.oil_saturation, existing=setting.model.taken)
+    kh = state.permeability * state.thickness
+    maps = Maps(state.pore_volume, kh, state.oil_saturation, state.oil_saturation_at_end)
+    return Space(wells, maps, setting.model.taken)

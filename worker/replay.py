@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from optimizer.protocol import Batch, Step, Trial
-from optimizer.search import search
+from optimizer.search import Request, search
 from optimizer.space import Space
 from study.document import OptimizerOptions
 from study.status import Iteration, StopReason
@@ -16,11 +16,18 @@ class Replay:
         self._best: float | None = None
         self.told = self.batches = self.steps = self.failures_in_a_row = 0
         self.iterations: list[Iteration] = []
-        self.next: Batch | StopReason = self._until_batch(next(self._search))
-        """The plans that the search wants valued, or why it has stopped."""
+        self._next: Request | StopReason = self._until_request(next(self._search))
+
+    def upcoming(self) -> Batch | StopReason:
+        """The plans that the search wants valued next, or why it has stopped."""
+        while isinstance(self._next, Request):
+            if plans := self._next.plans():
+                return Batch(self._next.role, plans)
+            self.tell([])
+        return self._next
 
     def tell(self, trials: Sequence[Trial]) -> None:
-        """Answer the batch in `next`."""
+        """Answer the next batch, whether or not `upcoming` was asked for it."""
         self.told += len(trials)
         self.batches += 1
         for trial in trials:
@@ -30,11 +37,11 @@ class Replay:
         if self.batches == 1:
             self._note(trials[0])
         try:
-            self.next = self._until_batch(self._search.send(trials))
+            self._next = self._until_request(self._search.send(trials))
         except StopIteration as stop:
-            self.next = stop.value
+            self._next = stop.value
 
-    def _until_batch(self, event: Batch | Step) -> Batch:
+    def _until_request(self, event: Request | Step) -> Request:
         while isinstance(event, Step):
             self.steps += 1
             self._note(event.trial)

@@ -21,6 +21,8 @@ def enter_value(
     value = npv(outcome.volumes, setting.study.economics, setting.model.facts.units, len(evaluation.wells))
     increment = value - study.base_npv
     evaluation.state, evaluation.npv, evaluation.increment = "cached" if cached else "run", value, increment
+    plan = PLAN.validate_python(evaluation.wells)
+    evaluation.oil_cuts = outcome.oil_cuts(plan)
     study.cached += cached
     study.run += not cached
     valued = {"npv": value, "increment": increment, "wells": evaluation.wells}
@@ -29,7 +31,7 @@ def enter_value(
     # Of equals the first asked for is best, in whatever order the simulations end.
     if study.best is None or (value, -evaluation.number) > (study.best["npv"], -(study.best_number or 0)):
         study.best, study.best_number = valued, evaluation.number
-        study.plan_warnings = plan_cautions(PLAN.validate_python(evaluation.wells), outcome.wells)
+        study.plan_warnings = plan_cautions(plan, outcome.wells)
 
 
 def enter_failure(study: StudyRow, evaluation: EvaluationRow, failure: Done | EvaluationRow) -> None:

@@ -27,6 +27,8 @@ def run(
     from cli.local_run import run_locally
 
     show_result(run_locally(study, out, workers or cores()), as_json=as_json)
+    if out and not as_json:
+        print(f"\nThe report is {out / 'report.html'}, with the plan and the deck beside it.")
 
 
 @commands.command()

@@ -1,5 +1,6 @@
 """Commands for a client of the service at INFILLOPT_URL, signed in with INFILLOPT_TOKEN."""
 
+from pathlib import Path
 from typing import Annotated
 
 from typer import Option, Typer
@@ -51,6 +52,19 @@ def watch(study: StudyId, as_json: AsJson = False) -> None:
 
     with connect() as client:
         show_result(follow(client, client.whole_id(study)), as_json=as_json)
+
+
+@commands.command()
+def download(
+    study: StudyId, out: Annotated[Path, Option(metavar="DIR", help="The folder to save to.")] = Path()
+) -> None:
+    """Save a study's report, plan, deck and evaluations."""
+    from cli.client import connect
+    from cli.downloads import download_all, prepare_folder
+
+    prepare_folder(out)
+    with connect() as client:
+        print(*download_all(client, client.status(client.whole_id(study)), out), sep="\n")
 
 
 @commands.command()

@@ -33,8 +33,12 @@ def api(
 @commands.command()
 def orchestrator() -> None:
     """Run an orchestrator alone."""
+    import os
     import signal
     import threading
+
+    # Before numpy is loaded. The cores are for Flow, and the method's matrices are small.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
     from cli.services import as_role
     from worker.orchestrator import Orchestrator

@@ -191,6 +191,7 @@ def upgrade() -> None:
         sa.Column("state", sa.Text(), nullable=False),
         sa.Column("npv", sa.Double(), nullable=True),
         sa.Column("increment", sa.Double(), nullable=True),
+        sa.Column("oil_cuts", postgresql.JSONB(), nullable=False),
         sa.Column("seconds", sa.Double(), nullable=True),
         sa.Column("error", sa.Text(), nullable=True),
         sa.Column("log", sa.Text(), nullable=True),

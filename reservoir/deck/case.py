@@ -97,9 +97,24 @@ class Case:
             added["RUNSPEC"] = [Keyword("UNIFIN")]
             added["SOLUTION"] = [Keyword.of("RESTART", [HISTORY, len(self.history)])]
             added["SCHEDULE"] = [Keyword("SKIPREST")]
-        return self._keywords(sections, added, self.steps_with(wells), wells)
+        return self._keywords(sections, added, self._steps_with(wells, well_keywords(wells)), wells)
 
-    def steps_with(self, wells: Sequence[NewWell]) -> list[ReportStep]:
+    def handed_over(self, wells: Sequence[NewWell], include: Keyword) -> list[Keyword]:
+        """For the user to run: with the deck's own summary, the rock, and the state from `start` on."""
+        steps = self._steps_with(wells, [include] if wells else [])
+        first = max(len(self.history) - 1, 0)
+        steps[first] = _with(steps[first], [_STATE])
+        added = {"GRID": [Keyword("INIT")]}
+        if not self._reads_summary:
+            added["SUMMARY"] = self.deck.sections.get("SUMMARY", [])[1:]
+        return self._keywords(self.deck.sections, added, steps, wells)
+
+    @property
+    def _reads_summary(self) -> bool:
+        """Actions and formulas do, and with them the deck's own vectors are part of the model."""
+        return any(self.deck.find("SCHEDULE", name) for name in vocabulary.HAS_DIVISION)
+
+    def _steps_with(self, wells: Sequence[NewWell], opening: list[Keyword]) -> list[ReportStep]:
         """All steps, with the wells opening at `start` and safe from the deck's later wildcards."""
         first, *later = self.forecast
         own = Names(self.restart)
@@ -121,7 +136,7 @@ class Case:
 
         return [
             *(shield(step, is_later=False) for step in self.history),
-            _with(shield(first, is_later=False), well_keywords(wells)),
+            _with(shield(first, is_later=False), opening),
             *(shield(step, is_later=True) for step in later),
         ]
 
@@ -142,8 +157,7 @@ class Case:
 
     def _summary(self, wells: Sequence[NewWell]) -> Iterator[Keyword]:
         yield Keyword("SUMMARY")
-        # Actions and formulas read the summary, so with them the deck's own vectors are part of the model.
-        if any(self.deck.find("SCHEDULE", name) for name in vocabulary.HAS_DIVISION):
+        if self._reads_summary:
             yield from self.deck.sections.get("SUMMARY", [])[1:]
         yield from map(Keyword, FIELD_VECTORS)
         if wells:

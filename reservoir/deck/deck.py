@@ -1,7 +1,7 @@
 """A whole deck, by section, with its large arrays and binary files in a folder."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import astuple, dataclass, replace
 from functools import cached_property
 from math import prod
@@ -10,6 +10,7 @@ from pathlib import Path
 from reservoir.deck import limits, vocabulary
 from reservoir.deck.keyword import Keyword
 from reservoir.deck.reader import Reader
+from reservoir.deck.sources import Upload, file_at
 from study.errors import InputError
 from study.units import UNITS, UnitSystem
 
@@ -31,6 +32,12 @@ class Deck:
         deck = cls(folder, _by_section(keywords, next(iter(reader.files))))
         (folder / _INDEX).write_text(json.dumps([astuple(keyword) for keyword in keywords]))
         return deck
+
+    @classmethod
+    def of_files(cls, main: str, paths: Mapping[str, Path], folder: Path) -> "Deck":
+        """Read from files that are kept under other names than the deck knows them by."""
+        files = {name: file_at(path) for name, path in paths.items()}
+        return cls.read(Reader(Upload(main, files), folder), folder)
 
     @classmethod
     def load(cls, folder: Path) -> "Deck":

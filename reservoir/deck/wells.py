@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import Keyword, quoted, with_item
+from reservoir.deck.keyword import Keyword, quoted
 from study.simulation import NewWell
 
 _RATE_ITEMS = ("ORAT", "WRAT", "GRAT", "LRAT", "RESV")
@@ -50,15 +50,22 @@ def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
     return [Keyword.of(name, *rows, is_list=True) for name, rows in records.items() if rows]
 
 
-def raised_welldims(deck: Deck, wells: int) -> Keyword:
-    """Most decks are exactly full, and passing any of the first four limits is fatal."""
+def well_limits(deck: Deck) -> tuple[int, ...]:
+    """The most wells, connections to a well, groups, and wells to a group."""
     keyword = deck.find("RUNSPEC", "WELLDIMS") or Keyword("WELLDIMS")
-    record = keyword.first_record()
-    most_wells, connections, groups, group_size = (int(keyword.number(record, n, 0)) for n in range(4))
-    raised = (most_wells + wells, max(connections, deck.grid[2]), groups + wells, group_size + wells)
-    for index, limit in enumerate(raised):
-        record = with_item(record, index, limit)
-    return keyword.with_records([record])
+    return tuple(int(keyword.number(keyword.first_record(), n, 0)) for n in range(4))
+
+
+def raised_limits(limits: Sequence[int], layers: int, wells: int) -> tuple[int, ...]:
+    """Most decks are exactly full, and passing any of these limits is fatal."""
+    most_wells, connections, groups, group_size = limits
+    return most_wells + wells, max(connections, layers), groups + wells, group_size + wells
+
+
+def raised_welldims(deck: Deck, wells: int) -> Keyword:
+    keyword = deck.find("RUNSPEC", "WELLDIMS") or Keyword("WELLDIMS")
+    raised = raised_limits(well_limits(deck), deck.grid[2], wells)
+    return keyword.with_records([[*map(str, raised), *keyword.first_record()[4:]]])
 
 
 def _rates(well: NewWell) -> list[float | None]:

@@ -4,7 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optimizer.protocol import Step, Trial
+from optimizer.maps import Maps
+from optimizer.protocol import Batch, Step, Trial
 from optimizer.search import search
 from optimizer.space import Space, WellSpace
 from study.document import OptimizerOptions
@@ -14,8 +15,10 @@ def space(*starts, grid=(21, 21, 3), allowed=None, layers=None, completion=None,
     allowed = np.ones(grid[:2], bool) if allowed is None else allowed
     layers = layers or range(grid[2])
     completion = completion or tuple(float(k in layers) for k in range(grid[2]))
-    wells = [WellSpace(f"W{n}", allowed, layers, at, completion) for n, at in enumerate(starts)]
-    return Space(wells, np.ones(grid, np.float32) if oil is None else oil, existing)
+    wells = [WellSpace(f"W{n}", n % 3 != 2, allowed, layers, at, completion) for n, at in enumerate(starts)]
+    ones = np.ones(grid, np.float32)
+    oil = 0.6 * ones if oil is None else oil
+    return Space(wells, Maps(ones, ones, oil, oil), existing)
 
 
 def bowl(plan, centre=(15, 8), etas=(1, 0, 0.5)):
@@ -56,8 +59,9 @@ def drive(method, objective):
             course.steps.append(event.trial)
             answer = ()
         else:
+            event = event if isinstance(event, Batch) else Batch(event.role, event.plans())
             answer = [Trial(plan, objective(plan)) for plan in event.plans]
-            course.batches.append(event)
+            course.batches += [event] if answer else []
             course.trials += answer
 
 

@@ -1,6 +1,6 @@
 """A stand-in for Flow, for fault and load tests only. Its volumes are a formula, not a reservoir.
 
-Runs without new wells go to the real wheel. `behaviour.json` beside this program says how a plan behaves.
+The base run and its checks go to the real wheel. `behaviour.json` beside this program says how a plan behaves.
 """
 
 import json
@@ -58,7 +58,7 @@ def main():
         return print("flow", behaviour["version"])
     deck = Path("CASE.DATA").read_text()
     listed = re.search(r"^WOPT\n(.*)/", deck, re.MULTILINE)
-    if listed is None:
+    if listed is None or "TRIAL" in listed[1]:
         if behaviour.get("base_fails") and "NOSIM" not in deck:
             sys.exit("Error: the stand-in's base run fails")
         os.execv(behaviour["wheel"][0], [*behaviour["wheel"], *sys.argv[1:]])

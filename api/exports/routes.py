@@ -1,0 +1,101 @@
+"""The downloads. Their file names are fixed, so nothing that a user wrote reaches a header."""
+
+import tempfile
+from collections.abc import Iterator
+from typing import IO, Any
+from uuid import UUID
+
+from fastapi import APIRouter, Response
+from fastapi.responses import StreamingResponse
+from sqlalchemy import select
+
+from api.access import Caller, TheService
+from api.exports.report import report_html, report_policy
+from api.exports.spreadsheet import evaluations_csv
+from api.findings import Findings
+from api.models import ModelDescription
+from api.problems import problems
+from api.studies import find_study
+from reservoir.deck.deck import Deck
+from reservoir.folders import scratch_folder
+from reservoir.handover import include_file, write_deck
+from store import evaluations, models, studies
+from store.tables import EvaluationRow, IterationRow
+from study.status import Iteration
+
+router = APIRouter(
+    prefix="/studies/{study_id}", tags=["exports"], responses=problems(404), default_response_class=Response
+)
+
+
+def _gives(media_type: str, *errors: int) -> dict[int | str, dict[str, Any]]:
+    return {200: {"content": {media_type: {}}}, **problems(*errors)}
+
+
+def _attachment(name: str) -> dict[str, str]:
+    return {"Content-Disposition": f'attachment; filename="{name}"'}
+
+
+@router.get("/infill.inc", responses=_gives("text/plain", 409))
+def get_include(study_id: UUID, service: TheService, caller: Caller) -> Response:
+    """The schedule keywords of the best plan, with a comment on where to include them."""
+    with service.database.transaction() as session:
+        findings = Findings(session, find_study(session, caller, study_id))
+        return Response(
+            include_file(findings.setting, findings.best), 200, _attachment("infill.inc"), "text/plain"
+        )
+
+
+@router.get("/evaluations.csv", responses=_gives("text/csv"))
+def get_spreadsheet(study_id: UUID, service: TheService, caller: Caller) -> Response:
+    """A row for each simulation. NPV and increment are in the currency of the prices."""
+    with service.database.transaction() as session:
+        findings = Findings(session, find_study(session, caller, study_id))
+        query = select(EvaluationRow).filter_by(study_id=study_id).where(EvaluationRow.state != "pending")
+        rows = session.scalars(query.order_by(EvaluationRow.number))
+        return Response(
+            evaluations_csv(findings.setting, rows), 200, _attachment("evaluations.csv"), "text/csv"
+        )
+
+
+@router.get("/report.html", responses=_gives("text/html"))
+def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
+    """One file that opens offline, with the pictures, the inputs, the simulator's version and the seed."""
+    with service.database.transaction() as session:
+        study = find_study(session, caller, study_id)
+        findings = Findings(session, study)
+        iterations = session.scalars(
+            select(IterationRow).filter_by(study_id=study_id).order_by(IterationRow.number)
+        )
+        data = {
+            "status": studies.status(session, study),
+            "document": study.document,
+            "model": ModelDescription.of(findings.model),
+            "iterations": [Iteration.model_validate(row, from_attributes=True) for row in iterations],
+            "points": evaluations.points(session, study_id, 0, None),
+            "map": findings.map() if study.base_key else None,
+            "analysis": findings.analysis() if study.best else None,
+        }
+    headers = {**_attachment("report.html"), "Content-Security-Policy": report_policy()}
+    return Response(report_html(data), 200, headers, "text/html")
+
+
+@router.get("/deck.zip", responses=_gives("application/zip", 409))
+def get_deck(study_id: UUID, service: TheService, caller: Caller) -> Response:
+    """The deck with the best plan in it, ready for Flow or ResInsight."""
+    with service.intake, scratch_folder(service.settings.data_dir) as scratch:
+        with service.database.transaction() as session:
+            findings = Findings(session, find_study(session, caller, study_id))
+            setting, best, model = findings.setting, findings.best, findings.model
+            main, files = models.fetch_deck(session, model.deck, scratch)
+        (folder := scratch / "deck").mkdir()
+        # It has no name, and so outlasts the folder for as long as it is being sent.
+        archive = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
+        write_deck(setting, best, Deck.of_files(main, files, folder), model.name, archive)
+    return StreamingResponse(_sent(archive), 200, _attachment("deck.zip"), "application/zip")
+
+
+def _sent(file: IO[bytes]) -> Iterator[bytes]:
+    with file:
+        file.seek(0)
+        yield from iter(lambda: file.read(1 << 20), b"")

@@ -1,0 +1,57 @@
+"""What the page draws: maps, the course of a study in brief, and the analysis of its best plan."""
+
+from uuid import UUID
+
+from fastapi import APIRouter
+
+from api.access import Caller, TheService
+from api.findings import Findings, model_of
+from api.models import ModelDescription, find_model
+from api.paging import Page, Paging
+from api.problems import problems
+from api.studies import find_study
+from reservoir.analysis import layer_map
+from store import evaluations, studies
+from study.analysis import Analysis, ColumnMap, Point
+
+router = APIRouter(tags=["results"], responses=problems(404))
+
+
+@router.get("/models/{model_id}/map")
+def get_model_map(model_id: UUID, service: TheService, caller: Caller) -> ColumnMap:
+    """The remaining oil, from your latest study of the model. Before there is one, the active layers."""
+    with service.database.transaction() as session:
+        model = find_model(session, caller, model_id)
+        study = studies.latest_with_base(session, caller, model.id)
+        return Findings(session, study).map() if study else layer_map(model_of(model))
+
+
+@router.get("/studies/{study_id}/model")
+def get_study_model(study_id: UUID, service: TheService, caller: Caller) -> ModelDescription:
+    """What was understood of the study's deck."""
+    with service.database.reading() as session:
+        return ModelDescription.of(Findings(session, find_study(session, caller, study_id)).model)
+
+
+@router.get("/studies/{study_id}/map", responses=problems(409))
+def get_oil_map(study_id: UUID, service: TheService, caller: Caller) -> ColumnMap:
+    """The oil in each column on the day the new wells open."""
+    with service.database.transaction() as session:
+        return Findings(session, find_study(session, caller, study_id)).map()
+
+
+@router.get("/studies/{study_id}/points")
+def list_points(study_id: UUID, service: TheService, caller: Caller, paging: Paging) -> Page[Point]:
+    """The evaluations in brief, up to the first that is pending. They never change, so ask only for new ones."""
+    with service.database.reading() as session:
+        points = evaluations.points(
+            session, find_study(session, caller, study_id).id, paging.after or 0, paging.limit + 1
+        )
+    return Page(items=points[: paging.limit], next=points[-2].number if len(points) > paging.limit else None)
+
+
+@router.get("/studies/{study_id}/analysis", responses=problems(409))
+def get_analysis(study_id: UUID, service: TheService, caller: Caller) -> Analysis:
+    """Where the best plan's gain comes from, and the forecasts with and without it."""
+    with service.database.transaction() as session:
+        return Findings(session, find_study(session, caller, study_id)).analysis()

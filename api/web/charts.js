@@ -1,0 +1,82 @@
+import { h } from "./dom.js";
+import { brief } from "./format.js";
+
+// Okabe and Ito's colours, which the colour-blind can tell apart. Lines differ in their dashes too.
+export const COLOURS = { blue: "#0072b2", orange: "#d55e00", grey: "#7b8794", pale: "#56b4e980" };
+
+Chart.defaults.font.family = "system-ui, sans-serif";
+Chart.defaults.color = "#46515d";
+
+export function plot(selector, description, config) {
+  const canvas = h("canvas", { role: "img", "aria-label": description });
+  const box = h(selector, canvas);
+  const options = { animation: false, parsing: false, maintainAspectRatio: false, locale: "en-US", ...config.options };
+  // A chart takes its size from its box, so it waits until the caller has put that in the page.
+  queueMicrotask(() => canvas.isConnected && new Chart(canvas, { type: "scatter", ...config, options }));
+  return box;
+}
+
+export const axis = (text, more = {}) => ({ type: "linear", title: { display: true, text }, ...more });
+export const legend = { position: "bottom", labels: { usePointStyle: true, boxHeight: 7, padding: 12 } };
+
+export function line(label, data, colour, more = {}) {
+  const style = { borderColor: colour, backgroundColor: colour, borderWidth: 2, pointRadius: 0, pointStyle: "line" };
+  return { label, data, showLine: true, ...style, ...more };
+}
+
+export function lineChart(x, y, datasets, { xTicks, yAxis } = {}) {
+  const label = ({ dataset, raw }) => `${dataset.label}: ${brief(raw.y)} at ${raw.label ?? raw.x}`;
+  const ticks = { precision: 0, includeBounds: false, maxRotation: 0, ...xTicks };
+  return plot("div.plot", `${y} against ${x}`, {
+    data: { datasets },
+    options: {
+      interaction: { mode: "nearest", intersect: false },
+      scales: { x: axis(x, { bounds: "data", ticks }), y: axis(y, yAxis) },
+      plugins: { legend, tooltip: { callbacks: { label } } },
+    },
+  });
+}
+
+const MILLIONS = "NPV (millions)";
+
+/** Each of `studies` is {label, points, iterations}. With one study, every plan is shown as a dot. */
+export function progressChart(studies, baseNpv) {
+  const datasets = studies.map(({ label, points }, n) => {
+    const steps = [];
+    for (const { number, npv } of points) {
+      if (npv != null && !(steps.at(-1)?.y >= npv / 1e6)) steps.push({ x: number, y: npv / 1e6 });
+    }
+    if (steps.length) steps.push({ x: points.length, y: steps.at(-1).y });
+    return line(label, steps, n ? COLOURS.orange : COLOURS.blue, { stepped: "before", borderDash: n ? [6, 3] : [] });
+  });
+  if (studies.length === 1) {
+    const { points } = studies[0];
+    const data = points.filter(({ npv }) => npv != null).map(({ number, npv }) => ({ x: number, y: npv / 1e6 }));
+    const level = [0, points.length].map((x) => ({ x, y: baseNpv / 1e6 }));
+    datasets.push({ label: "each plan", data, pointRadius: 2.5, borderWidth: 0, backgroundColor: COLOURS.pale });
+    datasets.push(line("no new wells", level, COLOURS.grey, { borderDash: [4, 4] }));
+  }
+  return lineChart("simulations", MILLIONS, datasets);
+}
+
+export function iterationChart(iterations) {
+  const data = iterations.map(({ number, best_npv }) => ({ x: number, y: best_npv / 1e6 }));
+  return lineChart("iterations", MILLIONS, [line("best so far", data, COLOURS.blue, { pointRadius: 3, pointStyle: "circle" })]);
+}
+
+/** One of the monthly series of an analysis, with and without the new wells. */
+export function forecastChart(analysis, series, title, scale = 1) {
+  const year = (day) => 1970 + Date.parse(day) / (365.2425 * 864e5);
+  const data = (forecast) =>
+    analysis.months
+      .map((day, n) => ({ x: year(day), y: forecast[series][n] * scale, label: day }))
+      .filter((_, n) => forecast[series][n] != null);
+  const isShort = analysis.months.length <= 36;
+  const month = (x) => new Date(((x - 1970) * 365.2425 + 3) * 864e5).toISOString().slice(0, isShort ? 7 : 4);
+  const datasets = [
+    line("best plan", data(analysis.with_wells), COLOURS.blue),
+    line("no new wells", data(analysis.without_wells), COLOURS.grey, { borderDash: [4, 4] }),
+  ];
+  const xTicks = isShort ? { callback: month, precision: 2, stepSize: analysis.months.length > 12 ? 0.5 : 0.25 } : { callback: month };
+  return lineChart("date", title, datasets, { xTicks, yAxis: { beginAtZero: true } });
+}

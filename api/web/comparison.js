@@ -1,0 +1,52 @@
+// Two studies side by side.
+import { progressChart } from "./charts.js";
+import { badge, card, fill, h, part, table } from "./dom.js";
+import { column, gain, isOver, money, valued } from "./format.js";
+import { completionCard, GAINS, oilMap } from "./results.js";
+import { poll, refreshed } from "./service.js";
+
+const ROWS = {
+  State: ({ status }) => badge(status.state),
+  Deck: ({ model }) => model.name,
+  Valued: ({ document: study, model }) => `${study.start ?? model.last_day} to ${study.end ?? model.last_day}`,
+  Method: ({ document: { optimizer } }) => `${optimizer.method}, ${optimizer.strategy}`,
+  Simulations: ({ status }) => String(valued(status)),
+  Wells: ({ status }) => status.best?.wells.map((well) => `${well.name} ${column(well.at)}`).join(", ") ?? "–",
+  NPV: ({ status }) => money(status.best?.npv),
+  "Gain in NPV": ({ status }) => h("strong", gain(status.best?.increment)),
+  ...Object.fromEntries(Object.entries(GAINS).map(([key, name]) => [`– ${name.toLowerCase()}`, ({ analysis }) => gain(analysis?.gain[key])])),
+  "Paid back by": ({ analysis }) => (analysis ? (analysis.payback ?? "never") : "–"),
+};
+
+function differences([one, other]) {
+  const aspects = {
+    decks: ({ status }) => status.model,
+    dates: ROWS.Valued,
+    prices: ({ document: study }) => study.economics,
+    simulators: ({ status }) => status.simulator,
+  };
+  const differing = Object.keys(aspects).filter((name) => JSON.stringify(aspects[name](one)) !== JSON.stringify(aspects[name](other)));
+  return differing.length > 0 && h("p.notice", `These studies have different ${differing.join(", ")}, so their NPVs are not like for like.`);
+}
+
+export async function comparison(view, signal, ...ids) {
+  const content = part("div.stack");
+  let studies = [];
+  document.title = "Comparison: infillopt";
+  await poll(async () => {
+    studies = await Promise.all([0, 1].map((n) => refreshed(ids[n], studies[n])));
+    const labels = studies.map(({ status }, n) => `${"AB"[n]}: ${status.name}`);
+    if (!content.isConnected) fill(view, h("div.row", h("h1", "Two studies")), content);
+    content.show(studies.map((study) => study.news), () => [
+      differences(studies),
+      h("div.columns",
+        card("Results", table(["", ...labels], Object.entries(ROWS).map(([name, cell]) => [h("span.number.soft", name), ...studies.map(cell)]))),
+        card("Best NPV so far", progressChart(studies.map(({ points }, n) => ({ label: labels[n], points })))),
+      ),
+      h("div.columns", studies.map((study, n) =>
+        h("div.stack", card(h("a", { href: `#/studies/${study.status.id}` }, labels[n]), oilMap(study)), study.analysis?.wells.map(completionCard)),
+      )),
+    ]);
+    return !studies.every(({ status }) => isOver(status));
+  }, signal);
+}

@@ -1,0 +1,21 @@
+// Numbers and times in words.
+
+export const amount = (value, digits = 0) =>
+  value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }).replace("-", "−");
+
+export const brief = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
+
+export function money(value) {
+  if (value == null) return "–";
+  return Math.abs(value) >= 1e4 ? `${amount(value / 1e6, 2)} M` : amount(value || 0);
+}
+
+export const gain = (value) => (value > 0 ? "+" : "") + money(value);
+export const column = ([i, j]) => `(${i}, ${j})`;
+export const valued = ({ simulations }) => simulations.run + simulations.cached + simulations.failed;
+export const isOver = ({ state }) => ["finished", "failed", "cancelled"].includes(state);
+
+export function duration(seconds) {
+  if (seconds < 90) return `${amount(seconds)} s`;
+  return seconds < 5400 ? `${amount(seconds / 60)} min` : `${amount(seconds / 3600, 1)} h`;
+}

@@ -1,0 +1,89 @@
+// Requests to the API.
+import { h } from "./dom.js";
+
+export class Problem extends Error {
+  constructor(status, { detail, errors = [] }) {
+    super(detail);
+    Object.assign(this, { status, errors });
+  }
+}
+
+export const session = {
+  get token() {
+    return sessionStorage.getItem("token");
+  },
+  begin: (token) => sessionStorage.setItem("token", token),
+  end(reason) {
+    sessionStorage.removeItem("token");
+    dispatchEvent(new CustomEvent("signedout", { detail: reason }));
+  },
+};
+
+export async function request(path, { json, headers, ...options } = {}) {
+  headers = { Authorization: `Bearer ${session.token}`, ...(json && { "Content-Type": "application/json" }), ...headers };
+  const response = await fetch(`v1/${path}`, { body: json && JSON.stringify(json), ...options, headers }).catch(() => {
+    throw new Problem(0, { detail: "the service cannot be reached" });
+  });
+  if (response.ok) return response;
+  const problem = new Problem(response.status, await response.json().catch(() => ({ detail: response.statusText })));
+  if (response.status === 401 && session.token) session.end(problem.message);
+  throw problem;
+}
+
+export const get = async (path) => (await request(path)).json();
+export const post = async (path, options) => (await request(path, { method: "POST", ...options })).json();
+
+/** The items of a list, from after the given one to its end. */
+export async function items(path, after = null) {
+  const page = await get(`${path}?limit=5000${after == null ? "" : `&after=${after}`}`);
+  return page.next == null ? page.items : page.items.concat(await items(path, page.next));
+}
+
+export function save(name, blob) {
+  const href = URL.createObjectURL(blob);
+  h("a", { href, download: name }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export function showTrouble(text) {
+  Object.assign(document.getElementById("trouble"), { textContent: text ?? "", hidden: !text });
+}
+
+/** Call `refresh` now and then every so often, until it returns false or the view is left. */
+export async function poll(refresh, signal, seconds = 1.5) {
+  let wasDown = false;
+  while (!signal.aborted) {
+    try {
+      const goesOn = await refresh();
+      if (wasDown) showTrouble(null);
+      wasDown = false;
+      if (goesOn === false) return;
+    } catch (error) {
+      if (!(error instanceof Problem) || (error.status > 0 && error.status < 500)) throw error;
+      showTrouble(`Trying again, since ${error.message}.`);
+      wasDown = true;
+    }
+    await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+  }
+}
+
+/** Bring what is known of a study up to date, fetching only what is new. */
+export async function refreshed(id, known = { points: [], iterations: [] }) {
+  const path = `studies/${encodeURIComponent(id)}`;
+  const status = await get(path);
+  const news = JSON.stringify([status.simulations, status.iterations, status.state]);
+  const hasNews = news !== known.news;
+  const [document, model, map, analysis, points, iterations] = await Promise.all([
+    known.document ?? get(`${path}/document`),
+    known.model ?? get(`${path}/model`),
+    known.map ?? (status.base_npv == null ? null : get(`${path}/map`)),
+    status.best && status.best.npv !== known.analysis?.npv ? get(`${path}/analysis`) : known.analysis,
+    hasNews ? items(`${path}/points`, known.points.at(-1)?.number) : [],
+    hasNews ? items(`${path}/iterations`, known.iterations.at(-1)?.number) : [],
+  ]);
+  return {
+    status, news, document, model, map, analysis,
+    points: known.points.concat(points),
+    iterations: known.iterations.concat(iterations),
+  };
+}

@@ -1,0 +1,69 @@
+// One study, live, with its controls and downloads.
+import { badge, fill, h, part } from "./dom.js";
+import { isOver } from "./format.js";
+import { results } from "./results.js";
+import { poll, post, refreshed, request, save, showTrouble } from "./service.js";
+
+export const STRATEGIES = ["sequential", "simultaneous", "location", "completion"];
+
+export async function studyPage(view, signal, id) {
+  const path = `studies/${encodeURIComponent(id)}`;
+  const [title, controls, baseLog] = [part("div.row"), part("div.controls"), part()];
+  const shown = results((number) => logOf(`${path}/evaluations/${number}/log`));
+  let study;
+  await poll(async () => {
+    study = await refreshed(id, study);
+    const { status } = study;
+    if (!title.isConnected) fill(view, title, controls, shown, baseLog);
+    if (!signal.aborted) document.title = `${status.name}: infillopt`;
+    title.show([status.name, status.state], () => [
+      h("h1", status.name),
+      h("span", { role: "status" }, badge(status.state)),
+      status.continues && h("a.small", { href: `#/studies/${status.continues}` }, "continues an earlier study"),
+    ]);
+    controls.show([status.state, Boolean(status.best)], () => buttons(path, study));
+    shown.update(study);
+    if (status.error && status.base_npv == null) fill(baseLog, h("h3", "Flow's output"), logOf(`${path}/log`));
+    return !isOver(status);
+  }, signal);
+}
+
+function logOf(path) {
+  const log = h("pre", { tabindex: 0 }, "Loading…");
+  request(path).then((response) => response.text(), (error) => error.message).then((text) => (log.textContent = text));
+  return log;
+}
+
+/** A button that is off while its work is under way, and says if that fails. */
+function action(label, work, selector = "button") {
+  const click = async ({ target }) => {
+    target.disabled = true;
+    showTrouble(null);
+    await work().catch((error) => error.status === 401 || showTrouble(`${label}: ${error.message}`));
+    target.disabled = false;
+  };
+  return h(selector, { type: "button", click }, label);
+}
+
+function buttons(path, study) {
+  const { status } = study;
+  const download = (name) => action(name, async () => save(name, await (await request(`${path}/${name}`)).blob()));
+  const files = ["report.html", "evaluations.csv", ...(status.best ? ["infill.inc", "deck.zip"] : [])];
+  const pauseOrResume = status.state === "paused" ? "Resume" : "Pause";
+  const cancel = async () => confirm("End this study? Its results so far are kept.") && post(`${path}/cancel`);
+  const control = isOver(status)
+    ? continuation(path, study)
+    : [action(pauseOrResume, () => post(`${path}/${pauseOrResume.toLowerCase()}`)), action("Cancel", cancel)];
+  return h("div.row", control, h("span.push.row", h("span.soft", "Download"), files.map(download)));
+}
+
+function continuation(path, { document: { optimizer } }) {
+  const budget = h("input", { id: "budget", type: "number", min: 1, max: 1e6, value: 2 * optimizer.max_simulations });
+  const strategy = h("select", { id: "strategy" }, STRATEGIES.map((name) => h("option", { selected: name === optimizer.strategy }, name)));
+  const go = async () => {
+    const method = optimizer.method === "none" ? "guided" : optimizer.method;
+    const json = { optimizer: { method, max_simulations: budget.value, strategy: strategy.value } };
+    location.hash = `#/studies/${(await post(`${path}/continue`, { json })).id}`;
+  };
+  return [action("Continue", go), h("label", { for: "budget" }, "with a budget of"), budget, h("label", { for: "strategy" }, "and strategy"), strategy];
+}

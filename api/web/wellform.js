@@ -1,0 +1,31 @@
+// The part of the form for one new well.
+import { h } from "./dom.js";
+import { asList, field, valuesOf } from "./fields.js";
+
+export function wellForm(name, { choose, remove }) {
+  const type = field("type", "Type", { choices: ["producer", "injector"] });
+  const rate = field("liquid_rate", "Liquid rate ({liquid}/{time})", { inputmode: "decimal" });
+  const waterRate = field("water_rate", "Water rate ({liquid}/{time})", { inputmode: "decimal" });
+  const at = field("at", "Starting column I, J", { read: asList, placeholder: "from the oil map" });
+  const usual = [field("name", "Name", { read: String, value: name }), type, rate, waterRate, field("bhp", "BHP limit ({pressure})"), at];
+  const others = [
+    field("completion", "Open fraction by layer", { read: asList, placeholder: "all 1" }),
+    field("layers", "First and last layer", { read: asList, placeholder: "all" }),
+    field("i_range", "Lowest and highest I", { read: asList, placeholder: "all" }),
+    field("j_range", "Lowest and highest J", { read: asList, placeholder: "all" }),
+    field("diameter", "Diameter ({length})", { placeholder: "as 0.2 m" }),
+    field("group", "Group", { read: String, placeholder: "a new one" }),
+  ];
+  const showRate = () => {
+    waterRate.hidden = type.read() === "producer";
+    rate.hidden = !waterRate.hidden;
+  };
+  showRate();
+  const element = h("fieldset", { "aria-label": "New well", focusin: () => choose(element), change: showRate },
+    h("div.fields", usual),
+    h("details", h("summary", "More"), h("div.fields", others), h("div.row", h("button", { type: "button", click: () => remove(element) }, "Remove this well"))),
+    h("p.fault"),
+  );
+  const fields = [...usual, ...others];
+  return Object.assign(element, { fields, at, read: () => valuesOf(fields.filter((each) => !each.hidden)) });
+}

@@ -1,0 +1,108 @@
+"""Synthetic waterfloods for comparing methods, each with ten years of history and eight of forecast.
+
+`faulted` was kept out of all tuning of `guided`.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.ndimage import gaussian_filter
+
+from benchmarks.report import OUT
+from study.plan import Column
+from tests.harness import decks
+
+ECONOMICS = {"oil_price": 440, "water_production_cost": 20, "water_injection_cost": 20, "well_cost": 800_000}
+PRODUCER = {"type": "producer", "liquid_rate": 70, "bhp": 100}
+INJECTOR = {"type": "injector", "water_rate": 140, "bhp": 280}
+
+
+def layered() -> dict[str, Any]:
+    """Fifteen layers, three of them thieves, under a five-spot. Two new producers."""
+    random = np.random.default_rng(1)
+    by_layer = random.uniform(3.5, 5.2, 15)
+    by_layer[[3, 4, 10]] = 7
+    log_permeability = by_layer + 0.7 * _noise(random, (13, 13, 15), 2)
+    producers = [(2, 2), (12, 2), (2, 12), (12, 12)]
+    return _study("LAYERED", log_permeability, 1.2, producers, [(7, 7)], [PRODUCER, PRODUCER])
+
+
+def channels() -> dict[str, Any]:
+    """Winding channels under a line drive. Two new producers and an injector."""
+    random = np.random.default_rng(2)
+    i, j = np.indices((24, 20))
+    layers = []
+    for _ in range(3):
+        middles = [
+            row + 3 * np.sin(i / random.uniform(3, 5) + random.uniform(0, 6))
+            for row in random.uniform(2, 18, 2)
+        ]
+        layers.append(4 + 2.8 * np.max([np.exp(-(((j - middle) / 1.8) ** 2)) for middle in middles], axis=0))
+    log_permeability = np.stack(layers, axis=2) + 0.4 * _noise(random, (24, 20, 3), 2)
+    return _study(
+        "CHANNELS",
+        log_permeability,
+        4,
+        [(23, 4), (23, 11), (23, 17)],
+        [(2, 6), (2, 15)],
+        [PRODUCER, PRODUCER, INJECTOR],
+    )
+
+
+def faulted() -> dict[str, Any]:
+    """Two nearly sealing faults and a thief layer, under a peripheral flood. Two producers and an injector."""
+    random = np.random.default_rng(3)
+    log_permeability = np.array([4.6, 5.2, 6.6, 4.2]) + 0.9 * _noise(random, (20, 20, 4), 2.5)
+    faults = "EQUALS\n MULTX 0.01 7 7 1 14 1 4 /\n MULTY 0.01 11 20 12 12 1 4 /\n/\n"
+    wells = [PRODUCER, PRODUCER, INJECTOR]
+    return _study(
+        "FAULTED", log_permeability, 3.5, [(10, 9), (13, 6), (9, 16)], [(1, 20), (20, 1)], wells, faults
+    )
+
+
+def _noise(random: np.random.Generator, grid: tuple[int, int, int], reach: float) -> NDArray[np.float64]:
+    noise = gaussian_filter(random.normal(size=grid), (reach, reach, 0))
+    return np.asarray(noise / noise.std())
+
+
+def _study(
+    name: str,
+    log_permeability: NDArray[np.float64],
+    thickness: float,
+    producers: Sequence[Column],
+    injectors: Sequence[Column],
+    new_wells: Sequence[dict[str, Any]],
+    edits: str = "",
+) -> dict[str, Any]:
+    (nx, ny, nz), cells, small = log_permeability.shape, log_permeability.size, decks.OIL_WATER
+    permeability = "\n".join(f"{k:.0f}" for k in np.exp(log_permeability).ravel(order="F"))
+    heads = [(f"P{n}", at, "OIL") for n, at in enumerate(producers)] + [
+        (f"I{n}", at, "WATER") for n, at in enumerate(injectors)
+    ]
+    schedule = (
+        "WELSPECS\n" + "".join(f" {well} G {i} {j} 1* {phase} /\n" for well, (i, j), phase in heads) + "/\n"
+        f"COMPDAT\n '*' 2* 1 {nz} OPEN 2* 0.2 /\n/\nWCONPROD\n 'P*' OPEN LRAT 3* {240 / len(producers)} 1* 100 /\n/\n"
+        f"WCONINJE\n 'I*' WATER OPEN RATE {320 / len(injectors)} 1* 250 /\n/\n"
+        "DATES\n" + "".join(f" 1 JAN {year} /\n" for year in range(2021, 2039)) + "/\n"
+    )  # fmt: skip
+    deck = decks.edited(
+        small,
+        (" 8 6 3 /", f" {nx} {ny} {nz} /"),
+        (" 2 3 1 2 /", f" 9 {nz} 1 9 /"),
+        (small[small.index("ACTNUM") : small.index("PORO")], ""),
+        ("144*5 /", f"{cells}*{thickness} /"),
+        ("144*", f"{cells}*"),
+        ("48*2000", f"{nx * ny}*2000"),
+        ("48*100 48*600 48*50", permeability),
+        ("PROPS", f"{edits}PROPS"),
+        (small[small.index("WELSPECS") :], schedule),
+    )
+    return {
+        "model": str(decks.write(OUT / "fields", {f"{name}.DATA": deck})),
+        "start": "2030-01-01",
+        "end": "2038-01-01",
+        "economics": ECONOMICS,
+        "wells": [{"name": f"N{n}", **well} for n, well in enumerate(new_wells, 1)],
+    }

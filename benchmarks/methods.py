@@ -1,0 +1,156 @@
+"""`guided` against `spsa` and general-purpose optimisers, and the paper's comparisons, on real Flow."""
+
+import json
+import resource
+import time
+from collections.abc import Callable, Sequence
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+import yaml
+
+from benchmarks import fields
+from benchmarks.objective import Objective
+from benchmarks.report import OUT, Figures, measure, run_parts
+from optimizer.guided.candidates import Plans
+from optimizer.protocol import Step, Trial
+from optimizer.search import search
+from study.document import OptimizerOptions
+from tests.harness import landscapes
+from tests.harness.decks import EXAMPLES
+
+SEEDS = (0, 1, 2)
+
+
+def example(name: str, wells: int | None = None) -> dict[str, Any]:
+    study = yaml.safe_load((EXAMPLES / f"{name}.yaml").read_text())
+    if wells:
+        study["wells"] = [{**study["wells"][0], "name": f"N{n + 1}"} for n in range(wells)]
+    return {**study, "model": str(EXAMPLES / study["model"])}
+
+
+CASES: dict[str, Callable[[], dict[str, Any]]] = {
+    "five-spot": partial(example, "five_spot"),
+    "mature, one producer": partial(example, "mature", 1),
+    "mature, three producers": partial(example, "mature", 3),
+    "layered": fields.layered,
+    "channels": fields.channels,
+    "faulted": fields.faulted,
+}
+
+
+@cache
+def objective(case: str) -> Objective:
+    return Objective(CASES[case](), "wheel" if case == "five-spot" else "flow")
+
+
+def curve_path(name: str) -> Any:
+    return OUT / "curves" / f"{name}.json"
+
+
+def compare(
+    case: str, label: str, budgets: Sequence[int], seeds: Sequence[int] = SEEDS, **options: object
+) -> None:
+    """The best increment in millions after each budget; on the five-spot, the NPV, as in the paper."""
+
+    def take(name: str, seed: int) -> Figures:
+        figures: Figures = {}
+        if label in ("CMA-ES", "TPE", "GP"):
+            from benchmarks import rivals
+
+            rival = rivals.cma_es if label == "CMA-ES" else partial(rivals.optuna_sampler, label)
+            trials = rival(objective(case), max(budgets), seed)
+        else:
+            batches = objective(case).optimise(**options, max_simulations=max(budgets), seed=seed)
+            trials = [trial for batch in batches for trial in batch]
+            figures = {"batches": len(batches), "iterations": objective(case).steps}
+        offset = objective(case).base_npv if case == "five-spot" else 0
+        values = [-np.inf if trial.value is None else (trial.value + offset) / 1e6 for trial in trials]
+        curve = np.maximum.accumulate(values)
+        curve_path(name).parent.mkdir(exist_ok=True)
+        curve_path(name).write_text(json.dumps(curve.tolist()))
+        best = [(well.at, well.completion) for well in trials[int(np.argmax(values))].plan]
+        return {
+            **{f"at {n}": curve[:n][-1] for n in budgets},
+            "simulations": len(trials),
+            **figures,
+            "best": best,
+        }
+
+    for seed in seeds:
+        name = f"{case}, {label}, budget {max(budgets)}, seed {seed}"
+        measure(name, partial(take, name, seed))
+
+
+def guided() -> None:
+    compare("mature, one producer", "guided", [25], strategy="location")
+    compare("mature, three producers", "guided", [80, 300])
+    compare("five-spot", "guided", [77])
+
+
+def other_fields() -> None:
+    for case in ("layered", "channels", "faulted"):
+        compare(case, "guided", [40])
+        compare(case, "spsa", [40, 160], method="spsa", strategy="simultaneous")
+
+
+def rivals() -> None:
+    for label in ("CMA-ES", "TPE", "GP"):
+        compare("mature, three producers", label, [80, 300])
+
+
+def spsa() -> None:
+    compare("five-spot", "spsa with Ng = 5", [200], method="spsa", strategy="simultaneous", gradients=5)
+
+
+def paper(budget: int = 1000) -> None:
+    for strategy in ("completion", "simultaneous", "sequential"):
+        compare(
+            "mature, three producers",
+            f"spsa, {strategy}",
+            [80, 300, budget],
+            [0],
+            method="spsa",
+            strategy=strategy,
+        )
+    for ng in (5, 1, 3, 10):
+        compare(
+            "five-spot",
+            f"spsa with Ng = {ng}",
+            [200, budget],
+            [0],
+            method="spsa",
+            strategy="simultaneous",
+            gradients=ng,
+        )
+
+
+def choosing() -> None:
+    """The time and memory for one batch: 200 x 200 x 20 cells, 10 wells, 1,000 plans known."""
+
+    def take() -> Figures:
+        random, grid = np.random.default_rng(0), (200, 200, 20)
+        space = landscapes.space(
+            *[None] * 10, grid=grid, oil=random.uniform(0.2, 0.8, grid).astype(np.float32)
+        )
+        method = search(space, OptimizerOptions(strategy="simultaneous", max_simulations=2000))
+        next(method)
+        known = Plans(random.integers(200, size=(1000, 10, 2)), random.random((1000, 10, 20)).round(2))
+        trials = [
+            Trial(plan, landscapes.bowl(plan)) for plan in (known.plan(row, space) for row in range(1000))
+        ]
+        method.send(trials[:1])
+        request = method.send(trials[1:])
+        request = method.send(()) if isinstance(request, Step) else request
+        assert not isinstance(request, Step)
+        began = time.perf_counter()
+        plans = request.plans()
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
+        return {"plans": len(plans), "s": time.perf_counter() - began, "peak GB": peak}
+
+    measure("choosing a batch", take)
+
+
+if __name__ == "__main__":
+    run_parts(choosing, guided, spsa, other_fields, rivals, paper)

@@ -1,0 +1,54 @@
+"""General-purpose optimisers on a study's objective, given its starting plan. They need the `rivals` extra."""
+
+import warnings
+
+import numpy as np
+import optuna
+from cmaes import CMA
+
+from benchmarks.objective import Objective
+from optimizer.protocol import Trial
+from optimizer.scaling import Scaling
+from optimizer.start import starting_plan
+from study.plan import Placement
+
+
+def cma_es(objective: Objective, budget: int, seed: int) -> list[Trial]:
+    """On SPSA's scaled variables, from a spread of a fifth of each one's range."""
+    start = starting_plan(objective.space)
+    scaling = Scaling(objective.space, start, locations=True, completions=True)
+    strategy = CMA(scaling.point(start), sigma=0.4, seed=seed)
+    trials = {trial.plan: trial for trial in objective.trials([start])}
+    while len(trials) < budget:
+        points = [strategy.ask() for _ in range(strategy.population_size)]
+        tried = objective.trials([scaling.plan(point) for point in points])
+        trials.update((trial.plan, trial) for trial in tried)
+        strategy.tell([(point, -(trial.value or -1e12)) for point, trial in zip(points, tried, strict=True)])
+    return list(trials.values())[:budget]
+
+
+def optuna_sampler(name: str, objective: Objective, budget: int, seed: int) -> list[Trial]:
+    """`TPE` or `GP`, with its default settings, one trial at a time. A repeated plan costs no budget."""
+    optuna.logging.set_verbosity(optuna.logging.WARNING)
+    warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
+    space, start = objective.space, starting_plan(objective.space)
+    scaling = Scaling(space, start, locations=True, completions=True)
+    sampler = getattr(optuna.samplers, f"{name}Sampler")(seed=seed)
+    study = optuna.create_study(direction="maximize", sampler=sampler)
+    given = ((well.name, n, value) for well in start for n, value in enumerate((*well.at, *well.completion)))
+    study.enqueue_trial({f"{well} {n}": value for well, n, value in given})
+    trials: dict[object, Trial] = {}
+    while len(trials) < budget and len(study.trials) < 2 * budget:
+        asked = study.ask()
+        wanted = tuple(
+            Placement(
+                name=well.name,
+                at=[asked.suggest_int(f"{well.name} {n}", 1, space.grid[n]) for n in (0, 1)],
+                completion=[asked.suggest_float(f"{well.name} {2 + k}", 0, 1) for k in range(space.grid[2])],
+            )
+            for well in space.wells
+        )
+        [trial] = objective.trials([scaling.plan(np.asarray(scaling.point(wanted)))])
+        trials[trial.plan] = trial
+        study.tell(asked, trial.value, optuna.trial.TrialState.FAIL if trial.value is None else None)
+    return list(trials.values())

@@ -1,0 +1,110 @@
+"""Choose a batch: breed candidates towards what the surrogate expects most of, then pick unlike ones."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr, ndtr
+
+from optimizer.guided.candidates import Floats, Plans
+from optimizer.guided.features import Features
+from optimizer.guided.moves import Moves
+from optimizer.guided.surrogate import Surrogate, likeness
+from optimizer.protocol import Trial
+
+# The surrogate is fitted to the best and the latest plans only, which bounds its time and memory.
+_BEST_KEPT, _LATEST_KEPT, _FIRST_KEPT = 140, 80, 30
+_GENERATIONS = 4
+_OFFSPRING = 700
+_PARENTS = 40
+_FINALISTS = 300
+
+
+@dataclass(frozen=True)
+class Chooser:
+    features: Features
+    moves: Moves
+    trials: Sequence[Trial]
+    """At least two have a value."""
+    seen: set[bytes]
+
+    def choose(self, count: int, fixed: Plans, *, only_small_steps: bool) -> Plans:
+        """Up to `count` new plans, of which the first are the `fixed` ones."""
+        valued = [trial for trial in self.trials if trial.value is not None]
+        ranked = sorted(range(len(valued)), key=lambda n: -(valued[n].value or 0))
+        numbers = range(len(valued))
+        kept = [
+            valued[n]
+            for n in dict.fromkeys([*ranked[:_BEST_KEPT], *numbers[-_LATEST_KEPT:], *numbers[:_FIRST_KEPT]])
+        ]
+        known = Plans.of([trial.plan for trial in kept])
+        surrogate = Surrogate(self.features, known, np.array([trial.value for trial in kept]))
+        seen = set(self.seen)
+        fixed = self._new(fixed, seen).take(slice(count))
+        best = known.take([0])
+        pool = self._new(self.moves.smallest_steps(best), seen)
+        pool = pool.take(self.moves.random.permutation(pool.size)[:_OFFSPRING])
+        scores = self._scores(surrogate, pool)
+        offspring = self.moves.by_oil_cut(kept[0])
+        for generation in range(0 if only_small_steps and pool.size >= count else _GENERATIONS):
+            parents = Plans.joined(best, best, known.take(slice(3)))
+            if generation:
+                parents = Plans.joined(parents, pool.take(np.argsort(-scores)[:_PARENTS]))
+                offspring = self.moves.crossings(
+                    Plans.joined(parents, known.take(slice(10))), _OFFSPRING // 3
+                )
+            offspring = self._new(
+                Plans.joined(offspring, self.moves.random_changes(parents, _OFFSPRING + count)), seen
+            )
+            pool, scores = (
+                Plans.joined(pool, offspring),
+                np.append(scores, self._scores(surrogate, offspring)),
+            )
+        # The very best are much alike, so half of the finalists are drawn from further down.
+        order, half = np.argsort(-scores), max(_FINALISTS // 2, count)
+        rows = np.append(order[:half], self.moves.random.permutation(order[half : 10 * half])[:half])
+        return self._unlike(surrogate, Plans.joined(fixed, pool.take(rows)), count, fixed.size)
+
+    def _new(self, plans: Plans, seen: set[bytes]) -> Plans:
+        return plans.unseen(self.moves.space, seen)
+
+    def _scores(self, surrogate: Surrogate, plans: Plans) -> Floats:
+        if not plans.size:
+            return np.empty(0)
+        return _log_expected_gain(*surrogate.predict(plans)) + self._log_chance_of_running(plans)
+
+    def _unlike(self, surrogate: Surrogate, plans: Plans, count: int, fixed: int) -> Plans:
+        """Each pick is taken to turn out as expected, which leaves less to learn from those like it."""
+        if not plans.size:
+            return plans
+        mean, covariance = surrogate.predict_together(plans)
+        handicap, to_beat = self._log_chance_of_running(plans), 0.0
+        picks: list[int] = []
+        for turn in range(min(count, plans.size)):
+            deviation = np.sqrt(np.maximum(np.diag(covariance), 1e-12))
+            scores = _log_expected_gain(mean - to_beat, deviation) + handicap
+            scores[picks] = -np.inf
+            picks.append(pick := turn if turn < fixed else int(np.argmax(scores)))
+            to_beat = max(to_beat, mean[pick])
+            covariance = covariance - np.outer(covariance[pick], covariance[pick]) / (
+                deviation[pick] ** 2 + 1e-6
+            )
+        return plans.take(picks)
+
+    def _log_chance_of_running(self, plans: Plans) -> Floats:
+        """A failed simulation gives the surrogate no value. It only makes plans like it less welcome."""
+        latest = self.trials[-(_BEST_KEPT + _LATEST_KEPT) :]
+        ran = np.array([trial.value is not None for trial in latest])
+        if ran.all():
+            return np.zeros(plans.size)
+        describe = self.features.describe
+        votes = likeness(describe(plans), describe(Plans.of([trial.plan for trial in latest]))) ** 8
+        return np.asarray(4 * np.log((votes @ ran + 0.1) / (votes.sum(axis=1) + 0.1)))
+
+
+def _log_expected_gain(mean: Floats, deviation: Floats) -> Floats:
+    """The logarithm of E[max(value, 0)], which still ranks plans where the gain itself rounds to zero."""
+    z = mean / deviation
+    near = np.maximum(z, -5)
+    exact = np.log(near * ndtr(near) + np.exp(-(near**2) / 2) / np.sqrt(2 * np.pi))
+    return np.asarray(np.log(deviation) + np.where(z > -5, exact, log_ndtr(z) - np.log(1 + np.abs(z))))

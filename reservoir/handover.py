@@ -1,0 +1,64 @@
+"""A plan, handed back in the deck's own language."""
+
+import re
+import textwrap
+import zipfile
+from datetime import datetime, time
+from typing import IO
+
+from reservoir.deck.case import Case
+from reservoir.deck.deck import Deck
+from reservoir.deck.keyword import Keyword
+from reservoir.deck.reader import FOLDER_LINK
+from reservoir.deck.schedule import dates_keyword
+from reservoir.deck.wells import raised_limits, well_keywords
+from reservoir.deck.writer import keyword_text
+from reservoir.setting import Setting
+from study.status import ValuedPlan
+
+INCLUDE = "infill.inc"
+
+
+def include_file(setting: Setting, plan: ValuedPlan) -> str:
+    facts, wells = setting.model.facts, setting.new_wells(plan.wells)
+    day = dates_keyword(datetime.combine(setting.start, time())).body.partition("/")[0].strip()
+    limits = " ".join(map(str, raised_limits(facts.well_limits, facts.grid[2], len(wells))))
+    header = _comment(
+        f'The best plan of the infillopt study "{setting.study.name}", in {facts.units} units. '
+        f"Its NPV is {plan.npv:,.0f}, which is {plan.increment:+,.0f} against no new wells.",
+        f"INCLUDE this file in SCHEDULE at {day}: after the DATES record for that day and its keywords, and before "
+        "the next DATES or TSTEP. Add that record if the schedule lacks it, unless the deck starts then.",
+        f"In RUNSPEC, the first four items of WELLDIMS must be at least {limits}.",
+        "Wildcards later in the schedule, such as 'P*' or '*', would also match these wells. In deck.zip they do not.",
+    )
+    return header + "".join(f"\n{keyword_text(keyword)}" for keyword in well_keywords(wells))
+
+
+def write_deck(setting: Setting, plan: ValuedPlan, deck: Deck, main: str, archive: IO[bytes]) -> None:
+    """A zip of the deck as the plan was run, but in full, with no added gas and with output to look at."""
+    case = Case.of(deck, setting.start, setting.end, add_gas=False)
+    lenient = setting.study.simulation.lenient and setting.model.facts.refusal
+    if lenient and setting.model.facts.simulator.engine == "flow":
+        case = case.with_blocks_for_equil()
+    keywords = case.handed_over(setting.new_wells(plan.wells), Keyword.of("INCLUDE", [f"'{INCLUDE}'"]))
+    header = _comment(
+        f"{main} with the plan in {INCLUDE}, from {setting.start} to {setting.end}.",
+        f"Large arrays are in {FOLDER_LINK}/.",
+        *(["Flow needs --parsing-strictness=low for this deck."] if lenient else []),
+    )
+    stem = re.sub(r"[^A-Z0-9_-]", "_", main.upper().removesuffix(".DATA"))[:60] or "DECK"
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
+        packed.writestr(
+            f"{stem}.DATA", header + "".join(f"\n{keyword_text(k)}" for k in keywords) + "\nEND\n"
+        )
+        packed.writestr(INCLUDE, include_file(setting, plan))
+        for path in sorted(deck.folder.glob("FILE*")):
+            packed.write(path, f"{FOLDER_LINK}/{path.name}")
+
+
+def _comment(*paragraphs: str) -> str:
+    """Whatever a name holds, it stays inside the comment."""
+    plain = (re.sub(r"[^ -~]", "?", paragraph) for paragraph in paragraphs)
+    return "--\n".join(
+        "".join(f"-- {line}\n" for line in textwrap.wrap(paragraph, 100)) for paragraph in plain
+    )

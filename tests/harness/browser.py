@@ -1,0 +1,34 @@
+"""Headless Chromium."""
+
+import shutil
+from contextlib import contextmanager
+
+from playwright.sync_api import sync_playwright
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@contextmanager
+def browser():
+    with sync_playwright() as playwright, playwright.chromium.launch(
+        executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"]
+    ) as chromium:
+        yield chromium
+
+
+def new_page(chromium, width=1280):
+    """Its `errors` collects console errors and uncaught exceptions, and its `requests` all addresses asked for."""
+    page = chromium.new_page(viewport={"width": width, "height": 900})
+    page.set_default_timeout(120_000)
+    page.errors, page.requests = [], []
+    page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
+    page.on("pageerror", lambda error: page.errors.append(str(error)))
+    page.on("request", lambda request: page.requests.append(request.url))
+    return page
+
+
+def sign_in(page, url, token):
+    page.goto(url)
+    page.get_by_label("Token").fill(token)
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Sign out").wait_for()
