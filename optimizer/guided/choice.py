@@ -18,6 +18,8 @@ _GENERATIONS = 4
 _OFFSPRING = 700
 _PARENTS = 40
 _FINALISTS = 300
+# The surrogate is often too sure of itself, so picks take its doubts as this many times larger, in turn.
+_OPTIMISM = (1, 2, 1, 4)
 
 
 @dataclass(frozen=True)
@@ -71,7 +73,8 @@ class Chooser:
     def _scores(self, surrogate: Surrogate, plans: Plans) -> Floats:
         if not plans.size:
             return np.empty(0)
-        return _log_expected_gain(*surrogate.predict(plans)) + self._log_chance_of_running(plans)
+        mean, deviation = surrogate.predict(plans)
+        return _log_expected_gain(mean, 2 * deviation) + self._log_chance_of_running(plans)
 
     def _unlike(self, surrogate: Surrogate, plans: Plans, count: int, fixed: int) -> Plans:
         """Each pick is taken to turn out as expected, which leaves less to learn from those like it."""
@@ -82,7 +85,9 @@ class Chooser:
         picks: list[int] = []
         for turn in range(min(count, plans.size)):
             deviation = np.sqrt(np.maximum(np.diag(covariance), 1e-12))
-            scores = _log_expected_gain(mean - to_beat, deviation) + handicap
+            scores = (
+                _log_expected_gain(mean - to_beat, deviation * _OPTIMISM[turn % len(_OPTIMISM)]) + handicap
+            )
             scores[picks] = -np.inf
             picks.append(pick := turn if turn < fixed else int(np.argmax(scores)))
             to_beat = max(to_beat, mean[pick])

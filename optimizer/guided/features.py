@@ -26,6 +26,8 @@ class Wells(NamedTuple):
     rock: Floats
     """What the maps say of the layers that it opens, in standard deviations over the field."""
     completion: Floats
+    productivity: Floats
+    """Where a well meets its BHP limit, its value turns sharply with this alone."""
 
 
 class Described(NamedTuple):
@@ -61,6 +63,7 @@ class Features:
             place=at / self._space.maps.width,
             rock=(self._rock(at, eta) - self._centre) / self._spread,
             completion=self._completion(at, eta),
+            productivity=self._shares(at, eta)[1][:, None],
         )
         return Described(wells, members.reshape(plans.at.shape[:2]), self._crowding(plans))
 

@@ -12,9 +12,10 @@ from optimizer.protocol import Trial
 from optimizer.space import Space
 from optimizer.start import promise
 
-LADDER = np.array([0, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.14, 0.2, 0.3, 0.4, 0.55, 0.75, 1])
+LADDER = np.array([0, 0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.14, 0.2, 0.27, 0.35, 0.45, 0.6, 0.8, 1])
 _LEVELS = level(LADDER)
 _BETWEEN_RUNGS = (_LEVELS[1:] + _LEVELS[:-1]) / 2
+_THROTTLES = np.array([[0.4], [0.6], [0.8], [1.3], [2]])
 _NEIGHBOURS = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
 
 
@@ -45,7 +46,7 @@ class Moves:
         return self.allowed(crossed, parents.take([0]))
 
     def smallest_steps(self, plan: Plans) -> Plans:
-        """Every move of one well by one cell, and of one layer by one rung or to either end."""
+        """Every move of one well by one cell, of one layer by one rung or to either end, and of all layers."""
         steps = []
         for index, well in enumerate(self.space.wells):
             if self.locations:
@@ -56,6 +57,8 @@ class Moves:
                 steps.append(opened := plan.take([0] * len(layers)))
                 rungs = _rung(level(plan.eta[0, index, layers])) + np.tile([-99, -1, 1, 99], len(well.layers))
                 opened.eta[np.arange(len(layers)), index, layers] = LADDER[rungs.clip(0, len(LADDER) - 1)]
+                steps.append(throttled := plan.take([0] * len(_THROTTLES)))
+                throttled.eta[:, index] = LADDER[_rung(level(plan.eta[0, index] * _THROTTLES))]
         return self.allowed(Plans.joined(*steps), plan)
 
     def by_oil_cut(self, trial: Trial) -> Plans:

@@ -13,14 +13,16 @@ from scipy.optimize import minimize
 from optimizer.guided.candidates import Floats, Plans
 from optimizer.guided.features import Described, Features, Wells
 
-# Each part for a single well: the lengths over which it forgets (place, rock, completion), and its usual weight.
+# The parts for a single well. Each forgets over these lengths in place, rock, completion and productivity,
+# and has this usual weight.
 _FAR = np.inf
 _WELL_PARTS = (
-    ((0.5, 6.0, _FAR), 0.5),
-    ((0.2, 4.0, _FAR), 0.1),
-    ((_FAR, _FAR, 1.0), 0.2),
-    ((0.4, _FAR, 0.8), 0.1),
-    ((0.15, _FAR, 0.4), 0.01),
+    ((0.5, 6.0, _FAR, _FAR), 0.5),
+    ((0.2, 4.0, _FAR, _FAR), 0.1),
+    ((_FAR, _FAR, 1.0, _FAR), 0.2),
+    ((_FAR, _FAR, 2.0, 0.7), 0.05),
+    ((0.4, _FAR, 0.8, _FAR), 0.1),
+    ((0.15, _FAR, 0.4, _FAR), 0.01),
 )
 _USUAL_WEIGHTS = np.array(
     [*(weight for _, weight in _WELL_PARTS), 0.1, 0.2, 0.05, 1e-4]

@@ -10,9 +10,12 @@ CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
 @contextmanager
 def browser():
-    with sync_playwright() as playwright, playwright.chromium.launch(
-        executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"]
-    ) as chromium:
+    with (
+        sync_playwright() as playwright,
+        playwright.chromium.launch(
+            executable_path=CHROMIUM, args=["--disable-gpu", "--disable-quic"]
+        ) as chromium,
+    ):
         yield chromium
 
 
