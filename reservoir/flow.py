@@ -71,7 +71,7 @@ class Flow:
                 clean_up=launch.clean_up,
             ) as process,
         ):
-            while (status := process.wait(0.2)) is None:
+            while (status := process.wait(min(0.2, self.time_limit))) is None:
                 if self.is_unwanted():
                     raise Interrupted
                 if time.monotonic() > deadline:

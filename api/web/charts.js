@@ -2,7 +2,7 @@ import { h } from "./dom.js";
 import { brief } from "./format.js";
 
 // Okabe and Ito's colours, which the colour-blind can tell apart. Lines differ in their dashes too.
-export const COLOURS = { blue: "#0072b2", orange: "#d55e00", grey: "#7b8794", pale: "#56b4e980" };
+export const COLOURS = { blue: "#0072b2", orange: "#d55e00", grey: "#7b8794", pale: "#56b4e9b0" };
 
 Chart.defaults.font.family = "system-ui, sans-serif";
 Chart.defaults.color = "#46515d";
@@ -24,14 +24,14 @@ export function line(label, data, colour, more = {}) {
   return { label, data, showLine: true, ...style, ...more };
 }
 
-export function lineChart(x, y, datasets, { xTicks, yAxis } = {}) {
+export function lineChart(x, y, datasets, { xTicks, xMin, yAxis } = {}) {
   const label = ({ dataset, raw }) => `${dataset.label}: ${brief(raw.y)} at ${raw.label ?? raw.x}`;
   const ticks = { precision: 0, includeBounds: false, maxRotation: 0, ...xTicks };
   return plot("div.plot", `${y} against ${x}`, {
     data: { datasets },
     options: {
       interaction: { mode: "nearest", intersect: false },
-      scales: { x: axis(x, { bounds: "data", ticks }), y: axis(y, yAxis) },
+      scales: { x: axis(x, { bounds: "data", min: xMin, ticks }), y: axis(y, yAxis) },
       plugins: { legend, tooltip: { callbacks: { label } } },
     },
   });
@@ -53,10 +53,10 @@ export function progressChart(studies, baseNpv) {
     const { points } = studies[0];
     const data = points.filter(({ npv }) => npv != null).map(({ number, npv }) => ({ x: number, y: npv / 1e6 }));
     const level = [0, points.length].map((x) => ({ x, y: baseNpv / 1e6 }));
-    datasets.push({ label: "each plan", data, pointRadius: 2.5, borderWidth: 0, backgroundColor: COLOURS.pale });
+    datasets.push({ label: "each plan", data, pointRadius: 2.5, borderWidth: 0, clip: false, backgroundColor: COLOURS.pale });
     datasets.push(line("no new wells", level, COLOURS.grey, { borderDash: [4, 4] }));
   }
-  return lineChart("simulations", MILLIONS, datasets);
+  return lineChart("simulations", MILLIONS, datasets, { xMin: 0 });
 }
 
 export function iterationChart(iterations) {

@@ -8,7 +8,8 @@ import { poll, refreshed } from "./service.js";
 const ROWS = {
   State: ({ status }) => badge(status.state),
   Deck: ({ model }) => model.name,
-  Valued: ({ document: study, model }) => `${study.start ?? model.last_day} to ${study.end ?? model.last_day}`,
+  "Wells open on": ({ document: study, model }) => study.start ?? model.last_day,
+  "Valued until": ({ document: study, model }) => study.end ?? model.last_day,
   Method: ({ document: { optimizer } }) => `${optimizer.method}, ${optimizer.strategy}`,
   Simulations: ({ status }) => String(valued(status)),
   Wells: ({ status }) => status.best?.wells.map((well) => `${well.name} ${column(well.at)}`).join(", ") ?? "–",
@@ -21,7 +22,7 @@ const ROWS = {
 function differences([one, other]) {
   const aspects = {
     decks: ({ status }) => status.model,
-    dates: ROWS.Valued,
+    dates: (study) => [ROWS["Wells open on"](study), ROWS["Valued until"](study)],
     prices: ({ document: study }) => study.economics,
     simulators: ({ status }) => status.simulator,
   };

@@ -53,7 +53,7 @@ class StudyForm {
     this.element = h("form.columns", { novalidate: true, submit: (event) => this.submit(event) },
       h("div.stack", card("1. Model", grid([this.picker, this.file, this.main]), this.about, this.mapBox)),
       h("div.stack",
-        card("2. Dates", grid(this.sections.dates)),
+        card("2. Dates", grid(this.sections.dates), h("p.small.soft", "A date left empty is the end of the deck's schedule.")),
         card("3. Prices", grid(this.sections.prices)),
         card("4. New wells", this.wellBox, h("button", { type: "button", click: () => this.addWell().at.input.focus() }, "Add a well")),
         card("5. Search", grid(this.sections.search)),

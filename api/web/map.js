@@ -42,13 +42,15 @@ function backdrop(cells) {
     afterDatasetsDraw({ ctx, data, scales, chartArea }) {
       ctx.save();
       Object.assign(ctx, { font: "600 12px system-ui, sans-serif", lineWidth: 3, lineJoin: "round", strokeStyle: "#fff", fillStyle: "#1c2530" });
-      for (const { data: wells } of data.datasets.filter((set) => set.named && set.data.length <= 60)) {
+      for (const { data: wells, isNew } of data.datasets.filter((set) => set.named && set.data.length <= 60)) {
         for (const { x, y, name } of wells) {
-          const [px, py] = [scales.x.getPixelForValue(x), scales.y.getPixelForValue(y) + 4];
-          const side = px > chartArea.right - 70 ? -1 : 1;
-          ctx.textAlign = side < 0 ? "right" : "left";
-          ctx.strokeText(name, px + 11 * side, py);
-          ctx.fillText(name, px + 11 * side, py);
+          // A new well's name stands below it and an existing one's beside it, so that neighbours stay legible.
+          const [px, py] = [scales.x.getPixelForValue(x), scales.y.getPixelForValue(y)];
+          const side = px > chartArea.right - 50 ? -1 : 1;
+          const place = isNew ? [px, py + 21] : [px + 9 * side, py + 4];
+          ctx.textAlign = isNew ? "center" : side < 0 ? "right" : "left";
+          ctx.strokeText(name, ...place);
+          ctx.fillText(name, ...place);
         }
       }
       ctx.restore();
@@ -71,6 +73,7 @@ export function columnMap({ quantity, unit, values, wells }, marks, pick) {
     borderWidth: 1.5,
     ...MARKS[kind],
     clip: false,
+    isNew: kind !== "existing",
     named: kind === "existing" || kind === (marks.best ? "best" : "start"),
     data: list.map(({ name, at: [x, y] }) => ({ x, y, name })),
   }));
@@ -87,6 +90,7 @@ export function columnMap({ quantity, unit, values, wells }, marks, pick) {
       onClick,
     },
   });
+  chart.style.aspectRatio = nx / (ny + 0.07 * nx); // square cells, with room for the axes
   const scale = h("div.scale", brief(floor), picture(64, 1, (x) => x / 63), `${brief(most)} ${unit}`);
   return h("figure", chart, scale);
 }

@@ -57,8 +57,8 @@ function buttons(path, study) {
   return h("div.row", control, h("span.push.row", h("span.soft", "Download"), files.map(download)));
 }
 
-function continuation(path, { document: { optimizer } }) {
-  const budget = h("input", { id: "budget", type: "number", min: 1, max: 1e6, value: 2 * optimizer.max_simulations });
+function continuation(path, { status, document: { optimizer } }) {
+  const budget = h("input", { id: "budget", type: "number", min: 1, max: 1e6, value: Math.max(2 * status.max_simulations, 50) });
   const strategy = h("select", { id: "strategy" }, STRATEGIES.map((name) => h("option", { selected: name === optimizer.strategy }, name)));
   const go = async () => {
     const method = optimizer.method === "none" ? "guided" : optimizer.method;

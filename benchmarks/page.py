@@ -1,0 +1,82 @@
+"""The page on a large study, and the exported deck against the reported NPV."""
+
+import io
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+import zipfile
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from resdata.summary import Summary
+
+from benchmarks.load import done, submit
+from benchmarks.report import Figures, measure, run_parts
+from cli.client import Client
+from cli.study_file import StudyFile
+from reservoir.calendar import month_ends
+from tests.harness import decks
+from tests.harness.browser import browser, new_page, sign_in
+from tests.harness.service import Service, until
+
+
+def large_study() -> None:
+    """5,000 plans from the instant stand-in, on a real base run of 200 x 200 columns."""
+
+    def take() -> Figures:
+        small = decks.THREE_PHASE
+        rock = (small[small.index("ACTNUM") : small.index("COPY")], "PORO\n 144*0.2 /\nPERMX\n 144*100 /\n")
+        wells = (small[small.index("WELSPECS") :], "TSTEP\n 1 /\n")
+        deck = decks.edited(small, rock, wells, (" 8 6 3 /", " 200 200 3 /"), ("144*", "120000*"), ("48*", "40000*"))
+        with tempfile.TemporaryDirectory() as folder, Service(Path(folder), slots=0) as service:
+            service.spawn([sys.executable, "-m", "benchmarks.instant_worker", "2"])
+            user = service.user()
+            study, _ = submit(user, user.upload(deck), gradients=500, budget=5000, start="2020-01-01", end="2020-01-02")
+            user.finish(study, seconds=900)
+            with browser() as chromium:
+                page, seconds = new_page(chromium), []
+                sign_in(page, service.url, user.token)
+                for _ in range(3):
+                    page.goto("about:blank")
+                    began = time.perf_counter()
+                    page.goto(f"{service.url}/#/studies/{study}")
+                    page.wait_for_function("() => Object.keys(Chart.instances).length >= 5")
+                    page.evaluate("() => new Promise(requestAnimationFrame)")
+                    seconds.append(time.perf_counter() - began)
+            return {"simulations": done(user, study), "drawn in s, median of 3": statistics.median(seconds)}
+
+    measure("a page of 5,000 simulations", take)
+
+
+def exported_deck() -> None:
+    """The NPV is worked out here anew, from the summary of a plain `flow`."""
+
+    def take(case: str) -> Figures:
+        local = StudyFile.read(decks.SHARED / f"cases/{case}.yaml")
+        with tempfile.TemporaryDirectory() as folder, Service(Path(folder), INFILLOPT_SIMULATOR="flow") as service:
+            user = service.user()
+            study = Client(user).submit(local).id
+            reported = until(lambda: user.status(study)["best"], seconds=900, every=1)["npv"]
+            zipfile.ZipFile(io.BytesIO(user.get(f"/v1/studies/{study}/deck.zip").content)).extractall(folder)
+            [main] = Path(folder).glob("*.DATA")
+            subprocess.run(["flow", "--threads-per-process=1", main], check=True, stdout=subprocess.DEVNULL)
+            summary = Summary(str(main))
+        start, end, prices = local.study.start, local.study.end, local.study.economics
+        assert start
+        assert end
+        days = np.array([0, *((edge - start).days for edge in month_ends(start, end))])
+        times = np.append(0, summary.numpy_vector("TIME")) - (start - summary.start_date).days
+        oil, water, injected = (np.diff(np.interp(days, times, np.append(0, summary.numpy_vector(key)))) for key in ("FOPT", "FWPT", "FWIT"))
+        cash = prices.oil_price * oil - prices.water_production_cost * water - prices.water_injection_cost * injected
+        value = (cash / (1 + prices.discount_rate) ** (days[1:] / 365)).sum() - prices.well_cost * len(local.study.wells)
+        return {"NPV off by %": 100 * (value / reported - 1)}
+
+    for case in ("mature_two_wells", "five_spot_centre", "spe1_mid_step", "egg_bhp"):
+        measure(f"deck.zip of {case}", partial(take, case))
+
+
+if __name__ == "__main__":
+    run_parts(exported_deck, large_study)
