@@ -8,8 +8,9 @@ x-role: &role
   security_opt: ["no-new-privileges"]
   restart: unless-stopped
   stop_grace_period: 30s
+  # Not on `migrate`, which podman cannot wait for. A role waits for the schema by itself.
   depends_on:
-    migrate: {condition: service_completed_successfully}
+    postgres: {condition: service_healthy}
     redis: {condition: service_healthy}
   logging: &logging
     driver: json-file

@@ -16,7 +16,7 @@ from study.settings import Settings, read_settings
 
 log = logging.getLogger(__name__)
 
-_ROLE_PATIENCE = 60
+PATIENCE = 60
 _REDIS_SCHEMES = ("redis://", "rediss://", "redis+socket://", "sentinel://")
 
 
@@ -47,7 +47,7 @@ def as_role(role: str, *, needs_redis: bool = True) -> Iterator[Settings]:
     if needs_redis and settings.database_url and not settings.redis_url:
         raise InputError.at("INFILLOPT_REDIS_URL", "must be set too, or this role would not hear the others")
     log_as_json(role)
-    with services(settings, needs_redis=needs_redis, patience=_ROLE_PATIENCE) as ready:
+    with services(settings, needs_redis=needs_redis, patience=PATIENCE) as ready:
         log.info("started")
         yield ready
 
@@ -64,21 +64,20 @@ def transaction() -> Iterator[Session]:
 
 def _prepare(url: str, migrate: bool, deadline: float) -> None:
     with closing(Database(url)) as database:
-        while True:
-            try:
-                with database.transaction() as session:
-                    if migrate or schema.revision(session) is None:
-                        schema.upgrade(session)
-                    elif not schema.is_current(session):
-                        raise SetupError(
-                            "the database has an earlier release's schema; run `infillopt migrate`"
-                        )
-                return
-            except UNAVAILABLE as error:
-                cause = str(getattr(error, "orig", error)).partition("\n")[0]
-                if time.monotonic() > deadline:
-                    raise SetupError(
-                        f"Postgres cannot be reached; see INFILLOPT_DATABASE_URL: {cause}"
-                    ) from None
-                log.warning("waiting for Postgres", extra={"error": cause})
-                time.sleep(1)
+        while obstacle := _obstacle(database, migrate):
+            if time.monotonic() > deadline:
+                raise SetupError(obstacle)
+            log.warning("waiting for the database", extra={"error": obstacle})
+            time.sleep(1)
+
+
+def _obstacle(database: Database, migrate: bool) -> str | None:
+    try:
+        with database.transaction() as session:
+            if migrate or schema.revision(session) is None:
+                schema.upgrade(session)
+            is_current = schema.is_current(session)
+    except UNAVAILABLE as error:
+        cause = str(getattr(error, "orig", error)).partition("\n")[0]
+        return f"Postgres cannot be reached; see INFILLOPT_DATABASE_URL: {cause}"
+    return None if is_current else "the database has an earlier release's schema; run `infillopt migrate`"

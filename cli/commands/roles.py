@@ -72,10 +72,10 @@ def worker(
 @commands.command()
 def migrate() -> None:
     """Bring the database up to this release's schema."""
-    from cli.services import services
+    from cli.services import PATIENCE, services
     from study.settings import read_settings
 
-    with services(read_settings(), migrate=True, needs_redis=False):
+    with services(read_settings(), migrate=True, needs_redis=False, patience=PATIENCE):
         print("The database is up to date.")
 
 
