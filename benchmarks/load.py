@@ -43,12 +43,16 @@ def on_standin(slots: int, seconds: float) -> Iterator[tuple[Service, StandIn]]:
             yield service, standin
 
 
-def submit(user: Api, model: str, gradients: int, wells: int = 4, budget: int = 100_000, **changes: str) -> tuple[str, str]:
+def submit(
+    user: Api, model: str, gradients: int, wells: int = 4, budget: int = 100_000, **changes: str
+) -> tuple[str, str]:
     """A long study that shares no plan with any other. Returns its id and its first well's name."""
     names = [f"W{next(NUMBERS)}" for _ in range(wells)]
     new = [decks.well(name=name, at=[4, row], completion=[0.5] * 3) for row, name in enumerate(names, 2)]
     optimizer = {"method": "spsa", "strategy": "simultaneous", "gradients": gradients, "max_blocked": 1000}
-    return user.submit(model=model, wells=new, optimizer={**optimizer, "max_simulations": budget}, **changes), names[0]
+    return user.submit(
+        model=model, wells=new, optimizer={**optimizer, "max_simulations": budget}, **changes
+    ), names[0]
 
 
 def done(user: Api, study: str) -> int:

@@ -30,11 +30,15 @@ def large_study() -> None:
         small = decks.THREE_PHASE
         rock = (small[small.index("ACTNUM") : small.index("COPY")], "PORO\n 144*0.2 /\nPERMX\n 144*100 /\n")
         wells = (small[small.index("WELSPECS") :], "TSTEP\n 1 /\n")
-        deck = decks.edited(small, rock, wells, (" 8 6 3 /", " 200 200 3 /"), ("144*", "120000*"), ("48*", "40000*"))
+        deck = decks.edited(
+            small, rock, wells, (" 8 6 3 /", " 200 200 3 /"), ("144*", "120000*"), ("48*", "40000*")
+        )
         with tempfile.TemporaryDirectory() as folder, Service(Path(folder), slots=0) as service:
             service.spawn([sys.executable, "-m", "benchmarks.instant_worker", "2"])
             user = service.user()
-            study, _ = submit(user, user.upload(deck), gradients=500, budget=5000, start="2020-01-01", end="2020-01-02")
+            study, _ = submit(
+                user, user.upload(deck), gradients=500, budget=5000, start="2020-01-01", end="2020-01-02"
+            )
             user.finish(study, seconds=900)
             with browser() as chromium:
                 page, seconds = new_page(chromium), []
@@ -56,7 +60,10 @@ def exported_deck() -> None:
 
     def take(case: str) -> Figures:
         local = StudyFile.read(decks.SHARED / f"cases/{case}.yaml")
-        with tempfile.TemporaryDirectory() as folder, Service(Path(folder), INFILLOPT_SIMULATOR="flow") as service:
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            Service(Path(folder), INFILLOPT_SIMULATOR="flow") as service,
+        ):
             user = service.user()
             study = Client(user).submit(local).id
             reported = until(lambda: user.status(study)["best"], seconds=900, every=1)["npv"]
@@ -69,9 +76,18 @@ def exported_deck() -> None:
         assert end
         days = np.array([0, *((edge - start).days for edge in month_ends(start, end))])
         times = np.append(0, summary.numpy_vector("TIME")) - (start - summary.start_date).days
-        oil, water, injected = (np.diff(np.interp(days, times, np.append(0, summary.numpy_vector(key)))) for key in ("FOPT", "FWPT", "FWIT"))
-        cash = prices.oil_price * oil - prices.water_production_cost * water - prices.water_injection_cost * injected
-        value = (cash / (1 + prices.discount_rate) ** (days[1:] / 365)).sum() - prices.well_cost * len(local.study.wells)
+        oil, water, injected = (
+            np.diff(np.interp(days, times, np.append(0, summary.numpy_vector(key))))
+            for key in ("FOPT", "FWPT", "FWIT")
+        )
+        cash = (
+            prices.oil_price * oil
+            - prices.water_production_cost * water
+            - prices.water_injection_cost * injected
+        )
+        value = (cash / (1 + prices.discount_rate) ** (days[1:] / 365)).sum() - prices.well_cost * len(
+            local.study.wells
+        )
         return {"NPV off by %": 100 * (value / reported - 1)}
 
     for case in ("mature_two_wells", "five_spot_centre", "spe1_mid_step", "egg_bhp"):

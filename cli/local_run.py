@@ -51,7 +51,11 @@ def run_locally(path: Path, out: Path | None, slots: int) -> Status:
         client = Client(http, while_waiting=stack.supervise)
         if unfinished:
             console(stderr=True).print("Going on with the interrupted run of this study.")
-        status = follow(client, unfinished or client.submit(local).id)
+        study = unfinished or client.submit(local).id
+        # The roles are still starting, which is nothing to tell the user of.
+        while client.status(study).waiting:
+            client.wait(0.1)
+        status = follow(client, study)
         if out:
             download_all(client, status, out)
     return status

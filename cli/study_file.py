@@ -20,7 +20,11 @@ from study.errors import InputError
 from study.validation import validate
 
 _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
-_TYPOGRAPHY = str.maketrans("\xa0\u202f\u2018\u2019\u201c\u201d", "  ''\"\"", "\u200b\ufeff\x1a")
+# What a word processor puts in, and the bytes of a Windows code page that YAML would refuse even in a comment.
+_TYPOGRAPHY = str.maketrans(
+    "\xa0\u202f\u2018\u2019\x91\x92\u201c\u201d\x93\x94", "  ''''\"\"\"\"", "\u200b\ufeff\x1a"
+)
+_CODE_PAGE = dict.fromkeys(range(128, 160), "�")
 
 
 class _Loader(yaml.SafeLoader):
@@ -85,7 +89,7 @@ def _data_of(path: Path) -> object:
         raise InputError.at(str(path), f"cannot be read: {error.strerror}") from None
     if len(raw) > MAX_STUDY_BYTES:
         raise InputError.at(str(path), "is larger than 1 MiB, the limit for a study; is it the deck?")
-    text = raw.decode(encoding_of(raw), "as-latin-1").translate(_TYPOGRAPHY)
+    text = raw.decode(encoding_of(raw), "as-latin-1").translate(_TYPOGRAPHY).translate(_CODE_PAGE)
     # YAML allows a tab almost nowhere.
     text = re.sub(r"\r\n?", "\n", text).expandtabs(4)
     try:

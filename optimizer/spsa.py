@@ -20,6 +20,7 @@ GAMMA = 0.101
 FIRST_STEP = 1.0  # a_0: half of a variable's range
 SMALLEST_PERTURBATION = 0.1  # c_min: a twentieth of a variable's range
 HALVINGS = 4  # n_l
+USUAL_K_MAX = 100
 
 
 @dataclass(frozen=True)
@@ -44,13 +45,13 @@ def spsa(space: Space, start: Trial, options: OptimizerOptions) -> Search[StopRe
     else:
         [opened] = yield Batch(Role.INITIAL, [_all_open(space, start.plan)])
         located = yield from run.stage(opened, locations=True, completions=False)
-        if run.steps < options.max_iterations:
+        if not run.is_spent:
             # The study's own completions are where the second stage starts, unless they are worse there.
             [given] = yield Batch(Role.STEP, [_moved(start.plan, to=located.plan)])
             if given.beats(located):
                 located = given
             yield from run.stage(located, locations=False, completions=True)
-    return StopReason.MAX_ITERATIONS if run.steps == options.max_iterations else StopReason.BLOCKED
+    return StopReason.MAX_ITERATIONS if run.is_spent else StopReason.BLOCKED
 
 
 class _Run:
@@ -59,22 +60,26 @@ class _Run:
     def __init__(self, space: Space, options: OptimizerOptions) -> None:
         self._space = space
         self._options = options
-        self._gains = Gains(options.max_iterations)
+        self._gains = Gains(options.max_iterations or USUAL_K_MAX)
         self._random = np.random.PCG64(options.seed)
-        self.steps = 0
+        self._steps = 0
+
+    @property
+    def is_spent(self) -> bool:
+        return self._steps == self._gains.k_max
 
     def stage(self, current: Trial, *, locations: bool, completions: bool) -> Search[Trial]:
         scaling = Scaling(self._space, current.plan, locations=locations, completions=completions)
         u = scaling.point(current.plan)
         k = blocked = 0
-        while u.size and self.steps < self._options.max_iterations and blocked < self._options.max_blocked:
+        while u.size and not self.is_spent and blocked < self._options.max_blocked:
             g = yield from self._gradient(scaling, u, self._gains.c(k))
             better = yield from _line_search(scaling, u, g, self._gains.a(k), current)
             if better is None:
                 blocked += 1
                 continue
             u, current = better
-            k, blocked, self.steps = k + 1, 0, self.steps + 1
+            k, blocked, self._steps = k + 1, 0, self._steps + 1
             yield Step(current)
         return current
 

@@ -14,7 +14,7 @@ from reservoir.choice import needs_gas
 from reservoir.deck.names import Names
 from reservoir.deck.writer import CASE
 from reservoir.simulation import Simulation
-from reservoir.state import ReservoirState
+from reservoir.state import ReservoirState, last_arrays
 from study.errors import SimulationError
 from study.simulation import NewWell, Volumes
 from study.units import METRES_PER, UNITS
@@ -47,8 +47,8 @@ def run_base(simulation: Simulation) -> BaseRun:
     state.save(folder / "state.npz")
     full = BaseRun(volumes, folder / "state.npz", None, seconds, flow_log.unsupported_items(log), [])
     if needs_gas(simulation.deck.phases, order.simulator):
-        if sum(volumes.gas) > 1e-3 * (sum(volumes.oil) + 1):
-            raise SimulationError("the gas phase added for the wheel was produced; use an installed `flow`")
+        if last_arrays(to_start / f"{CASE}.UNRST", "SGAS")["SGAS"].max() > 1e-4:
+            raise SimulationError("the gas phase added for the wheel has appeared; use an installed `flow`")
         full.notes.append("The wheel needs three phases, so a gas phase that never appears was added.")
     if not (order.restart and case.has_history) or case.restart:
         return full

@@ -130,8 +130,8 @@ class OptimizerOptions(Frozen):
     """The plans that `guided` simulates at once. Default: from 4, growing to 16 as the study goes on."""
     max_simulations: Count = 500
     """A hard cap on the distinct plans valued, cached or not. Runs without new wells do not count."""
-    max_iterations: Count = 100
-    """Stop after this many accepted steps."""
+    max_iterations: Count | None = None
+    """Stop after this many accepted steps. Default: 100 for `spsa`, and no limit for `guided`."""
     max_blocked: Annotated[int, Field(ge=1, le=1000), AsNumber] = 10
     """Stop after this many iterations in a row that found nothing better."""
     seed: Annotated[int, Field(ge=0, lt=2**63), AsNumber] = 0

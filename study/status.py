@@ -4,6 +4,9 @@ from datetime import datetime
 from enum import StrEnum
 from uuid import UUID
 
+from pydantic import Field
+from pydantic.config import JsonDict
+
 from study.model import SimulatorId
 from study.plan import Plan
 from study.values import Frozen
@@ -58,7 +61,16 @@ class ValuedPlan(Frozen):
     wells: Plan
 
 
+_EXAMPLE_PLAN: JsonDict = {
+    "npv": 35_800_000.0,
+    "increment": 40_900_000.0,
+    "wells": [{"name": "N1", "at": [29, 16], "completion": [1, 1, 0.1, 0]}],
+}
+
+
 class Status(Frozen):
+    """How a study stands."""
+
     id: UUID
     name: str
     owner: str
@@ -70,8 +82,9 @@ class Status(Frozen):
     error: str | None
     waiting: str | None
     """What the study lacks in order to go on."""
-    simulator: SimulatorId | None
-    base_npv: float | None
+    simulator: SimulatorId | None = Field(examples=[{"engine": "wheel", "version": "2026.4"}])
+    base_npv: float | None = Field(examples=[-5_100_000.0])
+    """The NPV without new wells."""
     iterations: int
     """Accepted steps."""
     simulations: Counts
@@ -79,7 +92,7 @@ class Status(Frozen):
     seconds_left: float | None
     """The time that the rest of the budget would take at the pace so far. A study may stop sooner."""
     initial: ValuedPlan | None
-    best: ValuedPlan | None
+    best: ValuedPlan | None = Field(examples=[_EXAMPLE_PLAN])
     """The best plan simulated so far."""
     notes: tuple[str, ...]
     """How the deck was run: the choice of simulator, an added gas phase, restarts or full runs."""

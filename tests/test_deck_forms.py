@@ -93,6 +93,8 @@ FORMS = {
         CLEAN, ("GRID\n", "GRID    ==========\n"), ("SCHEDULE\n", "SCHEDULE ====\n")
     ),
     "free text": in_runspec("TITLE\nINCLUDE the king's wells / END\n") + "PYACTION was tried, 'once\n",
+    "an empty title": edited(CLEAN, ("OIL\nWATER", "TITLE\n\nOIL\nWATER")),
+    "names that look like keywords": edited(CLEAN, ("FOPR\n", "GOPR\nFIELD\n'G' /\nWOPR\nP1\nI1 /\n")),
     "SKIP": in_runspec("SKIP\nGAS\nINCLUDE\n 'gone' /\nENDSKIP\n"),
     "padded names": edited(CLEAN, (" 'I1' WATER OPEN", " 'I1  ' WATER OPEN")),
     "TSTEP": edited(CLEAN, (DATES, "TSTEP\n 182 184 181\n 184 1*181 1.84D2 /\n")),
@@ -102,7 +104,7 @@ FORMS = {
     "thinned summary": edited(CLEAN, ("FOPR\n", "RPTONLY\nSUMTHIN\n 400 /\nWOPR\nP1\n/\n")),
     "NOSIM, FMTOUT, separate files": in_runspec("NOSIM\nFMTOUT\nFMTIN\n"),
     "no grid file": edited(CLEAN, (PORO, PORO + "NOGGF\nGRIDFILE\n 0 0 /\n")),
-    "its own reports": later("RPTRST\n BASIC=2 /\nRPTSCHED\nRESTART=2\nWELSPECS\n/\n"),
+    "its own reports": later("RPTRST\n BASIC=2 /\nRPTSCHED\nRESTART=2\nWELSPECS\n/\nWRFT\n P1 /\n I1 /\n/\n"),
     "SWFN and SOF2": edited(
         CLEAN,
         (

@@ -133,5 +133,6 @@ def test_every_route_and_study_key_is_described(service):
     ] == []
     for name in ("Study", "Economics", "Well", "OptimizerOptions"):
         assert all(
-            "description" in key or "$ref" in key for key in api["components"]["schemas"][name]["properties"].values()
+            "description" in key or "$ref" in key
+            for key in api["components"]["schemas"][name]["properties"].values()
         )

@@ -37,6 +37,7 @@ def read(tmp_path):
         CLEAN.encode("utf-16"),
         CLEAN.encode("utf-16-be"),
         f"# Bjørnøya\n{CLEAN}".encode("latin-1"),
+        f"# prices in € — see the “memo”…\n{CLEAN}".encode("cp1252"),
         CLEAN.replace("\n", "\r\n"),
         CLEAN.replace("  ", "\t").replace(": ", ":\t"),
         CLEAN.replace(": ", ":\xa0"),

@@ -80,7 +80,7 @@ class Moves:
 
     def allowed(self, plans: Plans, given: Plans) -> Plans:
         """Those whose wells each have a column to themselves, that is open to them or is the `given` one."""
-        is_allowed = ((plans.at >= 0) & (plans.at < self.space.grid[:2])).all(axis=(1, 2))
+        is_allowed = np.asarray(((plans.at >= 0) & (plans.at < self.space.grid[:2])).all(axis=(1, 2)))
         at = plans.at * is_allowed[:, None, None]
         if self.locations:
             stays = (at == given.at).all(axis=2)
@@ -135,7 +135,7 @@ class Moves:
 
 def _chokes(relative_oil_cut: Floats) -> Iterator[Floats]:
     yield from (relative_oil_cut**power for power in (1.5, 3, 0.7))
-    yield from (1.0 * (relative_oil_cut >= least) for least in (0.2, 0.5))
+    yield from ((relative_oil_cut >= least).astype(float) for least in (0.2, 0.5))
 
 
 def _rung(levels: Floats) -> Integers:

@@ -74,7 +74,7 @@ class Surrogate:
 
     def _own_variance(self, described: Described) -> Floats:
         count = len(_WELL_PARTS) + 1
-        wells = Wells(*(array[described.members] for array in described.wells))
+        wells = Wells._make(array[described.members] for array in described.wells)
         of_wells = (
             _weighted(self._weights[:count], _well_parts(wells, wells)).mean(axis=(1, 2))
             * wells.kind.shape[1]
@@ -112,8 +112,8 @@ def _plan_parts(one: Described, other: Described) -> Iterator[Floats]:
 
 def _summed(of_wells: Floats, one: Described, other: Described) -> Floats:
     """From a kernel between wells to one between the plans that they make up."""
-    rows = sum(of_wells[member] for member in one.members.T)
-    return np.asarray(sum(np.asarray(rows)[:, member] for member in other.members.T)) / one.members.shape[1]
+    rows = np.asarray(sum(of_wells[member] for member in one.members.T))
+    return np.asarray(sum(rows[:, member] for member in other.members.T) / one.members.shape[1])
 
 
 def _side_by_side(described: Described) -> Floats:
@@ -129,7 +129,7 @@ def _weighted(weights: Floats, parts: Iterator[Floats]) -> Floats:
 
 def _squared_distances(one: Floats, other: Floats) -> Floats:
     squares = np.square(one).sum(axis=-1)[..., :, None] + np.square(other).sum(axis=-1)[..., None, :]
-    return np.maximum(squares - 2 * one @ np.swapaxes(other, -1, -2), 0)
+    return np.asarray(np.maximum(squares - 2 * one @ np.swapaxes(other, -1, -2), 0))
 
 
 def _matern(squared_distance: Floats) -> Floats:

@@ -32,7 +32,7 @@ class Names:
         name, second = text_of(record, 0) or "", text_of(record, 1) or "FIELD"
         if keyword.name == "GRUPTREE":
             self.groups[name] = self.groups[second] = self.parents[second] = None
-        elif not _is_pattern(name):
+        elif "*" not in name and "?" not in name:
             columns = self.wells.setdefault(name, [])
             i, j = (int(keyword.number(record, _HEAD_ITEM[keyword.name] + axis, 0)) for axis in (0, 1))
             if i > 0 and j > 0 and (i, j) not in columns:

@@ -140,7 +140,7 @@ class _Scanner:
         word, rest = (match[1].upper(), match[2].strip()) if match else ("", "")
         if word[:8] in vocabulary.KNOWN:
             word = word[:8]
-        if self._is_title(text, word, rest):
+        if self._is_title(text, word):
             return None
         if self._skipping or word in ("SKIP", "SKIP100", "ENDSKIP"):
             self._skipping, text = word != "ENDSKIP", ""
@@ -158,12 +158,12 @@ class _Scanner:
     def finish(self) -> Keyword | None:
         return self._draft.finish() if self._draft else None
 
-    def _is_title(self, text: str, word: str, rest: str) -> bool:
+    def _is_title(self, text: str, word: str) -> bool:
         if not (self._title_is_due and self._draft and text):
             return False
         self._title_is_due = False
         was_left_blank = self._line > self._draft.head.line + 1
-        return not (was_left_blank and word in vocabulary.KNOWN and not rest)
+        return not (was_left_blank and 0 < len(text) == len(word) <= 8)
 
     def _starts_keyword(self, word: str, rest: str, closes: bool) -> bool:
         draft = self._draft
