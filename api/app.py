@@ -38,7 +38,7 @@ def make_app(settings: Settings) -> FastAPI:
         separate_input_output_schemas=False,
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.service = Service(settings, Database(str(settings.database_url), connections=8))
+    app.state.service = Service(settings, Database(str(settings.database_url), connections=12))
     answer_errors_with_problems(app)
     for routes in (studies, history, results, exports, models, users, operation):
         app.include_router(routes.router, prefix="/v1", responses=problems(401, 422, 503))

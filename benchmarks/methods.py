@@ -101,7 +101,21 @@ def rivals() -> None:
 
 
 def spsa() -> None:
-    compare("five-spot", "spsa with Ng = 5", [200], method="spsa", strategy="simultaneous", gradients=5)
+    """How soon it takes the five-spot past 45 M. The budget grows only as far as is needed, up to 200."""
+
+    def take(seed: int) -> Figures:
+        five_spot = objective("five-spot")
+        for budget in range(20, 201, 20):
+            batches = five_spot.optimise(
+                method="spsa", strategy="simultaneous", max_simulations=budget, seed=seed
+            )
+            values = [(trial.value or -np.inf) + five_spot.base_npv for batch in batches for trial in batch]
+            if max(values) >= 45e6:
+                return {"simulations to 45 M": int(np.argmax(np.array(values) >= 45e6)) + 1}
+        return {"best NPV in 200": max(values)}
+
+    for seed in SEEDS:
+        measure(f"five-spot, spsa to 45 M, seed {seed}", partial(take, seed))
 
 
 def paper(budget: int = 1000) -> None:

@@ -47,6 +47,8 @@ class Database:
         self.engine = create_engine(
             address.set(drivername="postgresql+psycopg"),
             pool_size=connections,
+            # A connection beyond the pool is opened anew for each use, which is slower than waiting for one.
+            max_overflow=0 if connections > 1 else 2,
             pool_pre_ping=not retries,
             hide_parameters=True,
             connect_args={"connect_timeout": 5, "options": options, **_KEEPALIVE},
