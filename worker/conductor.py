@@ -114,19 +114,9 @@ class Conductor:
         evaluations.add_iterations(session, study.id, replay.iterations)
         replay.iterations.clear()
         study.iterations = replay.steps
-        is_over = isinstance(upcoming, StopReason)
-        if replay.failures_in_a_row >= MAX_FAILURES_IN_A_ROW or (is_over and study.best is None):
-            count = replay.failures_in_a_row
-            what = (
-                "the plan's simulation failed"
-                if count == 1
-                else f"{count} simulations in a row failed; the last"
-            )
-            _fail(
-                session,
-                study,
-                f"{what}: {evaluations.numbered(session, study.id, [replay.told])[replay.told].error}",
-            )
+        ends_with_nothing = isinstance(upcoming, StopReason) and study.best is None
+        if replay.failures_in_a_row >= MAX_FAILURES_IN_A_ROW or ends_with_nothing:
+            _fail(session, study, _why_failing(session, study, replay))
         elif isinstance(upcoming, StopReason):
             studies.end(session, study, State.FINISHED, reason=upcoming)
             log.info("study finished", extra={"study": study.id, "reason": upcoming})
@@ -172,6 +162,13 @@ class Conductor:
             else:
                 jobs.append((number, order))
         queue.add(session, study.id, jobs)
+
+
+def _why_failing(session: Session, study: StudyRow, replay: Replay) -> str:
+    last = session.get_one(EvaluationRow, (study.id, replay.told))
+    if replay.failures_in_a_row == 1:
+        return f"the plan's simulation failed: {last.error}"
+    return f"{replay.failures_in_a_row} simulations in a row failed; the last: {last.error}"
 
 
 def _fail(session: Session, study: StudyRow, error: str) -> None:
