@@ -5,6 +5,7 @@ import resource
 import time
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ def objective(case: str) -> Objective:
     return Objective(CASES[case](), "wheel" if case == "five-spot" else "flow")
 
 
-def curve_path(name: str) -> Any:
+def curve_path(name: str) -> Path:
     return OUT / "curves" / f"{name}.json"
 
 
@@ -96,8 +97,10 @@ def other_fields() -> None:
 
 
 def rivals() -> None:
-    for label in ("CMA-ES", "TPE", "GP"):
+    for label in ("CMA-ES", "TPE"):
         compare("mature, three producers", label, [80, 300])
+    for budgets in ([80], [80, 300]):  # this one thinks for longer than Flow runs
+        compare("mature, three producers", "GP", budgets)
 
 
 def spsa() -> None:
@@ -118,26 +121,16 @@ def spsa() -> None:
         measure(f"five-spot, spsa to 45 M, seed {seed}", partial(take, seed))
 
 
-def paper(budget: int = 1000) -> None:
+def paper_strategies(budget: int = 300) -> None:
     for strategy in ("completion", "simultaneous", "sequential"):
-        compare(
-            "mature, three producers",
-            f"spsa, {strategy}",
-            [80, 300, budget],
-            [0],
-            method="spsa",
-            strategy=strategy,
-        )
+        options = {"method": "spsa", "strategy": strategy}
+        compare("mature, three producers", f"spsa, {strategy}", [80, budget], [0], **options)
+
+
+def paper_gradients(budget: int = 200) -> None:
     for ng in (5, 1, 3, 10):
-        compare(
-            "five-spot",
-            f"spsa with Ng = {ng}",
-            [200, budget],
-            [0],
-            method="spsa",
-            strategy="simultaneous",
-            gradients=ng,
-        )
+        options = {"method": "spsa", "strategy": "simultaneous", "gradients": ng}
+        compare("five-spot", f"spsa with Ng = {ng}", [77, budget], [0], **options)
 
 
 def choosing() -> None:
@@ -167,4 +160,4 @@ def choosing() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(choosing, guided, spsa, other_fields, rivals, paper)
+    run_parts(choosing, guided, spsa, other_fields, rivals, paper_strategies, paper_gradients)
