@@ -64,9 +64,9 @@ class Stack:
                     return
             time.sleep(0.05)
 
-    def stop(self, *, gently: bool) -> None:
-        """Gently, the worker hands its simulations back, and they need not wait for their leases to lapse."""
-        deadline = time.monotonic() + (_STOP_SECONDS if gently else 0)
+    def stop(self) -> None:
+        """Given time, the worker hands its simulations back, and they need not wait for their leases."""
+        deadline = time.monotonic() + _STOP_SECONDS
         for process in self._running.values():
             process.ask_to_stop()
         for process in self._running.values():
@@ -89,15 +89,11 @@ def local_stack(
     settings: Settings, listen: Sequence[str], slots: int, output: IO[bytes] | None = None
 ) -> Iterator[Stack]:
     stack = Stack(settings, listen, slots, output)
-    is_interrupted = False
     try:
         stack.supervise()
         yield stack
-    except KeyboardInterrupt:
-        is_interrupted = True
-        raise
     finally:
-        stack.stop(gently=is_interrupted)
+        stack.stop()
 
 
 def serve_until_stopped(host: str, port: int, slots: int) -> None:
