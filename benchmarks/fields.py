@@ -1,6 +1,6 @@
 """Synthetic waterfloods for comparing methods, each with ten years of history and eight of forecast.
 
-`faulted` was kept out of all tuning of `guided`.
+They are kept out of the tuning of `guided`.
 """
 
 from collections.abc import Sequence
