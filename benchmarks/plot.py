@@ -14,14 +14,13 @@ PANELS = ("five-spot", "mature, three producers", "layered", "channels", "faulte
 
 
 def curves_of(case: str) -> dict[str, list[list[float]]]:
-    """By method, the longest curve of each seed. Of SPSA's variants, only `simultaneous` with Ng = 5."""
-    by_seed: dict[str, dict[str, list[float]]] = defaultdict(dict)
+    """By method, a curve for each seed at its largest budget. Of SPSA, only `simultaneous` with Ng = 5."""
+    found: dict[str, dict[int, list[list[float]]]] = defaultdict(lambda: defaultdict(list))
     for path in (OUT / "curves").glob(f"{case}, *.json"):
-        label, _, seed = path.stem.removeprefix(f"{case}, ").rsplit(", ", 2)
+        label, budget, _ = path.stem.removeprefix(f"{case}, ").rsplit(", ", 2)
         label = "spsa" if label in ("spsa with Ng = 5", "spsa, simultaneous") else label
-        if label in COLOURS:
-            by_seed[label][seed] = max(json.loads(path.read_text()), by_seed[label].get(seed, []), key=len)
-    return {label: list(by_seed[label].values()) for label in COLOURS if label in by_seed}
+        found[label][int(budget.removeprefix("budget "))].append(json.loads(path.read_text()))
+    return {label: found[label][max(found[label])] for label in COLOURS if label in found}
 
 
 def main() -> None:
