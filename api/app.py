@@ -12,6 +12,7 @@ from api.exports import routes as exports
 from api.page import serve_page
 from api.problems import Problem, answer_errors_with_problems, problems
 from store.database import Database
+from study.analysis import NewPrices
 from study.continuation import Continuation
 from study.document import Study
 from study.settings import Settings
@@ -22,7 +23,7 @@ class _App(FastAPI):
     def openapi(self) -> dict[str, Any]:
         """FastAPI does not see the bodies that `api.bodies` reads, nor the problems."""
         description = super().openapi()
-        unseen = [(kind, "validation") for kind in (Study, Continuation, User, Cap, Problem)]
+        unseen = [(kind, "validation") for kind in (Study, Continuation, NewPrices, User, Cap, Problem)]
         schemas = models_json_schema(unseen, ref_template="#/components/schemas/{model}")[1]  # type: ignore[arg-type]
         description["components"]["schemas"].update(schemas["$defs"])
         return description

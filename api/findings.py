@@ -1,27 +1,26 @@
 """All that is stored of one study, put together for the routes that explain and export it."""
 
-import io
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Annotated
 
-from fastapi import HTTPException
+from fastapi import HTTPException, Query
 from sqlalchemy.orm import Session
 
 from reservoir.analysis import analyse, oil_map
-from reservoir.model import Model
+from reservoir.revaluation import revalue, with_prices
 from reservoir.setting import Setting
 from reservoir.state import ReservoirState
-from store import blobs, evaluations
+from reservoir.valuation import Valuation
+from store import blobs, evaluations, realisations
 from store.tables import EvaluationRow, ModelRow, StudyRow
-from study.analysis import Analysis, ColumnMap
-from study.document import Study
-from study.model import ModelFacts
-from study.simulation import Outcome
+from study.analysis import Analysis, ColumnMap, NewPrices, Revaluation
+from study.errors import InputError
+from study.plan import PLAN
 from study.status import ValuedPlan
 
-
-def model_of(row: ModelRow) -> Model:
-    return Model.unpack(ModelFacts.model_validate(row.facts), row.active)
+Realisation = Annotated[int, Query(ge=0, description="The index in the study's `model`, from 0.")]
 
 
 @dataclass(frozen=True)
@@ -30,12 +29,19 @@ class Findings:
     study: StudyRow
 
     @cached_property
-    def model(self) -> ModelRow:
-        return self.session.get_one(ModelRow, self.study.model_id)
+    def models(self) -> Sequence[ModelRow]:
+        return realisations.models(self.session, self.study.id)
+
+    def model(self, realisation: int) -> ModelRow:
+        if realisation >= len(self.models):
+            raise InputError.at(
+                "realisation", f"counts from 0, and the study's last is {len(self.models) - 1}"
+            )
+        return self.models[realisation]
 
     @cached_property
     def setting(self) -> Setting:
-        return Setting(Study.model_validate(self.study.document), model_of(self.model))
+        return Setting.unpack(self.study.document, self.models)
 
     @property
     def best(self) -> ValuedPlan:
@@ -44,24 +50,34 @@ class Findings:
         return ValuedPlan.model_validate(self.study.best)
 
     def map(self) -> ColumnMap:
-        return oil_map(self.setting.model, self._state, f"the remaining oil on {self.setting.start}")
+        return oil_map(self.setting, self._state)
 
     def analysis(self) -> Analysis:
-        best = self.best
-        key = self.session.get_one(EvaluationRow, (self.study.id, self.study.best_number)).key
-        analysis = analyse(self.setting, self._state, self._base.volumes, best.wells, self._outcome(key))
-        return analysis.model_copy(update={"npv": best.npv, "increment": best.increment})
+        best, valuation = self.best, self._valuation(self.setting)
+        outcomes = valuation.bases
+        if best.wells:
+            plan = self.session.get_one(EvaluationRow, (self.study.id, self.study.best_number)).plan_number
+            [rows] = evaluations.whole_plans(
+                evaluations.of_plans(self.session, self.study.id, [plan]), len(outcomes)
+            )
+            outcomes = evaluations.outcomes(self.session, [row.key for row in rows])
+        return analyse(valuation, self._state, best, outcomes)
 
-    @cached_property
-    def _base(self) -> Outcome:
-        if self.study.base_key is None:
-            raise HTTPException(409, "the study's run without new wells has not been made")
-        return self._outcome(self.study.base_key)
+    def revaluation(self, change: NewPrices) -> Revaluation:
+        best = self.best
+        valuation = self._valuation(replace(self.setting, study=with_prices(self.setting, change)))
+        plans = evaluations.whole_plans(evaluations.of_plans(self.session, self.study.id), len(self.models))
+        outcomes = evaluations.each_outcome(self.session, [row.key for rows in plans for row in rows])
+        simulated = ((PLAN.validate_python(rows[0].wells), [next(outcomes) for _ in rows]) for rows in plans)
+        return revalue(valuation, best, simulated)
+
+    def _valuation(self, setting: Setting) -> Valuation:
+        return Valuation(
+            setting, realisations.bases(self.session, self.study.id), partial(blobs.read, self.session)
+        )
 
     @cached_property
     def _state(self) -> ReservoirState:
-        assert self._base.baseline
-        return ReservoirState.load(io.BytesIO(blobs.read(self.session, self._base.baseline.state)))
-
-    def _outcome(self, key: str) -> Outcome:
-        return evaluations.cached(self.session, [key])[key].outcome
+        if self.study.reservoir is None:
+            raise HTTPException(409, "the study's run without new wells has not been made")
+        return ReservoirState.load(blobs.read(self.session, self.study.reservoir))

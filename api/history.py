@@ -33,7 +33,7 @@ def list_iterations(study_id: UUID, service: TheService, caller: Caller, paging:
 
 @router.get("/evaluations")
 def list_evaluations(study_id: UUID, service: TheService, caller: Caller, paging: Paging) -> Page[Evaluation]:
-    """Every plan that the study has asked the value of, in that order."""
+    """Every pair of plan and realisation that the study has asked the value of, in that order."""
     with service.database.transaction() as session:
         query = select(EvaluationRow).filter_by(study_id=find_study(session, caller, study_id).id)
         rows, after = paging.read(session, query, EvaluationRow.number)
@@ -47,7 +47,7 @@ def get_volumes(study_id: UUID, number: Number, service: TheService, caller: Cal
         evaluation = _find_evaluation(session, caller, study_id, number)
         if evaluation.npv is None:
             raise HTTPException(404, f"the evaluation is {evaluation.state}, and has no volumes")
-        outcome = evaluations.cached(session, [evaluation.key])[evaluation.key].outcome
+        [outcome] = evaluations.outcomes(session, [evaluation.key])
         return outcome.model_copy(update={"baseline": None})
 
 

@@ -22,8 +22,9 @@ from reservoir.deck.reader import Reader
 from reservoir.deck.sources import Upload
 from reservoir.folders import scratch_folder
 from reservoir.intake import take_in
-from store import blobs, models
+from store import models
 from store.tables import ModelRow, UserRow
+from study.digest import digest_of
 from study.errors import InputError
 from study.model import ModelFacts
 from study.units import UNITS
@@ -116,10 +117,7 @@ def _take_in(service: Service, caller: UserRow, upload: Upload, scratch: Path) -
     folder.mkdir()
     reader = Reader(upload, folder)
     deck = Deck.read(reader, folder)
-    digests = {}
-    for name in reader.files:
-        with upload.file(name).open() as file:
-            digests[name] = blobs.digest_of(file)
+    digests = {name: digest_of(upload.file(name).open) for name in reader.files}
     stored = models.describe_deck(upload.main, digests)
     tried_on = " ".join(str(simulator.id) for simulator in service.simulators)
     with service.database.transaction() as session:
@@ -128,4 +126,4 @@ def _take_in(service: Service, caller: UserRow, upload: Upload, scratch: Path) -
     model = take_in(deck, service.simulators, scratch)
     with service.database.transaction() as session:
         models.add_deck(session, stored, lambda name: upload.file(name).open())
-        return models.add(session, caller, stored, tried_on, model.facts, model.packed_active())
+        return models.add(session, caller, stored, tried_on, model.facts, model.packed_cells())

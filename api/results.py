@@ -1,18 +1,21 @@
-"""What the page draws: maps, the course of a study in brief, and the analysis of its best plan."""
+"""Maps, the course of a study in brief, the analysis of its best plan, and its value at other prices."""
 
+from typing import Annotated
 from uuid import UUID
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Depends
 
 from api.access import Caller, TheService
-from api.findings import Findings, model_of
+from api.bodies import described, json_body
+from api.findings import Findings, Realisation
 from api.models import ModelDescription, find_model
 from api.paging import Page, Paging
 from api.problems import problems
 from api.studies import find_study
 from reservoir.analysis import layer_map
+from reservoir.model import Model
 from store import evaluations, studies
-from study.analysis import Analysis, ColumnMap, Point
+from study.analysis import Analysis, ColumnMap, NewPrices, Point, Revaluation
 
 router = APIRouter(tags=["results"], responses=problems(404))
 
@@ -23,14 +26,18 @@ def get_model_map(model_id: UUID, service: TheService, caller: Caller) -> Column
     with service.database.transaction() as session:
         model = find_model(session, caller, model_id)
         study = studies.latest_with_base(session, caller, model.id)
-        return Findings(session, study).map() if study else layer_map(model_of(model))
+        return Findings(session, study).map() if study else layer_map(Model.unpack(model))
 
 
 @router.get("/studies/{study_id}/model")
-def get_study_model(study_id: UUID, service: TheService, caller: Caller) -> ModelDescription:
+def get_study_model(
+    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0
+) -> ModelDescription:
     """What was understood of the study's deck."""
     with service.database.reading() as session:
-        return ModelDescription.of(Findings(session, find_study(session, caller, study_id)).model)
+        return ModelDescription.of(
+            Findings(session, find_study(session, caller, study_id)).model(realisation)
+        )
 
 
 @router.get("/studies/{study_id}/map", responses=problems(409))
@@ -55,3 +62,19 @@ def get_analysis(study_id: UUID, service: TheService, caller: Caller) -> Analysi
     """Where the best plan's gain comes from, and the forecasts with and without it."""
     with service.database.transaction() as session:
         return Findings(session, find_study(session, caller, study_id)).analysis()
+
+
+@router.post(
+    "/studies/{study_id}/revalue",
+    responses=problems(409, 413),
+    openapi_extra=described(NewPrices, {"economics": {"oil_price": {"2020": 440, "2025": 300}}}),
+)
+def revalue_study(
+    study_id: UUID,
+    change: Annotated[NewPrices, Depends(json_body(NewPrices))],
+    service: TheService,
+    caller: Caller,
+) -> Revaluation:
+    """Value the study's plans at other prices, from their stored volumes. It runs nothing and changes nothing."""
+    with service.database.transaction() as session:
+        return Findings(session, find_study(session, caller, study_id)).revaluation(change)

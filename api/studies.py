@@ -1,6 +1,7 @@
 """Submit, poll and control studies."""
 
 import logging
+from contextlib import suppress
 from typing import Annotated
 from uuid import UUID
 
@@ -9,16 +10,17 @@ from sqlalchemy.orm import Session
 
 from api.access import Caller, Service, TheService, not_found
 from api.bodies import described, json_body
-from api.findings import model_of
 from api.paging import Page, Paging
 from api.problems import problems
 from reservoir.cautions import study_cautions
+from reservoir.checks import check
+from reservoir.model import Model
 from reservoir.setting import Setting
-from store import models, studies
+from store import models, realisations, studies
 from store.tables import ModelRow, StudyRow, UserRow
 from study.continuation import Continuation, continued
 from study.document import Study
-from study.errors import InputError
+from study.errors import Fault, InputError
 from study.status import State, Status, ValuedPlan
 
 log = logging.getLogger(__name__)
@@ -47,9 +49,9 @@ def submit_study(
     caller: Caller,
     idempotency_key: IdempotencyKey = None,
 ) -> Status:
-    """Check the study against its model, and queue it."""
+    """Check the study against its models, and queue it."""
     with service.database.transaction() as session:
-        return _queue(session, service, caller, study, _named_model(session, caller, study), idempotency_key)
+        return _queue(session, service, caller, study, idempotency_key)
 
 
 @router.get("")
@@ -118,8 +120,7 @@ def continue_study(
             raise HTTPException(409, f"the study is {earlier.state}; only one that is over can be continued")
         best = ValuedPlan.model_validate(earlier.best).wells if earlier.best else None
         study = continued(Study.model_validate(earlier.document), earlier.stop_reason, best, change)
-        model = session.get_one(ModelRow, earlier.model_id)
-        return _queue(session, service, earlier.owner, study, model, idempotency_key, continues=earlier)
+        return _queue(session, service, caller, study, idempotency_key, continues=earlier)
 
 
 @router.delete("/{study_id}", status_code=204, responses=problems(404))
@@ -139,30 +140,40 @@ def find_study(session: Session, caller: UserRow, study_id: UUID, *, to_change: 
     return study
 
 
-def _named_model(session: Session, caller: UserRow, study: Study) -> ModelRow:
-    try:
-        model = models.get(session, caller, UUID(study.model))
-    except ValueError:
+def _named_models(session: Session, caller: UserRow, study: Study) -> list[ModelRow]:
+    found, faults = [], []
+    for index, name in enumerate(study.models):
         model = None
-    if model is None:
-        raise InputError.at(
-            "model", f"you have no model with the id {study.model!r}; POST /v1/models gives one"
-        )
-    return model
+        with suppress(ValueError):
+            model = models.get(session, caller, UUID(name))
+        if model:
+            found.append(model)
+        else:
+            key = f"model[{index}]" if len(study.models) > 1 else "model"
+            faults.append(Fault(key, f"you have no model with the id {name!r}; POST /v1/models gives one"))
+    if faults:
+        raise InputError(*faults)
+    return found
 
 
 def _queue(
     session: Session,
     service: Service,
-    owner: UserRow,
+    caller: UserRow,
     study: Study,
-    model: ModelRow,
     key: str | None,
     continues: StudyRow | None = None,
 ) -> Status:
-    study = study.model_copy(update={"name": study.name or model.name, "model": str(model.id)})
-    setting = Setting(study, model_of(model))
-    setting.check()
+    owner = continues.owner if continues else caller
+    rows = (
+        list(realisations.models(session, continues.id))
+        if continues
+        else _named_models(session, caller, study)
+    )
+    study = study.of_models([str(row.id) for row in rows], [row.name for row in rows])
+    study = study.model_copy(update={"name": study.name or rows[0].name})
+    setting = Setting(study, list(map(Model.unpack, rows)))
+    check(setting)
     row = studies.add(
         session,
         owner,

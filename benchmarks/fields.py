@@ -62,6 +62,24 @@ def faulted() -> dict[str, Any]:
     )
 
 
+def variants_of_mature(count: int) -> list[str]:
+    """The mature field, with each realisation's permeability times its own smooth noise of a factor of e."""
+    shared = {
+        name: (decks.EXAMPLES / "mature" / name).read_text()
+        for name in ("FIELD.DATA", "include/grid.inc", "include/schedule.inc")
+    }
+    rock, _, values = shared["include/grid.inc"].partition("PERMX")
+    permeability = np.array(values.strip(" \n/").split(), float)
+    paths = []
+    for number in range(count):
+        factor = np.exp(_noise(np.random.default_rng([7, number]), (30, 20, 4), 3)).ravel(order="F")
+        grid = rock + "PERMX\n" + "\n".join(f"{k:.1f}" for k in permeability * factor) + " /\n"
+        paths.append(
+            str(decks.write(OUT / "fields" / f"variant-{number}", shared | {"include/grid.inc": grid}))
+        )
+    return paths
+
+
 def _noise(random: np.random.Generator, grid: tuple[int, int, int], reach: float) -> NDArray[np.float64]:
     noise = gaussian_filter(random.normal(size=grid), (reach, reach, 0))
     return np.asarray(noise / noise.std())

@@ -15,7 +15,8 @@ from benchmarks import fields
 from benchmarks.objective import Objective
 from benchmarks.report import OUT, Figures, measure, run_parts
 from optimizer.guided.candidates import Plans
-from optimizer.protocol import Step, Trial
+from optimizer.ledger import Ledger
+from optimizer.protocol import Step
 from optimizer.search import search
 from study.document import OptimizerOptions
 from tests.harness import landscapes
@@ -63,9 +64,9 @@ def compare(
             rival = rivals.cma_es if label == "CMA-ES" else partial(rivals.optuna_sampler, label)
             trials = rival(objective(case), max(budgets), seed)
         else:
-            batches = objective(case).optimise(**options, max_simulations=max(budgets), seed=seed)
-            trials = [trial for batch in batches for trial in batch]
-            figures = {"batches": len(batches), "iterations": objective(case).steps}
+            course = objective(case).optimise(**options, max_simulations=max(budgets), seed=seed)
+            trials = course.trials
+            figures = {"batches": len(course.batches), "iterations": course.iterations}
         offset = objective(case).base_npv if case == "five-spot" else 0
         values = [-np.inf if trial.value is None else (trial.value + offset) / 1e6 for trial in trials]
         curve = np.maximum.accumulate(values)
@@ -109,10 +110,10 @@ def spsa() -> None:
     def take(seed: int) -> Figures:
         five_spot = objective("five-spot")
         for budget in range(20, 201, 20):
-            batches = five_spot.optimise(
+            course = five_spot.optimise(
                 method="spsa", strategy="simultaneous", max_simulations=budget, seed=seed
             )
-            values = [(trial.value or -np.inf) + five_spot.base_npv for batch in batches for trial in batch]
+            values = [(trial.value or -np.inf) + five_spot.base_npv for trial in course.trials]
             if max(values) >= 45e6:
                 return {"simulations to 45 M": int(np.argmax(np.array(values) >= 45e6)) + 1}
         return {"best NPV in 200": max(values)}
@@ -141,20 +142,19 @@ def choosing() -> None:
         space = landscapes.space(
             *[None] * 10, grid=grid, oil=random.uniform(0.2, 0.8, grid).astype(np.float32)
         )
-        method = search(space, OptimizerOptions(strategy="simultaneous", max_simulations=2000))
+        method = search(space, OptimizerOptions(strategy="simultaneous", max_simulations=2000), Ledger())
         next(method)
         known = Plans(random.integers(200, size=(1000, 10, 2)), random.random((1000, 10, 20)).round(2))
-        trials = [
-            Trial(plan, landscapes.bowl(plan)) for plan in (known.plan(row, space) for row in range(1000))
-        ]
+        plans = [known.plan(row, space) for row in range(1000)]
+        trials = landscapes.evaluated(plans, list(map(landscapes.bowl, plans)))
         method.send(trials[:1])
         request = method.send(trials[1:])
         request = method.send(()) if isinstance(request, Step) else request
         assert not isinstance(request, Step)
         began = time.perf_counter()
-        plans = request.plans()
+        pairs = request.pairs()
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-        return {"plans": len(plans), "s": time.perf_counter() - began, "peak GB": peak}
+        return {"plans": len(pairs), "s": time.perf_counter() - began, "peak GB": peak}
 
     measure("choosing a batch", take)
 

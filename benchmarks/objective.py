@@ -12,90 +12,111 @@ import shutil
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from benchmarks.report import OUT
 from cli.commands.options import cores
-from optimizer.protocol import Step, Trial
-from optimizer.search import search
+from cli.local_deck import LocalDeck
+from optimizer.ledger import Ledger
+from optimizer.protocol import Evaluated, Pair, Trial
 from reservoir.base_run import run_base
+from reservoir.checks import check
 from reservoir.deck.deck import Deck
-from reservoir.deck.reader import Reader, files_of
-from reservoir.deck.sources import Disk
+from reservoir.deck.reader import Reader
 from reservoir.flow import Flow
 from reservoir.folders import locked, scratch_folder
 from reservoir.intake import take_in
-from reservoir.npv import npv
 from reservoir.setting import Setting
 from reservoir.simulation import Simulation
-from reservoir.simulators import installed_simulators
+from reservoir.simulators import Simulator, installed_simulators
 from reservoir.state import ReservoirState
+from reservoir.valuation import Valuation
 from study.document import OptimizerOptions, Study
 from study.errors import SimulationError
 from study.plan import Plan
 from study.settings import Settings
-from study.simulation import RECIPE, Outcome
-from worker.orders import base_order, space_of
+from study.simulation import RECIPE, NewWell, Outcome
+from study.status import StopReason
+from worker.bench import product_of
+from worker.orders import base_order
+from worker.problem import ledger_of, space_of
+from worker.replay import Replay
+
+
+class Course(NamedTuple):
+    batches: list[list[Evaluated]]
+    ledger: Ledger
+    iterations: int
+
+    @property
+    def trials(self) -> list[Trial]:
+        """One for each simulation."""
+        return [self.ledger.trial(each.pair.plan) for batch in self.batches for each in batch]
 
 
 class Objective:
     def __init__(self, document: dict[str, Any], engine: str) -> None:
         study = Study.model_validate(document)
-        [self._simulator] = installed_simulators(Settings.model_validate({"simulator": engine}))
-        source = Disk(Path(study.model))
-        digest = hashlib.sha256(f"{RECIPE} {self._simulator.id} {study.start} {study.end}".encode())
-        for name in files_of(source):
-            with source.file(name).open() as file:
-                digest.update(file.read())
-        self._folder = OUT.resolve() / f"{Path(study.model).stem}-{digest.hexdigest()[:12]}"
+        [simulator] = installed_simulators(Settings.model_validate({"simulator": engine}))
+        self._realisations = [_Realisation(study, Path(path), simulator) for path in study.models]
+        self.setting = Setting(study, [each.model for each in self._realisations])
+        check(self.setting)
+        states = {each.base.baseline.state: each.state for each in self._realisations}
+        self.valuation = Valuation(
+            self.setting, [each.base for each in self._realisations], states.__getitem__
+        )
+        self.state = ReservoirState.mean(ReservoirState.load(each.state) for each in self._realisations)
+        self.space = space_of(self.setting, self.state)
+        self.base_npv = self.valuation.base_npv
+
+    def trials(self, plans: Sequence[Plan]) -> list[Trial]:
+        ledger = ledger_of(self.setting.study)
+        ledger.enter(self._evaluate([pair for plan in dict.fromkeys(plans) for pair in ledger.missing(plan)]))
+        return list(map(ledger.trial, plans))
+
+    def optimise(self, **options: object) -> Course:
+        ledger, batches = ledger_of(self.setting.study), []
+        replay = Replay(self.space, OptimizerOptions.model_validate(options), ledger, self.base_npv)
+        while not isinstance(upcoming := replay.upcoming(), StopReason):
+            batches.append(self._evaluate(upcoming[1]))
+            replay.tell(replay.batches, batches[-1])
+        return Course(batches, ledger, replay.steps)
+
+    def _evaluate(self, pairs: Sequence[Pair]) -> list[Evaluated]:
+        def evaluate(pair: Pair) -> Evaluated:
+            outcome = self._realisations[pair.realisation].outcome(self.setting.new_wells(*pair))
+            if outcome is None:
+                return Evaluated(pair, None)
+            increment = self.valuation.npv(*pair, outcome) - self.valuation.base_npvs[pair.realisation]
+            return Evaluated(pair, increment, outcome.oil_cuts(pair.plan))
+
+        with ThreadPoolExecutor(cores()) as pool:
+            return list(pool.map(evaluate, pairs))
+
+
+class _Realisation:
+    def __init__(self, study: Study, main: Path, simulator: Simulator) -> None:
+        self._study, self._simulator, local = study, simulator, LocalDeck(main)
+        digest = hashlib.sha256(
+            f"{RECIPE} {simulator.id} {study.start} {study.end} {local.digests()}".encode()
+        )
+        self._folder = OUT.resolve() / f"{main.stem}-{digest.hexdigest()[:12]}"
         (self._folder / "results").mkdir(parents=True, exist_ok=True)
         with locked(self._folder, fcntl.LOCK_EX):
             if not (self._folder / "base.pickle").exists():
-                self._run_base(study, source)
-        model, self._base = pickle.loads((self._folder / "base.pickle").read_bytes())
+                self._run_base(local)
+        self.model, self.base, self.state = pickle.loads((self._folder / "base.pickle").read_bytes())
         self._deck = Deck.load(self._folder / "deck")
-        self.setting = Setting(study, model)
-        self.setting.check()
-        with (self._folder / "state.npz").open("rb") as file:
-            self.state = ReservoirState.load(file)
-        self.space = space_of(self.setting, self.state)
-        self.base_npv = npv(self._base, study.economics, self._deck.units, 0)
 
-    def trials(self, plans: Sequence[Plan]) -> list[Trial]:
-        with ThreadPoolExecutor(cores()) as pool:
-            return list(pool.map(self._trial, plans))
-
-    def optimise(self, **options: object) -> list[list[Trial]]:
-        """The trials of each batch."""
-        method, batches = search(self.space, OptimizerOptions.model_validate(options)), []
-        self.steps = 0
-        try:
-            event = next(method)
-            while True:
-                self.steps += isinstance(event, Step)
-                batches.append([] if isinstance(event, Step) else self.trials(event.plans()))
-                event = method.send(batches[-1])
-        except StopIteration:
-            return [batch for batch in batches if batch]
-
-    def _trial(self, plan: Plan) -> Trial:
-        outcome = self._outcome(plan)
-        if outcome is None:
-            return Trial(plan, None)
-        value = npv(outcome.volumes, self.setting.study.economics, self._deck.units, len(plan))
-        return Trial(plan, value - self.base_npv, outcome.oil_cuts(plan))
-
-    def _outcome(self, plan: Plan) -> Outcome | None:
-        wells = self.setting.new_wells(plan)
+    def outcome(self, wells: Sequence[NewWell]) -> Outcome | None:
         if not wells:
-            return Outcome(volumes=self._base)
+            return self.base
         path = self._folder / "results" / hashlib.sha256(repr(wells).encode()).hexdigest()
         if not path.exists():
-            history = self._folder / "history.UNRST"
+            history = self._folder / "history.UNRST" if self.base.baseline.history else None
             with scratch_folder(OUT.resolve()) as scratch:
                 try:
-                    simulation = self._simulation(self.setting, self._deck, scratch)
-                    text = simulation.run_plan(wells, history if history.exists() else None).model_dump_json()
+                    text = self._simulation(scratch).run_plan(wells, history).model_dump_json()
                 except SimulationError:
                     text = "null"
                 (scratch / "result").write_text(text)
@@ -103,19 +124,19 @@ class Objective:
         stored = json.loads(path.read_text())
         return stored and Outcome.model_validate(stored)
 
-    def _simulation(self, setting: Setting, deck: Deck, scratch: Path) -> Simulation:
-        order = base_order(setting, "", self._simulator.id)
-        return Simulation(order, deck, Flow(self._simulator, order.time_limit), scratch)
+    def _simulation(self, scratch: Path) -> Simulation:
+        order = base_order(Setting(self._study, [self.model]), "", self._simulator.id)
+        return Simulation(order, self._deck, Flow(self._simulator, order.time_limit), scratch)
 
-    def _run_base(self, study: Study, source: Disk) -> None:
+    def _run_base(self, local: LocalDeck) -> None:
         folder = self._folder / "deck"
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
-        deck = Deck.read(Reader(source, folder), folder)
+        self._deck = Deck.read(Reader(local.source, folder), folder)
         with scratch_folder(OUT.resolve()) as scratch:
-            model = take_in(deck, [self._simulator], scratch)
-            base = run_base(self._simulation(Setting(study, model), deck, scratch))
-            base.state.rename(self._folder / "state.npz")
+            self.model = take_in(self._deck, [self._simulator], scratch)
+            base = run_base(self._simulation(scratch))
+            kept = (self.model, product_of(base).outcome, base.state.read_bytes())
             if base.history:
                 base.history.rename(self._folder / "history.UNRST")
-        (self._folder / "base.pickle").write_bytes(pickle.dumps((model, base.volumes)))
+        (self._folder / "base.pickle").write_bytes(pickle.dumps(kept))

@@ -9,31 +9,35 @@ from rich.table import Table
 from cli.display import console, show_remarks
 from cli.study_file import StudyFile
 from reservoir.cautions import study_cautions
+from reservoir.checks import check
 from reservoir.choice import needs_gas
 from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
 from reservoir.intake import take_in
-from reservoir.npv import priced_units
+from reservoir.npv import changes, priced_units
 from reservoir.setting import Setting
 from reservoir.simulators import installed_simulators
-from study.document import Well
+from reservoir.sites import Sites
+from study.document import Study
+from study.risk import in_words
 from study.settings import read_settings
 from study.units import UNITS
 
 
 def check_study(path: Path) -> None:
-    local = StudyFile.read(path)
-    with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch, "deck")
-        folder.mkdir()
-        reader = Reader(local.deck, folder)
-        deck = Deck.read(reader, folder)
-        setting = Setting(local.study, take_in(deck, installed_simulators(read_settings()), Path(scratch)))
-    setting.check()
+    local, simulators = StudyFile.read(path), installed_simulators(read_settings())
+    models = []
+    for index, deck in enumerate(local.decks):
+        with local.study.about_realisation(index), tempfile.TemporaryDirectory() as scratch:
+            (folder := Path(scratch, "deck")).mkdir()
+            models.append(take_in(Deck.read(Reader(deck.source, folder), folder), simulators, Path(scratch)))
+    setting = Setting(local.study, models)
+    check(setting)
     lines = Table.grid(padding=(0, 2))
     lines.add_column(style="bold")
-    lines.add_row("deck", f"{local.deck.main}, in {len(reader.files)} file{'s' * (len(reader.files) > 1)}")
-    for row in (*_of_deck(setting), *_of_study(setting)):
+    for name, deck in zip(local.study.models, local.decks, strict=True):
+        lines.add_row("deck", f"{name}, in {len(deck.files)} file{'s' * (len(deck.files) > 1)}")
+    for row in (*_of_deck(setting), *_of_wells(setting), *_of_economics(setting), *_of_search(setting.study)):
         lines.add_row(*row)
     console().print(lines)
     show_remarks(setting.model.facts.passed_over, study_cautions(setting))
@@ -52,32 +56,65 @@ def _of_deck(setting: Setting) -> Iterator[tuple[str, str]]:
     yield "simulator", f"{facts.simulator}, since {facts.simulator_reason}{cure}"
 
 
-def _of_study(setting: Setting) -> Iterator[tuple[str, str]]:
-    study, facts = setting.study, setting.model.facts
+def _of_wells(setting: Setting) -> Iterator[tuple[str, str]]:
+    constraints, units, sites = setting.study.constraints, UNITS[setting.model.facts.units], Sites(setting)
+    for well in setting.study.wells:
+        parts = [f"{'optional ' * well.optional}{well.type}"]
+        parts += [f"{key} {rate:g} {units.liquid}/{units.time}" for key, rate in well.rates.items()]
+        if well.bhp:
+            parts.append(f"BHP {'limit ' if well.rates else ''}{well.bhp:g} {units.pressure}")
+        if well.cost is not None:
+            parts.append(f"cost {well.cost:,.15g}")
+        parts.append(f"layers {setting.layers(well).start + 1} to {setting.layers(well).stop}")
+        start = f"starts at {well.at}" if well.at else "starts from the remaining-oil map"
+        yield (
+            f"new well {well.name}",
+            f"{', '.join(parts)}; {start}; {sites.open_columns(well).sum():,} columns are open to it",
+        )
+    active = setting.model.active.any(axis=2)
+    for key, allowed in sites.allowed_by.items():
+        spacing = f"{constraints.min_spacing:g} {units.length}; " if key.endswith("spacing") else ""
+        yield (
+            key.removeprefix("constraints."),
+            f"{spacing}leaves {(allowed & active).sum():,} of {active.sum():,} active columns",
+        )
+    if constraints.eta_steps:
+        yield "eta steps", ", ".join(f"{step:g}" for step in constraints.eta_steps)
+    if constraints.zones:
+        yield "zones", ", ".join(f"layers {first} to {last}" for first, last in constraints.zones)
+
+
+def _of_economics(setting: Setting) -> Iterator[tuple[str, str]]:
+    economics, facts = setting.study.economics, setting.model.facts
     beyond = "; past the schedule, wells keep their last control" if setting.end > facts.last_day else ""
     yield "valued", f"{setting.start} to {setting.end}, {(setting.end - setting.start).days:,} days{beyond}"
-    for well in study.wells:
-        yield f"new well {well.name}", _of_well(setting, well)
-    economics = study.economics
     liquid, gas = priced_units(economics, facts.units)
-    yield "oil price", f"{economics.oil_price:,.10g} per {liquid}"
-    yield "gas price", f"{economics.gas_price:,.10g} per {gas}"
-    yield "water produced", f"{economics.water_production_cost:,.10g} per {liquid}"
-    yield "water injected", f"{economics.water_injection_cost:,.10g} per {liquid}"
-    yield "well cost", f"{economics.well_cost:,.15g} per well"
+    for name, amount, unit in (
+        ("oil price", economics.oil_price, liquid),
+        ("gas price", economics.gas_price, gas),
+        ("water produced", economics.water_production_cost, liquid),
+        ("water injected", economics.water_injection_cost, liquid),
+        ("well cost", economics.well_cost, "well"),
+        ("depth cost", economics.depth_cost or None, UNITS[facts.units].length),
+        ("layer cost", economics.layer_cost or None, "open layer"),
+        ("monthly cost", economics.monthly_well_cost or None, "well"),
+    ):
+        if amount is not None:
+            (_, first), *later = changes(amount, setting.start).items()
+            yield (
+                name,
+                f"{first:,.15g} per {unit}" + "".join(f"; {each:,.15g} from {day}" for day, each in later),
+            )
+    if economics.max_water_cut:
+        yield "economic limit", f"a new producer is shut above {100 * economics.max_water_cut:g} % water"
     yield "discount rate", f"{100 * economics.discount_rate:g} % a year"
+
+
+def _of_search(study: Study) -> Iterator[tuple[str, str]]:
+    if len(study.models) > 1:
+        yield "risk", f"{in_words(study.risk)}, over {len(study.models)} realisations"
     optimizer = study.optimizer
     limits = (
         f", {optimizer.strategy}, at most {optimizer.max_simulations:,} simulations, seed {optimizer.seed}"
     )
     yield "method", optimizer.method + (limits if optimizer.method != "none" else "")
-
-
-def _of_well(setting: Setting, well: Well) -> str:
-    units, layers = UNITS[setting.model.facts.units], setting.layers(well)
-    parts = [well.type, *(f"{key} {rate:g} {units.liquid}/{units.time}" for key, rate in well.rates.items())]
-    if well.bhp:
-        parts.append(f"BHP {'limit ' if well.rates else ''}{well.bhp:g} {units.pressure}")
-    parts.append(f"layers {layers.start + 1} to {layers.stop}")
-    start = f"starts at {well.at}" if well.at else "starts from the remaining-oil map"
-    return f"{', '.join(parts)}; {start}; {setting.open_columns(well).sum():,} columns are open to it"

@@ -2,7 +2,7 @@
 
 import tempfile
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from uuid import UUID, uuid4
 import httpx
 
 from cli.study_file import StudyFile
+from study.analysis import NewPrices, Revaluation
 from study.errors import Fault, InputError, SetupError
 from study.settings import read_settings
 from study.status import Status
@@ -33,13 +34,20 @@ class Client:
         time.sleep(seconds)
 
     def submit(self, local: StudyFile) -> Status:
-        with tempfile.TemporaryFile() as archive:
-            main = local.pack_deck(archive)
-            # Taking in a large deck takes minutes.
-            upload = {"files": {"file": ("deck.zip", archive)}, "data": {"deck": main}, "timeout": None}
-            model = self._request("POST", "/v1/models", **upload).json()
-        document = {**local.study.model_dump(mode="json", exclude_unset=True), "model": model["id"]}
-        return self._create("/v1/studies", document)
+        models = []
+        for index, deck in enumerate(local.decks):
+            with local.study.about_realisation(index), tempfile.TemporaryFile() as archive:
+                main = deck.pack(archive)
+                # Taking in a large deck takes minutes.
+                upload = {"files": {"file": ("deck.zip", archive)}, "data": {"deck": main}, "timeout": None}
+                models.append(self._request("POST", "/v1/models", **upload).json()["id"])
+        return self._create(
+            "/v1/studies", {**local.study.model_dump(mode="json", exclude_unset=True), "model": models}
+        )
+
+    def revalue(self, study: UUID, change: NewPrices) -> Revaluation:
+        answer = self._request("POST", f"/v1/studies/{study}/revalue", json=change.model_dump())
+        return Revaluation.model_validate(answer.json(), extra="ignore")
 
     def continue_study(self, study: UUID, optimizer: Mapping[str, object]) -> Status:
         return self._create(f"/v1/studies/{study}/continue", {"optimizer": optimizer})
@@ -69,13 +77,7 @@ class Client:
             yield from page["items"]
 
     def whole_id(self, start: str) -> UUID:
-        try:
-            return UUID(start)
-        except ValueError:
-            matches = [status.id for status in self.studies() if start and str(status.id).startswith(start)]
-        if len(matches) != 1:
-            raise InputError.at(start, f"starts the id of {len(matches) or 'none'} of your studies")
-        return matches[0]
+        return whole_id(start, lambda: (status.id for status in self.studies()))
 
     def _create(self, path: str, body: Mapping[str, object]) -> Status:
         return _status(
@@ -106,6 +108,16 @@ class Client:
             raise (SetupError if response.status_code == 500 else Unreachable)(problem["detail"])
         faults = [Fault(fault["key"], fault["cause"]) for fault in problem.get("errors", ())]
         raise InputError(*faults or [Fault("", problem["detail"])])
+
+
+def whole_id(start: str, known: Callable[[], Iterable[UUID]]) -> UUID:
+    try:
+        return UUID(start)
+    except ValueError:
+        matches = [study for study in known() if start and str(study).startswith(start)]
+    if len(matches) != 1:
+        raise InputError.at(start, f"starts the id of {len(matches) or 'none'} of your studies")
+    return matches[0]
 
 
 @contextmanager

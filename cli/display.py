@@ -11,6 +11,8 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 from rich.table import Table
 
 from cli.client import Client, Unreachable
+from study.analysis import Revaluation
+from study.risk import Spread
 from study.status import State, Status, StopReason, ValuedPlan
 from study.user import Token, User
 
@@ -100,14 +102,28 @@ def show_status(status: Status, *, as_json: bool) -> None:
     for note in status.notes:
         out.print(note, style="dim")
     if status.base_npv is not None:
-        plans = {"starting plan": status.initial, "best plan": status.best}
-        rows = [(name, money(plan.npv), money(plan.increment)) for name, plan in plans.items() if plan]
-        out.print(
-            "", table("", "NPV", "increment", rows=[("no new wells", money(status.base_npv), ""), *rows])
-        )
+        out.print("", _values(status.base_npv, {"starting plan": status.initial, "best plan": status.best}))
     if status.best:
-        out.print("", _wells(status.best, status.initial))
+        _show_plan(status.best, status.initial)
     show_remarks(status.passed_over, status.warnings)
+    if status.verdict:
+        out.print(f"\n{status.verdict}", style="bold")
+
+
+def show_revaluation(result: Revaluation, *, as_json: bool) -> None:
+    if as_json:
+        print(result.model_dump_json(indent=2))
+        return
+    out = console()
+    out.print(
+        _values(result.base_npv, {"the study's best plan": result.best, "a better plan now": result.better})
+    )
+    if point := result.break_even:
+        side = "above" if point.pays_above else "below"
+        out.print(f"\nThe study's best plan pays {side} an oil price of {point.oil_price:,.2f}.")
+    _show_plan(result.better or result.best, None)
+    if result.verdict:
+        out.print(f"\n{result.verdict}", style="bold")
 
 
 def show_remarks(passed_over: Sequence[str], warnings: Sequence[str]) -> None:
@@ -157,13 +173,41 @@ def show_users(users: Mapping[User, Sequence[Token]]) -> None:
     console().print(table("name", "role", "slots", "tokens", rows=rows))
 
 
-def _wells(best: ValuedPlan, initial: ValuedPlan | None) -> Table:
-    started = {well.name: str(well.at) for well in initial.wells} if initial else {}
-    rows = [
-        (well.name, str(well.at), started.get(well.name, ""), " ".join(f"{eta:g}" for eta in well.completion))
-        for well in best.wells
+def _values(base_npv: float, plans: Mapping[str, ValuedPlan | None]) -> Table:
+    rows = [(name, money(plan.npv), money(plan.increment)) for name, plan in plans.items() if plan]
+    return table("", "NPV", "increment", rows=[("no new wells", money(base_npv), ""), *rows])
+
+
+def _show_plan(plan: ValuedPlan, initial: ValuedPlan | None) -> None:
+    if not plan.wells:
+        return
+    columns = {
+        "well": [well.name for well in plan.wells],
+        "column (I, J)": [str(well.at) for well in plan.wells],
+    }
+    if initial:
+        started = {well.name: str(well.at) for well in initial.wells}
+        columns["started at"] = [started.get(well.name, "") for well in plan.wells]
+    if plan.contributions:
+        columns["contribution"] = [
+            "unknown" if own is None else money(own)
+            for own in (plan.contributions[well.name] for well in plan.wells)
+        ]
+    columns["open fraction of each layer"] = [
+        " ".join(f"{eta:g}" for eta in well.completion) for well in plan.wells
     ]
-    return table("well", "column (I, J)", "started at", "open fraction of each layer", rows=rows)
+    console().print("", table(*columns, rows=zip(*columns.values(), strict=True)))
+    if plan.spread:
+        _show_spread(plan.spread)
+
+
+def _show_spread(spread: Spread) -> None:
+    rows = [(each.name, money(each.increment)) for each in spread.realisations]
+    console().print("", table("realisation", "increment", rows=rows))
+    console().print(
+        f"\nMean {money(spread.mean)}; P90 (low) {money(spread.p90_low)}, P50 {money(spread.p50)}, "
+        f"P10 (high) {money(spread.p10_high)}; chance of a loss {spread.chance_of_loss:.0%}"
+    )
 
 
 def _news(status: Status) -> str:

@@ -1,19 +1,15 @@
-"""Read a study file as people type and save it, and find its deck's files."""
+"""Read a study file as people type and save it."""
 
 import hashlib
 import re
-import shutil
-import zipfile
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import yaml
 
-from reservoir.deck.reader import files_of
-from reservoir.deck.sources import Disk
+from cli.local_deck import LocalDeck, deck_paths
 from reservoir.deck.text import encoding_of
 from study.document import MAX_STUDY_BYTES, Study
 from study.errors import InputError
@@ -48,37 +44,36 @@ class _Loader(yaml.SafeLoader):
 @dataclass(frozen=True)
 class StudyFile:
     study: Study
-    deck: Disk
+    """With any pattern in `model` spelt out."""
+    decks: Sequence[LocalDeck]
 
     @classmethod
     def read(cls, path: Path) -> "StudyFile":
         study = validate(Study, _data_of(path))
-        study = study.model_copy(update={"name": study.name or path.stem})
-        return cls(study, Disk(path.parent / Path(study.model.replace("\\", "/")).expanduser()))
-
-    @cached_property
-    def files(self) -> list[str]:
-        return files_of(self.deck)
+        paths = [found for pattern in study.models for found in deck_paths(pattern, path.parent)]
+        study = study.of_models(paths, paths).model_copy(update={"name": study.name or path.stem})
+        decks = []
+        for index, name in enumerate(paths):
+            with study.about_realisation(index):
+                decks.append(LocalDeck(path.parent / name))
+        return cls(study, decks)
 
     def fingerprint(self) -> str:
-        """Changes with the study and with any file of its deck."""
-        digest = hashlib.sha256(self.study.model_dump_json(exclude={"model"}).encode())
-        for name in self.files:
-            with self.deck.file(name).open() as file:
-                while chunk := file.read(1 << 20):
-                    digest.update(chunk)
-        return digest.hexdigest()
+        """Changes with the study and with any file of its decks."""
+        digests = [deck.digests() for deck in self.decks]
+        return hashlib.sha256(
+            f"{self.study.model_dump_json(exclude={'model'})}{digests}".encode()
+        ).hexdigest()
 
-    def pack_deck(self, archive: IO[bytes]) -> str:
-        """Write a zip of the files that the deck uses, and return the main one's name in it."""
-        with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
-            for name in self.files:
-                with (
-                    self.deck.file(name).open() as file,
-                    packed.open(self.deck.name_in_upload(name), "w", force_zip64=True) as member,
-                ):
-                    shutil.copyfileobj(file, member)
-        return self.deck.name_in_upload(self.deck.main)
+
+def read_yaml(text: str, source: str) -> object:
+    try:
+        return yaml.load(text, _Loader)
+    except yaml.MarkedYAMLError as error:
+        line = error.problem_mark.line + 1 if error.problem_mark else 1
+        raise InputError.at(f"{source}, line {line}", f"is not YAML or JSON: {error.problem}") from None
+    except (yaml.YAMLError, RecursionError, ValueError) as error:
+        raise InputError.at(source, f"is not YAML or JSON: {str(error).splitlines()[0]}") from None
 
 
 def _data_of(path: Path) -> object:
@@ -91,11 +86,4 @@ def _data_of(path: Path) -> object:
         raise InputError.at(str(path), "is larger than 1 MiB, the limit for a study; is it the deck?")
     text = raw.decode(encoding_of(raw), "as-latin-1").translate(_TYPOGRAPHY).translate(_CODE_PAGE)
     # YAML allows a tab almost nowhere.
-    text = re.sub(r"\r\n?", "\n", text).expandtabs(4)
-    try:
-        return yaml.load(text, _Loader)
-    except yaml.MarkedYAMLError as error:
-        line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError.at(f"{path}, line {line}", f"is not YAML or JSON: {error.problem}") from None
-    except (yaml.YAMLError, RecursionError, ValueError) as error:
-        raise InputError.at(str(path), f"is not YAML or JSON: {str(error).splitlines()[0]}") from None
+    return read_yaml(re.sub(r"\r\n?", "\n", text).expandtabs(4), str(path))

@@ -1,58 +1,87 @@
-"""Run the study's method within its budget, asking for no plan twice."""
+"""Run the study's method within its budget, asking for no pair twice."""
 
 from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from optimizer.count import settle
 from optimizer.guided.method import guided
-from optimizer.protocol import Batch, Choice, Search, Step, Trial
+from optimizer.ledger import Ledger
+from optimizer.protocol import Batch, Choice, Evaluated, Pair, Search, Step, Trial
 from optimizer.space import Space
 from optimizer.spsa import spsa
 from optimizer.start import starting_plan
 from study.document import OptimizerOptions
-from study.plan import Plan
+from study.plan import plans_to_settle
 from study.status import Role, StopReason
 
 
 class Request(NamedTuple):
-    """A batch to value. One whose trials are stored is answered with them, and `plans` is never called."""
+    """A batch to evaluate. One that is stored is answered from the store, and `pairs` is never called."""
 
     role: Role
-    plans: Callable[[], Sequence[Plan]]
+    pairs: Callable[[], Sequence[Pair]]
 
 
-def search(space: Space, options: OptimizerOptions) -> Generator[Request | Step, Sequence[Trial], StopReason]:
-    """Yield only plans that are new. The same answers always bring the same batches."""
-    method = _method(space, options)
-    known: dict[Plan, Trial] = {}
-    left = options.max_simulations
-    event = next(method)
+Requests = Generator[Request | Step, Sequence[Evaluated], StopReason]
+
+
+def search(space: Space, options: OptimizerOptions, ledger: Ledger) -> Requests:
+    """The same answers always bring the same batches."""
+    budget = options.max_simulations
+    reason = yield from _within(
+        budget - _held_back(space, budget, ledger), _method(space, options, ledger), ledger
+    )
+    if space.optional.any():
+        yield from _within(budget, settle(space, ledger), ledger)
+    return reason
+
+
+def _held_back(space: Space, budget: int, ledger: Ledger) -> int:
+    """For settling which optional wells pay: up to a quarter of the budget, but a plan for each well if possible."""
+    wells, plans = len(space.wells), budget // ledger.realisations
+    wanted = min(plans_to_settle(wells, int(space.optional.sum())), max(wells, plans // 4))
+    return min(wanted, plans - 1) * ledger.realisations
+
+
+def _method(space: Space, options: OptimizerOptions, ledger: Ledger) -> Search[StopReason]:
+    [start] = yield Batch(Role.INITIAL, [starting_plan(space)])
+    if options.method == "guided":
+        return (yield from guided(space, start, options, ledger))
+    if options.method == "spsa":
+        return (yield from spsa(space, start, options))
+    return StopReason.EVALUATED
+
+
+def _within(budget: int, method: Search[StopReason], ledger: Ledger) -> Requests:
+    answer: Sequence[Trial] | None = None
     while True:
-        answer: Sequence[Trial] = ()
-        if isinstance(event, Step):
-            yield event
-        elif isinstance(event, Choice):
-            if not left:
-                return StopReason.MAX_SIMULATIONS
-            answer = yield Request(event.role, partial(event.choose, left))
-            left -= len(answer)
-        else:
-            new = [plan for plan in dict.fromkeys(event.plans) if plan not in known]
-            affordable = new[:left]
-            if affordable:
-                known.update(zip(affordable, (yield Request(event.role, affordable.copy)), strict=True))
-                left -= len(affordable)
-            if len(affordable) < len(new):
-                return StopReason.MAX_SIMULATIONS
-            answer = [known[plan] for plan in event.plans]
         try:
-            event = method.send(answer)
+            event = next(method) if answer is None else method.send(answer)
         except StopIteration as stop:
             return StopReason(stop.value)
+        left = budget - ledger.spent
+        if isinstance(event, Step):
+            yield event
+            answer = ()
+        elif isinstance(event, Choice):
+            if left < event.needs:
+                return StopReason.MAX_SIMULATIONS
+            answer = ledger.enter((yield Request(event.role, partial(event.choose, left))))
+        else:
+            wanted = list(map(ledger.missing, dict.fromkeys(event.plans)))
+            if pairs := _whole_plans(wanted, left):
+                ledger.enter((yield Request(event.role, pairs.copy)))
+            if len(pairs) < sum(map(len, wanted)):
+                return StopReason.MAX_SIMULATIONS
+            answer = list(map(ledger.trial, event.plans))
 
 
-def _method(space: Space, options: OptimizerOptions) -> Search[StopReason]:
-    [start] = yield Batch(Role.INITIAL, [starting_plan(space)])
-    if options.method == "none":
-        return StopReason.EVALUATED
-    return (yield from {"guided": guided, "spsa": spsa}[options.method](space, start, options))
+def _whole_plans(wanted: Sequence[Sequence[Pair]], left: int) -> list[Pair]:
+    """The first plans that can be afforded. Part of one would give no value."""
+    pairs: list[Pair] = []
+    for of_plan in wanted:
+        if len(pairs) + len(of_plan) > left:
+            break
+        pairs += of_plan
+    return pairs

@@ -5,9 +5,11 @@ It minimises f = -increment. docs/methods.md lists the choices that the paper le
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
+from optimizer.count import recount
 from optimizer.protocol import Batch, Search, Step, Trial
 from optimizer.scaling import Point, Scaling
 from optimizer.space import Space
@@ -21,6 +23,7 @@ FIRST_STEP = 1.0  # a_0: half of a variable's range
 SMALLEST_PERTURBATION = 0.1  # c_min: a twentieth of a variable's range
 HALVINGS = 4  # n_l
 USUAL_K_MAX = 100
+RECOUNT_EVERY = 3  # iterations; the paper has no optional wells
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,7 @@ def spsa(space: Space, start: Trial, options: OptimizerOptions) -> Search[StopRe
         located = yield from run.stage(opened, locations=True, completions=False)
         if not run.is_spent:
             # The study's own completions are where the second stage starts, unless they are worse there.
-            [given] = yield Batch(Role.STEP, [_moved(start.plan, to=located.plan)])
+            [given] = yield Batch(Role.STEP, [_as_given(space, located.plan)])
             if given.beats(located):
                 located = given
             yield from run.stage(located, locations=False, completions=True)
@@ -69,24 +72,30 @@ class _Run:
         return self._steps == self._gains.k_max
 
     def stage(self, current: Trial, *, locations: bool, completions: bool) -> Search[Trial]:
-        scaling = Scaling(self._space, current.plan, locations=locations, completions=completions)
+        scale = partial(Scaling, self._space, locations=locations, completions=completions)
+        scaling = scale(current.plan)
         u = scaling.point(current.plan)
-        k = blocked = 0
+        k = blocked = iterations = 0
         while u.size and not self.is_spent and blocked < self._options.max_blocked:
             g = yield from self._gradient(scaling, u, self._gains.c(k))
             better = yield from _line_search(scaling, u, g, self._gains.a(k), current)
             if better is None:
                 blocked += 1
-                continue
-            u, current = better
-            k, blocked, self._steps = k + 1, 0, self._steps + 1
-            yield Step(current)
+            else:
+                u, current = better
+                k, blocked, self._steps = k + 1, 0, self._steps + 1
+                yield Step(current)
+            if (iterations := iterations + 1) % RECOUNT_EVERY == 0 and self._space.optional.any():
+                recounted = yield from recount(self._space, current, locations=locations)
+                if recounted is not current:
+                    current, scaling, blocked = recounted, scale(recounted.plan), 0
+                    u = scaling.point(current.plan)
         return current
 
     def _gradient(self, scaling: Scaling, u: Point, c_k: float) -> Search[Point]:
         # numpy keeps a bit generator's raw stream the same in all its versions, but not a Generator's.
         signs = 2.0 * (self._random.random_raw((self._options.gradients, u.size)) >> 63) - 1
-        offsets = np.maximum(c_k, scaling.one_cell) * signs
+        offsets = np.maximum(c_k, scaling.notch) * signs
         trials = yield Batch(Role.GRADIENT, [scaling.plan(u + side * d) for d in offsets for side in (1, -1)])
         return mean_gradient(offsets, trials)
 
@@ -108,7 +117,7 @@ def _line_search(
     if not g.any():
         return None
     for halvings in range(HALVINGS + 1):
-        candidate = np.clip(u - a_k / 2**halvings * g / np.abs(g).max(), -1, 1)
+        candidate = np.clip(u - a_k / 2**halvings * g / np.abs(g).max() * scaling.reach, -1, 1)
         [trial] = yield Batch(Role.STEP, [scaling.plan(candidate)])
         if trial.beats(current):
             return candidate, trial
@@ -116,11 +125,12 @@ def _line_search(
 
 
 def _all_open(space: Space, plan: Plan) -> Plan:
+    etas = (space.openable * max(space.eta_steps or [1.0])).tolist()
+    opened = {well.name: tuple(eta) for well, eta in zip(space.wells, etas, strict=True)}
+    return tuple(placed.model_copy(update={"completion": opened[placed.name]}) for placed in plan)
+
+
+def _as_given(space: Space, plan: Plan) -> Plan:
     return tuple(
-        placed.model_copy(update={"completion": tuple(float(k in well.layers) for k in range(space.grid[2]))})
-        for well, placed in zip(space.wells, plan, strict=True)
+        placed.model_copy(update={"completion": space.well(placed.name).completion}) for placed in plan
     )
-
-
-def _moved(plan: Plan, to: Plan) -> Plan:
-    return tuple(well.model_copy(update={"at": other.at}) for well, other in zip(plan, to, strict=True))

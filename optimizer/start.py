@@ -1,41 +1,63 @@
 """The starting plan: the study's own columns, and promising ones for the wells that have none."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from optimizer.space import Space, WellSpace
-from study.errors import InputError
 from study.plan import Column, Placement, Plan
 
 Map = NDArray[np.float64]
 
 
 def starting_plan(space: Space) -> Plan:
-    columns = spread_out(space, {well.name: well.at for well in space.wells if well.at})
-    return tuple(
-        Placement(name=well.name, at=columns[well.name], completion=well.completion) for well in space.wells
-    )
+    drilled = space.only({well.name for well in space.wells if well.starts_drilled})
+    given = {well.name: well.at for well in drilled.wells if well.at}
+    plan = spread_out(drilled, given) or spread_out(drilled, {**given, **space.arrangement})
+    assert plan
+    return plan
 
 
-def spread_out(space: Space, given: dict[str, Column], tried: Sequence[Column] = ()) -> dict[str, Column]:
-    """A column for each well that has none: promising, and apart from other wells and those `tried`."""
+def with_one_more(space: Space, plan: Plan, *, anywhere: bool) -> Plan | None:
+    """The first well that is not drilled and fits: where it is most promising, or else in its own starting column."""
+    columns = {placed.name: placed.at for placed in plan}
+    for well in (well for well in space.wells if well.name not in columns):
+        given = columns
+        if well.at and not anywhere:
+            if any(space.clash(np.subtract(well.at, 1), np.subtract(at, 1)) for at in columns.values()):
+                continue
+            given = {**columns, well.name: well.at}
+        larger = spread_out(space.only({*columns, well.name}), given) or ()
+        if len(larger) > len(plan):
+            own = {placed.name: placed for placed in plan}
+            return tuple(own.get(placed.name, placed) for placed in larger)
+    return None
+
+
+def spread_out(space: Space, given: Mapping[str, Column], tried: Sequence[Column] = ()) -> Plan | None:
+    """A column for each well that has none: promising, and apart from other wells and those `tried`.
+
+    An optional well that finds no room is left out. If another finds none, there is no plan.
+    """
     columns = dict(given)
     # Wells with the least choice go first, so that the others cannot take their only columns.
-    for well in sorted(space.wells, key=lambda well: len(well.columns)):
+    for well in sorted(space.wells, key=lambda well: (well.optional, len(well.columns))):
         if well.name not in columns:
-            others = [*space.existing, *columns.values()]
             # Oil near another well is partly that well's.
             radius = space.maps.width / np.sqrt(np.pi * (len(space.existing) + len(space.wells)))
-            room = np.minimum(distance_to(others, space) / radius, 1)
+            room = np.minimum(distance_to([*space.existing, *columns.values()], space) / radius, 1)
             novelty = np.minimum(distance_to(tried, space) / radius / 1.5, 1) + 1e-3
-            worth = np.where(well.allowed & (room > 0), promise(space, well) * room * novelty, -np.inf)
-            if worth.max() == -np.inf:
-                raise InputError.at(f"well {well.name}", "other wells take every column within its bounds")
-            i, j = np.unravel_index(np.argmax(worth), worth.shape)
-            columns[well.name] = (int(i) + 1, int(j) + 1)
-    return columns
+            if len(free := space.free_columns(well, columns.values())):
+                i, j = free[np.argmax((promise(space, well) * room * novelty)[tuple(free.T - 1)])]
+                columns[well.name] = (int(i), int(j))
+            elif not well.optional:
+                return None
+    return tuple(
+        Placement(name=well.name, at=columns[well.name], completion=well.completion)
+        for well in space.wells
+        if well.name in columns
+    )
 
 
 def promise(space: Space, well: WellSpace) -> Map:

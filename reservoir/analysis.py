@@ -1,70 +1,102 @@
 """Explain a plan's value, and draw up maps of columns."""
 
+from collections.abc import Sequence
 from datetime import timedelta
+from math import ceil
+from statistics import fmean
 
 import numpy as np
 from numpy.typing import NDArray
 
 from reservoir.model import Model
-from reservoir.npv import cash_flows
+from reservoir.npv import Drilled, Months, Tariff
 from reservoir.setting import Setting
+from reservoir.sites import Sites
 from reservoir.state import ReservoirState
+from reservoir.valuation import Valuation
 from study.analysis import Analysis, ColumnMap, Forecast, Gain, Layer, WellAnalysis
-from study.plan import Placement, Plan
-from study.simulation import Outcome, Volumes, WellOutcome
+from study.plan import Placement
+from study.simulation import Outcome, WellOutcome
+from study.status import ValuedPlan
 from study.units import DAYS_PER, UNITS
 
 
-def oil_map(model: Model, state: ReservoirState, quantity: str = "remaining oil") -> ColumnMap:
-    unit = UNITS[model.facts.units].reservoir
-    return _map(
-        model, quantity, f"{unit} of oil in a column", (state.pore_volume * state.oil_saturation).sum(axis=2)
-    )
+def oil_map(setting: Setting, state: ReservoirState) -> ColumnMap:
+    quantity = f"the {'mean ' * (len(setting.models) > 1)}remaining oil on {setting.start}"
+    unit = f"{UNITS[setting.model.facts.units].reservoir} of oil in a column"
+    oil = _map(setting.model, quantity, unit, (state.pore_volume * state.oil_saturation).sum(axis=2))
+    masks = list(Sites(setting).allowed_by.values())
+    return oil.model_copy(update={"allowed": np.all(masks, axis=0).tolist() if masks else None})
 
 
 def layer_map(model: Model) -> ColumnMap:
     return _map(model, "the active layers", "active layers", model.active.sum(axis=2))
 
 
-def analyse(setting: Setting, state: ReservoirState, base: Volumes, plan: Plan, outcome: Outcome) -> Analysis:
-    system, volumes = setting.model.facts.units, outcome.volumes
-    units = UNITS[system]
-    flows = cash_flows(volumes, setting.study.economics, system, len(plan))
-    base_flows = cash_flows(base, setting.study.economics, system, 0)
+def analyse(
+    valuation: Valuation, state: ReservoirState, best: ValuedPlan, outcomes: Sequence[Outcome]
+) -> Analysis:
+    setting, bases = valuation.setting, valuation.bases
+    units, days = UNITS[setting.model.facts.units], bases[0].volumes.days
+    drilled = [valuation.drilled(best.wells, n, outcome) for n, outcome in enumerate(outcomes)]
+    flows = _mean_flows(valuation.tariff, outcomes, drilled)
+    base_flows = _mean_flows(valuation.tariff, bases, [[]] * len(bases))
     cash, base_cash = (np.sum(list(each.values()), axis=0).cumsum() for each in (flows, base_flows))
-    months = [setting.start + timedelta(days) for days in volumes.days]
+    months = [setting.start + timedelta(day) for day in days]
     paid_from = max(np.flatnonzero(cash < base_cash), default=-1) + 1
-    outcomes = {well.name: well for well in outcome.wells}
-    new_oil = sum(well.oil for well in outcome.wells)
-    change = sum(volumes.oil) - new_oil - sum(base.oil)
+    wells = [WellOutcome.mean(placed.name, outcomes) for placed in best.wells]
+    new_oil = sum(well.oil for well in wells)
+    change = _mean_of("oil", outcomes).sum() - new_oil - _mean_of("oil", bases).sum()
     taken = min(max(-change / new_oil, 0), 1) if new_oil > 0 else 0
+    gains = {kind: flows[kind].sum() - base_flows[kind].sum() for kind in flows}
     return Analysis(
-        npv=cash[-1],
-        increment=cash[-1] - base_cash[-1],
-        gain=Gain(**{kind: flows[kind].sum() - base_flows[kind].sum() for kind in flows}),
-        payback=months[paid_from] if paid_from < len(months) else None,
+        npv=best.npv,
+        increment=best.increment,
+        gain=Gain(**gains, risk=best.increment - best.spread.mean if best.spread else 0),
+        payback=months[paid_from] if best.wells and paid_from < len(months) else None,
+        break_even=valuation.break_even(best.wells, outcomes),
         existing_wells_oil=change,
         wells=[
-            _well(placed, outcomes.get(placed.name, WellOutcome(name=placed.name)), state, taken)
-            for placed in plan
+            WellAnalysis(
+                **well.model_dump(include={"name", "oil", "water", "injected"}),
+                at=placed.at,
+                taken_from_existing=taken * well.oil,
+                cost=fmean(each.cost for each in costs),
+                last_flow=setting.start + timedelta(ceil(well.flows_until)) if well.flows_until else None,
+                layers=_layers(placed, state),
+            )
+            for placed, well, *costs in zip(best.wells, wells, *drilled, strict=True)
         ],
         months=months,
         rate_unit=f"{units.liquid}/{units.time}",
-        with_wells=_forecast(volumes, cash, DAYS_PER[units.time]),
-        without_wells=_forecast(base, base_cash, DAYS_PER[units.time]),
+        with_wells=_forecast(outcomes, cash, DAYS_PER[units.time]),
+        without_wells=_forecast(bases, base_cash, DAYS_PER[units.time]),
     )
 
 
-def _forecast(volumes: Volumes, cash: NDArray[np.float64], time_unit: float) -> Forecast:
-    liquids = zip(volumes.oil, volumes.water, strict=True)
+def _mean_flows(
+    tariff: Tariff, outcomes: Sequence[Outcome], drilled: Sequence[Sequence[Drilled]]
+) -> dict[str, Months]:
+    flows = [tariff.cash_flows(each.volumes, wells) for each, wells in zip(outcomes, drilled, strict=True)]
+    return {kind: np.mean([each[kind] for each in flows], axis=0) for kind in flows[0]}
+
+
+def _mean_of(phase: str, outcomes: Sequence[Outcome]) -> Months:
+    return np.asarray(np.mean([getattr(outcome.volumes, phase) for outcome in outcomes], axis=0))
+
+
+def _forecast(outcomes: Sequence[Outcome], cash: Months, time_unit: float) -> Forecast:
+    oil, water = _mean_of("oil", outcomes), _mean_of("water", outcomes)
     return Forecast(
-        oil_rate=(np.array(volumes.oil) / np.diff(volumes.days, prepend=0) * time_unit).tolist(),
-        water_cut=[water / (oil + water) if oil + water > 0 else None for oil, water in liquids],
+        oil_rate=(oil / np.diff(outcomes[0].volumes.days, prepend=0) * time_unit).tolist(),
+        water_cut=[
+            part / whole if whole > 0 else None for part, whole in zip(water, oil + water, strict=True)
+        ],
         cash=cash.tolist(),
     )
 
 
-def _well(placed: Placement, outcome: WellOutcome, state: ReservoirState, taken: float) -> WellAnalysis:
+def _layers(placed: Placement, state: ReservoirState) -> list[Layer]:
     at = (placed.at[0] - 1, placed.at[1] - 1)
     cells = zip(
         placed.completion,
@@ -73,18 +105,10 @@ def _well(placed: Placement, outcome: WellOutcome, state: ReservoirState, taken:
         state.oil_saturation[at],
         strict=True,
     )
-    return WellAnalysis(
-        name=placed.name,
-        at=placed.at,
-        oil=outcome.oil,
-        taken_from_existing=taken * outcome.oil,
-        water=outcome.water,
-        injected=outcome.injected,
-        layers=[
-            Layer(eta=eta, permeability=k if is_active else None, oil_saturation=oil if is_active else None)
-            for eta, is_active, k, oil in cells
-        ],
-    )
+    return [
+        Layer(eta=eta, permeability=k if is_active else None, oil_saturation=oil if is_active else None)
+        for eta, is_active, k, oil in cells
+    ]
 
 
 def _map(model: Model, quantity: str, unit: str, values: NDArray[np.generic]) -> ColumnMap:

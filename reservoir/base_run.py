@@ -12,12 +12,12 @@ import numpy as np
 from reservoir import flow_log
 from reservoir.choice import needs_gas
 from reservoir.deck.names import Names
+from reservoir.deck.wells import usual_diameter
 from reservoir.deck.writer import CASE
 from reservoir.simulation import Simulation
 from reservoir.state import ReservoirState, last_arrays
 from study.errors import SimulationError
 from study.simulation import NewWell, Volumes
-from study.units import METRES_PER, UNITS
 
 RESTART_TOLERANCE = 1e-3
 
@@ -44,7 +44,7 @@ def run_base(simulation: Simulation) -> BaseRun:
     volumes = simulation.results(folder, log).volumes()
     to_start = folder if case.has_history else simulation.run(case.first_moment())[0]
     state = ReservoirState.of_runs(to_start, folder, case.deck.grid)
-    state.save(folder / "state.npz")
+    (folder / "state.npz").write_bytes(state.packed())
     full = BaseRun(volumes, folder / "state.npz", None, seconds, flow_log.unsupported_items(log), [])
     if needs_gas(simulation.deck.phases, order.simulator):
         if last_arrays(to_start / f"{CASE}.UNRST", "SGAS")["SGAS"].max() > 1e-4:
@@ -115,7 +115,7 @@ def _trial_well(simulation: Simulation, state: ReservoirState, base: Volumes) ->
         control="LRAT",
         rate=max(sum(base.oil) + sum(base.water), float(oil[i, j])) / max(len(own.wells), 1) / duration,
         bhp=None,
-        diameter=0.2 / METRES_PER[UNITS[case.deck.units].length],
+        diameter=usual_diameter(case.deck.units),
         at=(i + 1, j + 1),
         connections=tuple((int(k) + 1, 1.0) for k in np.flatnonzero(state.pore_volume[i, j])),
     )

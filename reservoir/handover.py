@@ -15,17 +15,24 @@ from reservoir.deck.wells import raised_limits, well_keywords
 from reservoir.deck.writer import keyword_text
 from reservoir.setting import Setting
 from study.status import ValuedPlan
+from study.verdict import verdict
 
 INCLUDE = "infill.inc"
 
 
-def include_file(setting: Setting, plan: ValuedPlan) -> str:
-    facts, wells = setting.model.facts, setting.new_wells(plan.wells)
+def include_file(setting: Setting, plan: ValuedPlan, realisation: int) -> str:
+    facts, wells = setting.models[realisation].facts, setting.new_wells(plan.wells, realisation)
     day = dates_keyword(datetime.combine(setting.start, time())).body.partition("/")[0].strip()
     limits = " ".join(map(str, raised_limits(facts.well_limits, facts.grid[2], len(wells))))
     header = _comment(
         f'The best plan of the infillopt study "{setting.study.name}", in {facts.units} units. '
         f"Its NPV is {plan.npv:,.0f}, which is {plan.increment:+,.0f} against no new wells.",
+        *filter(None, [verdict(setting.study, plan)]),
+        *(
+            [f"Only the active cells of {setting.study.names[realisation]} are connected."]
+            if plan.spread
+            else []
+        ),
         f"INCLUDE this file in SCHEDULE at {day}: after the DATES record for that day and its keywords, and before "
         "the next DATES or TSTEP. Add that record if the schedule lacks it, unless the deck starts then.",
         f"In RUNSPEC, the first four items of WELLDIMS must be at least {limits}.",
@@ -34,13 +41,18 @@ def include_file(setting: Setting, plan: ValuedPlan) -> str:
     return header + "".join(f"\n{keyword_text(keyword)}" for keyword in well_keywords(wells))
 
 
-def write_deck(setting: Setting, plan: ValuedPlan, deck: Deck, main: str, archive: IO[bytes]) -> None:
+def write_deck(
+    setting: Setting, plan: ValuedPlan, realisation: int, deck: Deck, main: str, archive: IO[bytes]
+) -> None:
     """A zip of the deck as the plan was run, but in full, with no added gas and with output to look at."""
     case = Case.of(deck, setting.start, setting.end, add_gas=False)
-    lenient = setting.study.simulation.lenient and setting.model.facts.refusal
-    if lenient and setting.model.facts.simulator.engine == "flow":
+    facts = setting.models[realisation].facts
+    lenient = setting.study.simulation.lenient and facts.refusal
+    if lenient and facts.simulator.engine == "flow":
         case = case.with_blocks_for_equil()
-    keywords = case.handed_over(setting.new_wells(plan.wells), Keyword.of("INCLUDE", [f"'{INCLUDE}'"]))
+    keywords = case.handed_over(
+        setting.new_wells(plan.wells, realisation), Keyword.of("INCLUDE", [f"'{INCLUDE}'"])
+    )
     header = _comment(
         f"{main} with the plan in {INCLUDE}, from {setting.start} to {setting.end}.",
         f"Large arrays are in {FOLDER_LINK}/.",
@@ -51,7 +63,7 @@ def write_deck(setting: Setting, plan: ValuedPlan, deck: Deck, main: str, archiv
         packed.writestr(
             f"{stem}.DATA", header + "".join(f"\n{keyword_text(k)}" for k in keywords) + "\nEND\n"
         )
-        packed.writestr(INCLUDE, include_file(setting, plan))
+        packed.writestr(INCLUDE, include_file(setting, plan, realisation))
         for path in sorted(deck.folder.glob("FILE*")):
             packed.write(path, f"{FOLDER_LINK}/{path.name}")
 

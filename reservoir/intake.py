@@ -10,7 +10,6 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reservoir import flow_log
 from reservoir.choice import case_for, options_for, preference, reason_for
@@ -23,24 +22,26 @@ from reservoir.deck.schedule import Schedule
 from reservoir.deck.wells import well_limits
 from reservoir.deck.writer import CASE, in_users_terms, write_case
 from reservoir.flow import Flow
+from reservoir.geometry import column_centres
 from reservoir.model import Model
 from reservoir.simulators import Launch, Simulator, local_environment
-from reservoir.state import last_arrays
+from reservoir.state import Arrays, last_arrays
 from study.errors import InputError, SimulationError
 from study.model import ExistingWell, ModelFacts
+from study.units import METRES_PER, UNITS
 
 # A dry run of a million cells takes 40 s and 4.5 GB. Above this size the parser alone finds the active
 # cells, and what only Flow would refuse shows at the start of the base run.
 DRY_RUN_CELLS = 250_000
 
 _TIME_LIMIT = 1800
-_ACTIVE_MAIN = Path(__file__).with_name("active_main.py").read_text()
+_GRID_MAIN = Path(__file__).with_name("grid_main.py").read_text()
 _LENIENT = "Remove them, or set `simulation: {lenient: true}` in the study to run past them."
 
 
 class _Acceptance(NamedTuple):
     simulator: Simulator
-    active: NDArray[np.bool_]
+    grid: Arrays
     passed_over: list[str]
     refusal: str | None = None
 
@@ -63,9 +64,10 @@ def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model
         reason = reason_for(deck.phases, ranked[0].id)
     else:
         reason = f"{ranked[0].id} refuses the deck"
+    active = accepted.grid.get("ACTNUM", np.ones(prod(deck.grid))).reshape(deck.grid, order="F") > 0
     facts = ModelFacts(
         grid=deck.grid,
-        active_cells=int(accepted.active.sum()),
+        active_cells=int(active.sum()),
         units=deck.units,
         phases=deck.phases,
         first_day=first_day,
@@ -80,7 +82,7 @@ def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model
         passed_over=tuple(accepted.passed_over),
         refusal=accepted.refusal,
     )
-    return Model(facts, accepted.active.reshape(deck.grid, order="F"))
+    return Model(facts, active, column_centres(accepted.grid, active))
 
 
 def _day_of(time: datetime) -> date:
@@ -127,26 +129,27 @@ def _accept(deck: Deck, flow: Flow, days: tuple[date, date], scratch: Path) -> _
     case = case_for(deck, simulator.id, *days, flow.lenient)
     folder = Path(tempfile.mkdtemp(dir=scratch))
     if prod(deck.grid) > DRY_RUN_CELLS and simulator.id.engine != "container" and find_spec("opm"):
-        return _Acceptance(simulator, _active_by_parser(case, flow, folder), [])
+        return _Acceptance(simulator, _grid_by_parser(case, flow, folder), [])
     options = ["--enable-dry-run=true", *options_for(deck, simulator.id)]
     log = flow.run(case.dry_run(), deck.folder, folder, *options)
     try:
-        actnum = last_arrays(folder / f"{CASE}.EGRID", "ACTNUM").get("ACTNUM", np.ones(prod(deck.grid)))
+        grid = last_arrays(folder / f"{CASE}.EGRID", "ACTNUM", "COORD", "ZCORN")
     except OSError:
         raise SimulationError(f"Flow wrote no grid:\n{flow_log.error_lines(log)}", log) from None
-    return _Acceptance(simulator, actnum > 0, flow_log.unsupported_items(log))
+    return _Acceptance(simulator, grid, flow_log.unsupported_items(log))
 
 
-def _active_by_parser(case: Case, flow: Flow, folder: Path) -> NDArray[np.bool_]:
+def _grid_by_parser(case: Case, flow: Flow, folder: Path) -> Arrays:
     with (folder / "cells.inc").open("w") as file:
         file.write("FIPCELL\n")
         file.writelines(f"{cell + 1}\n" for cell in range(prod(case.deck.grid)))
         file.write("/\n")
     keywords = case.dry_run(regions=[Keyword.of("INCLUDE", ["cells.inc"])])
     write_case(keywords, case.deck.folder, folder)
-    command = [sys.executable, "-I", "-c", _ACTIVE_MAIN, f"{CASE}.DATA", "active.npy"]
+    metres = METRES_PER[UNITS[case.deck.units].length]
+    command = [sys.executable, "-I", "-c", _GRID_MAIN, f"{CASE}.DATA", "grid.npz", str(metres)]
     status, log = flow.run_command(Launch(command, local_environment(folder)), folder)
     if status:
         raise SimulationError(in_users_terms(log.rpartition("Error: ")[2].strip()[:2000], keywords))
-    active: NDArray[np.bool_] = np.load(folder / "active.npy")
-    return active
+    with np.load(folder / "grid.npz") as arrays:
+        return dict(arrays)

@@ -1,14 +1,24 @@
-"""A model that has been taken in: its facts and its active cells."""
+"""A model that has been taken in: its facts, its active cells and where its columns stand."""
 
-import zlib
+import io
+from collections.abc import Sequence
 from dataclasses import dataclass
-from math import prod
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
-from study.model import ModelFacts
+from reservoir.choice import preference
+from study.model import ExistingWell, ModelFacts
 from study.plan import Column
+
+
+class Stored(Protocol):
+    @property
+    def facts(self) -> dict[str, Any]: ...
+
+    @property
+    def cells(self) -> bytes: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,17 +26,47 @@ class Model:
     facts: ModelFacts
     active: NDArray[np.bool_]
     """By [I - 1, J - 1, K - 1]."""
+    centres: NDArray[np.float64]
+    """By [I - 1, J - 1]: x and y in the deck's unit of length. NaN if they could not be worked out."""
 
     @classmethod
-    def unpack(cls, facts: ModelFacts, packed: bytes) -> "Model":
-        bits = np.unpackbits(np.frombuffer(zlib.decompress(packed), np.uint8), count=prod(facts.grid))
-        return cls(facts, bits.astype(bool).reshape(facts.grid))
+    def unpack(cls, stored: Stored) -> "Model":
+        with np.load(io.BytesIO(stored.cells)) as arrays:
+            return cls(ModelFacts.model_validate(stored.facts), arrays["active"], arrays["centres"])
 
-    def packed_active(self) -> bytes:
-        return zlib.compress(np.packbits(self.active.ravel()).tobytes())
+    def packed_cells(self) -> bytes:
+        np.savez_compressed(file := io.BytesIO(), active=self.active, centres=self.centres)
+        return file.getvalue()
+
+    @classmethod
+    def union(cls, models: Sequence["Model"]) -> "Model":
+        """The first of models of one grid, with every well and active cell that any of them has."""
+        columns: dict[str, dict[Column, None]] = {}
+        for model in models:
+            for well in model.facts.wells:
+                columns.setdefault(well.name, {}).update(dict.fromkeys(well.columns))
+        all_facts = [model.facts for model in models]
+        # A deck that had to fall back on a second choice of simulator decides for all.
+        fussiest = max(all_facts, key=lambda facts: preference(facts.phases, facts.simulator))
+        lists = ("groups", "parent_groups", "tested_patterns", "passed_over")
+        active = np.logical_or.reduce([model.active for model in models])
+        changes = {
+            **{
+                key: tuple(dict.fromkeys(x for facts in all_facts for x in getattr(facts, key)))
+                for key in lists
+            },
+            "wells": tuple(ExistingWell(name=name, columns=tuple(its)) for name, its in columns.items()),
+            "active_cells": int(active.sum()),
+            "first_day": max(facts.first_day for facts in all_facts),
+            "simulator": fussiest.simulator,
+            "simulator_reason": fussiest.simulator_reason,
+        }
+        return cls(all_facts[0].model_copy(update=changes), active, models[0].centres)
 
     @property
-    def taken(self) -> list[Column]:
-        """The columns in which the deck has a well at any time."""
+    def taken(self) -> dict[Column, str]:
+        """The columns in which the deck has a well at any time, with that well's name."""
         nx, ny, _ = self.facts.grid
-        return [(i, j) for well in self.facts.wells for i, j in well.columns if i <= nx and j <= ny]
+        return {
+            (i, j): well.name for well in self.facts.wells for i, j in well.columns if i <= nx and j <= ny
+        }

@@ -1,9 +1,11 @@
 """The reservoir on the day the new wells open, and the oil that would be left without them."""
 
+import io
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 import resfo
@@ -28,7 +30,8 @@ class ReservoirState:
     """Horizontal: the geometric mean of X and Y."""
     thickness: Cells
     """Net."""
-    depth: Cells
+    bottom: Cells
+    """The depth of the cell's lower face."""
     oil_saturation: Cells
     oil_saturation_at_end: Cells
 
@@ -45,7 +48,7 @@ class ReservoirState:
                 "pore_volume": rock["PORV"][is_active],
                 "permeability": np.sqrt(rock["PERMX"] * rock.get("PERMY", rock["PERMX"])),
                 "thickness": rock["DZ"] * rock.get("NTG", 1),
-                "depth": rock["DEPTH"],
+                "bottom": rock["DEPTH"] + rock["DZ"] / 2,
                 "oil_saturation": _oil(at_start),
                 "oil_saturation_at_end": _oil(at_end),
             }
@@ -60,13 +63,24 @@ class ReservoirState:
         return cls(**{name: on_grid(values) for name, values in of_active_cells.items()})
 
     @classmethod
-    def load(cls, file: IO[bytes]) -> "ReservoirState":
-        with np.load(file) as arrays:
+    def mean(cls, states: Iterable["ReservoirState"]) -> "ReservoirState":
+        """Pore volume counts as 0 where a cell is inactive. Its other properties are means over where it is active."""
+        sums: Arrays = {field.name: 0 for field in fields(cls)}
+        count, times_active = 0, np.zeros(1, np.float32)
+        for state in states:
+            sums = {name: total + getattr(state, name) for name, total in sums.items()}
+            count, times_active = count + 1, times_active + (state.pore_volume > 0)
+        divisors = dict.fromkeys(sums, np.maximum(times_active, 1)) | {"pore_volume": count}
+        return cls(**{name: total / divisors[name] for name, total in sums.items()})
+
+    @classmethod
+    def load(cls, packed: bytes) -> "ReservoirState":
+        with np.load(io.BytesIO(packed)) as arrays:
             return cls(**arrays)
 
-    def save(self, path: Path) -> None:
-        with path.open("wb") as file:
-            np.savez(file, **{field.name: getattr(self, field.name) for field in fields(self)})
+    def packed(self) -> bytes:
+        np.savez(file := io.BytesIO(), **{field.name: getattr(self, field.name) for field in fields(self)})
+        return file.getvalue()
 
 
 def last_arrays(path: Path, *names: str) -> Arrays:

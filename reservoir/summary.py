@@ -47,16 +47,17 @@ class Results:
         return Volumes(days=tuple(days), oil=oil, gas=gas, water=water, injected=injected)
 
     def well(self, well: NewWell) -> WellOutcome:
-        oil, water, injected = (
-            self._vector(f"{vector}:{well.name}")[-1] for vector in ("WOPT", "WWPT", "WWIT")
-        )
+        oil, water, injected = (self._vector(f"{vector}:{well.name}") for vector in ("WOPT", "WWPT", "WWIT"))
+        flowing = self._days[np.diff(oil + water + injected, prepend=0) > 0]
         control = self._vector(f"WMCTL:{well.name}")
         share = np.diff(np.maximum(self._days, 0), prepend=0) / self._days[-1]
         return WellOutcome(
             name=well.name,
-            oil=oil,
-            water=water,
-            injected=injected,
+            oil=oil[-1],
+            water=water[-1],
+            injected=injected[-1],
+            # A step that ends with a month must not seem to reach into the next.
+            flows_until=flowing[-1] - self._rounding if len(flowing) else 0,
             held_by_bhp=share[control == _BHP_CONTROL].sum() if well.rate else 0,
             held_by_group=share[control < 0].sum(),
             layers=tuple(self._layers(well)),

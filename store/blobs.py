@@ -17,13 +17,6 @@ from study.errors import SetupError
 _CHUNK = 1 << 23
 
 
-def digest_of(file: IO[bytes]) -> str:
-    digest = hashlib.sha256()
-    while chunk := file.read(1 << 20):
-        digest.update(chunk)
-    return digest.hexdigest()
-
-
 def put(session: Session, deck: str, digest: str, file: IO[bytes]) -> None:
     """Keep the file for as long as the deck. It is read only if no one has stored it before."""
     lock(session, Lock.BLOBS, shared=True)

@@ -1,7 +1,7 @@
 """The plans that a study has valued, and the cache of simulations that answers them."""
 
-from collections.abc import Collection, Sequence
-from itertools import takewhile
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import groupby, takewhile
 from typing import NamedTuple
 from uuid import UUID
 
@@ -26,12 +26,18 @@ _NUMBERED = select(EvaluationRow).where(
     EvaluationRow.study_id == bindparam("study"), EvaluationRow.number == any_(bindparam("numbers"))
 )
 _AFTER = (
-    select(EvaluationRow.batch, EvaluationRow.wells, EvaluationRow.increment, EvaluationRow.oil_cuts)
+    select(
+        EvaluationRow.batch,
+        EvaluationRow.wells,
+        EvaluationRow.realisation,
+        EvaluationRow.increment,
+        EvaluationRow.oil_cuts,
+    )
     .where(EvaluationRow.study_id == bindparam("study"), EvaluationRow.number > bindparam("number"))
     .order_by(EvaluationRow.number)
 )
 _POINTS = text("""
-    SELECT number, state, npv, error, jsonb_path_query_array(wells, '$[*].at') AS columns
+    SELECT number, state, plan_npv AS npv, error, jsonb_path_query_array(wells, '$[*].at') AS columns
     FROM evaluations WHERE study_id = :study AND number > :after ORDER BY number LIMIT :limit
 """)
 _ADD_ITERATIONS = insert(IterationRow).on_conflict_do_nothing()
@@ -42,15 +48,49 @@ def cached(session: Session, keys: Collection[str]) -> dict[str, Simulated]:
     return {key: Simulated(Outcome.model_validate_json(outcome), seconds) for key, outcome, seconds in rows}
 
 
-def numbered(session: Session, study_id: UUID, numbers: Collection[int]) -> dict[int, EvaluationRow]:
-    rows = session.scalars(_NUMBERED, {"study": study_id, "numbers": list(numbers)})
-    return {row.number: row for row in rows}
+def outcomes(session: Session, keys: Sequence[str]) -> list[Outcome]:
+    return list(each_outcome(session, keys))
+
+
+def each_outcome(session: Session, keys: Sequence[str]) -> Iterator[Outcome]:
+    """In the order of the keys, and only some hundreds in memory at a time."""
+    for first in range(0, len(keys), 500):
+        simulated = cached(session, some := keys[first : first + 500])
+        yield from (simulated[key].outcome for key in some)
+
+
+def numbered(session: Session, study_id: UUID, numbers: Collection[int]) -> Sequence[EvaluationRow]:
+    return session.scalars(_NUMBERED, {"study": study_id, "numbers": list(numbers)}).all()
+
+
+def of_plans(
+    session: Session, study_id: UUID, numbers: Collection[int] | None = None
+) -> Sequence[EvaluationRow]:
+    """Of these plans, or of all."""
+    query = select(EvaluationRow).filter_by(study_id=study_id)
+    return session.scalars(
+        query if numbers is None else query.where(EvaluationRow.plan_number.in_(numbers))
+    ).all()
+
+
+def whole_plans(rows: Iterable[EvaluationRow], realisations: int) -> list[list[EvaluationRow]]:
+    """By plan and realisation, for the plans that have a value in every realisation."""
+    valued = sorted(
+        (row for row in rows if row.npv is not None), key=lambda row: (row.plan_number, row.realisation)
+    )
+    plans = (list(of_plan) for _, of_plan in groupby(valued, key=lambda row: row.plan_number))
+    return [plan for plan in plans if len(plan) == realisations]
+
+
+def last_failure(session: Session, study_id: UUID) -> EvaluationRow:
+    query = select(EvaluationRow).filter_by(study_id=study_id, state="failed")
+    return session.scalars(query.order_by(EvaluationRow.number.desc()).limit(1)).one()
 
 
 def after(
     session: Session, study_id: UUID, number: int
-) -> Sequence[Columns[int, JsonList, float | None, list[list[float | None]]]]:
-    """The batch, wells, increment and oil cuts of each later evaluation, in order."""
+) -> Sequence[Columns[int, JsonList, int, float | None, list[list[float | None]]]]:
+    """The batch, wells, realisation, increment and oil cuts of each later evaluation, in order."""
     return session.execute(_AFTER, {"study": study_id, "number": number}).all()
 
 

@@ -13,7 +13,7 @@ from sqlalchemy.orm import Session
 
 from store import blobs
 from store.database import Lock, lock
-from store.tables import DeckRow, ModelRow, StudyRow, UserRow
+from store.tables import DeckRow, ModelRow, RealisationRow, UserRow
 from study.model import ModelFacts
 
 
@@ -47,7 +47,7 @@ def find(session: Session, owner: UserRow, deck: DeckRow, tried_on: str) -> Mode
 
 
 def add(
-    session: Session, owner: UserRow, deck: DeckRow, tried_on: str, facts: ModelFacts, active: bytes
+    session: Session, owner: UserRow, deck: DeckRow, tried_on: str, facts: ModelFacts, cells: bytes
 ) -> ModelRow:
     """The owner's model of that deck, which another request may just have added."""
     row = insert(ModelRow).values(
@@ -56,7 +56,7 @@ def add(
         deck=deck.digest,
         tried_on=tried_on,
         facts=facts.model_dump(mode="json"),
-        active=active,
+        cells=cells,
     )
     session.execute(row.on_conflict_do_nothing())
     model = find(session, owner, deck, tried_on)
@@ -78,7 +78,7 @@ def remove(session: Session, model: ModelRow) -> bool:
     """False if a study uses it. With its last model go a deck's files and cached simulations."""
     lock(session, Lock.BLOBS)
     session.refresh(model, with_for_update=True)
-    if session.scalar(select(exists().where(StudyRow.model_id == model.id))):
+    if session.scalar(select(exists().where(RealisationRow.model_id == model.id))):
         return False
     session.execute(delete(ModelRow).where(ModelRow.id == model.id))
     session.execute(

@@ -79,7 +79,7 @@ _TAKE_DONE = text("""
     ), others AS (
         SELECT EXISTS (SELECT FROM jobs WHERE study_id = :study AND state <> 'done') AS has_others
     )
-    SELECT has_others, id, evaluation, cached, coalesce(simulations.seconds, done.seconds),
+    SELECT has_others, id, evaluation, done.key, cached, coalesce(simulations.seconds, done.seconds),
            outcome, error, log
     FROM others LEFT JOIN done ON true LEFT JOIN simulations ON simulations.key = done.key AND error IS NULL
 """)
@@ -87,6 +87,7 @@ _TAKE_DONE = text("""
 
 class Done(NamedTuple):
     evaluation: int | None
+    key: str
     cached: bool
     seconds: float | None
     outcome: str | None

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session, lazyload
 
 from store import nodes
 from store.database import Lock, lock, notify
-from store.tables import EvaluationRow, NodeRow, QueueRow, StudyRow, UserRow
+from store.tables import EvaluationRow, NodeRow, QueueRow, RealisationRow, StudyRow, UserRow
 from study.document import Study
 from study.model import SimulatorId
 from study.status import Counts, State, Status, StopReason
@@ -42,7 +42,6 @@ def add(
     """Queue a study. If the owner has used the key before, return that study, whatever it holds."""
     values = insert(StudyRow).values(
         owner_id=owner.id,
-        model_id=UUID(study.model),
         continues=continues.id if continues else None,
         simulator=continues.simulator if continues else None,
         idempotency_key=idempotency_key,
@@ -50,6 +49,7 @@ def add(
         name=study.name,
         document=study.model_dump(mode="json"),
         state=State.QUEUED,
+        budget=study.budget,
         study_warnings=list(warnings),
     )
     study_id = session.scalar(values.on_conflict_do_nothing().returning(StudyRow.id))
@@ -57,6 +57,10 @@ def add(
         return session.scalars(
             select(StudyRow).filter_by(owner_id=owner.id, idempotency_key=idempotency_key)
         ).one()
+    session.add_all(
+        RealisationRow(study_id=study_id, number=n, model_id=UUID(model))
+        for n, model in enumerate(study.models)
+    )
     session.add(QueueRow(study_id=study_id, owner_id=owner.id, pool=pool))
     notify(session)
     return session.get_one(StudyRow, study_id)
@@ -77,8 +81,13 @@ def take(session: Session, study_id: UUID) -> StudyRow | None:
 
 
 def latest_with_base(session: Session, user: UserRow, model_id: UUID) -> StudyRow | None:
-    query = visible_to(user).where(StudyRow.model_id == model_id, StudyRow.base_key.is_not(None))
+    of_model = select(RealisationRow.study_id).filter_by(model_id=model_id)
+    query = visible_to(user).where(StudyRow.id.in_(of_model), StudyRow.reservoir.is_not(None))
     return session.scalar(query.order_by(StudyRow.number.desc()).limit(1))
+
+
+def with_a_best_plan(session: Session) -> Sequence[StudyRow]:
+    return session.scalars(select(StudyRow).where(StudyRow.best.is_not(None))).all()
 
 
 def unfinished(session: Session, pool: str) -> Sequence[UUID]:
@@ -145,29 +154,19 @@ def status(session: Session, study: StudyRow) -> Status:
 
 def _status(study: StudyRow, alive: Sequence[NodeRow] | None) -> Status:
     counts = Counts(run=study.run, cached=study.cached, failed=study.failed)
-    optimizer = study.document["optimizer"]
-    budget = 1 if optimizer["method"] == "none" else optimizer["max_simulations"]
+    model = study.document["model"]
     pace = study.busy_seconds / (study.run + study.failed) if study.busy_seconds and study.run else None
-    copied = (
-        "id",
-        "name",
-        "continues",
-        "state",
-        "stop_reason",
-        "error",
-        "simulator",
-        "base_npv",
-        "iterations",
-    )
-    copied_too = ("initial", "best", "notes", "passed_over", "created_at", "finished_at")
+    stored = {
+        name: getattr(study, name) for name in Status.model_fields if name in StudyRow.__table__.columns
+    }
     return Status(
-        **{name: getattr(study, name) for name in (*copied, *copied_too)},
+        **stored,
         owner=study.owner.name,
-        model=study.model_id,
+        model=model if isinstance(model, str) else model[0],
         waiting=None if alive is None else _lack(study, alive),
         simulations=counts,
-        max_simulations=budget,
-        seconds_left=None if alive is None or pace is None else round(pace * (budget - counts.total)),
+        max_simulations=study.budget,
+        seconds_left=None if alive is None or pace is None else round(pace * (study.budget - counts.total)),
         warnings=(*study.study_warnings, *study.plan_warnings),
     )
 

@@ -113,7 +113,8 @@ class ModelRow(Row):
     tried_on: Mapped[str]
     """The simulators that were on offer, on which `facts` depend."""
     facts: Mapped[Json]
-    active: Mapped[bytes] = mapped_column(deferred=True)
+    cells: Mapped[bytes] = mapped_column(deferred=True)
+    """Which are active, and where the columns stand."""
     created_at: Mapped[Now]
 
 
@@ -137,7 +138,6 @@ class StudyRow(Row):
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
     number: Mapped[Serial]
     owner_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
-    model_id: Mapped[UUID] = mapped_column(ForeignKey("models.id"), index=True)
     continues: Mapped[UUID | None] = mapped_column(ForeignKey("studies.id", ondelete="SET NULL"), index=True)
     idempotency_key: Mapped[str | None]
     pool: Mapped[str]
@@ -145,18 +145,22 @@ class StudyRow(Row):
     document: Mapped[Json]
     state: Mapped[str]
     stop_reason: Mapped[str | None]
+    verdict: Mapped[str | None]
     error: Mapped[str | None]
     log: Mapped[Log] = mapped_column(deferred=True)
     simulator: Mapped[Json | None]
-    base_key: Mapped[str | None]
+    reservoir: Mapped[str | None]
+    """The blob of the reservoir's state at `start`, as the mean of the realisations."""
     base_npv: Mapped[float | None]
+    budget: Mapped[int]
     iterations: Mapped[Zero]
     run: Mapped[Zero]
     cached: Mapped[Zero]
     failed: Mapped[Zero]
     initial: Mapped[Json | None]
     best: Mapped[Json | None]
-    best_number: Mapped[int | None]
+    best_number: Mapped[Zero]
+    """The best plan's last evaluation, or 0 if it drills nothing."""
     notes: Mapped[Lines]
     passed_over: Mapped[Lines]
     study_warnings: Mapped[Lines]
@@ -168,12 +172,23 @@ class StudyRow(Row):
     owner: Mapped[UserRow] = relationship(lazy="joined", innerjoin=True)
 
 
+class RealisationRow(Row):
+    __tablename__ = "realisations"
+    study_id: Mapped[UUID] = mapped_column(_part_of("studies.id"), primary_key=True)
+    number: Mapped[int] = mapped_column(primary_key=True)
+    """From 0."""
+    model_id: Mapped[UUID] = mapped_column(ForeignKey("models.id"), index=True)
+    base_key: Mapped[str | None]
+
+
 class EvaluationRow(Row):
-    """A plan that a study has asked the value of."""
+    """A plan on one realisation, that a study has asked the value of."""
 
     __tablename__ = "evaluations"
     study_id: Mapped[UUID] = mapped_column(_part_of("studies.id"), primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
+    plan_number: Mapped[int]
+    realisation: Mapped[int]
     batch: Mapped[int]
     iteration: Mapped[int]
     role: Mapped[str]
@@ -182,6 +197,8 @@ class EvaluationRow(Row):
     state: Mapped[str]
     npv: Mapped[float | None]
     increment: Mapped[float | None]
+    plan_npv: Mapped[float | None]
+    """Over all realisations. It stands on the last evaluation of a plan that the study could drill."""
     oil_cuts: Mapped[list[list[float | None]]] = mapped_column(JSONB, default=list)
     seconds: Mapped[float | None]
     error: Mapped[str | None]

@@ -1,9 +1,12 @@
-"""What the page and the report draw."""
+"""What explains a study's result: maps, forecasts, the parts of the gain, and the value at other prices."""
 
 from datetime import date
+from typing import Any
 
+from study.economics import Economics
 from study.model import ExistingWell
 from study.plan import Column
+from study.status import ValuedPlan
 from study.values import Frozen
 
 
@@ -13,6 +16,8 @@ class ColumnMap(Frozen):
     values: list[list[float | None]]
     """By [I - 1][J - 1]. Null where a column has no active cell."""
     wells: tuple[ExistingWell, ...]
+    allowed: list[list[bool]] | None = None
+    """By [I - 1][J - 1]: whether the study's constraints allow a well there, if it has any."""
 
 
 class Point(Frozen):
@@ -20,6 +25,7 @@ class Point(Frozen):
 
     number: int
     npv: float | None
+    """Of its plan, if this is the plan's last evaluation and the plan could be the study's best."""
     columns: list[Column]
     error: str | None
 
@@ -41,6 +47,17 @@ class Gain(Frozen):
     water_production: float
     water_injection: float
     drilling: float
+    monthly_cost: float
+    risk: float
+    """What the study's `risk` measure takes off the mean."""
+
+
+class BreakEven(Frozen):
+    """The oil price, the same in every year, at which a plan's increment is zero."""
+
+    oil_price: float
+    pays_above: bool
+    """False for a plan that loses oil, and so pays only below that price."""
 
 
 class Layer(Frozen):
@@ -63,17 +80,23 @@ class WellAnalysis(Frozen):
     """Its share, by its own oil, of what the existing wells lose."""
     water: float
     injected: float
+    cost: float
+    """Of drilling and completing it."""
+    last_flow: date | None
+    """The latest in any realisation. Null if it never flows."""
     layers: list[Layer]
 
 
 class Analysis(Frozen):
-    """Why the best plan earns what it does."""
+    """Why the best plan earns what it does. Volumes and cash are the means of the realisations."""
 
     npv: float
     increment: float
     gain: Gain
     payback: date | None
     """The end of the month from which the plan's cumulative cash stays above that without new wells."""
+    break_even: BreakEven | None
+    """Null if the increment has one sign at every price."""
     existing_wells_oil: float
     """The change in the oil of the existing wells."""
     wells: list[WellAnalysis]
@@ -82,3 +105,22 @@ class Analysis(Frozen):
     rate_unit: str
     with_wells: Forecast
     without_wells: Forecast
+
+
+class NewPrices(Frozen):
+    economics: dict[str, Any]
+    """The keys of the study's `economics` to change. All others keep their values."""
+
+
+class Revaluation(Frozen):
+    """A study's stored volumes at other prices. Nothing is simulated, and the study stays as it is."""
+
+    economics: Economics
+    base_npv: float
+    best: ValuedPlan
+    """The study's own best plan."""
+    break_even: BreakEven | None
+    better: ValuedPlan | None
+    """The best of the study's other plans, if that is now worth more."""
+    verdict: str | None
+    """On the better of the two."""

@@ -25,10 +25,9 @@ def continued(study: Study, stop_reason: str | None, best: Plan | None, change: 
     )
     wells = study.wells
     if best and not takes_same_path:
-        wells = tuple(
-            well.model_copy(update={"at": placed.at, "completion": placed.completion})
-            for well, placed in zip(wells, best, strict=True)
-        )
+        drilled = {placed.name: placed.model_dump() for placed in best}
+        undrilled = {"completion": (0.0,) * len(best[0].completion)}
+        wells = tuple(well.model_copy(update=drilled.get(well.name, undrilled)) for well in wells)
     return study.model_copy(
         update={"name": change.name or study.name, "optimizer": optimizer, "wells": wells}
     )

@@ -1,14 +1,22 @@
 """The study document: what a user asks for."""
 
 import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+from pydantic import AfterValidator, Field, Tag, field_validator, model_validator
 
-from study.values import AnyCase, AsFraction, AsNumber, Day, Frozen
+from study.constraints import Constraints
+from study.economics import Economics, Money
+from study.errors import Fault, InputError
+from study.plan import Plan, plans_to_settle
+from study.risk import Risk
+from study.values import AnyCase, AsNumber, Count, Day, Eta, Frozen, Span, by_shape
 
 MAX_STUDY_BYTES = 1 << 20
 MAX_WELLS = 100
+MAX_REALISATIONS = 500
 
 
 def _deck_name(name: str) -> str:
@@ -26,49 +34,16 @@ def _printable(text: str) -> str:
     return text.strip()
 
 
-def _ordered(span: tuple[int, int]) -> tuple[int, int]:
-    if span[0] > span[1]:
-        raise ValueError(f"must be [low, high], not {list(span)}")
-    return span
-
-
 Text = Annotated[str, Field(max_length=1000), AfterValidator(_printable)]
 DeckName = Annotated[str, AfterValidator(_deck_name)]
-Money = Annotated[float, Field(ge=0, le=1e15), AsNumber]
+Name = Annotated[Text, Field(min_length=1)]
+Models = Annotated[
+    Annotated[Name, Tag("<one>")]
+    | Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_REALISATIONS), Tag("<list>")],
+    by_shape("<list>"),
+]
 Positive = Annotated[float, Field(gt=0, le=1e15), AsNumber]
-Eta = Annotated[float, Field(ge=0, le=1), AsFraction]
-Count = Annotated[int, Field(ge=1, le=1_000_000), AsNumber]
-Span = Annotated[tuple[Count, Count], AfterValidator(_ordered)]
 Strategy = Literal["sequential", "simultaneous", "location", "completion"]
-
-
-class Economics(Frozen):
-    """Prices and costs, all in one currency."""
-
-    oil_price: Money
-    """Income for each unit of oil."""
-    water_production_cost: Money = 0
-    """Cost of each unit of water produced."""
-    water_injection_cost: Money = 0
-    """Cost of each unit of water injected."""
-    gas_price: Money = 0
-    """Income for each Mscf of gas if the volume unit is stb, or else for each volume unit."""
-    well_cost: Money = 0
-    """Cost of each new well, paid at `start`."""
-    discount_rate: Annotated[float, Field(ge=0), AsFraction] = 0
-    """Yearly rate as a fraction: 0.1 is 10 %."""
-    volume_unit: Annotated[Literal["stb", "sm3"], AnyCase] | None = None
-    """The unit that the prices are for, `stb` or `sm3`. Default: the deck's."""
-
-    @field_validator("discount_rate")
-    @classmethod
-    def _is_a_fraction(cls, rate: float) -> float:
-        if rate >= 1:
-            raise ValueError(
-                f"{rate:g} would be {100 * rate:g} % a year; the rate is a fraction, so for {rate:g} % "
-                f"write {rate / 100:g}"
-            )
-        return rate
 
 
 class Well(Frozen):
@@ -90,10 +65,15 @@ class Well(Frozen):
     """Diameter of the bore. Default: 0.2 m."""
     group: DeckName | None = None
     """The group that the well joins. Default: a new group."""
+    optional: bool = False
+    """Drill it only if it pays. A study with such a well also reports each well's contribution."""
+    cost: Money | None = None
+    """This well's own `economics.well_cost`."""
     at: tuple[Count, Count] | None = None
     """Starting column [I, J], from 1. Default: from the remaining-oil map."""
     completion: tuple[Eta, ...] | None = None
-    """Starting open fraction of each layer of the grid, from 0 (shut) to 1. Default: all open."""
+    """Starting open fraction of each layer of the grid, from 0 (shut) to 1. An optional well with all
+    shut starts undrilled. Default: all open."""
     i_range: Span | None = None
     """Inclusive bounds on I. Default: the whole grid."""
     j_range: Span | None = None
@@ -105,6 +85,10 @@ class Well(Frozen):
     def rates(self) -> dict[str, float]:
         given = {"liquid_rate": self.liquid_rate, "oil_rate": self.oil_rate, "water_rate": self.water_rate}
         return {key: rate for key, rate in given.items() if rate is not None}
+
+    @property
+    def starts_drilled(self) -> bool:
+        return not self.optional or self.completion is None or any(self.completion)
 
     @model_validator(mode="after")
     def _has_one_control(self) -> Self:
@@ -128,8 +112,11 @@ class OptimizerOptions(Frozen):
     """Ng: the number of gradients that SPSA averages, at two simulations each."""
     batch: Annotated[int, Field(ge=1, le=500), AsNumber] | None = None
     """The plans that `guided` simulates at once. Default: from 4, growing to 16 as the study goes on."""
+    screening: bool = True
+    """`guided` tries plans on a few realisations, and runs only the promising ones on all."""
     max_simulations: Count = 500
-    """A hard cap on the distinct plans valued, cached or not. Runs without new wells do not count."""
+    """A hard cap on the distinct pairs of plan and realisation that are valued, cached or not. Runs without new
+    wells do not count."""
     max_iterations: Count | None = None
     """Stop after this many accepted steps. Default: 100 for `spsa`, and no limit for `guided`."""
     max_blocked: Annotated[int, Field(ge=1, le=1000), AsNumber] = 10
@@ -155,8 +142,11 @@ class Study(Frozen):
 
     name: Text | None = None
     """A label. Default: the name of the study file, or of the deck."""
-    model: Annotated[Text, Field(min_length=1)]
-    """In a file: the deck's path, relative to the file. Over HTTP: a model's id."""
+    model: Models
+    """In a file: the deck's path, relative to the file. Over HTTP: a model's id. A list gives equally likely
+    realisations, and so does a path with `*`, `?` or `**`."""
+    realisation_names: tuple[Name, ...] | None = None
+    """A label for each realisation. Default: its path, or over HTTP its deck's name."""
     start: Day | None = None
     """The day the new wells open. Default: the end of the deck's schedule."""
     end: Day | None = None
@@ -165,19 +155,71 @@ class Study(Frozen):
     """Prices and costs."""
     wells: Annotated[tuple[Well, ...], Field(min_length=1, max_length=MAX_WELLS)]
     """The new wells."""
+    constraints: Constraints = Constraints()
+    """Where wells may stand, and the completions that may be made."""
+    risk: Risk = "mean"
+    """How the realisations' increments become the one that is maximised: `mean`, or one of these two keys."""
     optimizer: OptimizerOptions = OptimizerOptions()
     """The method and its limits."""
     simulation: SimulationOptions = SimulationOptions()
     """How Flow is run."""
 
-    @field_validator("model", mode="before")
-    @classmethod
-    def _is_one_model(cls, model: object) -> object:
-        if not isinstance(model, list):
-            return model
-        if len(model) != 1:
-            raise ValueError(f"lists {len(model)} realisations, and a study takes exactly one")
-        return model[0]
+    @property
+    def models(self) -> tuple[str, ...]:
+        """One for each realisation."""
+        return (self.model,) if isinstance(self.model, str) else self.model
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """Of the realisations."""
+        return self.realisation_names or self.models
+
+    @property
+    def has_optional_wells(self) -> bool:
+        return any(well.optional for well in self.wells)
+
+    @property
+    def budget(self) -> int:
+        """The most simulations that it can come to."""
+        if self.optimizer.method != "none":
+            return self.optimizer.max_simulations
+        plans = 1 + plans_to_settle(len(self.wells), sum(well.optional for well in self.wells))
+        return min(self.optimizer.max_simulations, plans * len(self.models))
+
+    def could_drill(self, plan: Plan) -> bool:
+        """A plan that lacks a well that is not optional is run only to learn what that well contributes."""
+        drilled = {well.name for well in plan}
+        return all(well.optional or well.name in drilled for well in self.wells)
+
+    @contextmanager
+    def about_realisation(self, index: int) -> Iterator[None]:
+        """If there are several, a fault of one deck says which."""
+        try:
+            yield
+        except InputError as error:
+            if len(self.models) == 1:
+                raise
+            causes = (fault.cause if fault.where == "model" else fault for fault in error.faults)
+            raise InputError(
+                *(Fault(f"model[{index}]", f"in {self.names[index]}: {cause}") for cause in causes)
+            ) from None
+
+    def of_models(self, models: Sequence[str], names: Sequence[str]) -> Self:
+        """The same study of these realisations, which get these names unless it has its own."""
+        if self.realisation_names and len(self.realisation_names) != len(models):
+            raise InputError.at(
+                "realisation_names", f"has {len(self.realisation_names)}, but `model` has {len(models)}"
+            )
+        if len(models) > MAX_REALISATIONS:
+            raise InputError.at(
+                "model", f"gives {len(models):,} realisations, and the limit is {MAX_REALISATIONS}"
+            )
+        if len(models) == 1:
+            return self.model_copy(update={"model": models[0]})
+        names = [f"{name} [{n}]" if names.count(name) > 1 else name for n, name in enumerate(names)]
+        return self.model_copy(
+            update={"model": tuple(models), "realisation_names": self.realisation_names or tuple(names)}
+        )
 
     @field_validator("wells")
     @classmethod

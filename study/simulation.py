@@ -1,8 +1,9 @@
 """A simulation: the order that a worker is given, and what it returns."""
 
 import hashlib
+from collections.abc import Sequence
 from datetime import date
-from typing import Literal
+from typing import Literal, Self
 
 from study.model import SimulatorId
 from study.plan import Column, Plan
@@ -22,9 +23,14 @@ class NewWell(Frozen):
     rate: float | None
     bhp: float | None
     diameter: float
+    max_water_cut: float | None = None
     at: Column
     connections: tuple[tuple[int, float], ...]
     """(K, eta) of each active cell that the well may open."""
+
+    @property
+    def open_layers(self) -> list[int]:
+        return [k for k, eta in self.connections if eta]
 
 
 class Order(Frozen):
@@ -76,11 +82,21 @@ class WellOutcome(Frozen):
     oil: float = 0
     water: float = 0
     injected: float = 0
+    flows_until: float = 0
+    """Days from `start` to the end of the last time step in which it flowed."""
     held_by_bhp: float = 0
     """The fraction of the time in which its BHP limit kept it from its rate."""
     held_by_group: float = 0
     """The fraction of the time in which a group's limit controlled it."""
     layers: tuple[LayerVolumes, ...] = ()
+
+    @classmethod
+    def mean(cls, name: str, outcomes: Sequence["Outcome"]) -> Self:
+        """Over the realisations, without layers, and flowing for as long as it does in any."""
+        own = [well for outcome in outcomes for well in outcome.wells if well.name == name]
+        keys = ("oil", "water", "injected", "held_by_bhp", "held_by_group")
+        means = {key: sum(getattr(well, key) for well in own) / len(outcomes) for key in keys}
+        return cls(name=name, flows_until=max((well.flows_until for well in own), default=0), **means)
 
 
 class Baseline(Frozen):

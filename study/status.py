@@ -9,6 +9,7 @@ from pydantic.config import JsonDict
 
 from study.model import SimulatorId
 from study.plan import Plan
+from study.risk import Spread
 from study.values import Frozen
 
 
@@ -40,10 +41,14 @@ class Role(StrEnum):
     STEP = "step"
     SURVEY = "survey"
     SEARCH = "search"
+    CONFIRMATION = "confirmation"
+    """A plan that did well on a few realisations is run on more."""
+    CONTRIBUTION = "contribution"
+    """A plan is run without one of its wells."""
 
 
 class Counts(Frozen):
-    """The three add up to the plans counted against `max_simulations`."""
+    """The three add up to the pairs of plan and realisation counted against `max_simulations`."""
 
     run: int = 0
     cached: int = 0
@@ -54,11 +59,20 @@ class Counts(Frozen):
         return self.run + self.cached + self.failed
 
 
-class ValuedPlan(Frozen):
+class PlanValue(Frozen):
     npv: float
     increment: float
-    """`npv` less the NPV without new wells."""
+    """`npv` less the NPV without new wells. Over realisations, it is the study's `risk` measure of their own."""
     wells: Plan
+    """Those that are drilled."""
+
+
+class ValuedPlan(PlanValue):
+    spread: Spread | None = None
+    """Set if there are several realisations."""
+    contributions: dict[str, float | None] | None = None
+    """What the increment would lose without each well. Set for the best plan of a finished study with optional
+    wells. Null for a well if the run without it failed, or was beyond the budget."""
 
 
 _EXAMPLE_PLAN: JsonDict = {
@@ -75,16 +89,19 @@ class Status(Frozen):
     name: str
     owner: str
     model: UUID
+    """That of the first realisation, if there are several."""
     continues: UUID | None
     """The study that this one goes on from."""
     state: State
     stop_reason: StopReason | None
+    verdict: str | None
+    """Once it has finished: that drilling nothing is best, or which optional wells are not worth drilling."""
     error: str | None
     waiting: str | None
     """What the study lacks in order to go on."""
     simulator: SimulatorId | None = Field(examples=[{"engine": "wheel", "version": "2026.4"}])
     base_npv: float | None = Field(examples=[-5_100_000.0])
-    """The NPV without new wells."""
+    """The NPV without new wells, as the mean of the realisations."""
     iterations: int
     """Accepted steps."""
     simulations: Counts
@@ -93,7 +110,7 @@ class Status(Frozen):
     """The time that the rest of the budget would take at the pace so far. A study may stop sooner."""
     initial: ValuedPlan | None
     best: ValuedPlan | None = Field(examples=[_EXAMPLE_PLAN])
-    """The best plan simulated so far."""
+    """The best plan that has so far been simulated on every realisation."""
     notes: tuple[str, ...]
     """How the deck was run: the choice of simulator, an added gas phase, restarts or full runs."""
     passed_over: tuple[str, ...]
@@ -104,18 +121,24 @@ class Status(Frozen):
     finished_at: datetime | None
 
 
-class Iteration(ValuedPlan):
+class Iteration(PlanValue):
     """The plan that the method stood on after an accepted step. Number 0 is the starting plan."""
 
     number: int
     simulations: int
-    """Plans valued until then."""
+    """Those counted until then."""
     best_npv: float
-    """The best of those, which may be a plan that was only tried for a gradient."""
+    """Of the best plan until then, which may be one that was only tried for a gradient."""
 
 
 class Evaluation(Frozen):
+    """A plan on one realisation, whose own `npv` and `increment` these are."""
+
     number: int
+    plan_number: int
+    """The same for the evaluations of one plan."""
+    realisation: int
+    """The index in the study's `model`, from 0."""
     iteration: int
     """The iteration that the plan was tried for."""
     role: Role

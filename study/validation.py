@@ -1,5 +1,6 @@
 """Turn plain data into a document, or into faults that name the key and the cause."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
@@ -15,6 +16,7 @@ _CAUSES = {
     "model_type": "must be a mapping of keys to values",
     "tuple_type": "must be a list",
     "string_type": "must be text",
+    "bool_parsing": "must be true or false",
     "int_from_float": "must be a whole number",
 }
 
@@ -36,7 +38,13 @@ def validate(kind: type[Document], data: object) -> Document:
 
 def key_path(location: Iterable[int | str]) -> str:
     """('wells', 1, 'at') is written wells[1].at."""
-    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+    parts = _own(location)
+    return "".join(f"[{part}]" if isinstance(part, int) else f".{part}" for part in parts).lstrip(".")
+
+
+def _own(location: Iterable[int | str]) -> list[int | str]:
+    """Without pydantic's marks for the shape of a value and for a mapping's key."""
+    return [part for part in location if part not in ("<one>", "<list>", "<mapping>", "[key]")]
 
 
 def _cause(kind: type[BaseModel], error: Mapping[str, Any]) -> str:
@@ -48,7 +56,7 @@ def _cause(kind: type[BaseModel], error: Mapping[str, Any]) -> str:
         return _CAUSES["missing"]
     cause = _CAUSES.get(error["type"]) or error["msg"].replace("Input should", "must")
     if error["type"] in ("too_short", "too_long"):
-        return cause.replace("Tuple should", "must").replace(" after validation", "")
+        return re.sub(r"^\w+ should", "must", cause).replace(" after validation", "")
     if not error["loc"]:
         cause = f"the document {cause}"
     return f"{cause}, but is empty" if error["input"] is None else f"{cause}, not {error['input']!r:.60}"
@@ -56,7 +64,7 @@ def _cause(kind: type[BaseModel], error: Mapping[str, Any]) -> str:
 
 def _unknown_key(kind: type[BaseModel], location: tuple[int | str, ...]) -> str:
     keys = dict(_keys_by_section(kind))
-    section = tuple(part for part in location[:-1] if isinstance(part, str))
+    section = tuple(part for part in _own(location[:-1]) if isinstance(part, str))
     typed = str(location[-1]).lower()
     for other, names in keys.items():
         if typed in names and typed not in keys[section]:

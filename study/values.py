@@ -5,7 +5,7 @@ import re
 from datetime import date
 from typing import Annotated
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Discriminator, Field
 
 _MONTHS = "january february march april may june july august september october november december"
 _ECLIPSE_MONTHS = {"mai": 5, "jly": 7, "okt": 10, "des": 12}
@@ -87,7 +87,33 @@ def _read_choice(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _is_a_pair(span: object) -> object:
+    if isinstance(span, list | tuple) and len(span) != 2:
+        raise ValueError(f"must be two numbers, the first and the last, but has {len(span)}")
+    return span
+
+
+def _ordered(span: tuple[int, int]) -> tuple[int, int]:
+    if span[0] > span[1]:
+        raise ValueError(f"must be [low, high], not {list(span)}")
+    return span
+
+
+def by_shape(*others: str) -> Discriminator:
+    """For a key that takes "<one>" value, or else a "<list>" or a "<mapping>": only the shape given is checked."""
+
+    def shape(value: object) -> str:
+        is_mapping = isinstance(value, dict | BaseModel)
+        found = "<list>" if isinstance(value, list | tuple) else "<mapping>" if is_mapping else "<one>"
+        return found if found in others else "<one>"
+
+    return Discriminator(shape)
+
+
 AsNumber = BeforeValidator(_read_number)
 AsFraction = BeforeValidator(_read_fraction)
 AnyCase = BeforeValidator(_read_choice)
 Day = Annotated[date, BeforeValidator(_read_date)]
+Eta = Annotated[float, Field(ge=0, le=1), AsFraction]
+Count = Annotated[int, Field(ge=1, le=1_000_000), AsNumber]
+Span = Annotated[tuple[Count, Count], BeforeValidator(_is_a_pair), AfterValidator(_ordered)]

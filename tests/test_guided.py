@@ -5,11 +5,12 @@ import csv
 import numpy as np
 import pytest
 
-from optimizer.protocol import Trial
+from optimizer.ledger import Ledger
+from optimizer.protocol import Evaluated
 from optimizer.search import search
 from study.document import OptimizerOptions
 from study.plan import Placement
-from tests.harness.landscapes import bowl, drive, optimise, space
+from tests.harness.landscapes import bowl, drive, evaluated, optimise, space
 from worker.replay import Replay
 
 
@@ -47,10 +48,10 @@ def test_twenty_wells_and_a_hundred_layers_are_improved():
 
 
 def test_layers_that_made_water_are_shut_at_once():
-    method = search(space((5, 5), grid=(9, 9, 40)), OptimizerOptions(strategy="completion"))
-    [start] = next(method).plans()
+    method = search(space((5, 5), grid=(9, 9, 40)), OptimizerOptions(strategy="completion"), Ledger())
+    [start] = next(method).pairs()
     cuts = [0.02 if 10 <= k < 25 else 0.8 for k in range(40)]
-    first = method.send([Trial(start, 1.0, [cuts])]).plans()[0]
+    first = method.send([Evaluated(start, 1.0, [cuts])]).pairs()[0].plan
     assert first[0].completion == tuple(float(cut > 0.5) for cut in cuts)
 
 
@@ -76,22 +77,23 @@ def test_a_larger_budget_takes_the_same_path():
 
 def test_a_replay_chooses_nothing_and_goes_on_the_same(monkeypatch):
     where, options = space(None, None), OptimizerOptions(max_simulations=60)
-    course = drive(search(where, options), bowl)
-    replay = Replay(where, options, base_npv=0)
+    course = drive(search(where, options, Ledger()), bowl)
+    replay = Replay(where, options, Ledger(), base_npv=0)
     with monkeypatch.context() as patched:
         patched.delattr("optimizer.guided.method._Course._choose")
         for batch in course.batches[:-2]:
-            replay.tell([Trial(plan, bowl(plan)) for plan in batch.plans])
-    assert replay.upcoming() == course.batches[-2]
+            replay.tell(replay.batches, evaluated(batch.plans, map(bowl, batch.plans)))
+    role, pairs = replay.upcoming()
+    assert (role, [pair.plan for pair in pairs]) == course.batches[-2]
 
 
 def test_stored_plans_win_over_those_that_would_be_chosen_now():
     where = space((2, 20))
-    replay = Replay(where, OptimizerOptions(strategy="location"), base_npv=0)
+    replay = Replay(where, OptimizerOptions(strategy="location"), Ledger(), base_npv=0)
     stored = [
         (Placement(name="W0", at=at, completion=(1, 1, 1)),) for at in ((2, 20), (15, 8), (3, 3), (9, 9))
     ]
     for batch in (stored[:1], stored[1:]):
-        replay.tell([Trial(plan, bowl(plan)) for plan in batch])
+        replay.tell(replay.batches, evaluated(batch, map(bowl, batch)))
     assert replay.iterations[-1].wells == stored[1]
-    assert not set(replay.upcoming().plans) & set(stored)
+    assert not {pair.plan for pair in replay.upcoming()[1]} & set(stored)

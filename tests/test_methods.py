@@ -6,7 +6,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from optimizer.start import starting_plan
-from study.errors import InputError
 from tests.harness.landscapes import bowl, optimise, space
 
 STRATEGIES = ["sequential", "simultaneous", "location", "completion"]
@@ -84,8 +83,3 @@ def test_wells_without_a_column_start_apart_in_the_richest_oil():
     first, second = (well.at for well in starting_plan(space(None, None, oil=oil)))
     assert first == (17, 17)
     assert second == pytest.approx((4, 5), abs=1)
-
-
-def test_more_wells_than_columns_is_an_error_that_names_the_well():
-    with pytest.raises(InputError, match="well W2: other wells take every column"):
-        starting_plan(space(None, None, None, grid=(2, 1, 1)))

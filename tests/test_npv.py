@@ -3,12 +3,16 @@ from datetime import date
 import pytest
 
 from reservoir.calendar import month_ends
-from reservoir.npv import npv
-from study.document import Economics
+from reservoir.npv import Drilled, Tariff
+from study.economics import Economics
 from study.simulation import Volumes
 from tests.harness import decks
 
 VOLUMES = Volumes(days=(365, 730), oil=(100, 50), gas=(1000, 0), water=(10, 40), injected=(120, 100))
+
+
+def tariff(economics, deck="FIELD", start=date(2021, 1, 1)):
+    return Tariff(economics, deck, start, VOLUMES.days)
 
 
 def test_npv_of_a_case_worked_by_hand():
@@ -17,11 +21,10 @@ def test_npv_of_a_case_worked_by_hand():
         gas_price=2,
         water_production_cost=10,
         water_injection_cost=5,
-        well_cost=1000,
         discount_rate=0.25,
     )
     # (7000 + 2000 - 100 - 600) / 1.25 + (3500 - 400 - 500) / 1.5625 - 2 * 1000
-    assert npv(VOLUMES, economics, "FIELD", new_wells=2) == pytest.approx(6640 + 1664 - 2000)
+    assert tariff(economics).npv(VOLUMES, [Drilled(1000, 730)] * 2) == pytest.approx(6640 + 1664 - 2000)
 
 
 @pytest.mark.parametrize(
@@ -34,7 +37,9 @@ def test_npv_of_a_case_worked_by_hand():
 )
 def test_volumes_are_converted_to_the_unit_of_the_prices(deck, unit, barrels_or_cubes, gas):
     economics = Economics(oil_price=1, gas_price=1, volume_unit=unit)
-    assert npv(VOLUMES, economics, deck, 0) == pytest.approx(150 * barrels_or_cubes + 1000 * gas, rel=1e-6)
+    assert tariff(economics, deck).npv(VOLUMES) == pytest.approx(
+        150 * barrels_or_cubes + 1000 * gas, rel=1e-6
+    )
 
 
 def test_months_are_counted_from_start_and_the_last_may_be_short():

@@ -3,8 +3,10 @@
 import pytest
 
 from reservoir.cautions import study_cautions
+from reservoir.checks import check
 from reservoir.intake import take_in
 from reservoir.setting import Setting
+from reservoir.sites import Sites
 from study.document import Study
 from study.errors import InputError
 from study.plan import Placement
@@ -16,7 +18,7 @@ from tests.harness.decks import well
 def setting(tmp_path_factory, wheel):
     folder = tmp_path_factory.mktemp("model")
     model = take_in(decks.read(decks.write(folder, decks.OIL_WATER), folder), [wheel], folder)
-    return lambda **changes: Setting(Study.model_validate(decks.study(**changes)), model)
+    return lambda **changes: Setting(Study.model_validate(decks.study(**changes)), [model])
 
 
 @pytest.mark.parametrize(
@@ -25,7 +27,7 @@ def setting(tmp_path_factory, wheel):
         ({"wells": [well(at=[9, 2])]}, r"wells\[0\].at: column \(9, 2\) is outside the grid of 8 by 6"),
         (
             {"wells": [well(at=[8, 1])]},
-            r"column \(8, 1\) has no active cell; the nearest that has is \(7, 1\)",
+            r"column \(8, 1\) has no active cell; the nearest that it may have is \(7, 1\)",
         ),
         ({"wells": [well(at=[7, 1], layers=[1, 2])]}, r"has no active cell in layers \[1, 2\]"),
         ({"wells": [well(i_range=[4, 6])]}, r"wells\[0\].at: .* outside the well's own i_range"),
@@ -42,16 +44,16 @@ def setting(tmp_path_factory, wheel):
 )
 def test_a_study_that_does_not_fit_its_deck_is_refused(setting, changes, message):
     with pytest.raises(InputError, match=message):
-        setting(**changes).check()
+        check(setting(**changes))
 
 
 def test_the_open_columns_leave_out_inactive_ones_and_existing_wells(setting):
     plain = setting()
-    assert plain.open_columns(plain.study.wells[0]).sum() == 48 - 1 - 2
+    assert Sites(plain).open_columns(plain.study.wells[0]).sum() == 48 - 1 - 2
 
 
 def test_a_well_is_written_with_its_defaults_and_only_in_active_cells(setting):
-    [new] = setting().new_wells((Placement(name="N1", at=(7, 1), completion=(1, 1, 0.5)),))
+    [new] = setting().new_wells((Placement(name="N1", at=(7, 1), completion=(1, 1, 0.5)),), 0)
     assert (new.group, new.diameter, new.control, new.connections) == ("INFILL", 0.2, "LRAT", ((3, 0.5),))
 
 

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 from reservoir.base_run import BaseRun, run_base
 from reservoir.deck.deck import Deck
+from reservoir.deck.sources import file_at
 from reservoir.flow import Flow
 from reservoir.folders import Cache, scratch_folder
 from reservoir.simulation import Simulation
 from reservoir.simulators import Simulator
 from store import blobs, models
 from store.database import Database
+from study.digest import digest_of
 from study.settings import Settings
 from study.simulation import RECIPE, Baseline, Order, Outcome
 
@@ -46,7 +48,7 @@ class Bench:
             deck = _load_deck(held.enter_context(entry))
             simulation = Simulation(order, deck, flow, held.enter_context(scratch_folder(self._data_dir)))
             if not order.wells:
-                yield _product_of(run_base(simulation))
+                yield product_of(run_base(simulation))
             elif digest := order.history:
                 entry = self._cache.entry(f"history-{digest}", lambda to: self._fetch(digest, to / _HISTORY))
                 yield Product(simulation.run_plan(order.wells, held.enter_context(entry) / _HISTORY), {})
@@ -64,11 +66,8 @@ class Bench:
             blobs.get(session, digest, file)
 
 
-def _product_of(run: BaseRun) -> Product:
-    digests = {}
-    for path in filter(None, (run.state, run.history)):
-        with path.open("rb") as file:
-            digests[path] = blobs.digest_of(file)
+def product_of(run: BaseRun) -> Product:
+    digests = {path: digest_of(file_at(path).open) for path in (run.state, run.history) if path}
     baseline = Baseline(
         state=digests[run.state],
         history=digests[run.history] if run.history else None,

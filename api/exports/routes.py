@@ -12,7 +12,7 @@ from sqlalchemy import select
 from api.access import Caller, TheService
 from api.exports.report import report_html, report_policy
 from api.exports.spreadsheet import evaluations_csv
-from api.findings import Findings
+from api.findings import Findings, Realisation
 from api.models import ModelDescription
 from api.problems import problems
 from api.studies import find_study
@@ -37,13 +37,15 @@ def _attachment(name: str) -> dict[str, str]:
 
 
 @router.get("/infill.inc", responses=_gives("text/plain", 409))
-def get_include(study_id: UUID, service: TheService, caller: Caller) -> Response:
+def get_include(
+    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0
+) -> Response:
     """The schedule keywords of the best plan, with a comment on where to include them."""
     with service.database.transaction() as session:
         findings = Findings(session, find_study(session, caller, study_id))
-        return Response(
-            include_file(findings.setting, findings.best), 200, _attachment("infill.inc"), "text/plain"
-        )
+        findings.model(realisation)
+        text = include_file(findings.setting, findings.best, realisation)
+    return Response(text, 200, _attachment("infill.inc"), "text/plain")
 
 
 @router.get("/evaluations.csv", responses=_gives("text/csv"))
@@ -70,10 +72,10 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
         data = {
             "status": studies.status(session, study),
             "document": study.document,
-            "model": ModelDescription.of(findings.model),
+            "model": ModelDescription.of(findings.models[0]),
             "iterations": [Iteration.model_validate(row, from_attributes=True) for row in iterations],
             "points": evaluations.points(session, study_id, 0, None),
-            "map": findings.map() if study.base_key else None,
+            "map": findings.map() if study.reservoir else None,
             "analysis": findings.analysis() if study.best else None,
         }
     headers = {**_attachment("report.html"), "Content-Security-Policy": report_policy()}
@@ -81,17 +83,17 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
 
 
 @router.get("/deck.zip", responses=_gives("application/zip", 409))
-def get_deck(study_id: UUID, service: TheService, caller: Caller) -> Response:
+def get_deck(study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0) -> Response:
     """The deck with the best plan in it, ready for Flow or ResInsight."""
     with service.intake, scratch_folder(service.settings.data_dir) as scratch:
         with service.database.transaction() as session:
             findings = Findings(session, find_study(session, caller, study_id))
-            setting, best, model = findings.setting, findings.best, findings.model
+            setting, best, model = findings.setting, findings.best, findings.model(realisation)
             main, files = models.fetch_deck(session, model.deck, scratch)
         (folder := scratch / "deck").mkdir()
         # It has no name, and so outlasts the folder for as long as it is being sent.
         archive = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
-        write_deck(setting, best, Deck.of_files(main, files, folder), model.name, archive)
+        write_deck(setting, best, realisation, Deck.of_files(main, files, folder), model.name, archive)
     return StreamingResponse(_sent(archive), 200, _attachment("deck.zip"), "application/zip")
 
 

@@ -11,16 +11,18 @@ _PLAIN = ("number", "iteration", "role", "state", "npv", "increment", "seconds")
 
 
 def evaluations_csv(setting: Setting, rows: Iterable[EvaluationRow]) -> bytes:
-    """In ASCII, which every spreadsheet reads alike. A plan without a value has empty cells."""
-    text = io.StringIO()
+    """In ASCII, which every spreadsheet reads alike. A missing value and a well not drilled have empty cells."""
+    text, study = io.StringIO(), setting.study
     sheet = csv.writer(text)
     variables = ["i", "j", *(f"eta_{k + 1}" for k in range(setting.model.facts.grid[2]))]
-    sheet.writerow(
-        [*_PLAIN, *(f"{well.name}_{name}" for well in setting.study.wells for name in variables), "error"]
-    )
+    of_wells = [f"{well.name}_{name}" for well in study.wells for name in variables]
+    of_ensemble = ["realisation", "plan_number", "plan_npv"] if len(study.models) > 1 else []
+    sheet.writerow([*_PLAIN, *of_ensemble, *of_wells, "error"])
     for row in rows:
-        plan = (value for well in row.wells for value in (*well["at"], *well["completion"]))
-        sheet.writerow([*(getattr(row, name) for name in _PLAIN), *plan, as_text(row.error or "")])
+        drilled = {well["name"]: (*well["at"], *well["completion"]) for well in row.wells}
+        plan = (value for well in study.wells for value in drilled.get(well.name, [None] * len(variables)))
+        whose = [as_text(study.names[row.realisation]), row.plan_number, row.plan_npv] if of_ensemble else []
+        sheet.writerow([*(getattr(row, name) for name in _PLAIN), *whose, *plan, as_text(row.error or "")])
     return text.getvalue().encode("ascii", "backslashreplace")
 
 

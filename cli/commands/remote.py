@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, Typer
+from typer import Argument, Option, Typer
 
 from cli.commands.options import AsJson, StudyFile, StudyId
 
@@ -104,6 +104,29 @@ def continue_study(
         show_queued(
             client, client.continue_study(client.whole_id(study), optimizer), wait=wait, as_json=as_json
         )
+
+
+@commands.command()
+def revalue(
+    study: StudyId,
+    changes: Annotated[
+        list[str], Argument(metavar="KEY=VALUE...", help="Keys of `economics`, as in oil_price=300.")
+    ],
+    local: Annotated[
+        bool, Option("--local", help="The study was made by `infillopt run` on this machine.")
+    ] = False,
+    as_json: AsJson = False,
+) -> None:
+    """Value a study's plans at other prices, simulating nothing."""
+    from cli.client import connect
+    from cli.display import show_revaluation
+    from cli.revalue import new_prices, revalue_locally
+
+    change = new_prices(changes)
+    if local:
+        return show_revaluation(revalue_locally(study, change), as_json=as_json)
+    with connect() as client:
+        return show_revaluation(client.revalue(client.whole_id(study), change), as_json=as_json)
 
 
 @commands.command()

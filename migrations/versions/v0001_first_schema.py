@@ -78,7 +78,7 @@ def upgrade() -> None:
             ),
             nullable=False,
         ),
-        sa.Column("active", sa.LargeBinary(), nullable=False),
+        sa.Column("cells", sa.LargeBinary(), nullable=False),
         sa.Column("created_at", sa.DateTime(timezone=True), server_default=sa.text("now()"), nullable=False),
         sa.ForeignKeyConstraint(["deck"], ["decks.digest"], name="models_deck_fkey"),
         sa.ForeignKeyConstraint(["owner_id"], ["users.id"], name="models_owner_id_fkey"),
@@ -99,24 +99,10 @@ def upgrade() -> None:
     )
     op.create_index("simulations_deck_index", "simulations", ["deck"], unique=False)
     op.create_table(
-        "tokens",
-        sa.Column("id", sa.Integer(), sa.Identity(always=False), nullable=False),
-        sa.Column("user_id", sa.Integer(), nullable=False),
-        sa.Column("digest", sa.Text(), nullable=False),
-        sa.Column("ends_with", sa.Text(), nullable=False),
-        sa.Column("created_at", sa.DateTime(timezone=True), server_default=sa.text("now()"), nullable=False),
-        sa.Column("revoked_at", sa.DateTime(timezone=True), nullable=True),
-        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name="tokens_user_id_fkey", ondelete="CASCADE"),
-        sa.PrimaryKeyConstraint("id", name="tokens_pkey"),
-        sa.UniqueConstraint("digest", name="tokens_digest_key"),
-    )
-    op.create_index("tokens_user_id_index", "tokens", ["user_id"], unique=False)
-    op.create_table(
         "studies",
         sa.Column("id", sa.Uuid(), nullable=False),
         sa.Column("number", sa.BigInteger(), sa.Identity(always=False), nullable=False),
         sa.Column("owner_id", sa.Integer(), nullable=False),
-        sa.Column("model_id", sa.Uuid(), nullable=False),
         sa.Column("continues", sa.Uuid(), nullable=True),
         sa.Column("idempotency_key", sa.Text(), nullable=True),
         sa.Column("pool", sa.Text(), nullable=False),
@@ -130,6 +116,7 @@ def upgrade() -> None:
         ),
         sa.Column("state", sa.Text(), nullable=False),
         sa.Column("stop_reason", sa.Text(), nullable=True),
+        sa.Column("verdict", sa.Text(), nullable=True),
         sa.Column("error", sa.Text(), nullable=True),
         sa.Column("log", sa.Text(), nullable=True),
         sa.Column(
@@ -139,8 +126,9 @@ def upgrade() -> None:
             ),
             nullable=True,
         ),
-        sa.Column("base_key", sa.Text(), nullable=True),
+        sa.Column("reservoir", sa.Text(), nullable=True),
         sa.Column("base_npv", sa.Double(), nullable=True),
+        sa.Column("budget", sa.Integer(), nullable=False),
         sa.Column("iterations", sa.Integer(), nullable=False),
         sa.Column("run", sa.Integer(), nullable=False),
         sa.Column("cached", sa.Integer(), nullable=False),
@@ -159,7 +147,7 @@ def upgrade() -> None:
             ),
             nullable=True,
         ),
-        sa.Column("best_number", sa.Integer(), nullable=True),
+        sa.Column("best_number", sa.Integer(), nullable=False),
         sa.Column("notes", sa.ARRAY(sa.Text()), nullable=False),
         sa.Column("passed_over", sa.ARRAY(sa.Text()), nullable=False),
         sa.Column("study_warnings", sa.ARRAY(sa.Text()), nullable=False),
@@ -171,18 +159,31 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(
             ["continues"], ["studies.id"], name="studies_continues_fkey", ondelete="SET NULL"
         ),
-        sa.ForeignKeyConstraint(["model_id"], ["models.id"], name="studies_model_id_fkey"),
         sa.ForeignKeyConstraint(["owner_id"], ["users.id"], name="studies_owner_id_fkey"),
         sa.PrimaryKeyConstraint("id", name="studies_pkey"),
         sa.UniqueConstraint("number", name="studies_number_key"),
         sa.UniqueConstraint("owner_id", "idempotency_key", name="studies_owner_id_idempotency_key_key"),
     )
     op.create_index("studies_continues_index", "studies", ["continues"], unique=False)
-    op.create_index("studies_model_id_index", "studies", ["model_id"], unique=False)
+    op.create_table(
+        "tokens",
+        sa.Column("id", sa.Integer(), sa.Identity(always=False), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("ends_with", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(timezone=True), server_default=sa.text("now()"), nullable=False),
+        sa.Column("revoked_at", sa.DateTime(timezone=True), nullable=True),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name="tokens_user_id_fkey", ondelete="CASCADE"),
+        sa.PrimaryKeyConstraint("id", name="tokens_pkey"),
+        sa.UniqueConstraint("digest", name="tokens_digest_key"),
+    )
+    op.create_index("tokens_user_id_index", "tokens", ["user_id"], unique=False)
     op.create_table(
         "evaluations",
         sa.Column("study_id", sa.Uuid(), nullable=False),
         sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("plan_number", sa.Integer(), nullable=False),
+        sa.Column("realisation", sa.Integer(), nullable=False),
         sa.Column("batch", sa.Integer(), nullable=False),
         sa.Column("iteration", sa.Integer(), nullable=False),
         sa.Column("role", sa.Text(), nullable=False),
@@ -191,6 +192,7 @@ def upgrade() -> None:
         sa.Column("state", sa.Text(), nullable=False),
         sa.Column("npv", sa.Double(), nullable=True),
         sa.Column("increment", sa.Double(), nullable=True),
+        sa.Column("plan_npv", sa.Double(), nullable=True),
         sa.Column("oil_cuts", postgresql.JSONB(), nullable=False),
         sa.Column("seconds", sa.Double(), nullable=True),
         sa.Column("error", sa.Text(), nullable=True),
@@ -227,6 +229,19 @@ def upgrade() -> None:
         ),
         sa.PrimaryKeyConstraint("study_id", name="queues_pkey"),
     )
+    op.create_table(
+        "realisations",
+        sa.Column("study_id", sa.Uuid(), nullable=False),
+        sa.Column("number", sa.Integer(), nullable=False),
+        sa.Column("model_id", sa.Uuid(), nullable=False),
+        sa.Column("base_key", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(["model_id"], ["models.id"], name="realisations_model_id_fkey"),
+        sa.ForeignKeyConstraint(
+            ["study_id"], ["studies.id"], name="realisations_study_id_fkey", ondelete="CASCADE"
+        ),
+        sa.PrimaryKeyConstraint("study_id", "number", name="realisations_pkey"),
+    )
+    op.create_index("realisations_model_id_index", "realisations", ["model_id"], unique=False)
     op.create_table(
         "jobs",
         sa.Column("id", sa.BigInteger(), sa.Identity(always=False), nullable=False),

@@ -14,6 +14,8 @@ from optimizer.protocol import Trial
 
 # The surrogate is fitted to the best and the latest plans only, which bounds its time and memory.
 _BEST_KEPT, _LATEST_KEPT, _FIRST_KEPT = 140, 80, 30
+# A plan far below the best is fitted only this closely, so that cliffs there do not roughen the top.
+_SLACK = 0.05
 _GENERATIONS = 4
 _OFFSPRING = 700
 _PARENTS = 40
@@ -27,27 +29,30 @@ class Chooser:
     features: Features
     moves: Moves
     trials: Sequence[Trial]
-    """At least two have a value."""
+    """At least two have a value, or an estimate of it. Those with none have failed."""
+    errors: Floats
+    """By trial: how far its value may be off."""
     seen: set[bytes]
 
     def choose(self, count: int, fixed: Plans, *, only_small_steps: bool) -> Plans:
         """Up to `count` new plans, of which the first are the `fixed` ones."""
-        valued = [trial for trial in self.trials if trial.value is not None]
-        ranked = sorted(range(len(valued)), key=lambda n: -(valued[n].value or 0))
-        numbers = range(len(valued))
-        kept = [
-            valued[n]
-            for n in dict.fromkeys([*ranked[:_BEST_KEPT], *numbers[-_LATEST_KEPT:], *numbers[:_FIRST_KEPT]])
-        ]
-        known = Plans.of([trial.plan for trial in kept])
-        surrogate = Surrogate(self.features, known, np.array([trial.value for trial in kept]))
+        space = self.moves.space
+        valued = [n for n, trial in enumerate(self.trials) if trial.value is not None]
+        ranked = sorted(valued, key=lambda n: -(self.trials[n].value or 0))
+        kept = list(dict.fromkeys([*ranked[:_BEST_KEPT], *valued[-_LATEST_KEPT:], *valued[:_FIRST_KEPT]]))
+        known = Plans.of([self.trials[n].plan for n in kept], space)
+        # In standard deviations, with the best at 0.
+        values = np.array([self.trials[n].value for n in kept], float)
+        unit = values.std() or 1
+        y = (values - values.max()) / unit
+        surrogate = Surrogate(self.features, known, y, np.hypot(_SLACK * y, self.errors[kept] / unit))
         seen = set(self.seen)
-        fixed = self._new(fixed, seen).take(slice(count))
+        fixed = fixed.unseen(space, seen).take(slice(count))
         best = known.take([0])
-        pool = self._new(self.moves.smallest_steps(best), seen)
+        pool = self.moves.smallest_steps(best).unseen(space, seen)
         pool = pool.take(self.moves.random.permutation(pool.size)[:_OFFSPRING])
         scores = self._scores(surrogate, pool)
-        offspring = self.moves.by_oil_cut(kept[0])
+        offspring = self.moves.by_oil_cut(self.trials[kept[0]])
         for generation in range(0 if only_small_steps and pool.size >= count else _GENERATIONS):
             parents = Plans.joined(best, best, known.take(slice(3)))
             if generation:
@@ -55,20 +60,14 @@ class Chooser:
                 offspring = self.moves.crossings(
                     Plans.joined(parents, known.take(slice(10))), _OFFSPRING // 3
                 )
-            offspring = self._new(
-                Plans.joined(offspring, self.moves.random_changes(parents, _OFFSPRING + count)), seen
-            )
-            pool, scores = (
-                Plans.joined(pool, offspring),
-                np.append(scores, self._scores(surrogate, offspring)),
-            )
+            changed = self.moves.random_changes(parents, _OFFSPRING + count)
+            offspring = Plans.joined(offspring, changed).unseen(space, seen)
+            pool = Plans.joined(pool, offspring)
+            scores = np.append(scores, self._scores(surrogate, offspring))
         # The very best are much alike, so half of the finalists are drawn from further down.
         order, half = np.argsort(-scores), max(_FINALISTS // 2, count)
         rows = np.append(order[:half], self.moves.random.permutation(order[half : 10 * half])[:half])
         return self._unlike(surrogate, Plans.joined(fixed, pool.take(rows)), count, fixed.size)
-
-    def _new(self, plans: Plans, seen: set[bytes]) -> Plans:
-        return plans.unseen(self.moves.space, seen)
 
     def _scores(self, surrogate: Surrogate, plans: Plans) -> Floats:
         if not plans.size:
@@ -102,8 +101,8 @@ class Chooser:
         ran = np.array([trial.value is not None for trial in latest])
         if ran.all():
             return np.zeros(plans.size)
-        describe = self.features.describe
-        votes = likeness(describe(plans), describe(Plans.of([trial.plan for trial in latest]))) ** 8
+        voters = Plans.of([trial.plan for trial in latest], self.moves.space)
+        votes = likeness(self.features.describe(plans), self.features.describe(voters)) ** 8
         return np.asarray(4 * np.log((votes @ ran + 0.1) / (votes.sum(axis=1) + 0.1)))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.guided.candidates import Floats, Integers, Plans
-from optimizer.space import Space
+from optimizer.space import Mask, Space
 from optimizer.start import distance_to
 
 # Below about this, a layer is as good as shut. Above it, eta matters on a log scale.
@@ -34,6 +34,8 @@ class Described(NamedTuple):
     wells: Wells
     members: Integers
     """By [plan, well]: the row in `wells`."""
+    drilled: Mask
+    """By [plan, well]."""
     crowding: Floats
     """By plan: how near its producers and injectors stand to each other."""
 
@@ -65,7 +67,8 @@ class Features:
             completion=self._completion(at, eta),
             productivity=self._shares(at, eta)[1][:, None],
         )
-        return Described(wells, members.reshape(plans.at.shape[:2]), self._crowding(plans))
+        drilled = plans.drilled(self._space)
+        return Described(wells, members.reshape(drilled.shape), drilled, self._crowding(plans, drilled))
 
     def _shares(self, at: Integers, eta: Floats) -> tuple[Floats, Floats]:
         """Each layer's share of the well's flow, and the logarithm of its productivity."""
@@ -88,9 +91,10 @@ class Features:
         shares, productivity = self._shares(at, eta)
         return np.column_stack([np.sqrt(shares), level(eta) / np.sqrt(eta.shape[1]), productivity / 4])
 
-    def _crowding(self, plans: Plans) -> Floats:
+    def _crowding(self, plans: Plans, drilled: Mask) -> Floats:
         one, other = np.triu_indices(len(self._kinds), 1)
         distance = np.linalg.norm(plans.at[:, one] - plans.at[:, other], axis=2) / self._space.maps.width
+        distance[~(drilled[:, one] & drilled[:, other])] = np.inf
         pairing = self._kinds[one] + self._kinds[other]
         return np.column_stack(
             [

@@ -30,20 +30,16 @@ _USUAL_WEIGHTS = np.array(
 _WEIGHT_SPREAD = 2.0  # of their logarithms
 _WHOLE_PLAN = (0.4, 1.0)  # the remainder's lengths in place and completion
 _LEVEL_VARIANCE = 4.0
-# A plan far below the best is fitted only this closely, so that cliffs there do not roughen the top.
-_SLACK = 0.05
 
 
 class Surrogate:
-    """Values are in standard deviations of those it was given, with the best at 0."""
-
-    def __init__(self, features: Features, plans: Plans, values: Floats) -> None:
+    def __init__(self, features: Features, plans: Plans, y: Floats, errors: Floats) -> None:
+        """`y` is of about unit spread: a value for each plan, or a row of like values. `errors` are by plan."""
         self._features = features
         self._known = features.describe(plans)
-        y = (values - values.max()) / (values.std() or 1)
         self._level = y.mean()
         parts = np.array([*_parts(self._known, self._known), np.eye(len(y))])
-        fixed = _LEVEL_VARIANCE + np.diag((_SLACK * y) ** 2 + 1e-7)
+        fixed = _LEVEL_VARIANCE + np.diag(errors**2 + 1e-7)
         self._weights = _likeliest_weights(parts, fixed, y - self._level)
         self._factor = cholesky(np.tensordot(self._weights, parts, 1) + fixed, lower=True)
         self._whitened = solve_triangular(self._factor, y - self._level, lower=True)
@@ -75,10 +71,9 @@ class Surrogate:
     def _own_variance(self, described: Described) -> Floats:
         count = len(_WELL_PARTS) + 1
         wells = Wells._make(array[described.members] for array in described.wells)
-        of_wells = (
-            _weighted(self._weights[:count], _well_parts(wells, wells)).mean(axis=(1, 2))
-            * wells.kind.shape[1]
-        )
+        are_drilled = described.drilled[:, :, None] & described.drilled[:, None, :]
+        between_wells = _weighted(self._weights[:count], _well_parts(wells, wells)) * are_drilled
+        of_wells = between_wells.mean(axis=(1, 2)) * wells.kind.shape[1]
         crowding, whole = self._weights[count : count + 2]
         return np.asarray(
             of_wells + crowding * np.square(described.crowding).sum(axis=1) + whole + _LEVEL_VARIANCE
@@ -112,8 +107,9 @@ def _plan_parts(one: Described, other: Described) -> Iterator[Floats]:
 
 def _summed(of_wells: Floats, one: Described, other: Described) -> Floats:
     """From a kernel between wells to one between the plans that they make up."""
-    rows = np.asarray(sum(of_wells[member] for member in one.members.T))
-    return np.asarray(sum(rows[:, member] for member in other.members.T) / one.members.shape[1])
+    wells = range(one.members.shape[1])
+    rows = np.asarray(sum(of_wells[one.members[:, n]] * one.drilled[:, [n]] for n in wells))
+    return np.asarray(sum(rows[:, other.members[:, n]] * other.drilled[:, n] for n in wells) / len(wells))
 
 
 def _side_by_side(described: Described) -> Floats:
@@ -138,14 +134,14 @@ def _matern(squared_distance: Floats) -> Floats:
 
 
 def _likeliest_weights(parts: Floats, fixed: Floats, y: Floats) -> Floats:
-    usual = np.log(_USUAL_WEIGHTS)
+    usual, outputs = np.log(_USUAL_WEIGHTS), y[0].size
 
     def cost(logs: Floats) -> tuple[float, Floats]:
         factor = cho_factor(np.tensordot(np.exp(logs), parts, 1) + fixed, lower=True)
-        alpha = cho_solve(factor, y)
-        sensitivity = cho_solve(factor, np.eye(len(y))) - np.outer(alpha, alpha)
+        alpha = cho_solve(factor, y).reshape(len(y), outputs)
+        sensitivity = outputs * cho_solve(factor, np.eye(len(y))) - alpha @ alpha.T
         surprise = (logs - usual) / _WEIGHT_SPREAD
-        value = y @ alpha / 2 + np.log(np.diag(factor[0])).sum() + surprise @ surprise / 2
+        value = np.vdot(y, alpha) / 2 + outputs * np.log(np.diag(factor[0])).sum() + surprise @ surprise / 2
         return value, np.exp(logs) * np.tensordot(parts, sensitivity, 2) / 2 + surprise / _WEIGHT_SPREAD
 
     fit = minimize(

@@ -162,9 +162,7 @@ class Case:
         yield from map(Keyword, FIELD_VECTORS)
         if wells:
             yield from (Keyword.of(vector, [quoted(well.name) for well in wells]) for vector in WELL_VECTORS)
-            opened = [
-                [quoted(well.name), *well.at, k] for well in wells for k, eta in well.connections if eta
-            ]
+            opened = [[quoted(well.name), *well.at, k] for well in wells for k in well.open_layers]
             yield from (Keyword.of(vector, *opened, is_list=True) for vector in CONNECTION_VECTORS)
 
 

@@ -5,8 +5,13 @@ from collections.abc import Sequence
 from reservoir.deck.deck import Deck
 from reservoir.deck.keyword import Keyword, quoted
 from study.simulation import NewWell
+from study.units import METRES_PER, UNITS, UnitSystem
 
 _RATE_ITEMS = ("ORAT", "WRAT", "GRAT", "LRAT", "RESV")
+
+
+def usual_diameter(units: UnitSystem) -> float:
+    return 0.2 / METRES_PER[UNITS[units].length]
 
 
 def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
@@ -45,6 +50,11 @@ def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
             [quoted(well.name), "WATER", "OPEN", well.control, well.rate, None, well.bhp]
             for well in wells
             if well.type == "injector"
+        ],
+        "WECON": [
+            [quoted(well.name), None, None, well.max_water_cut, None, None, "WELL"]
+            for well in wells
+            if well.max_water_cut
         ],
     }
     return [Keyword.of(name, *rows, is_list=True) for name, rows in records.items() if rows]

@@ -5,18 +5,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reservoir.base_run import BaseRun, run_base
+from reservoir.checks import check
 from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
 from reservoir.deck.sources import Disk
 from reservoir.flow import Flow
 from reservoir.intake import take_in
-from reservoir.npv import npv
 from reservoir.setting import Setting
 from reservoir.simulation import Simulation
+from reservoir.valuation import Valuation
 from study.document import Study
 from study.plan import Placement
 from study.simulation import Outcome
 from study.validation import validate
+from worker.bench import product_of
 from worker.orders import base_order
 
 ROOT = Path(__file__).parents[2]
@@ -174,8 +176,8 @@ class Valued(NamedTuple):
 def value(main, document, simulator, scratch, repeats=1):
     """Value a study's own plan with the reservoir package alone."""
     deck = read(main, scratch)
-    setting = Setting(validate(Study, document), take_in(deck, [simulator], scratch))
-    setting.check()
+    setting = Setting(validate(Study, document), [take_in(deck, [simulator], scratch)])
+    check(setting)
     order = base_order(setting, "", simulator.id)
     flow = Flow(simulator, order.time_limit, order.lenient)
     simulation = Simulation(order, deck, flow, scratch)
@@ -183,9 +185,7 @@ def value(main, document, simulator, scratch, repeats=1):
     wells = setting.study.wells
     plan = tuple(Placement(name=w.name, at=w.at, completion=setting.completion(w)) for w in wells)
     for _ in range(repeats):
-        outcome = simulation.run_plan(setting.new_wells(plan), base.history)
-    economics = setting.study.economics
-    base_npv = npv(base.volumes, economics, deck.units, 0)
-    return Valued(
-        setting, simulation, base, outcome, base_npv, npv(outcome.volumes, economics, deck.units, len(wells))
-    )
+        outcome = simulation.run_plan(setting.new_wells(plan, 0), base.history)
+    product = product_of(base)
+    valuation = Valuation(setting, [product.outcome], lambda digest: product.files[digest].read_bytes())
+    return Valued(setting, simulation, base, outcome, valuation.base_npv, valuation.npv(plan, 0, outcome))

@@ -1,24 +1,47 @@
 """Analytic objectives, and a driver that runs a method on one."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from optimizer.ledger import Ledger
 from optimizer.maps import Maps
-from optimizer.protocol import Batch, Step, Trial
+from optimizer.protocol import Batch, Evaluated, Pair, Step, Trial
 from optimizer.search import search
 from optimizer.space import Space, WellSpace
 from study.document import OptimizerOptions
 
 
-def space(*starts, grid=(21, 21, 3), allowed=None, layers=None, completion=None, existing=(), oil=None):
+def space(
+    *starts, grid=(21, 21, 3), allowed=None, layers=None, completion=None, existing=(), oil=None, **more
+):
     allowed = np.ones(grid[:2], bool) if allowed is None else allowed
     layers = layers or range(grid[2])
     completion = completion or tuple(float(k in layers) for k in range(grid[2]))
-    wells = [WellSpace(f"W{n}", n % 3 != 2, allowed, layers, at, completion) for n, at in enumerate(starts)]
+    zones = more.get("zones") or [range(k, k + 1) for k in layers]
+    optional = more.get("optional", False)
+    wells = [
+        WellSpace(
+            f"W{n}",
+            optional or n % 3 != 2,
+            allowed,
+            zones,
+            at,
+            completion,
+            optional,
+            True,
+            n * (not optional),
+        )
+        for n, at in enumerate(starts)
+    ]
     ones = np.ones(grid, np.float32)
     oil = 0.6 * ones if oil is None else oil
-    return Space(wells, Maps(ones, ones, oil, oil), existing)
+    return Space(wells, Maps(ones, ones, oil, oil), existing, same_column, {}, more.get("steps"))
+
+
+def same_column(one, other):
+    return np.equal(one, other).all(axis=-1)
 
 
 def bowl(plan, centre=(15, 8), etas=(1, 0, 0.5)):
@@ -48,6 +71,7 @@ class Course:
 
 
 def drive(method, objective):
+    """Run a method by itself, with no budget and no memory, or a whole search of one realisation."""
     course, answer = Course(), None
     while True:
         try:
@@ -58,12 +82,31 @@ def drive(method, objective):
         if isinstance(event, Step):
             course.steps.append(event.trial)
             answer = ()
-        else:
-            event = event if isinstance(event, Batch) else Batch(event.role, event.plans())
-            answer = [Trial(plan, objective(plan)) for plan in event.plans]
-            course.batches += [event] if answer else []
-            course.trials += answer
+            continue
+        batch = (
+            event if isinstance(event, Batch) else Batch(event.role, [pair.plan for pair in event.pairs()])
+        )
+        trials = [Trial(plan, objective(plan)) for plan in batch.plans]
+        course.batches += [batch] if trials else []
+        course.trials += trials
+        answer = trials if batch is event else evaluated(batch.plans, [trial.value for trial in trials])
+
+
+def evaluated(plans, increments):
+    return [Evaluated(Pair(plan, 0), increment) for plan, increment in zip(plans, increments, strict=True)]
 
 
 def optimise(where, objective, **options):
-    return drive(search(where, OptimizerOptions(**options)), objective)
+    return drive(search(where, OptimizerOptions(**options), Ledger()), objective)
+
+
+def evaluate_all(where, ledger, objective, **options):
+    """A whole search, whose objective takes a plan and a realisation. Returns each batch's role and pairs."""
+    method, batches, answer = search(where, OptimizerOptions(**options), ledger), [], None
+    with suppress(StopIteration):
+        while True:
+            event = method.send(answer)
+            pairs = [] if isinstance(event, Step) else event.pairs()
+            batches += [(event.role, pairs)] if pairs else []
+            answer = [Evaluated(pair, objective(*pair)) for pair in pairs]
+    return batches

@@ -1,0 +1,34 @@
+"""`infillopt revalue`: a study's stored volumes at other prices."""
+
+from collections.abc import Sequence
+
+from cli.client import whole_id
+from cli.study_file import read_yaml
+from study.analysis import NewPrices, Revaluation
+from study.errors import InputError
+from study.validation import validate
+
+
+def new_prices(changes: Sequence[str]) -> NewPrices:
+    economics = {}
+    for change in changes:
+        key, is_pair, value = change.removeprefix("economics.").partition("=")
+        if not is_pair or key in economics:
+            raise InputError.at(change, "must be KEY=VALUE, as in oil_price=300, and each key only once")
+        economics[key] = read_yaml(value, key)
+    return validate(NewPrices, {"economics": economics})
+
+
+def revalue_locally(study: str, change: NewPrices) -> Revaluation:
+    """Straight from the database that `infillopt run` uses."""
+    # Imported here, since a machine that is only a client may lack what these need.
+    from api.findings import Findings
+    from cli.services import transaction
+    from store import studies
+
+    with transaction() as session:
+        valued = {row.id: row for row in studies.with_a_best_plan(session)}
+        row = valued.get(whole_id(study, lambda: valued))
+        if row is None:
+            raise InputError.at(study, "is no study on this machine that has valued a plan")
+        return Findings(session, row).revaluation(change)

@@ -1,0 +1,31 @@
+-- What the realisations share, from PROPS on.
+PROPS
+PVTW
+ 180 1.01 4e-5 0.5 0 /
+PVDO
+ 20 1.12 5.0
+ 400 1.08 6.0 /
+ROCK
+ 180 5e-5 /
+DENSITY
+ 870 1010 1 /
+SWOF
+ 0.2 0 1 0
+ 0.3 0.014 0.69 0
+ 0.4 0.056 0.44 0
+ 0.5 0.125 0.25 0
+ 0.6 0.222 0.11 0
+ 0.7 0.347 0.028 0
+ 0.8 0.5 0 0
+ 1.0 1 0 0 /
+SOLUTION
+EQUIL
+ 1800 180 2000 0 /
+SUMMARY
+FOPT
+FWPT
+FWIT
+FWCT
+SCHEDULE
+INCLUDE
+ '../mature/include/schedule.inc' /

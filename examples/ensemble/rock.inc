@@ -1,0 +1,34 @@
+-- What the realisations share, up to the end of GRID.
+RUNSPEC
+DIMENS
+ 30 20 4 /
+OIL
+WATER
+METRIC
+START
+ 1 JAN 2000 /
+WELLDIMS
+ 7 4 2 5 /
+TABDIMS
+/
+EQLDIMS
+/
+UNIFIN
+UNIFOUT
+GRID
+INIT
+DX
+ 2400*40 /
+DY
+ 2400*40 /
+DZ
+ 2400*4 /
+INCLUDE
+ '../mature/include/grid.inc' /
+COPY
+ PERMX PERMY /
+ PERMX PERMZ /
+/
+MULTIPLY
+ PERMZ 0.002 /
+/

@@ -1,0 +1,26 @@
+"""A study's realisations: their models, and their runs without new wells."""
+
+from collections.abc import Sequence
+from uuid import UUID
+
+from sqlalchemy import select, update
+from sqlalchemy.orm import Session, undefer
+
+from store import evaluations
+from store.tables import ModelRow, RealisationRow
+from study.simulation import Outcome
+
+
+def models(session: Session, study_id: UUID) -> Sequence[ModelRow]:
+    query = select(ModelRow).join(RealisationRow).filter_by(study_id=study_id).order_by(RealisationRow.number)
+    return session.scalars(query.options(undefer(ModelRow.cells))).all()
+
+
+def set_bases(session: Session, study_id: UUID, keys: Sequence[str]) -> None:
+    rows = [{"study_id": study_id, "number": number, "base_key": key} for number, key in enumerate(keys)]
+    session.execute(update(RealisationRow), rows)
+
+
+def bases(session: Session, study_id: UUID) -> list[Outcome]:
+    query = select(RealisationRow.base_key).filter_by(study_id=study_id).order_by(RealisationRow.number)
+    return evaluations.outcomes(session, [key for key in session.scalars(query) if key])

@@ -1,0 +1,75 @@
+"""What comes before a study's first plan: the choice of a simulator, and the runs without new wells."""
+
+import io
+import logging
+from collections.abc import Sequence
+from functools import partial
+
+from sqlalchemy.orm import Session
+
+from reservoir.cautions import by_realisation
+from reservoir.choice import preference
+from reservoir.setting import Setting
+from reservoir.state import ReservoirState
+from reservoir.valuation import Valuation
+from store import blobs, evaluations, nodes, queue, realisations, studies
+from store.tables import StudyRow
+from study.digest import digest_of
+from study.model import SimulatorId
+from study.simulation import Baseline, Order
+
+log = logging.getLogger(__name__)
+
+
+def choose_simulator(session: Session, study: StudyRow, setting: Setting) -> bool:
+    """False if no worker offers any."""
+    facts = setting.model.facts
+    offered = {
+        SimulatorId.parse(name) for node in nodes.alive(session, study.pool) for name in node.simulators
+    }
+    if study.simulator:
+        simulator, reason = SimulatorId(**study.simulator), "the study that this one continues ran on it"
+    elif facts.simulator in offered:
+        simulator, reason = facts.simulator, facts.simulator_reason
+    elif offered:
+        newest_first = sorted(offered, key=lambda simulator: simulator.version, reverse=True)
+        simulator = min(newest_first, key=lambda simulator: preference(facts.phases, simulator))
+        reason = "it is the best that the workers offer"
+    else:
+        return False
+    studies.begin(session, study, simulator)
+    study.notes = [f"The simulator is {simulator}, since {reason}."]
+    log.info("study started", extra={"study": study.id, "simulator": str(simulator)})
+    return True
+
+
+def enter_bases(session: Session, study: StudyRow, setting: Setting, orders: Sequence[Order]) -> bool:
+    """Enter the realisations' runs without new wells if the cache has them all, and order those that it lacks."""
+    keys = [order.key for order in orders]
+    simulated = evaluations.cached(session, keys)
+    if lacking := {key: order for key, order in zip(keys, orders, strict=True) if key not in simulated}:
+        queue.add(session, study.id, [(None, order) for order in lacking.values()])
+        return False
+    bases = [simulated[key].outcome for key in keys]
+    baselines = [base.baseline for base in bases if base.baseline]
+    realisations.set_bases(session, study.id, keys)
+    study.base_npv = Valuation(setting, bases, partial(blobs.read, session)).base_npv
+    study.reservoir = _mean_state(session, orders[0].deck, baselines)
+    study.notes = [*study.notes, *by_realisation(setting, [baseline.notes for baseline in baselines])]
+    facts = setting.model.facts
+    of_whole_decks = facts.passed_over if orders[0].simulator == facts.simulator else ()
+    of_runs = (item for baseline in baselines for item in baseline.passed_over)
+    study.passed_over = list(dict.fromkeys([*of_whole_decks, *of_runs]))
+    return True
+
+
+def _mean_state(session: Session, deck: str, baselines: Sequence[Baseline]) -> str:
+    """Stored once, so that no map has to read every realisation. Returns its hash."""
+    if len(baselines) == 1:
+        return baselines[0].state
+    packed = ReservoirState.mean(
+        ReservoirState.load(blobs.read(session, each.state)) for each in baselines
+    ).packed()
+    digest = digest_of(partial(io.BytesIO, packed))
+    blobs.put(session, deck, digest, io.BytesIO(packed))
+    return digest
