@@ -25,11 +25,11 @@ from cli.study_file import StudyFile
 from reservoir.flow import Flow
 from reservoir.simulators import Launch, installed_simulators
 from study.document import OptimizerOptions
+from study.plan import PLAN
 from study.settings import Settings
 from tests.harness import decks
 from tests.harness.service import Api, Service, until
 from tests.harness.standin import StandIn
-from worker.tally import PLAN
 
 NUMBERS = count()
 
@@ -142,8 +142,9 @@ def _store_a_million(service: Service) -> None:
         """INSERT INTO simulations (key, deck, outcome, seconds)
            SELECT md5(n::text) || md5(n::text), (SELECT digest FROM decks), '{}', 1
            FROM generate_series(1, 1000000) n""",
-        """INSERT INTO evaluations (study_id, number, batch, iteration, role, wells, key, state, oil_cuts)
-           SELECT id, 100000 + n, n, 1, 'step', '[]', md5(n::text), 'run', '[]'
+        """INSERT INTO evaluations
+               (study_id, number, plan_number, realisation, batch, iteration, role, wells, key, state, oil_cuts)
+           SELECT id, 100000 + n, 100000 + n, 0, n, 1, 'step', '[]', md5(n::text), 'run', '[]'
            FROM studies, generate_series(1, 50000) n""",
     ]
     with service.database.transaction() as session:
@@ -209,7 +210,7 @@ def overhead() -> None:
                 user = service.user()
                 for options in ({"method": "none"}, optimizer):  # the first pays for the base run
                     study = local.study.model_copy(update={"optimizer": OptimizerOptions(**options)})
-                    status = Client(user).submit(StudyFile(study, local.deck))
+                    status = Client(user).submit(StudyFile(study, local.decks))
                     until(lambda status=status: user.status(status.id)["state"] == "finished", 600, every=1)
                 status = Client(user).status(status.id)
                 evaluations = [
@@ -238,7 +239,7 @@ def _bare_pool(local: StudyFile, plans: list[Any], scratch: Path) -> float:
     launches: list[tuple[Launch, Path]] = []
     with patch.object(Flow, "run_command", lambda _, *launch: launches.append(launch) or (0, "")):
         for plan in plans:
-            wells = valued.setting.new_wells(PLAN.validate_python(plan))
+            wells = valued.setting.new_wells(PLAN.validate_python(plan), 0)
             valued.simulation.run(valued.simulation.case.plan_run(wells, restarted=True), valued.base.history)
 
     def run(launch: Launch, folder: Path) -> None:

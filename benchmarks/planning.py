@@ -15,7 +15,7 @@ ENSEMBLES: dict[str, Callable[[], list[str]]] = {
     "examples/ensemble": lambda: sorted(map(str, EXAMPLES.glob("ensemble/*.DATA"))),
 }
 PLANS = 80
-WELL_COSTS = (6e6, 3e6)
+WELL_COSTS = (6e6, 8e6, 12e6)
 
 
 def _figures(course: Course) -> Figures:

@@ -2,7 +2,7 @@
 model: mature/FIELD.DATA
 start: 2020-01-01
 end: 2030-01-01
-economics: {oil_price: 440, water_production_cost: 20, water_injection_cost: 20, well_cost: 6000000}
+economics: {oil_price: 440, water_production_cost: 20, water_injection_cost: 20, well_cost: 8000000}
 wells:
 - {name: N1, type: producer, liquid_rate: 60, bhp: 90, optional: true}
 - {name: N2, type: producer, liquid_rate: 60, bhp: 90, optional: true}

@@ -1,11 +1,16 @@
 """How many wells: an optional one stays only if the plan is worth less without it."""
 
+from collections.abc import Sequence
+from functools import reduce
+
 from optimizer.ledger import Ledger
 from optimizer.protocol import Batch, Search, Trial
 from optimizer.space import Space
 from optimizer.start import with_one_more
-from study.plan import without
+from study.plan import Column, without
 from study.status import Role, StopReason
+
+_PLACES_AT_ONCE = 4
 
 
 def settle(space: Space, ledger: Ledger) -> Search[StopReason]:
@@ -18,16 +23,27 @@ def settle(space: Space, ledger: Ledger) -> Search[StopReason]:
     return StopReason.EVALUATED
 
 
-def recount(space: Space, current: Trial, *, locations: bool) -> Search[Trial]:
-    """For a method that moves only drilled wells: drop those that do not pay, or else try one more."""
+def recount(space: Space, current: Trial, tried: list[Column], *, locations: bool) -> Search[Trial]:
+    """For a method that moves only drilled wells: drop those that do not pay, or else try one more.
+
+    That one goes to places apart from those `tried`, which are added to them.
+    """
     start = current
     while len(current.plan) > 1:
         optional = [placed for placed in current.plan if space.well(placed.name).optional]
         trials = yield Batch(Role.CONTRIBUTION, [without(current.plan, well) for well in optional])
-        if not (better := [trial for trial in trials if trial.beats(current)]):
+        if (best := _best_of(current, trials)) is current:
             break
-        current = max(better, key=lambda trial: trial.value or 0)
-    if current is start and (larger := with_one_more(space, current.plan, anywhere=locations)):
-        [trial] = yield Batch(Role.STEP, [larger])
-        return trial if trial.beats(current) else current
-    return current
+        current = best
+    if current is not start:
+        return current
+    larger = []
+    for _ in range(_PLACES_AT_ONCE if locations else 1):
+        if plan := with_one_more(space, current.plan, tried if locations else None):
+            larger.append(plan)
+            tried += [placed.at for placed in plan if placed not in current.plan]
+    return _best_of(current, (yield Batch(Role.STEP, larger)))
+
+
+def _best_of(current: Trial, trials: Sequence[Trial]) -> Trial:
+    return reduce(lambda best, trial: trial if trial.beats(best) else best, trials, current)

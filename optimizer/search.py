@@ -38,9 +38,9 @@ def search(space: Space, options: OptimizerOptions, ledger: Ledger) -> Requests:
 
 
 def _held_back(space: Space, budget: int, ledger: Ledger) -> int:
-    """For settling which optional wells pay: up to a quarter of the budget, but a plan for each well if possible."""
+    """For settling which optional wells pay: up to four rounds and half the budget, but one round at least."""
     wells, plans = len(space.wells), budget // ledger.realisations
-    wanted = min(plans_to_settle(wells, int(space.optional.sum())), max(wells, plans // 4))
+    wanted = min(plans_to_settle(wells, int(space.optional.sum())), 4 * wells, max(wells, plans // 2))
     return min(wanted, plans - 1) * ledger.realisations
 
 

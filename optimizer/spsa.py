@@ -14,7 +14,7 @@ from optimizer.protocol import Batch, Search, Step, Trial
 from optimizer.scaling import Point, Scaling
 from optimizer.space import Space
 from study.document import OptimizerOptions
-from study.plan import Plan
+from study.plan import Column, Plan
 from study.status import Role, StopReason
 
 ALPHA = 0.602
@@ -66,6 +66,7 @@ class _Run:
         self._gains = Gains(options.max_iterations or USUAL_K_MAX)
         self._random = np.random.PCG64(options.seed)
         self._steps = 0
+        self._tried: list[Column] = []
 
     @property
     def is_spent(self) -> bool:
@@ -86,7 +87,7 @@ class _Run:
                 k, blocked, self._steps = k + 1, 0, self._steps + 1
                 yield Step(current)
             if (iterations := iterations + 1) % RECOUNT_EVERY == 0 and self._space.optional.any():
-                recounted = yield from recount(self._space, current, locations=locations)
+                recounted = yield from recount(self._space, current, self._tried, locations=locations)
                 if recounted is not current:
                     current, scaling, blocked = recounted, scale(recounted.plan), 0
                     u = scaling.point(current.plan)

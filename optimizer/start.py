@@ -19,16 +19,16 @@ def starting_plan(space: Space) -> Plan:
     return plan
 
 
-def with_one_more(space: Space, plan: Plan, *, anywhere: bool) -> Plan | None:
-    """The first well that is not drilled and fits: where it is most promising, or else in its own starting column."""
+def with_one_more(space: Space, plan: Plan, tried: Sequence[Column] | None) -> Plan | None:
+    """The first undrilled well that fits, apart from the places `tried`. With None, it keeps to its own column."""
     columns = {placed.name: placed.at for placed in plan}
     for well in (well for well in space.wells if well.name not in columns):
         given = columns
-        if well.at and not anywhere:
+        if well.at and tried is None:
             if any(space.clash(np.subtract(well.at, 1), np.subtract(at, 1)) for at in columns.values()):
                 continue
             given = {**columns, well.name: well.at}
-        larger = spread_out(space.only({*columns, well.name}), given) or ()
+        larger = spread_out(space.only({*columns, well.name}), given, tried or ()) or ()
         if len(larger) > len(plan):
             own = {placed.name: placed for placed in plan}
             return tuple(own.get(placed.name, placed) for placed in larger)

@@ -37,7 +37,7 @@ _AFTER = (
     .order_by(EvaluationRow.number)
 )
 _POINTS = text("""
-    SELECT number, state, plan_npv AS npv, error, jsonb_path_query_array(wells, '$[*].at') AS columns
+    SELECT number, realisation, state, plan_npv AS npv, error, jsonb_path_query_array(wells, '$[*].at') AS columns
     FROM evaluations WHERE study_id = :study AND number > :after ORDER BY number LIMIT :limit
 """)
 _ADD_ITERATIONS = insert(IterationRow).on_conflict_do_nothing()
@@ -111,4 +111,4 @@ def points(session: Session, study_id: UUID, after: int, limit: int | None) -> l
     """The later evaluations in brief, up to the first that is pending."""
     rows = session.execute(_POINTS, {"study": study_id, "after": after, "limit": limit})
     settled = takewhile(lambda row: row.state != "pending", rows)
-    return [Point(number=row.number, npv=row.npv, columns=row.columns, error=row.error) for row in settled]
+    return [Point.model_validate(row, from_attributes=True) for row in settled]

@@ -3,6 +3,8 @@
 from datetime import date
 from typing import Any
 
+from pydantic import Field
+
 from study.economics import Economics
 from study.model import ExistingWell
 from study.plan import Column
@@ -24,6 +26,7 @@ class Point(Frozen):
     """An evaluation in brief."""
 
     number: int
+    realisation: int
     npv: float | None
     """Of its plan, if this is the plan's last evaluation and the plan could be the study's best."""
     columns: list[Column]
@@ -108,7 +111,7 @@ class Analysis(Frozen):
 
 
 class NewPrices(Frozen):
-    economics: dict[str, Any]
+    economics: dict[str, Any] = Field(default_factory=dict)
     """The keys of the study's `economics` to change. All others keep their values."""
 
 

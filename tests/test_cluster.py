@@ -228,3 +228,19 @@ def test_single_roles_double_up_hand_work_back_and_keep_to_the_studys_simulator(
                     status = service.client(user.token, url).finish(study)
         assert status["simulations"] == {"run": 12, "cached": 0, "failed": 0}
         assert (len(standin.runs(well=well)), newer.runs(well=well)) == (13, [])
+
+
+def test_a_plan_that_fails_in_one_realisation_has_no_value_and_the_error_names_it(user, standin):
+    standin.behave(fails_with="144*0.19")
+    models = [
+        user.upload(decks.edited(decks.THREE_PHASE, ("144*0.2", f"144*{value}"))) for value in (0.2, 0.19)
+    ]
+    study, _ = submit(user, budget=2, changes={"model": models, "realisation_names": ["good", "bad"]})
+    status = user.finish(study)
+    assert (status["state"], status["best"], status["simulations"]) == (
+        "failed",
+        None,
+        {"run": 1, "cached": 0, "failed": 1},
+    )
+    assert status["error"].startswith("the plan's simulation of bad failed")
+    assert [point["npv"] for point in user.items(f"/v1/studies/{study}/points")] == [None, None]

@@ -149,3 +149,55 @@ def test_the_page_has_a_strict_policy_and_the_api_docs_need_no_network(service, 
         [],
         [],
     )
+
+
+def test_an_ensemble_with_limits_and_optional_wells_goes_from_the_form_to_the_report(
+    service, user, page, tmp_path
+):
+    files = {f"R{n}.DATA": decks.edited(decks.THREE_PHASE, ("144*0.2", f"144*0.2{n}")) for n in (1, 2)}
+    decks.write(tmp_path, files)
+    sign_in(page, f"{service.url}/#/new", user.token)
+    page.get_by_label("or upload").set_input_files([tmp_path / name for name in files])
+    page.get_by_label("Choose the plan for").select_option(index=2)
+    page.get_by_role("button", name="Add a well").click()
+    entries = {
+        "Wells open on": "2021-01-01",
+        "Oil price": "2021: 400; 2022: 350",
+        "Cost of a well": "2000000",
+        "Least distance": "60",
+        "Open fractions that": "0, 1",
+        "Zones of layers": "1-2, 3",
+        "Wells must be outside": "1 4, 3 4, 3 6, 1 6",
+        "Budget": "12",
+    }
+    for label, text in entries.items():
+        page.get_by_label(label).fill(text)
+    for n, rate in enumerate(("80", "1")):
+        page.get_by_label("Liquid rate").nth(n).fill(rate)
+        page.get_by_label("Drill only if it pays").nth(n).check()
+    saved = StudyFile.read(download(page, "Save as a study file", tmp_path / "study.yaml")).study
+    assert (saved.models, saved.risk.cvar, saved.economics.oil_price) == (
+        tuple(files),
+        0.5,
+        {2021: 400, 2022: 350},
+    )
+    assert (saved.constraints.zones, saved.constraints.outside[0][2]) == (((1, 2), (3, 3)), (3, 6))
+
+    page.get_by_role("button", name="Start the study").click()
+    page.get_by_label("Oil price").and_(page.locator("[placeholder^='by year']")).fill("1")
+    page.get_by_role("button", name="Value again").click()
+    page.get_by_text("Drilling nothing is best").wait_for()
+    [status] = user.items("/v1/studies")
+    break_even = user.get(f"/v1/studies/{status['id']}/analysis").json()["break_even"]["oil_price"]
+    page.goto(download(page, "report.html", tmp_path / "report.html").as_uri())
+    page.get_by_text("Drill 1 of the 2 wells").wait_for()
+    shown = [
+        "P90, the low case",
+        "Chance of a loss",
+        "R2.DATA",
+        "contribution",
+        "pale columns",
+        f"{break_even:.4g}",
+    ]
+    shown.append(f"{status['best']['spread']['p90_low'] / 1e6:+.2f} M")
+    assert ([text for text in shown if text not in page.inner_text("main")], page.errors) == ([], [])

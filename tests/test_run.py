@@ -81,7 +81,7 @@ def test_bad_input_exits_with_2_and_no_traceback(tmp_path, command):
     done = infillopt(
         command, study_file(tmp_path, wells=[decks.well(at=[8, 1])]), env=environment(tmp_path / "data")
     )
-    message = "error: wells[0].at: column (8, 1) has no active cell; the nearest that has is (7, 1)\n"
+    message = "error: wells[0].at: column (8, 1) has no active cell; the nearest that it may have is (7, 1)\n"
     assert (done.returncode, done.stdout, done.stderr) == (2, "", message)
 
 
@@ -111,16 +111,6 @@ def test_check_says_what_it_understood(tmp_path):
         "gas phase that never appears",
     ]
     assert [words for words in understood if words not in done.stdout] == []
-
-
-@pytest.mark.parametrize("example", sorted(path.name for path in decks.EXAMPLES.glob("*.yaml")))
-def test_an_example_runs_on_a_small_budget(tmp_path, example):
-    study = yaml.safe_load((decks.EXAMPLES / example).read_text())
-    study["model"] = str(decks.EXAMPLES / study["model"])
-    study["optimizer"] = {**study.get("optimizer", {}), "max_simulations": 3}
-    path = decks.write(tmp_path, {example: yaml.safe_dump(study)})
-    status = json.loads(infillopt("run", path, "--json", env=environment(tmp_path / "data")).stdout)
-    assert (status["state"], status["simulations"]["run"]) == ("finished", 3)
 
 
 def test_user_add_works_with_nothing_running_and_prints_the_token_alone(tmp_path):

@@ -1,8 +1,8 @@
 // Two studies side by side.
 import { progressChart } from "./charts.js";
 import { badge, card, fill, h, part, table } from "./dom.js";
-import { column, gain, isOver, money, valued } from "./format.js";
-import { completionCard, GAINS, oilMap } from "./results.js";
+import { breakEven, column, gain, isOver, money, valued } from "./format.js";
+import { completionCard, GAINS, oilMap, payback } from "./results.js";
 import { poll, refreshed } from "./service.js";
 
 const ROWS = {
@@ -12,16 +12,18 @@ const ROWS = {
   "Valued until": ({ document: study, model }) => study.end ?? model.last_day,
   Method: ({ document: { optimizer } }) => `${optimizer.method}, ${optimizer.strategy}`,
   Simulations: ({ status }) => String(valued(status)),
-  Wells: ({ status }) => status.best?.wells.map((well) => `${well.name} ${column(well.at)}`).join(", ") ?? "–",
+  Wells: ({ status }) => status.best?.wells.map((well) => `${well.name} ${column(well.at)}`).join(", ") || "–",
   NPV: ({ status }) => money(status.best?.npv),
   "Gain in NPV": ({ status }) => h("strong", gain(status.best?.increment)),
   ...Object.fromEntries(Object.entries(GAINS).map(([key, name]) => [`– ${name.toLowerCase()}`, ({ analysis }) => gain(analysis?.gain[key])])),
-  "Paid back by": ({ analysis }) => (analysis ? (analysis.payback ?? "never") : "–"),
+  "Paid back by": ({ analysis }) => payback(analysis),
+  Pays: ({ analysis }) => (analysis?.break_even ? breakEven(analysis.break_even) : "–"),
 };
 
 function differences([one, other]) {
   const aspects = {
-    decks: ({ status }) => status.model,
+    decks: ({ document: study }) => study.model,
+    "measures of risk": ({ document: study }) => study.risk,
     dates: (study) => [ROWS["Wells open on"](study), ROWS["Valued until"](study)],
     prices: ({ document: study }) => study.economics,
     simulators: ({ status }) => status.simulator,

@@ -4,13 +4,15 @@ import { h } from "./dom.js";
 let fieldCount = 0;
 
 export const asNumber = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
+/** "1 2, 3 4" is [[1, 2], [3, 4]]. */
+export const asPairs = (text) => asList(text).flatMap((_, n, all) => (n % 2 ? [] : [all.slice(n, n + 2)]));
 export const asList = (text) => text.split(/[\s,;()[\]]+/).filter(Boolean).map(asNumber);
 
 /** `label` may hold units in braces, such as {pressure}. `read` turns the text into the key's value. */
-export function field(key, label, { read = asNumber, choices, wide, ...attributes } = {}) {
+export function field(key, label, { read = asNumber, choices, wide, tag = "input", ...attributes } = {}) {
   const id = `field-${fieldCount++}`;
   const shared = { id, "aria-describedby": `${id}-fault`, ...attributes };
-  const input = choices ? h("select", shared, choices.map((choice) => h("option", choice))) : h("input", shared);
+  const input = choices ? h("select", shared, choices.map((choice) => h("option", choice))) : h(tag, shared);
   const element = h(wide ? "div.field.wide" : "div.field", h("label", { for: id }, label), input, h("p.fault", { id: `${id}-fault` }));
   return Object.assign(element, {
     key,

@@ -1,13 +1,19 @@
 // A new study, without writing YAML.
 import { card, empty, fill, h } from "./dom.js";
-import { asYaml, field, showFaults, valuesOf } from "./fields.js";
+import { asList, asPairs, asYaml, field, showFaults, valuesOf } from "./fields.js";
 import { amount } from "./format.js";
 import { columnMap } from "./map.js";
+import { BY_YEAR, priceFields } from "./prices.js";
 import { get, items, post, save } from "./service.js";
 import { STRATEGIES } from "./study.js";
 import { wellForm } from "./wellform.js";
 
 const NO_UNITS = { liquid: "volume", gas: "gas volume", pressure: "pressure", length: "length", time: "time" };
+
+const RISKS = { "the mean": null, "the mean less k standard deviations": "mean_minus_std", "the mean of the worst fraction (CVaR)": "cvar" };
+const asPolygons = (text) => text.split(/\n+/).map(asPairs);
+const asZones = (text) => text.split(/[,;]/).map((zone) => asList(zone.replace("-", " "))).map((zone) => (zone.length === 1 ? [...zone, ...zone] : zone));
+const POLYGONS = { read: asPolygons, tag: "textarea", rows: 2, wide: true, placeholder: "corners as I J, I J, I J" };
 
 function sections() {
   return {
@@ -16,13 +22,13 @@ function sections() {
       field("start", "Wells open on", { read: String, type: "date" }),
       field("end", "Valued until", { read: String, type: "date" }),
     ],
-    prices: [
-      field("economics.oil_price", "Oil price (per {liquid})"),
-      field("economics.water_production_cost", "Produced water (per {liquid})", { placeholder: 0 }),
-      field("economics.water_injection_cost", "Injected water (per {liquid})", { placeholder: 0 }),
-      field("economics.gas_price", "Gas price (per {gas})", { placeholder: 0 }),
-      field("economics.well_cost", "Cost of a well", { placeholder: 0 }),
-      field("economics.discount_rate", "Discount rate (0.1 is 10 %)", { placeholder: 0 }),
+    prices: [...priceFields(), field("economics.max_water_cut", "Shut a new well above a water cut of", { placeholder: "no limit; or 0.95" })],
+    limits: [
+      field("constraints.min_spacing", "Least distance to any well ({length})", { placeholder: "none" }),
+      field("constraints.eta_steps", "Open fractions that can be made", { read: asList, placeholder: "any; or 0, 1" }),
+      field("constraints.zones", "Zones of layers that go together", { read: asZones, placeholder: "none; or 1-2, 3-4" }),
+      field("constraints.inside", "Wells must be inside (a polygon to a line)", POLYGONS),
+      field("constraints.outside", "Wells must be outside (a polygon to a line)", POLYGONS),
     ],
     search: [
       field("optimizer.method", "Method", { choices: ["guided", "spsa", "none"] }),
@@ -40,8 +46,11 @@ class StudyForm {
     this.sections = sections();
     this.fields = Object.values(this.sections).flat();
     this.picker = field("model", "Pick a model", { choices: [], change: () => this.useModel(), wide: true });
+    this.others = field("model[", "Further realisations, equally likely", { choices: [], multiple: true, size: 4, wide: true, change: () => this.showRisk() });
+    this.risk = field("risk", "Choose the plan for", { choices: Object.keys(RISKS), read: String, change: () => this.showRisk() });
+    this.caution = field("risk.", "k, or the fraction", { value: 0.5 });
     this.main = field("deck", "Main file, if the archive has several", { read: String, wide: true });
-    this.file = field("file", "or upload a zip, a tar.gz or a lone deck", { type: "file", change: () => this.upload(), wide: true });
+    this.file = field("file", "or upload a zip, a tar.gz or a lone deck; or one for each realisation", { type: "file", multiple: true, change: () => this.upload(), wide: true });
     this.about = h("p.small.soft", { role: "status" });
     this.mapBox = h("div");
     this.wellBox = h("div", { change: () => this.drawMap() });
@@ -51,12 +60,13 @@ class StudyForm {
     ), h("p.fault"));
     const grid = (fields) => h("div.fields", fields);
     this.element = h("form.columns", { novalidate: true, submit: (event) => this.submit(event) },
-      h("div.stack", card("1. Model", grid([this.picker, this.file, this.main]), this.about, this.mapBox)),
+      h("div.stack", card("1. Model", grid([this.picker, this.file, this.main, this.others, this.risk, this.caution]), this.about, this.mapBox)),
       h("div.stack",
         card("2. Dates", grid(this.sections.dates), h("p.small.soft", "A date left empty is the end of the deck's schedule.")),
-        card("3. Prices", grid(this.sections.prices)),
+        card("3. Prices", grid(this.sections.prices), h("p.small.soft", BY_YEAR)),
         card("4. New wells", this.wellBox, h("button", { type: "button", click: () => this.addWell().at.input.focus() }, "Add a well")),
-        card("5. Search", grid(this.sections.search)),
+        card("5. Limits", h("div", { change: () => this.drawMap() }, grid(this.sections.limits))),
+        card("6. Search", grid(this.sections.search)),
         this.end,
       ),
     );
@@ -73,33 +83,56 @@ class StudyForm {
     return this.models.find(({ id }) => id === this.picker.input.value);
   }
 
-  listModels() {
-    const options = this.models.map(({ id, name, created_at }) => h("option", { value: id }, `${name}, uploaded ${created_at.slice(0, 10)}`));
-    fill(this.picker.input, options.length ? options : h("option", { value: "" }, "none uploaded yet"));
+  get realisations() {
+    const others = [...this.others.input.selectedOptions].map(({ value }) => this.models.find(({ id }) => id === value));
+    return [...new Set([this.model, ...others])].filter(Boolean);
+  }
+
+  showRisk() {
+    this.others.hidden = this.models.length < 2;
+    this.risk.hidden = this.realisations.length < 2;
+    this.caution.hidden = this.risk.hidden || !RISKS[this.risk.read()];
+  }
+
+  listModels(chosen = []) {
+    const option = ({ id, name, created_at }, selected) => h("option", { value: id, selected }, `${name}, uploaded ${created_at.slice(0, 10)} (${id.slice(0, 8)})`);
+    fill(this.picker.input, this.models.length ? this.models.map((model) => option(model, false)) : h("option", { value: "" }, "none uploaded yet"));
+    fill(this.others.input, this.models.map((model) => option(model, chosen.slice(1).includes(model))));
   }
 
   async upload() {
-    const body = new FormData();
-    if (!this.file.input.files.length) return;
-    body.append("file", this.file.input.files[0]);
-    if (this.main.read()) body.append("deck", this.main.read());
-    this.about.textContent = "Uploading, and checking that Flow accepts the deck…";
+    const files = [...this.file.input.files];
+    const uploaded = new Map();
     this.showFaults([]);
     try {
-      const model = await post("models", { body });
-      this.models = [model, ...this.models.filter(({ id }) => id !== model.id)];
-      this.listModels();
-    } catch (error) {
-      const faults = error.errors.length ? error.errors : [{ key: "file", cause: error.message }];
-      this.showFaults(faults.map(({ key, cause }) => (key === "deck" ? { key, cause } : { key: "file", cause: /^(file|model)$/.test(key) ? cause : `${key}: ${cause}` })));
+      for (const file of files) {
+        this.about.textContent = `Uploading ${file.name}, and checking that Flow accepts the deck…`;
+        const model = await this.send(file, files.length > 1 ? `${file.name}: ` : "");
+        uploaded.set(model.id, model);
+      }
+    } catch (faults) {
+      this.showFaults(faults);
       this.file.input.value = "";
     }
+    this.models = [...uploaded.values(), ...this.models.filter(({ id }) => !uploaded.has(id))];
+    if (uploaded.size) this.listModels([...uploaded.values()]);
     await this.useModel();
+  }
+
+  /** It throws faults that are ready to be shown. */
+  async send(file, prefix) {
+    const body = new FormData();
+    body.append("file", file);
+    if (this.main.read()) body.append("deck", this.main.read());
+    return post("models", { body }).catch(({ faults }) => {
+      throw faults.map(({ key, cause }) => ({ key: key === "deck" ? key : "file", cause: prefix + (/^(file|model|deck|)$/.test(key) ? cause : `${key}: ${cause}`) }));
+    });
   }
 
   async useModel() {
     const { model } = this;
     this.labelUnits();
+    this.showRisk();
     this.about.textContent = model
       ? `${model.grid.join(" × ")} cells, ${amount(model.active_cells)} active; ${model.phases.join(", ")}; ${model.units} units; schedule from ${model.first_day} to ${model.last_day}.`
       : "";
@@ -122,7 +155,7 @@ class StudyForm {
       setTimeout(() => this.drawMap());
     };
     const hint = h("p.small.soft", `The map shows ${this.map.quantity}. Click a column to start the outlined well there.`);
-    fill(this.mapBox, columnMap(this.map, { start }, pick), hint);
+    fill(this.mapBox, columnMap({ ...this.map, allowed: null }, { start }, valuesOf(this.sections.limits).constraints ?? {}, pick), hint);
   }
 
   addWell() {
@@ -142,14 +175,16 @@ class StudyForm {
     return well;
   }
 
-  study(model) {
-    const { optimizer, simulation, economics = {}, ...head } = valuesOf(this.fields);
-    return { model, ...head, economics, wells: this.wells.map((well) => well.read()), optimizer, ...(simulation && { simulation }) };
+  study(models) {
+    const { name, start, end, economics = {}, ...others } = valuesOf(this.fields);
+    const risk = this.caution.hidden ? undefined : { [RISKS[this.risk.read()]]: this.caution.read() ?? "" };
+    const study = { model: models.length > 1 ? models : models[0], name, start, end, economics, wells: this.wells.map((well) => well.read()), risk, ...others };
+    return Object.fromEntries(Object.entries(study).filter(([, value]) => value !== undefined));
   }
 
   showFaults(errors) {
     const places = { "": this.end };
-    for (const each of [this.picker, this.file, this.main, ...this.fields]) places[each.key] = each;
+    for (const each of [this.picker, this.others, this.risk, this.caution, this.file, this.main, ...this.fields]) places[each.key] = each;
     this.wells.forEach((well, n) => {
       places[`wells[${n}]`] = well;
       for (const each of well.fields) places[`wells[${n}].${each.key}`] = each;
@@ -158,7 +193,7 @@ class StudyForm {
   }
 
   save() {
-    save("study.yaml", new Blob([asYaml(this.study(this.model?.name ?? "FIELD.DATA"))], { type: "application/yaml" }));
+    save("study.yaml", new Blob([asYaml(this.study(this.model ? this.realisations.map(({ name }) => name) : ["FIELD.DATA"]))], { type: "application/yaml" }));
   }
 
   async submit(event) {
@@ -167,9 +202,9 @@ class StudyForm {
     const button = this.end.querySelector("button");
     button.disabled = true;
     try {
-      location.hash = `#/studies/${(await post("studies", { json: this.study(this.model.id) })).id}`;
+      location.hash = `#/studies/${(await post("studies", { json: this.study(this.realisations.map(({ id }) => id)) })).id}`;
     } catch (error) {
-      this.showFaults(error.errors.length ? error.errors : [{ key: "", cause: error.message }]);
+      this.showFaults(error.faults);
     }
     button.disabled = false;
   }

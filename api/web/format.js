@@ -19,3 +19,15 @@ export function duration(seconds) {
   if (seconds < 90) return `${amount(seconds)} s`;
   return seconds < 5400 ? `${amount(seconds / 60)} min` : `${amount(seconds / 3600, 1)} h`;
 }
+
+export function riskInWords({ mean_minus_std: k, cvar }) {
+  if (cvar != null) return `the mean of the worst ${brief(100 * cvar)} %`;
+  return k == null ? "the mean" : `the mean less ${k} times the standard deviation`;
+}
+
+export const price = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 4 });
+export const breakEven = ({ oil_price, pays_above }) => `${pays_above ? "above" : "below"} an oil price of ${price(oil_price)}`;
+
+/** The units of liquid and gas that a study's prices are for. */
+export const pricedUnits = ({ volume_unit }, deck) =>
+  volume_unit ? { liquid: volume_unit, gas: volume_unit === "stb" ? "Mscf" : "sm3" } : { liquid: deck.liquid, gas: deck.gas };

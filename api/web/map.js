@@ -1,5 +1,5 @@
 // A map of the grid's columns, with wells on it.
-import { axis, legend, plot } from "./charts.js";
+import { axis, COLOURS, legend, line, plot } from "./charts.js";
 import { h } from "./dom.js";
 import { brief, column } from "./format.js";
 
@@ -19,13 +19,14 @@ function shade(share) {
   return [...from.map((value, n) => value + (to[n] - value) * (position % 1)), 255];
 }
 
-function picture(width, height, shareAt) {
+function picture(width, height, shareAt, isPale) {
   const canvas = h("canvas", { width, height });
   const image = new ImageData(width, height);
   for (let y = 0; y < height; y++) {
     for (let x = 0; x < width; x++) {
       const share = shareAt(x, y);
-      image.data.set(share == null ? [232, 234, 237, 255] : shade(share), 4 * (y * width + x));
+      const colour = share == null ? [232, 234, 237, 255] : shade(share);
+      image.data.set(share != null && isPale?.(x, y) ? colour.with(3, 70) : colour, 4 * (y * width + x));
     }
   }
   canvas.getContext("2d").putImageData(image, 0, 0);
@@ -58,15 +59,25 @@ function backdrop(cells) {
   };
 }
 
+function outlines({ inside = [], outside = [] }) {
+  const closed = (corners) => [...corners, corners[0]].map(([x, y]) => ({ x, y }));
+  const apart = (polygons) => polygons.flatMap((corners) => [...closed(corners), { x: NaN, y: NaN }]);
+  return [
+    inside.length && line("wells inside this", apart(inside), "#1c2530", { borderDash: [6, 3] }),
+    outside.length && line("no wells here", apart(outside), COLOURS.orange),
+  ].filter(Boolean);
+}
+
 /** `marks` gives [{name, at}] for any of tried, start and best. `pick` is told a column that is clicked. */
-export function columnMap({ quantity, unit, values, wells }, marks, pick) {
+export function columnMap({ quantity, unit, values, wells, allowed }, marks, constraints, pick) {
   const [nx, ny] = [values.length, values[0].length];
   const known = values.flat().filter((value) => value != null);
   const most = known.reduce((a, b) => Math.max(a, b), 0) || 1;
   const least = known.reduce((a, b) => Math.min(a, b), most);
   // Differences of under a tenth are not stretched over the whole scale.
   const floor = most - least < 0.1 * most ? 0 : least;
-  const cells = picture(nx, ny, (i, j) => (values[i][j] == null ? null : (values[i][j] - floor) / (most - floor)));
+  const shareAt = (i, j) => (values[i][j] == null ? null : (values[i][j] - floor) / (most - floor));
+  const cells = picture(nx, ny, shareAt, allowed && ((i, j) => !allowed[i][j]));
   const existing = wells.filter((well) => well.columns.length).map(({ name, columns }) => ({ name, at: columns[0] }));
   const sets = Object.entries({ best: [], start: [], existing, tried: [], ...marks }).filter(([, list]) => list.length);
   const datasets = sets.map(([kind, list]) => ({
@@ -81,7 +92,7 @@ export function columnMap({ quantity, unit, values, wells }, marks, pick) {
   const label = ({ dataset, raw }) => `${raw.name ?? ""} ${dataset.label} ${column([raw.x, raw.y])}`;
   const onClick = ({ x, y }, _, { scales }) => pick?.([scales.x.getValueForPixel(x), scales.y.getValueForPixel(y)].map(Math.round));
   const chart = plot("div.plot.map", `Map of ${quantity}, with wells`, {
-    data: { datasets },
+    data: { datasets: [...datasets, ...outlines(constraints)] },
     plugins: [backdrop(cells)],
     options: {
       layout: { padding: { top: 8, right: 8 } },
@@ -92,5 +103,5 @@ export function columnMap({ quantity, unit, values, wells }, marks, pick) {
   });
   chart.style.aspectRatio = nx / (ny + 0.07 * nx); // square cells, with room for the axes
   const scale = h("div.scale", brief(floor), picture(64, 1, (x) => x / 63), `${brief(most)} ${unit}`);
-  return h("figure", chart, scale);
+  return h("figure", chart, scale, allowed && h("figcaption", "The constraints rule out the pale columns."));
 }

@@ -1,8 +1,10 @@
 // A study's results. The live page and the report both show this.
 import { forecastChart, iterationChart, progressChart } from "./charts.js";
 import { card, empty, h, part, table, tile } from "./dom.js";
-import { amount, brief, column, duration, gain, isOver, money, valued } from "./format.js";
+import { amount, brief, column, duration, gain, isOver, money, price, pricedUnits, riskInWords, valued } from "./format.js";
+import { inputsCard } from "./inputs.js";
 import { columnMap } from "./map.js";
+import { spreadCards } from "./spread.js";
 
 const STOPS = {
   blocked: "nothing better was found",
@@ -18,6 +20,7 @@ export function results(showLog) {
     tiles: part("dl.tiles"),
     map: part("section.card"),
     progress: part("section.card"),
+    spread: part("div.columns"),
     gain: part("div.columns"),
     completions: part("div.columns"),
     forecast: part("div.columns.three"),
@@ -31,43 +34,55 @@ export function results(showLog) {
     const failed = points.filter((point) => point.error);
     const best = analysis && [analysis.npv, analysis.wells];
     const counted = [points.length, iterations.length, status.state];
-    notices.show([status.error, status.waiting, status.warnings], () => remarks(status));
+    notices.show([status.verdict, status.error, status.waiting, status.warnings], () => remarks(status));
     tiles.show([status, best], () => figures(study));
     map.show([counted, Boolean(study.map)], () => [h("h2", "Remaining oil at the start, and the wells"), oilMap(study)]);
     progress.show(counted, () => [h("h2", "Best NPV so far"), ...progressCharts(study)]);
-    others.gain.show(best, () => (analysis ? [gainCard(analysis), wellsCard(study)] : []));
+    others.spread.show(status.best, () => (status.best?.wells.length && status.best.spread ? spreadCards(status.best.spread, study.document.risk) : []));
+    others.gain.show([best, status.best?.contributions], () => (analysis?.wells.length ? [gainCard(study), wellsCard(study)] : []));
     others.completions.show(best, () => analysis?.wells.map((well) => completionCard(well)) ?? []);
     others.forecast.show(best, () => (analysis ? forecastCards(analysis) : []));
-    others.failures.show(failed.length, () => failed.length > 0 && failuresCard(failed, showLog));
+    others.failures.show(failed.length, () => failed.length > 0 && failuresCard(failed, study.document, showLog));
     others.inputs.show([status.notes, status.passed_over], () => inputsCard(study));
   };
   return element;
 }
 
-function remarks({ error, waiting, warnings }) {
+function remarks({ verdict, error, waiting, warnings }) {
   return [
+    verdict && h("p.notice.verdict", verdict),
     error && h("p.notice.bad", `The study failed: ${error}`),
     waiting && h("p.notice", `Waiting: ${waiting}.`),
     ...warnings.map((warning) => h("p.notice", warning)),
   ];
 }
 
-function figures({ status, analysis }) {
+function figures({ status, analysis, document: study, model }) {
   const { best, initial, simulations, seconds_left } = status;
   const pace = isOver(status) ? STOPS[status.stop_reason] : seconds_left != null && `up to ${duration(seconds_left)} left`;
   return [
-    tile("Gain from the best plan", gain(best?.increment), initial && `starting plan: ${gain(initial.increment)}`),
+    tile("Gain from the best plan", gain(best?.increment), [best?.spread && `${riskInWords(study.risk)}; `, initial && `starting plan: ${gain(initial.increment)}`]),
     tile("NPV", money(best?.npv), status.base_npv != null && `no new wells: ${money(status.base_npv)}`),
-    tile("Paid back by", analysis ? (analysis.payback ?? "never") : "–", "discounted"),
+    tile("Paid back by", payback(analysis), "discounted"),
+    tile("Break-even oil price", ...breakEvenPrice(analysis, pricedUnits(study.economics, model.unit_names).liquid)),
     tile("Simulations", `${valued(status)} of ${status.max_simulations}`, `${simulations.cached} cached, ${simulations.failed} failed`),
     tile("Iterations", String(status.iterations), pace),
   ];
 }
 
-export function oilMap({ status, map, points }) {
+export const payback = (analysis) => (analysis?.wells.length ? (analysis.payback ?? "never") : "–");
+
+function breakEvenPrice(analysis, unit) {
+  if (!analysis?.wells.length) return ["–"];
+  const point = analysis.break_even;
+  if (!point) return ["none", `it ${analysis.increment > 0 ? "pays" : "loses"} at any price`];
+  return [price(point.oil_price), `per ${unit}, in every year; it pays ${point.pays_above ? "above" : "below"} that`];
+}
+
+export function oilMap({ status, map, points, document: study }) {
   if (!map) return empty(isOver(status) ? "The study ended before there was a map." : "The map comes from the run without new wells.");
   const tried = new Map(points.flatMap((point) => point.columns).map((at) => [String(at), { at }]));
-  return columnMap(map, { tried: [...tried.values()], start: status.initial?.wells ?? [], best: status.best?.wells ?? [] });
+  return columnMap(map, { tried: [...tried.values()], start: status.initial?.wells ?? [], best: status.best?.wells ?? [] }, study.constraints);
 }
 
 function progressCharts({ status, points, iterations }) {
@@ -75,15 +90,30 @@ function progressCharts({ status, points, iterations }) {
   return [progressChart([{ label: "best so far", points }], status.base_npv), iterations.length > 1 && iterationChart(iterations)];
 }
 
-export const GAINS = { oil: "Oil", gas: "Gas", water_production: "Water produced", water_injection: "Water injected", drilling: "New wells" };
+export const GAINS = {
+  oil: "Oil",
+  gas: "Gas",
+  water_production: "Water produced",
+  water_injection: "Water injected",
+  drilling: "New wells",
+  monthly_cost: "Running the new wells",
+  risk: "Allowance for risk",
+};
 
-function gainCard(analysis) {
+function gainCard({ status, analysis }) {
   const rows = Object.entries(GAINS)
     .filter(([key]) => analysis.gain[key] || key === "oil")
     .map(([key, name]) => [name, gain(analysis.gain[key])]);
   const sum = table(["", "#change in NPV"], [...rows, ["Gain", gain(analysis.increment)]]);
   sum.querySelector("tbody").lastChild.classList.add("total");
-  return card("Where the gain comes from", sum, h("p.small.soft", "Discounted, in the currency of the prices. M is a million."));
+  const { contributions } = status.best;
+  const wells = analysis.wells.map(({ name, cost }) => [name, money(cost), ...(contributions ? [contributions[name] == null ? "not known" : gain(contributions[name])] : [])]);
+  return card(
+    "Where the gain comes from",
+    sum,
+    table(["well", "#cost to drill", ...(contributions ? ["#contribution"] : [])], wells),
+    h("p.small.soft", "Discounted, in the currency of the prices. M is a million.", contributions && " A contribution is what the plan loses without that well, after its costs; they need not add up to the gain."),
+  );
 }
 
 function wellsCard({ analysis, model: { unit_names: units } }) {
@@ -93,11 +123,13 @@ function wellsCard({ analysis, model: { unit_names: units } }) {
     h("span.number", column(well.at)),
     ...[well.oil, well.taken_from_existing, well.water, well.injected].map((volume) => amount(volume)),
   ]);
+  const stops = analysis.wells.filter(({ last_flow }) => last_flow && last_flow < analysis.months.at(-1));
   const change = `${amount(Math.abs(analysis.existing_wells_oil))} ${units.liquid} ${analysis.existing_wells_oil < 0 ? "less" : "more"}`;
   return card(
     "The new wells",
     table(["well", "(I, J)", ...volumes.map((name) => `#${name} (${units.liquid})`)], rows),
     h("p.small.soft", `The existing wells make ${change} oil. A loss is shared among the new wells by their own oil.`),
+    stops.map(({ name, last_flow }) => h("p.small", `${name} is shut by ${last_flow}.`)),
   );
 }
 
@@ -125,38 +157,12 @@ function forecastCards(analysis) {
   ];
 }
 
-function failuresCard(failed, showLog) {
-  const item = ({ number, columns, error }) => {
-    const details = h("details", h("summary", `Simulation ${number}, at ${columns.map(column).join(" ")}: ${error.split("\n")[0]}`));
+function failuresCard(failed, { model, realisation_names }, showLog) {
+  const item = ({ number, realisation, columns, error }) => {
+    const of = Array.isArray(model) ? ` of ${realisation_names[realisation]}` : "";
+    const details = h("details", h("summary", `Simulation ${number}${of}, at ${columns.map(column).join(" ")}: ${error.split("\n")[0]}`));
     details.addEventListener("toggle", () => details.append(showLog?.(number) ?? h("pre", error)), { once: true });
     return details;
   };
   return card(`Failed simulations (${failed.length})`, failed.slice(0, 100).map(item));
-}
-
-function inputsCard({ status, document: study, model }) {
-  const units = model.unit_names;
-  const { economics, optimizer } = study;
-  const volume = economics.volume_unit ?? units.liquid;
-  const gas = { stb: "Mscf", sm3: "sm3" }[volume] ?? units.gas;
-  const rate = `${units.liquid}/${units.time}`;
-  const wellUnits = { bhp: units.pressure, diameter: units.length, liquid_rate: rate, oil_rate: rate, water_rate: rate };
-  const keys = (record, suffixes) =>
-    Object.entries(record)
-      .filter(([, value]) => value != null && value !== false)
-      .map(([key, value]) => `${key} ${typeof value === "object" ? JSON.stringify(value) : value} ${suffixes[key] ?? ""}`.trim())
-      .join(", ");
-  const per = { oil_price: `per ${volume}`, water_production_cost: `per ${volume}`, water_injection_cost: `per ${volume}` };
-  const rows = [
-    ["Deck", `${model.name}: ${model.grid.join(" × ")} cells, ${model.phases.join(", ")}, ${model.units} units`],
-    ["Valued", `${study.start ?? model.last_day} to ${study.end ?? model.last_day}`],
-    ["Economics", keys(economics, { ...per, gas_price: `per ${gas}`, well_cost: "per well", discount_rate: "a year" })],
-    ...study.wells.map(({ name, type, ...well }) => [`Well ${name}`, `${type}, ${keys(well, wellUnits)}`]),
-    ["Method", keys(optimizer, {})],
-    ["Simulator", status.simulator ? `OPM Flow ${status.simulator.version} (${status.simulator.engine})` : "not chosen yet"],
-    ...status.notes.map((note) => ["Note", note]),
-    ...status.passed_over.map((item) => ["Passed over", item]),
-    ["Study", `${status.id}, by ${status.owner}, ${status.created_at.slice(0, 10)}`],
-  ];
-  return card("Inputs", table(["", ""], rows.map(([name, text]) => [h("span.number.soft", name), text])));
 }

@@ -4,7 +4,7 @@ import { h } from "./dom.js";
 export class Problem extends Error {
   constructor(status, { detail, errors = [] }) {
     super(detail);
-    Object.assign(this, { status, errors });
+    Object.assign(this, { status, faults: errors.length ? errors : [{ key: "", cause: detail }] });
   }
 }
 

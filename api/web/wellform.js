@@ -7,13 +7,15 @@ export function wellForm(name, { choose, remove }) {
   const rate = field("liquid_rate", "Liquid rate ({liquid}/{time})", { inputmode: "decimal" });
   const waterRate = field("water_rate", "Water rate ({liquid}/{time})", { inputmode: "decimal" });
   const at = field("at", "Starting column I, J", { read: asList, placeholder: "from the oil map" });
-  const usual = [field("name", "Name", { read: String, value: name }), type, rate, waterRate, field("bhp", "BHP limit ({pressure})"), at];
+  const optional = field("optional", "Drill only if it pays", { type: "checkbox" });
+  const usual = [field("name", "Name", { read: String, value: name }), type, rate, waterRate, field("bhp", "BHP limit ({pressure})"), at, optional];
   const others = [
     field("completion", "Open fraction by layer", { read: asList, placeholder: "all 1" }),
     field("layers", "First and last layer", { read: asList, placeholder: "all" }),
     field("i_range", "Lowest and highest I", { read: asList, placeholder: "all" }),
     field("j_range", "Lowest and highest J", { read: asList, placeholder: "all" }),
     field("diameter", "Diameter ({length})", { placeholder: "as 0.2 m" }),
+    field("cost", "Its own cost", { placeholder: "as any well" }),
     field("group", "Group", { read: String, placeholder: "a new one" }),
   ];
   const showRate = () => {

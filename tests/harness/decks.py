@@ -24,6 +24,7 @@ from worker.orders import base_order
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 SHARED = ROOT.parent / "shared"
+FIVE_SPOT = (EXAMPLES / "five_spot/FIVE_SPOT.DATA").read_text()
 
 # Column (8, 1) has no active cell, and column (7, 1) has only its third.
 OIL_WATER = """\

@@ -30,7 +30,8 @@ class StandIn:
         return {"INFILLOPT_SIMULATOR": "flow", "INFILLOPT_FLOW": str(self.program)}
 
     def behave(self, **behaviour):
-        """`seconds` for each plan; `fails`, True or a list of I; `killed`; `base_fails`."""
+        """`seconds` for each plan; `fails`, True or a list of I; `fails_with`, a text in the deck;
+        `killed`; `base_fails`."""
         new = self.program.with_name("behaviour.new")
         new.write_text(json.dumps({**self._always, **behaviour}))
         new.rename(new.with_suffix(".json"))

@@ -73,6 +73,8 @@ def main():
     time.sleep(behaviour.get("seconds", 0))
     if behaviour.get("killed"):
         os.kill(os.getpid(), 9)
+    if behaviour.get("fails_with", "\0") in deck:
+        sys.exit("Error: the stand-in cannot run this deck")
     if behaviour.get("fails") is True or opened[0][0] in behaviour.get("fails", ()):
         sys.exit("Error: the stand-in did not converge")
     rate = sum(

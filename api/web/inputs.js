@@ -1,0 +1,42 @@
+// What a study asked for, and how it was run.
+import { card, h, table } from "./dom.js";
+import { pricedUnits, riskInWords } from "./format.js";
+
+function keysInWords(record, suffixes = {}) {
+  return Object.entries(record)
+    .filter(([, value]) => value != null && value !== false && value.length !== 0)
+    .map(([key, value]) => `${key} ${typeof value === "object" ? JSON.stringify(value).replaceAll('"', "") : value} ${suffixes[key] ?? ""}`.trim())
+    .join(", ");
+}
+
+export function inputsCard({ status, document: study, model }) {
+  const units = model.unit_names;
+  const { liquid, gas } = pricedUnits(study.economics, units);
+  const rate = `${units.liquid}/${units.time}`;
+  const wellUnits = { bhp: units.pressure, diameter: units.length, liquid_rate: rate, oil_rate: rate, water_rate: rate };
+  const per = {
+    oil_price: `per ${liquid}`,
+    water_production_cost: `per ${liquid}`,
+    water_injection_cost: `per ${liquid}`,
+    gas_price: `per ${gas}`,
+    well_cost: "per well",
+    depth_cost: `per ${units.length}`,
+    layer_cost: "per open layer",
+    discount_rate: "a year",
+  };
+  const charged = Object.fromEntries(Object.entries(study.economics).filter(([, value]) => value !== 0));
+  const rows = [
+    ["Deck", `${model.name}: ${model.grid.join(" × ")} cells, ${model.phases.join(", ")}, ${model.units} units`],
+    ["Realisations", Array.isArray(study.model) && `${study.realisation_names.join(", ")}; valued by ${riskInWords(study.risk)}`],
+    ["Valued", `${study.start ?? model.last_day} to ${study.end ?? model.last_day}`],
+    ["Economics", keysInWords(charged, per)],
+    ...study.wells.map(({ name, type, ...well }) => [`Well ${name}`, `${type}, ${keysInWords(well, wellUnits)}`]),
+    ["Constraints", keysInWords(study.constraints, { min_spacing: units.length })],
+    ["Method", keysInWords(study.optimizer)],
+    ["Simulator", status.simulator ? `OPM Flow ${status.simulator.version} (${status.simulator.engine})` : "not chosen yet"],
+    ...status.notes.map((note) => ["Note", note]),
+    ...status.passed_over.map((item) => ["Passed over", item]),
+    ["Study", `${status.id}, by ${status.owner}, ${status.created_at.slice(0, 10)}`],
+  ];
+  return card("Inputs", table(["", ""], rows.filter(([, text]) => text).map(([name, text]) => [h("span.number.soft", name), text])));
+}

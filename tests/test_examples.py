@@ -1,0 +1,56 @@
+"""Every study in examples/, on a small budget."""
+
+import json
+import math
+
+import pytest
+import yaml
+
+from tests.harness import decks
+from tests.harness.service import environment, infillopt
+
+
+def keeps_to_the_surface_limits(best):
+    one, other = (well["at"] for well in best["wells"])
+    return 40 * math.dist(one, other) >= 200 and not any(i >= 26 and 13 <= j <= 18 for i, j in (one, other))
+
+
+def is_valued_by_its_worst_two(best):
+    increments = sorted(each["increment"] for each in best["spread"]["realisations"])
+    return len(increments) == 5 and best["increment"] == pytest.approx(sum(increments[:2]) / 2)
+
+
+# The budget, and what the best plan must show.
+EXPECTED = {
+    "five_spot": (3, lambda best: best["increment"] > 0),
+    "mature": (3, lambda best: best["increment"] > 0),
+    "realisations": (5, is_valued_by_its_worst_two),
+    "surface_limits": (3, keeps_to_the_surface_limits),
+    "how_many_wells": (
+        8,
+        lambda best: best["contributions"].keys() == {well["name"] for well in best["wells"]},
+    ),
+    "economics": (3, lambda best: best["increment"] > 0),
+    "completions": (3, lambda best: all({*well["completion"]} <= {0, 1} for well in best["wells"])),
+}
+
+
+@pytest.fixture(scope="module")
+def data_dir(tmp_path_factory):
+    """One for all, so that the examples on one deck share its base run."""
+    return tmp_path_factory.mktemp("examples")
+
+
+@pytest.mark.parametrize("example", sorted(path.stem for path in decks.EXAMPLES.glob("*.yaml")))
+def test_an_example_runs(tmp_path, data_dir, example):
+    budget, holds = EXPECTED[example]
+    study = yaml.safe_load((decks.EXAMPLES / f"{example}.yaml").read_text())
+    study["model"] = str(decks.EXAMPLES / study["model"])
+    study["optimizer"] = {**study.get("optimizer", {}), "max_simulations": budget}
+    path = decks.write(tmp_path, {"study.yaml": yaml.safe_dump(study)})
+    status = json.loads(
+        infillopt("run", path, "--json", env=environment(data_dir, INFILLOPT_SIMULATOR="auto")).stdout
+    )
+    assert (status["state"], status["simulations"]["failed"]) == ("finished", 0)
+    assert 3 <= sum(status["simulations"].values()) <= budget
+    assert holds(status["best"])
