@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint lock reference
+.PHONY: demo test lint lock reference fixtures
 
 demo: .venv/run.installed
 	$(BIN)/infillopt run examples/five_spot.yaml --out demo
@@ -17,6 +17,10 @@ lint: .venv/dev.installed
 
 reference: .venv/run.installed
 	$(BIN)/python docs/make_reference.py > docs/reference.md
+
+# At a release: make fixtures NAME=0.2.0
+fixtures: .venv/dev.installed
+	$(BIN)/python -m tests.harness.release $(NAME)
 
 # Needs uv. The files name no index, so that they install from any mirror.
 lock:

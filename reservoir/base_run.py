@@ -60,9 +60,9 @@ def run_base(simulation: Simulation) -> BaseRun:
             _try_with_a_well(simulation, _trial_well(simulation, state, volumes), history)
     except _RestartDiffers as cause:
         return full._replace(notes=[*full.notes, f"Every plan is run in full, since {cause}"])
-    note = (
-        f"Plans restart from the history, which changes the base run by {difference(restarted, volumes):.3%}."
-    )
+    # Rounded up, so that most realisations of a study get the same note.
+    gap = (int(1e4 * difference(restarted, volumes)) + 1) / 1e4
+    note = f"Plans restart from the history, which changes the base run by less than {gap:.2%}."
     return full._replace(volumes=restarted, history=history, notes=[*full.notes, note])
 
 

@@ -16,8 +16,15 @@ def _listed(polygons: object) -> object:
     return polygons
 
 
+def _is_a_corner(corner: object) -> object:
+    if not isinstance(corner, list | tuple) or len(corner) != 2:
+        raise ValueError(f"a corner must be two numbers, [I, J], not {corner!r:.60}")
+    return corner
+
+
 Coordinate = Annotated[float, Field(ge=-1e7, le=1e7), AsNumber]
-Polygon = Annotated[tuple[tuple[Coordinate, Coordinate], ...], Field(min_length=3)]
+Corner = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_is_a_corner)]
+Polygon = Annotated[tuple[Corner, ...], Field(min_length=3)]
 Polygons = Annotated[tuple[Polygon, ...], Field(max_length=1000), BeforeValidator(_listed)]
 
 

@@ -1,6 +1,9 @@
 import re
 import runpy
 
+from typer.main import get_command
+
+from cli.main import app
 from tests.harness.decks import EXAMPLES, ROOT
 
 
@@ -24,3 +27,21 @@ def test_every_link_between_pages_leads_somewhere():
                 page.name,
                 heading,
             )
+
+
+def test_the_tutorial_quotes_the_examples_and_gives_commands_that_exist():
+    tutorial = (ROOT / "docs/tutorial.md").read_text()
+    examples = [path.read_text() for path in EXAMPLES.glob("*.yaml")]
+    for quoted in re.findall(r"```yaml\n(.*?)```", tutorial, re.DOTALL):
+        assert any(quoted in example for example in examples), quoted
+    commands = re.findall(r"^infillopt (\w+) (.*)", tutorial, re.MULTILINE)
+    assert len(commands) > 5
+    for name, arguments in commands:
+        get_command(app).commands[name].make_context(name, arguments.split())
+        assert all((ROOT / path).exists() for path in re.findall(r"examples/\S+", arguments))
+
+
+def test_the_architecture_names_every_package():
+    packages = {path.parent.name for path in ROOT.glob("[a-z]*/**/__init__.py")}
+    text = (ROOT / "docs/architecture.md").read_text()
+    assert {name for name in packages if f"{name}/`" not in text} == set()

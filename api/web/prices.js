@@ -60,7 +60,7 @@ function revalued({ base_npv, best, better, break_even, verdict }) {
     money(npv),
     gain(increment) + (spread ? ` (P90 ${gain(spread.p90_low)})` : ""),
   ];
-  const rows = [["No new wells", "", money(base_npv), ""], row("This study's best plan", best), better && row("Now better, of those simulated", better)];
+  const rows = [["No new wells", "", money(base_npv), ""], row("This study's best plan", best), better?.wells.length && row("Now better, of those simulated", better)];
   return [
     table(["", "wells", "#NPV", "#gain"], rows.filter(Boolean)),
     break_even && h("p", `This study's best plan pays ${breakEven(break_even)}.`),

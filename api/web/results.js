@@ -61,7 +61,7 @@ function figures({ status, analysis, document: study, model }) {
   const { best, initial, simulations, seconds_left } = status;
   const pace = isOver(status) ? STOPS[status.stop_reason] : seconds_left != null && `up to ${duration(seconds_left)} left`;
   return [
-    tile("Gain from the best plan", gain(best?.increment), [best?.spread && `${riskInWords(study.risk)}; `, initial && `starting plan: ${gain(initial.increment)}`]),
+    tile("Best plan's gain", gain(best?.increment), [best?.spread && `${riskInWords(study.risk)}; `, initial && `starting plan: ${gain(initial.increment)}`]),
     tile("NPV", money(best?.npv), status.base_npv != null && `no new wells: ${money(status.base_npv)}`),
     tile("Paid back by", payback(analysis), "discounted"),
     tile("Break-even oil price", ...breakEvenPrice(analysis, pricedUnits(study.economics, model.unit_names).liquid)),

@@ -1,0 +1,248 @@
+"""Record what a release offers and stores, in tests/releases/NAME. `make fixtures NAME=...` runs this."""
+
+import gzip
+import hashlib
+import json
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import yaml
+from sqlalchemy import text
+from typer.main import get_command
+
+from cli.client import Client
+from cli.embedded.servers import postgres_program
+from cli.main import app
+from cli.study_file import StudyFile
+from study.settings import Settings
+from tests.harness import decks
+from tests.harness.decks import well
+from tests.harness.service import OVER, Service, until
+
+RELEASES = decks.ROOT / "tests/releases"
+
+DECKS = {"A.DATA": decks.THREE_PHASE, "B.DATA": decks.edited(decks.THREE_PHASE, ("144*0.2", "144*0.15"))}
+_EVERY_KEY = {
+    "name": "every key",
+    "model": "*.DATA",
+    "realisation_names": ["high", "low"],
+    "economics": {
+        "oil_price": {2021: 70, 2022: 60},
+        "water_production_cost": [3, 4],
+        "water_injection_cost": 2,
+        "gas_price": 1,
+        "well_cost": 1e6,
+        "depth_cost": 100,
+        "layer_cost": 1e4,
+        "monthly_well_cost": 2000,
+        "max_water_cut": 0.95,
+        "discount_rate": "8 %",
+        "volume_unit": "stb",
+    },
+    "wells": [
+        well(at=[5, 4], completion=[1, 1, 0.5], i_range=[2, 7], j_range=[2, 6], diameter=0.3, group="NEW"),
+        well(name="N2", at=None, liquid_rate=None, oil_rate=2, optional=True, cost=5e6, layers=[1, 2]),
+        well(name="N3", at=[2, 5], type="Injector", liquid_rate=None, water_rate=50, bhp=300, optional=True),
+    ],
+    "constraints": {
+        "min_spacing": 90,
+        "inside": [[[1, 1], [8, 1], [8, 6], [1, 6]]],
+        "outside": [[3, 1], [5, 1], [4, 2.5]],
+        "eta_steps": [0, 0.5, 1],
+        "zones": [[1, 2]],
+    },
+    "risk": {"cvar": 0.75},
+    "optimizer": {"strategy": "simultaneous", "batch": 3, "max_simulations": 30, "max_blocked": 5, "seed": 3},
+    "simulation": {"lenient": False, "restart": True, "time_limit": 900},
+}
+_STUDIES = {
+    "fixed_plan": decks.study(model="A.DATA", start="1 JAN 2021"),
+    "spsa": decks.study(
+        model=["A.DATA", "B.DATA"],
+        risk={"mean_minus_std": 0.5},
+        optimizer={
+            "method": "spsa",
+            "gradients": 1,
+            "max_iterations": 4,
+            "max_simulations": 10,
+            "screening": False,
+        },
+    ),
+    "every_key": decks.study(**_EVERY_KEY),
+    "out_of_time": decks.study(model="A.DATA", end="2022-05-05", simulation={"time_limit": 0.01}),
+}
+_OF_A_STUDY = [
+    "",
+    "/document",
+    "/model",
+    "/iterations",
+    "/evaluations",
+    "/evaluations?limit=2&after=1",
+    "/points",
+]
+_OF_A_RESULT = [
+    "/map",
+    "/analysis",
+    "/evaluations/1/volumes",
+    "/evaluations.csv",
+    "/infill.inc",
+    "/deck.zip",
+    "/report.html",
+]
+
+
+def interface(client):
+    """A line for each route, parameter, key of a body, command, flag and setting."""
+    api = client.get("/openapi.json").json()
+    lines = [f"INFILLOPT_{name.upper()}" for name in Settings.model_fields]
+    for path, methods in api["paths"].items():
+        for method, route in methods.items():
+            lines += [
+                f"{method} {path} {each['name']}".strip()
+                for each in [{"name": ""}, *route.get("parameters", ())]
+            ]
+    for name in (
+        "Study",
+        "Economics",
+        "Well",
+        "Constraints",
+        "Caution",
+        "OptimizerOptions",
+        "SimulationOptions",
+    ):
+        lines += [f"study key {key}" for key in api["components"]["schemas"][name]["properties"]]
+    return sorted({*lines, *_commands(get_command(app), "infillopt")})
+
+
+def migrations():
+    paths = sorted(decks.ROOT.glob("migrations/versions/v*.py"))
+    return {path.name: hashlib.sha256(path.read_text().encode()).hexdigest() for path in paths}
+
+
+def _commands(command, words):
+    yield from (f"{words} {flag}".strip() for each in command.params for flag in ["", *each.opts])
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from _commands(inner, f"{words} {name}")
+
+
+def exchange(client, folder, request):
+    """Send a request as it is recorded, and give the answer as it is recorded."""
+    if "waits_for" in request:
+        until(lambda: client.status(request["waits_for"])["state"] in OVER)
+    files = (
+        {"file": (request["upload"], (folder / request["upload"]).read_bytes())}
+        if "upload" in request
+        else None
+    )
+    answer = client.request(
+        request["method"],
+        request["path"],
+        json=request.get("json"),
+        files=files,
+        headers=request.get("headers"),
+    )
+    kind = answer.headers.get("content-type", "").partition(";")[0]
+    body = (
+        answer.json()
+        if kind.endswith("json") and answer.content
+        else answer.text
+        if kind in ("text/csv", "text/plain")
+        else None
+    )
+    return {"status": answer.status_code, "type": kind, "body": body}
+
+
+class _Recorder:
+    def __init__(self, client, folder):
+        self._client, self._folder, self.exchanges = client, folder, []
+
+    def __call__(self, method, path, **more):
+        request = {"method": method, "path": path, **more}
+        self.exchanges.append({"request": request, "answer": exchange(self._client, self._folder, request)})
+        return self.exchanges[-1]["answer"]["body"]
+
+
+def _read_everything(send):
+    for path in ("me", "users", "users/subsurface/tokens"):
+        send("GET", f"/v1/{path}")
+    for model in send("GET", "/v1/models")["items"]:
+        send("GET", f"/v1/models/{model['id']}")
+    for status in send("GET", "/v1/studies")["items"]:
+        for part in [*_OF_A_STUDY, *(_OF_A_RESULT if status["best"] else ["/log"])]:
+            send("GET", f"/v1/studies/{status['id']}{part}")
+        send(
+            "POST",
+            f"/v1/studies/{status['id']}/revalue",
+            json={"economics": {"oil_price": 55, "depth_cost": 7}},
+        )
+
+
+def _act_as_a_program(send):
+    models = [send("POST", "/v1/models", upload=name)["id"] for name in DECKS]
+    document, key = decks.study(model=models, wells=[well(at=[6, 3])]), {"Idempotency-Key": "once"}
+    study, _ = (send("POST", "/v1/studies", json=document, headers=key)["id"] for _ in range(2))
+    send("GET", f"/v1/studies/{study}", waits_for=study)
+    send("POST", f"/v1/studies/{study}/pause")
+    send("POST", "/v1/studies", json=decks.study(model=models[0], wells=[well(at=[9, 9])]))
+    send("DELETE", f"/v1/models/{models[0]}")
+    send("PATCH", "/v1/users/subsurface", json={"max_slots": 0})
+    again = send("POST", f"/v1/studies/{study}/continue", json={"optimizer": {"method": "spsa"}})["id"]
+    for action in ("pause", "resume", "cancel"):
+        send("POST", f"/v1/studies/{again}/{action}")
+    send("PATCH", "/v1/users/subsurface", json={"max_slots": None})
+    send("DELETE", f"/v1/studies/{again}")
+    send("GET", f"/v1/studies/{again}")
+    send("POST", "/v1/users", json={"name": "geology"})
+    send("POST", "/v1/users/geology/tokens?replace=true")
+
+
+def _fill(user, folder):
+    """Run each study file, and leave one more study paused half way."""
+    for name in _STUDIES:
+        user.finish(Client(user).submit(StudyFile.read(folder / f"{name}.yaml")).id)
+    models = [user.upload(deck) for deck in DECKS.values()]
+    wells = [well(name=name, at=None, optional=True) for name in ("M1", "M2")]
+    study = user.submit(name="half way", model=models, wells=wells, optimizer={"max_simulations": 24})
+    until(lambda: user.status(study)["simulations"]["run"] >= 7)
+    user.post(f"/v1/studies/{study}/pause").raise_for_status()
+
+
+def record(folder):
+    folder.mkdir(parents=True)
+    decks.write(
+        folder,
+        DECKS | {f"{name}.yaml": yaml.safe_dump(study, sort_keys=False) for name, study in _STUDIES.items()},
+    )
+    with tempfile.TemporaryDirectory() as scratch, Service(Path(scratch)) as service:
+        user = service.user("subsurface", admin=True)
+        _fill(user, folder)
+        until(lambda: not _has_work_under_way(service))
+        options = ["--no-owner", "--exclude-table-data=nodes", service.layout.database_url]
+        dump = subprocess.run([postgres_program("pg_dump"), *options], check=True, capture_output=True).stdout
+        reading, acting = _Recorder(user, folder), _Recorder(user, folder)
+        _read_everything(reading)
+        _act_as_a_program(acting)
+        understood = {
+            name: StudyFile.read(folder / f"{name}.yaml").study.model_dump(mode="json") for name in _STUDIES
+        }
+        offered = {
+            "token": user.token,
+            "migrations": migrations(),
+            "interface": interface(user),
+            "studies": understood,
+        }
+    (folder / "database.sql.gz").write_bytes(gzip.compress(dump, mtime=0))
+    (folder / "offered.json").write_text(json.dumps(offered, indent=1) + "\n")
+    for name, recorder in (("reading", reading), ("acting", acting)):
+        (folder / f"{name}.jsonl").write_text("".join(f"{json.dumps(each)}\n" for each in recorder.exchanges))
+
+
+def _has_work_under_way(service):
+    with service.database.reading() as session:
+        return session.scalar(text("SELECT count(*) FROM jobs WHERE state <> 'pending'"))
+
+
+if __name__ == "__main__":
+    record(RELEASES / sys.argv[1])
