@@ -24,7 +24,7 @@ from cli.client import Client
 from cli.study_file import StudyFile
 from reservoir.flow import Flow
 from reservoir.simulators import Launch, installed_simulators
-from study.document import OptimizerOptions
+from study.options import OptimizerOptions
 from study.plan import PLAN
 from study.settings import Settings
 from tests.harness import decks

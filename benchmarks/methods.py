@@ -18,7 +18,7 @@ from optimizer.guided.candidates import Plans
 from optimizer.ledger import Ledger
 from optimizer.protocol import Step
 from optimizer.search import search
-from study.document import OptimizerOptions
+from study.options import OptimizerOptions
 from tests.harness import landscapes
 from tests.harness.decks import EXAMPLES
 

@@ -31,8 +31,9 @@ from reservoir.simulation import Simulation
 from reservoir.simulators import Simulator, installed_simulators
 from reservoir.state import ReservoirState
 from reservoir.valuation import Valuation
-from study.document import OptimizerOptions, Study
+from study.document import Study
 from study.errors import SimulationError
+from study.options import OptimizerOptions
 from study.plan import Plan
 from study.settings import Settings
 from study.simulation import RECIPE, NewWell, Outcome

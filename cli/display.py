@@ -1,22 +1,18 @@
-"""What the commands print. Progress goes to standard error and results to standard output."""
+"""What the commands print."""
 
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
-from uuid import UUID
 
 from rich import box
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.table import Table
 
-from cli.client import Client, Unreachable
 from study.analysis import Revaluation
 from study.risk import Spread
 from study.status import State, Status, StopReason, ValuedPlan
 from study.user import Token, User
 
-_POLL_SECONDS = 0.25
 _STOPS = {
     StopReason.BLOCKED: "nothing better was found",
     StopReason.MAX_ITERATIONS: "max_iterations was reached",
@@ -44,44 +40,6 @@ def money(amount: float) -> str:
     return f"{amount / 1e6:,.2f} M" if abs(amount) >= 1e5 else f"{amount:,.2f}"
 
 
-def follow(client: Client, study: UUID) -> Status:
-    """Show progress until the study is over, through any restart of the service."""
-    out = console(stderr=True)
-    status = client.status(study)
-    columns = (
-        BarColumn(30),
-        MofNCompleteColumn(),
-        TimeElapsedColumn(),
-        TextColumn("{task.description}", markup=False),
-    )
-    with Progress(*columns, console=out, transient=True, disable=not out.is_terminal) as progress:
-        bar, said = progress.add_task("", total=status.max_simulations), ""
-        while not status.state.is_over:
-            client.wait(_POLL_SECONDS)
-            try:
-                status = client.status(study)
-                news = _news(status)
-            except Unreachable as error:
-                news = f"waiting: {error}"
-            progress.update(bar, completed=status.simulations.total, description=news + _time_left(status))
-            if not out.is_terminal and news != said:
-                out.print(f"{status.simulations.total}/{status.max_simulations} simulations: {news}")
-            said = news
-    return status
-
-
-def show_queued(client: Client, status: Status, *, wait: bool, as_json: bool) -> None:
-    if wait:
-        console(stderr=True).print(f"Study {status.id}")
-        show_result(follow(client, status.id), as_json=as_json)
-    elif as_json:
-        show_status(status, as_json=True)
-    else:
-        for warning in status.warnings:
-            console(stderr=True).print(f"warning: {warning}")
-        print(status.id)
-
-
 def show_result(status: Status, *, as_json: bool) -> None:
     """Show a study that is over, and exit with 1 unless it finished."""
     show_status(status, as_json=as_json)
@@ -98,7 +56,7 @@ def show_status(status: Status, *, as_json: bool) -> None:
     why = _STOPS[status.stop_reason] if status.stop_reason else status.error or status.waiting
     out.print(f"{status.name} ({status.id}): {status.state}" + (f", {why}" if why else ""), style="bold")
     simulations = f"{counts.run} run, {counts.cached} cached, {counts.failed} failed"
-    out.print(f"{status.iterations} iterations; simulations: {simulations}{_time_left(status)}")
+    out.print(f"{status.iterations} iterations; simulations: {simulations}{time_left(status)}")
     for note in status.notes:
         out.print(note, style="dim")
     if status.base_npv is not None:
@@ -210,15 +168,7 @@ def _show_spread(spread: Spread) -> None:
     )
 
 
-def _news(status: Status) -> str:
-    if status.waiting or status.state == State.PAUSED:
-        return f"waiting: {status.waiting or 'paused'}"
-    if status.best:
-        return f"best NPV {money(status.best.npv)}"
-    return "running without new wells" if status.base_npv is None else "running the starting plan"
-
-
-def _time_left(status: Status) -> str:
+def time_left(status: Status) -> str:
     seconds = status.seconds_left
     if not seconds:
         return ""

@@ -10,8 +10,9 @@ from uuid import UUID
 import httpx
 
 from cli.client import Client
-from cli.display import console, follow
+from cli.display import console
 from cli.downloads import download_all, prepare_folder
+from cli.progress import follow
 from cli.services import services
 from cli.stack import local_stack
 from cli.study_file import StudyFile

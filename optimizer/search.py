@@ -11,7 +11,7 @@ from optimizer.protocol import Batch, Choice, Evaluated, Pair, Search, Step, Tri
 from optimizer.space import Space
 from optimizer.spsa import spsa
 from optimizer.start import starting_plan
-from study.document import OptimizerOptions
+from study.options import OptimizerOptions
 from study.plan import plans_to_settle
 from study.status import Role, StopReason
 

@@ -13,7 +13,7 @@ from optimizer.count import recount
 from optimizer.protocol import Batch, Search, Step, Trial
 from optimizer.scaling import Point, Scaling
 from optimizer.space import Space
-from study.document import OptimizerOptions
+from study.options import OptimizerOptions
 from study.plan import Column, Plan
 from study.status import Role, StopReason
 

@@ -7,10 +7,10 @@ import numpy as np
 from reservoir.room import arrangement
 from reservoir.setting import Setting
 from reservoir.sites import Sites, is_simple
-from study.document import Well
 from study.errors import Fault, InputError
 from study.plan import Column
 from study.units import UNITS
+from study.well import Well
 
 _LONGEST_YEARS = 200
 

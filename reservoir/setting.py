@@ -9,9 +9,10 @@ from typing import Any
 
 from reservoir.deck.wells import usual_diameter
 from reservoir.model import Model, Stored
-from study.document import Study, Well
+from study.document import Study
 from study.plan import Placement, Plan
 from study.simulation import NewWell
+from study.well import Well
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from reservoir.setting import Setting
 from study.constraints import Polygon
-from study.document import Well
+from study.well import Well
 
 Mask = NDArray[np.bool_]
 

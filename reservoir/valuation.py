@@ -17,8 +17,9 @@ from study.risk import RealisationValue, Spread, measure
 from study.simulation import Outcome
 from study.status import ValuedPlan
 
-# Between these multiples of the study's own oil price, the break-even price is looked for.
-_PROBES = np.append(0, np.geomspace(1e-3, 1e6, 91))
+# The break-even price is looked for between these multiples of the study's own. Not at 0, where a plan
+# with no costs has an increment whose sign is only rounding.
+_PROBES = np.geomspace(1e-6, 1e6, 121)
 
 
 class Valuation:

@@ -1,6 +1,7 @@
 """The study that goes on from a finished one."""
 
-from study.document import OptimizerOptions, Study, Text
+from study.document import Study, Text
+from study.options import OptimizerOptions
 from study.plan import Plan
 from study.status import StopReason
 from study.values import Frozen

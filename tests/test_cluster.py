@@ -110,7 +110,8 @@ def test_a_paused_study_starts_nothing_loses_nothing_and_resumes(service, user, 
     until(lambda: user.get("/v1/cluster").json()["busy"] == 0)
     started = len(standin.runs(well=well))
     user.finish(submit(user)[0])
-    assert len(standin.runs(well=well)) == started == user.status(study)["simulations"]["run"]
+    until(lambda: user.status(study)["simulations"]["run"] == started)
+    assert len(standin.runs(well=well)) == started
     user.post(f"/v1/studies/{study}/resume")
     assert user.finish(study)["simulations"]["run"] == len(standin.runs(well=well)) == 12
 
@@ -163,7 +164,7 @@ def test_a_study_whose_simulations_keep_failing_stops_and_says_why(user, standin
     standin.behave(fails=True)
     status = user.finish(submit(user, budget=500, gradients=4, completion=[0.5] * 3)[0])
     assert status["state"] == "failed"
-    assert "in a row failed; the last: the stand-in did not converge" in status["error"]
+    assert "plans in a row failed; the last simulation: the stand-in did not converge" in status["error"]
     assert MAX_FAILURES_IN_A_ROW <= status["simulations"]["failed"] < MAX_FAILURES_IN_A_ROW + 8
 
 

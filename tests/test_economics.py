@@ -132,6 +132,12 @@ def test_at_the_break_even_price_the_increment_is_zero(finished):
     assert again["break_even"] == {"oil_price": pytest.approx(point["oil_price"]), "pays_above": True}
 
 
+def test_a_plan_that_costs_nothing_has_no_break_even_price(user):
+    status = user.finish(user.submit(economics={"oil_price": 300}))
+    assert status["best"]["increment"] > 0
+    assert user.get(f"/v1/studies/{status['id']}/analysis").json()["break_even"] is None
+
+
 def test_other_prices_may_make_another_simulated_plan_the_better(finished):
     user, _, status = finished
     path = f"/v1/studies/{status['id']}/revalue"

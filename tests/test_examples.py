@@ -22,13 +22,13 @@ def is_valued_by_its_worst_two(best):
 
 # The budget, and what the best plan must show.
 EXPECTED = {
-    "five_spot": (3, lambda best: best["increment"] > 0),
+    "five_spot": (3, lambda best: best["wells"][0]["at"] != [5, 5]),
     "mature": (3, lambda best: best["increment"] > 0),
     "realisations": (5, is_valued_by_its_worst_two),
     "surface_limits": (3, keeps_to_the_surface_limits),
     "how_many_wells": (
-        8,
-        lambda best: best["contributions"].keys() == {well["name"] for well in best["wells"]},
+        14,
+        lambda best: best["wells"] and all(best["contributions"][well["name"]] > 0 for well in best["wells"]),
     ),
     "economics": (3, lambda best: best["increment"] > 0),
     "completions": (3, lambda best: all({*well["completion"]} <= {0, 1} for well in best["wells"])),

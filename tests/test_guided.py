@@ -8,7 +8,7 @@ import pytest
 from optimizer.ledger import Ledger
 from optimizer.protocol import Evaluated
 from optimizer.search import search
-from study.document import OptimizerOptions
+from study.options import OptimizerOptions
 from study.plan import Placement
 from tests.harness.landscapes import bowl, drive, evaluated, optimise, space
 from worker.replay import Replay

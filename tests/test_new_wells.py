@@ -26,7 +26,7 @@ def value(tmp_path, simulator):
 
 def warnings_of(valued):
     plan = tuple(Placement(name=w.name, at=w.at, completion=()) for w in valued.setting.study.wells)
-    return plan_cautions(plan, valued.outcome.wells)
+    return plan_cautions(valued.setting, plan, [valued.outcome])
 
 
 @pytest.mark.parametrize(

@@ -108,10 +108,10 @@ def test_the_best_plan_ran_on_all_and_pairs_are_what_the_budget_counts(ensemble,
 
 def test_each_realisation_can_be_exported_and_none_deleted_while_in_use(ensemble):
     user, models, _ = ensemble
-    extra = user.upload(decks.edited(decks.THREE_PHASE, ("144*0.2", "144*0.21")))
+    extra = user.upload(decks.edited(decks.THREE_PHASE, ("144*0.2", "144*0.213")))
     path = f"/v1/studies/{user.finish(user.submit(model=[models[0], extra]))['id']}"
     archive = zipfile.ZipFile(io.BytesIO(user.get(f"{path}/deck.zip", params={"realisation": 1}).content))
-    assert b"144*0.21" in archive.read("SMALL.DATA")
+    assert b"144*0.213" in archive.read("SMALL.DATA")
     assert "last is 1" in user.get(f"{path}/infill.inc", params={"realisation": 2}).json()["detail"]
     assert user.delete(f"/v1/models/{extra}").status_code == 409
 

@@ -6,7 +6,7 @@ import pytest
 
 from optimizer.ledger import Ledger
 from optimizer.protocol import Evaluated
-from study.document import OptimizerOptions
+from study.options import OptimizerOptions
 from study.risk import Caution
 from study.status import StopReason
 from tests.harness.landscapes import bowl, evaluate_all, space

@@ -9,7 +9,7 @@ from optimizer import spsa
 from optimizer.protocol import Trial
 from optimizer.scaling import Scaling
 from optimizer.start import starting_plan
-from study.document import OptimizerOptions
+from study.options import OptimizerOptions
 from study.plan import Placement
 from tests.harness.landscapes import bowl, drive, optimise, space
 

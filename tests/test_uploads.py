@@ -8,12 +8,11 @@ from contextlib import suppress
 
 import pytest
 
-from cli.study_file import StudyFile
+from cli.local_deck import LocalDeck
 from reservoir.deck import limits
 from reservoir.deck.archive import open_upload
 from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
-from reservoir.deck.sources import Disk
 from study.errors import InputError
 from tests.harness import decks
 from tests.harness.decks import OIL_WATER, edited
@@ -78,8 +77,8 @@ def test_of_several_decks_one_must_be_named(take):
 @pytest.mark.parametrize("reference", ["../../in/p", "../model/../../in/p", "{root}/in/p"])
 def test_the_client_packs_a_deck_so_that_its_paths_still_hold(take, tmp_path, reference):
     deck = with_text(f"INCLUDE\n '{reference.format(root=tmp_path)}' /")
-    local = StudyFile(None, Disk(decks.write(tmp_path, {"a/model/A.DATA": deck, "in/p": PORO})))
-    main = local.pack_deck(archive := io.BytesIO())
+    local = LocalDeck(decks.write(tmp_path, {"a/model/A.DATA": deck, "in/p": PORO}))
+    main = local.pack(archive := io.BytesIO())
     assert [name.split("/")[-2:] for name in take(archive.getvalue(), main)] == [
         ["model", "A.DATA"],
         ["in", "p"],

@@ -6,7 +6,7 @@ from optimizer.ledger import Ledger
 from optimizer.protocol import Evaluated, Pair, Step, Trial
 from optimizer.search import Request, search
 from optimizer.space import Space
-from study.document import OptimizerOptions
+from study.options import OptimizerOptions
 from study.plan import Plan
 from study.status import Iteration, Role, StopReason
 

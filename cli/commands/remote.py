@@ -16,7 +16,7 @@ Wait = Annotated[bool, Option("--wait", help="Follow the study to its end.")]
 def submit(study: StudyFile, wait: Wait = False, as_json: AsJson = False) -> None:
     """Upload a study's deck to a service, and queue the study."""
     from cli.client import connect
-    from cli.display import show_queued
+    from cli.progress import show_queued
     from cli.study_file import StudyFile
 
     local = StudyFile.read(study)
@@ -48,7 +48,8 @@ def status(study: StudyId, as_json: AsJson = False) -> None:
 def watch(study: StudyId, as_json: AsJson = False) -> None:
     """Follow a study to its end."""
     from cli.client import connect
-    from cli.display import follow, show_result
+    from cli.display import show_result
+    from cli.progress import follow
 
     with connect() as client:
         show_result(follow(client, client.whole_id(study)), as_json=as_json)
@@ -96,7 +97,7 @@ def continue_study(
 ) -> None:
     """Go on from a finished study, repeating no simulation."""
     from cli.client import connect
-    from cli.display import show_queued
+    from cli.progress import show_queued
 
     given = {"max_simulations": max_simulations, "strategy": strategy, "method": method}
     optimizer = {key: value for key, value in given.items() if value is not None}

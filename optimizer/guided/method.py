@@ -17,7 +17,7 @@ from optimizer.ledger import Ledger
 from optimizer.protocol import Choice, Pair, Search, Step, Trial
 from optimizer.space import Space
 from optimizer.start import spread_out
-from study.document import OptimizerOptions
+from study.options import OptimizerOptions
 from study.plan import Plan
 from study.status import Role, StopReason
 

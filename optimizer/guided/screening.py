@@ -45,7 +45,7 @@ class Screening:
         return [pair for turn, plan in turns for pair in self._next_runs(plan, turn, self._first)]
 
     def further_runs(self, plans: Sequence[Plan], stage: int, count: int, left: int) -> list[Pair]:
-        """For the `count` most hopeful of all the plans that have not reached this stage."""
+        """Bring the `count` most hopeful of the plans that have no value yet up to this stage."""
         ledger, pairs = self._ledger, list[Pair]()
         values, errors = self._estimates(plans)
         hopes = values + _BENEFIT_OF_DOUBT * errors
@@ -79,12 +79,10 @@ class Screening:
         idle = self._idle_realisations()
         busy = [n for n in range(count) if n not in idle]
         shift = turn * self.stages[0] % len(busy)
-        order = {
-            realisation: place for place, realisation in enumerate([*busy[shift:], *busy[:shift], *idle])
-        }
-        return sorted(missing, key=lambda pair: order[pair.realisation])[
-            : max(total - count + len(missing), 0)
-        ]
+        order = [*busy[shift:], *busy[:shift], *idle]
+        missing.sort(key=lambda pair: order.index(pair.realisation))
+        already_run = count - len(missing)
+        return missing[: max(total - already_run, 0)]
 
     def _idle_realisations(self) -> list[int]:
         """Those outside the tail that CVaR looks at, from the worst up."""
@@ -100,9 +98,7 @@ class Screening:
         errors = np.zeros(len(plans))
         if not (screened := [n for n, plan in enumerate(plans) if ledger.missing(plan)]):
             return values, errors
-        whole = [plan for plan, value in zip(plans, values, strict=True) if not np.isnan(value)][
-            -_WHOLE_PLANS_KEPT:
-        ]
+        whole = [plans[n] for n in np.flatnonzero(~np.isnan(values))[-_WHOLE_PLANS_KEPT:]]
         offsets = np.array([list(ledger.increments(plan).values()) for plan in whole])
         offsets -= offsets.mean(axis=1, keepdims=True)
         unit = offsets.std() or 1e-9

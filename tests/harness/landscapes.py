@@ -10,7 +10,7 @@ from optimizer.maps import Maps
 from optimizer.protocol import Batch, Evaluated, Pair, Step, Trial
 from optimizer.search import search
 from optimizer.space import Space, WellSpace
-from study.document import OptimizerOptions
+from study.options import OptimizerOptions
 
 
 def space(

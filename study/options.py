@@ -1,0 +1,45 @@
+"""A study's options for the search and for Flow."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from study.values import AnyCase, AsNumber, Count, Frozen
+
+Strategy = Literal["sequential", "simultaneous", "location", "completion"]
+
+
+class OptimizerOptions(Frozen):
+    """How plans are searched for."""
+
+    method: Annotated[Literal["guided", "spsa", "none"], AnyCase] = "guided"
+    """`guided` needs the fewest simulations; `spsa` is the paper's algorithm; `none` values one plan."""
+    strategy: Annotated[Strategy, AnyCase] = "sequential"
+    """What moves: `sequential` (locations first), `simultaneous`, or only `location` or `completion`."""
+    gradients: Annotated[int, Field(ge=1, le=1000), AsNumber] = 5
+    """Ng: the number of gradients that SPSA averages, at two simulations each."""
+    batch: Annotated[int, Field(ge=1, le=500), AsNumber] | None = None
+    """The plans that `guided` simulates at once. Default: from 4, growing to 16 as the study goes on."""
+    screening: bool = True
+    """`guided` tries plans on a few realisations, and runs only the promising ones on all."""
+    max_simulations: Count = 500
+    """A hard cap on the distinct pairs of plan and realisation that are valued, cached or not. Runs without new
+    wells do not count."""
+    max_iterations: Count | None = None
+    """Stop after this many accepted steps. Default: 100 for `spsa`, and no limit for `guided`."""
+    max_blocked: Annotated[int, Field(ge=1, le=1000), AsNumber] = 10
+    """Stop after this many iterations in a row that found nothing better."""
+    seed: Annotated[int, Field(ge=0, lt=2**63), AsNumber] = 0
+    """Random seed. A study and a seed give one result on one simulator."""
+
+
+class SimulationOptions(Frozen):
+    """How Flow is run."""
+
+    lenient: bool = False
+    """Run past items of the deck that Flow does not support. The status lists them."""
+    restart: bool = True
+    """Simulate the history once and restart every plan from it, if that gives the same volumes."""
+    time_limit: Annotated[float, Field(gt=0, le=1e7), AsNumber] | None = None
+    """Seconds that a simulation may take. Default: a day for the base run, and for a plan 20 times
+    the base run, or 10 minutes if that is more."""
