@@ -12,7 +12,7 @@ import yaml
 from cli.local_deck import LocalDeck, deck_paths
 from reservoir.deck.text import encoding_of
 from study.document import MAX_STUDY_BYTES, Study
-from study.errors import InputError
+from study.errors import Fault, InputError
 from study.validation import validate
 
 _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
@@ -85,5 +85,13 @@ def _data_of(path: Path) -> object:
     if len(raw) > MAX_STUDY_BYTES:
         raise InputError.at(str(path), "is larger than 1 MiB, the limit for a study; is it the deck?")
     text = raw.decode(encoding_of(raw), "as-latin-1").translate(_TYPOGRAPHY).translate(_CODE_PAGE)
-    # YAML allows a tab almost nowhere.
-    return read_yaml(re.sub(r"\r\n?", "\n", text).expandtabs(4), str(path))
+    text = re.sub(r"\r\n?", "\n", text)
+    try:
+        # YAML allows a tab almost nowhere.
+        return read_yaml(text.expandtabs(4), str(path))
+    except InputError as error:
+        if not (tab := re.search(r"^ *\t", text, re.MULTILINE)) or "\n " not in text:
+            raise
+        line = text.count("\n", 0, tab.start()) + 1
+        mixed = Fault(f"{path}, line {line}", "is indented with a tab, and others with spaces; use spaces")
+        raise InputError(*error.faults, mixed) from None

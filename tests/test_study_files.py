@@ -113,3 +113,8 @@ def test_a_name_stays_as_typed(read, name):
 def test_bad_input_is_refused_with_its_key_and_cause(read, old, new, message):
     with pytest.raises(InputError, match=message):
         read(decks.edited(CLEAN, (old, new)))
+
+
+def test_a_tab_among_spaces_is_named_as_the_cause(read):
+    with pytest.raises(InputError, match="line 6: is indented with a tab"):
+        read(CLEAN.replace("  well_cost", "\twell_cost"))
