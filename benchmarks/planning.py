@@ -68,7 +68,7 @@ def optional_wells() -> None:
             document["economics"]["well_cost"] = cost
             measure(
                 f"six optional producers at {cost:g}, seed {seed}",
-                partial(_optimised, document, max_simulations=300, seed=seed),
+                partial(_optimised, document, max_simulations=450, seed=seed),
             )
 
 

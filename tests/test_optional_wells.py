@@ -1,6 +1,7 @@
 """How many wells: on objectives whose answers are known, and then through the service on Flow."""
 
 from itertools import combinations
+from math import dist
 
 import pytest
 
@@ -11,6 +12,7 @@ from tests.harness.decks import well
 from tests.harness.landscapes import evaluate_all, space
 
 POOLS = {(4, 4): 30, (18, 5): 20, (6, 17): 12, (17, 17): 4}
+PAIRED_POOLS = [(4, 4), (10, 4), (12, 18), (18, 18)]
 
 
 def pools(plan, _):
@@ -35,6 +37,20 @@ def test_of_six_optional_wells_the_three_that_pay_are_drilled(method, budget):
     )
     assert len(ledger.best.plan) == 3
     assert ledger.best.value > 0.97 * (30 + 20 + 12 - 3 * 8)
+
+
+def paired_pools(plan, _):
+    """One well between two pools does better than a well on each, and a well on only one of them does worse."""
+    gaps = (min(dist(placed.at, pool) for placed in plan) for pool in PAIRED_POOLS)
+    return sum(10 / (1 + gap**2 / 30) for gap in gaps) - 5 * len(plan)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_guided_drops_a_well_where_that_pays_only_once_another_has_moved(seed):
+    ledger = Ledger()
+    where = space(*PAIRED_POOLS, optional=True)
+    evaluate_all(where, ledger, paired_pools, strategy="location", max_simulations=250, seed=seed)
+    assert {placed.at for placed in ledger.best.plan} == {(7, 4), (15, 18)}
 
 
 @pytest.mark.parametrize("method", ["guided", "spsa", "none"])

@@ -8,6 +8,7 @@ from scipy.special import log_ndtr, ndtr
 
 from optimizer.guided.candidates import Floats, Plans
 from optimizer.guided.features import Features
+from optimizer.guided.focus import leaders, untried_drops
 from optimizer.guided.moves import Moves
 from optimizer.guided.surrogate import Surrogate, likeness
 from optimizer.protocol import Trial
@@ -33,41 +34,56 @@ class Chooser:
     errors: Floats
     """By trial: how far its value may be off."""
     seen: set[bytes]
+    wells: int
+    """How many the plans are to drill. They have the best with that many to beat."""
 
     def choose(self, count: int, fixed: Plans, *, only_small_steps: bool) -> Plans:
         """Up to `count` new plans, of which the first are the `fixed` ones."""
         space = self.moves.space
         valued = [n for n, trial in enumerate(self.trials) if trial.value is not None]
         ranked = sorted(valued, key=lambda n: -(self.trials[n].value or 0))
+        own = [n for n in ranked if len(self.trials[n].plan) == self.wells]
+        ranked = list(dict.fromkeys([*own[: _BEST_KEPT // 2], *ranked]))
         kept = list(dict.fromkeys([*ranked[:_BEST_KEPT], *valued[-_LATEST_KEPT:], *valued[:_FIRST_KEPT]]))
         known = Plans.of([self.trials[n].plan for n in kept], space)
         # In standard deviations, with the best at 0.
         values = np.array([self.trials[n].value for n in kept], float)
         unit = values.std() or 1
-        y = (values - values.max()) / unit
-        surrogate = Surrogate(self.features, known, y, np.hypot(_SLACK * y, self.errors[kept] / unit))
+        y = (values - values[0]) / unit
+        surrogate = Surrogate(
+            self.features, known, y, np.hypot(_SLACK * np.minimum(y, 0), self.errors[kept] / unit)
+        )
         seen = set(self.seen)
+        rivals = {
+            wells: trial.plan for wells, trial in leaders(self.trials).items() if abs(wells - self.wells) == 1
+        }
+        drops = untried_drops(space, rivals.get(self.wells + 1, ()), self.trials)
+        fixed = Plans.joined(fixed, Plans.of(drops, space))
         fixed = fixed.unseen(space, seen).take(slice(count))
         best = known.take([0])
-        pool = self.moves.smallest_steps(best).unseen(space, seen)
+        pool = self._new(self.moves.smallest_steps(best), seen)
         pool = pool.take(self.moves.random.permutation(pool.size)[:_OFFSPRING])
         scores = self._scores(surrogate, pool)
         offspring = self.moves.by_oil_cut(self.trials[kept[0]])
         for generation in range(0 if only_small_steps and pool.size >= count else _GENERATIONS):
-            parents = Plans.joined(best, best, known.take(slice(3)))
+            parents = Plans.joined(best, best, known.take(slice(3)), Plans.of([*rivals.values()], space))
             if generation:
                 parents = Plans.joined(parents, pool.take(np.argsort(-scores)[:_PARENTS]))
                 offspring = self.moves.crossings(
                     Plans.joined(parents, known.take(slice(10))), _OFFSPRING // 3
                 )
             changed = self.moves.random_changes(parents, _OFFSPRING + count)
-            offspring = Plans.joined(offspring, changed).unseen(space, seen)
+            offspring = self._new(Plans.joined(offspring, changed), seen)
             pool = Plans.joined(pool, offspring)
             scores = np.append(scores, self._scores(surrogate, offspring))
         # The very best are much alike, so half of the finalists are drawn from further down.
         order, half = np.argsort(-scores), max(_FINALISTS // 2, count)
         rows = np.append(order[:half], self.moves.random.permutation(order[half : 10 * half])[:half])
         return self._unlike(surrogate, Plans.joined(fixed, pool.take(rows)), count, fixed.size)
+
+    def _new(self, plans: Plans, seen: set[bytes]) -> Plans:
+        space = self.moves.space
+        return plans.take(plans.drilled(space).sum(axis=1) == self.wells).unseen(space, seen)
 
     def _scores(self, surrogate: Surrogate, plans: Plans) -> Floats:
         if not plans.size:

@@ -11,6 +11,7 @@ import numpy as np
 from optimizer.guided.candidates import Plans
 from optimizer.guided.choice import Chooser
 from optimizer.guided.features import Features
+from optimizer.guided.focus import counts_in_turn, leaders
 from optimizer.guided.moves import Moves
 from optimizer.guided.screening import Screening
 from optimizer.ledger import Ledger
@@ -40,12 +41,18 @@ def guided(space: Space, start: Trial, options: OptimizerOptions, ledger: Ledger
             yield Choice(
                 Role.CONFIRMATION, partial(course.screening.further_runs, course.plans, stage, count), needs=0
             )
-        course.take_stock(before, role)
+        course.take_stock(role)
         if ledger.best is not before:
             yield Step(ledger.best)
             if (steps := steps + 1) == options.max_iterations:
                 return StopReason.MAX_ITERATIONS
     return StopReason.BLOCKED
+
+
+def _gains_on(old: Trial | None, new: Trial) -> bool:
+    if old is None or old.value is None:
+        return True
+    return new.beats(old._replace(value=old.value + _LEAST_GAIN * abs(old.value)))
 
 
 class _Course:
@@ -64,6 +71,7 @@ class _Course:
         self.plans: list[Plan] = []
         self.blocked = 0
         self.add([start])
+        self._leaders = leaders([ledger.trial(start)])
 
     @property
     def role(self) -> Role:
@@ -75,41 +83,49 @@ class _Course:
         self.plans += plans
         self._seen.update(Plans.of(plans, self._space).keys(self._space))
 
-    def take_stock(self, before: Trial, role: Role) -> None:
-        """After a batch of that role, before which that was the best trial."""
+    def take_stock(self, role: Role) -> None:
+        """After a batch of that role."""
         self._choked = self._completions and role != Role.SURVEY
-        least = Trial((), None if before.value is None else before.value + _LEAST_GAIN * abs(before.value))
-        self.blocked = 0 if self._ledger.best.beats(least) else self.blocked + 1
+        before, self._leaders = self._leaders, leaders(list(map(self._ledger.trial, self.plans)))
+        has_gained = any(_gains_on(before.get(wells), leader) for wells, leader in self._leaders.items())
+        self.blocked = 0 if has_gained else self.blocked + 1
         if self._options.strategy == "sequential" and not self._completions and self._has_located():
             self._completions, self.blocked = True, 0
 
     def choose(self, left: int) -> list[Pair]:
-        # Narrow batches learn the most from each simulation, which matters less as they pile up.
-        width = self._options.batch or min(4 + len(self.plans) // 20, 16)
         random = np.random.default_rng([self._options.seed, len(self.plans)])
         moves = partial(Moves, self._space, random, self._homes, self._locations)
-        plans = self._choose(moves(self._completions), width)
+        plans = self._choose(moves(self._completions))
         if not plans and self._options.strategy == "sequential":
-            plans = self._choose(moves(completions=True), width)
+            plans = self._choose(moves(completions=True))
         return self.screening.first_runs(plans, len(self.plans), left)
 
     def _has_located(self) -> bool:
         stalls = min(_STALLS_TO_END_LOCATING, self._options.max_blocked)
         return self.blocked >= stalls or len(self.plans) >= 12 + 6 * len(self._space.wells)
 
-    def _choose(self, moves: Moves, width: int) -> list[Plan]:
-        if self.role == Role.SURVEY:
-            plans = self._survey(moves, width)
-        else:
-            # Where a run says which layers make water, that is tried before the surrogate knows of layers.
-            fixed = moves.by_oil_cut(self._ledger.best).take(slice(0 if self._choked else 2))
-            chooser = Chooser(self._features, moves, *self.screening.estimated(self.plans), self._seen)
-            plans = chooser.choose(width, fixed, only_small_steps=self.role == Role.STEP)
+    def _width(self, tried: int) -> int:
+        """Narrow batches learn the most from each simulation, which matters less as they pile up."""
+        return self._options.batch or min(4 + tried // 20, 16)
+
+    def _choose(self, moves: Moves) -> list[Plan]:
+        plans = self._survey(moves) if self.role == Role.SURVEY else self._search(moves)
         return [plans.plan(row, self._space) for row in range(plans.size)]
 
-    def _survey(self, moves: Moves, width: int) -> Plans:
+    def _search(self, moves: Moves) -> Plans:
+        trials, errors = self.screening.estimated(self.plans)
+        # Where a run says which layers make water, that is tried before the surrogate knows of layers.
+        fixed = moves.by_oil_cut(self._ledger.best).take(slice(0 if self._choked else 2))
+        for wells in counts_in_turn(self._space, trials):
+            width = self._width(sum(len(plan) == wells for plan in self.plans))
+            chooser = Chooser(self._features, moves, trials, errors, self._seen, wells)
+            if (plans := chooser.choose(width, fixed, only_small_steps=self.role == Role.STEP)).size:
+                break
+        return plans
+
+    def _survey(self, moves: Moves) -> Plans:
         """With nothing to fit yet: fewer wells, and the most promising places that are apart from those tried."""
-        space, start = self._space, self.plans[0]
+        space, start, width = self._space, self.plans[0], self._width(len(self.plans))
         optional = [well for well in start if space.well(well.name).optional]
         counts = np.linspace(0, len(optional), min(width, len(optional) + 1), endpoint=False).astype(int)
         plans = [tuple(well for well in start if well not in optional[count:]) for count in counts]
