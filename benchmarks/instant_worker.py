@@ -6,12 +6,11 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from cli.services import as_role
+from reservoir.calendar import month_ends
 from reservoir.simulators import installed_simulators
 from study.simulation import Order, Outcome, Volumes
 from worker.bench import Bench, Product
 from worker.node import run_worker
-
-MONTHS = 120
 
 
 class InstantStandIn(Bench):
@@ -22,8 +21,9 @@ class InstantStandIn(Bench):
                 yield product
             return
         chance = random.Random(order.key)
-        oil, gas, water, injected = (tuple(chance.random() for _ in range(MONTHS)) for _ in range(4))
-        volumes = Volumes(days=tuple(range(1, MONTHS + 1)), oil=oil, gas=gas, water=water, injected=injected)
+        days = tuple((edge - order.start).days for edge in month_ends(order.start, order.end))
+        oil, gas, water, injected = (tuple(chance.random() for _ in days) for _ in range(4))
+        volumes = Volumes(days=days, oil=oil, gas=gas, water=water, injected=injected)
         yield Product(Outcome(volumes=volumes), {})
 
 

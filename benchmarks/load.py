@@ -32,6 +32,7 @@ from tests.harness.service import Api, Service, until
 from tests.harness.standin import StandIn
 
 NUMBERS = count()
+TEN_YEARS_ON = "2031-01-01"
 
 
 @contextmanager
@@ -108,7 +109,7 @@ def scale() -> None:
             figures: Figures = {"simulations a second, empty": _throughput(user, model)}
             _store_a_million(service)
             figures["simulations a second, a million stored"] = _throughput(user, model)
-            study, _ = submit(user, model, gradients=250)
+            study, _ = submit(user, model, gradients=250, end=TEN_YEARS_ON)
             until(lambda: done(user, study) >= 5000, seconds=600, every=0.5)
             user.post(f"/v1/studies/{study}/pause")
             for name, pause in (("each once a second", 1.0), ("without pause", 0.0)):
@@ -121,7 +122,7 @@ def scale() -> None:
 
 
 def _throughput(user: Api, model: str) -> float:
-    studies = [submit(user, model, gradients=5)[0] for _ in range(20)]
+    studies = [submit(user, model, gradients=5, end=TEN_YEARS_ON)[0] for _ in range(20)]
     until(lambda: done(user, studies[-1]) > 10, every=0.5)
 
     def total() -> tuple[float, int]:

@@ -18,6 +18,7 @@ from optimizer.guided.candidates import Plans
 from optimizer.ledger import Ledger
 from optimizer.protocol import Step
 from optimizer.search import search
+from optimizer.start import starting_plan
 from study.options import OptimizerOptions
 from tests.harness import landscapes
 from tests.harness.decks import EXAMPLES
@@ -144,8 +145,8 @@ def choosing() -> None:
         )
         method = search(space, OptimizerOptions(strategy="simultaneous", max_simulations=2000), Ledger())
         next(method)
-        known = Plans(random.integers(200, size=(1000, 10, 2)), random.random((1000, 10, 20)).round(2))
-        plans = [known.plan(row, space) for row in range(1000)]
+        known = Plans(random.integers(200, size=(999, 10, 2)), random.random((999, 10, 20)).round(2))
+        plans = [starting_plan(space), *(known.plan(row, space) for row in range(known.size))]
         trials = landscapes.evaluated(plans, list(map(landscapes.bowl, plans)))
         method.send(trials[:1])
         request = method.send(trials[1:])
