@@ -1,6 +1,7 @@
 """What Flow's output says went wrong, and what it passed over."""
 
 import re
+from collections.abc import Iterable, Sequence
 
 _OPENINGS = r"Error:|Problem:|Program threw|Simulation aborted|terminate called|Traceback|\S+: .* Assertion"
 _ERROR = re.compile(rf"^(?:{_OPENINGS}).*(?:\n.+)*", re.MULTILINE)
@@ -23,6 +24,15 @@ def unsupported_items(log: str, *, fatal_only: bool = False) -> list[str]:
         if "infillopt wrote" not in place
     )
     return list(dict.fromkeys(items))
+
+
+def first_mentions(by_deck: Iterable[Sequence[str]]) -> list[str]:
+    """The unsupported items of several decks, without those that an earlier deck has too, in whatever place."""
+    kept: list[str] = []
+    for items in by_deck:
+        known = {item.partition(": ")[2] for item in kept}
+        kept += [item for item in dict.fromkeys(items) if item.partition(": ")[2] not in known]
+    return kept
 
 
 def error_lines(log: str) -> str:

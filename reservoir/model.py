@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reservoir.choice import preference
+from reservoir.flow_log import first_mentions
 from study.model import ExistingWell, ModelFacts
 from study.plan import Column
 
@@ -48,13 +49,14 @@ class Model:
         all_facts = [model.facts for model in models]
         # A deck that had to fall back on a second choice of simulator decides for all.
         fussiest = max(all_facts, key=lambda facts: preference(facts.phases, facts.simulator))
-        lists = ("groups", "parent_groups", "tested_patterns", "passed_over")
+        lists = ("groups", "parent_groups", "tested_patterns")
         active = np.logical_or.reduce([model.active for model in models])
         changes = {
             **{
                 key: tuple(dict.fromkeys(x for facts in all_facts for x in getattr(facts, key)))
                 for key in lists
             },
+            "passed_over": tuple(first_mentions(facts.passed_over for facts in all_facts)),
             "wells": tuple(ExistingWell(name=name, columns=tuple(its)) for name, its in columns.items()),
             "active_cells": int(active.sum()),
             "first_day": max(facts.first_day for facts in all_facts),

@@ -198,3 +198,14 @@ def test_files_that_realisations_share_are_stored_once(service, user, tmp_path):
     )
     assert blobs() - before == 3 + 2
     user.delete(f"/v1/studies/{status['id']}")
+
+
+def test_an_item_passed_over_in_several_realisations_is_listed_once(service):
+    user = service.user()
+    unsupported = decks.edited(decks.THREE_PHASE, ("UNIFOUT\n", "UNIFOUT\nEQLOPTS\n QUIESC /\n"))
+    models = [user.upload(deck) for deck in (unsupported, "-- a line further down\n" + unsupported)]
+    alone, together = (
+        user.finish(user.submit(model=model, simulation={"lenient": True})) for model in (models[0], models)
+    )
+    assert sum("QUIESC" in item for item in alone["passed_over"]) == 1
+    assert together["passed_over"] == alone["passed_over"]

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from reservoir.cautions import by_realisation
 from reservoir.choice import preference
+from reservoir.flow_log import first_mentions
 from reservoir.setting import Setting
 from reservoir.state import ReservoirState
 from reservoir.valuation import Valuation
@@ -56,10 +57,13 @@ def enter_bases(session: Session, study: StudyRow, setting: Setting, orders: Seq
     study.base_npv = Valuation(setting, bases, partial(blobs.read, session)).base_npv
     study.reservoir = _mean_state(session, orders[0].deck, baselines)
     study.notes = [*study.notes, *by_realisation(setting, [baseline.notes for baseline in baselines])]
-    facts = setting.model.facts
-    of_whole_decks = facts.passed_over if orders[0].simulator == facts.simulator else ()
-    of_runs = (item for baseline in baselines for item in baseline.passed_over)
-    study.passed_over = list(dict.fromkeys([*of_whole_decks, *of_runs]))
+    of_whole_decks = [
+        model.facts.passed_over if model.facts.simulator == orders[0].simulator else ()
+        for model in setting.models
+    ]
+    study.passed_over = first_mentions(
+        [*of_deck, *run.passed_over] for of_deck, run in zip(of_whole_decks, baselines, strict=True)
+    )
     return True
 
 
