@@ -48,7 +48,7 @@ _CLAIM = text("""
     UPDATE jobs SET state = 'running', attempts = attempts + 1, node = :node,
                     lease = :lease, lease_ends_at = clock_timestamp() + :term
     FROM chosen WHERE jobs.id = chosen.id
-    RETURNING jobs.id, jobs.study_id, jobs."order",
+    RETURNING jobs.id, jobs.study_id, jobs.key, jobs."order",
               EXISTS (SELECT FROM simulations WHERE simulations.key = jobs.key)
 """)
 # A claim need not wait for the disk: if Postgres crashes and forgets it, the next renewal tells the worker.
@@ -99,6 +99,8 @@ class Claim(NamedTuple):
     job: int
     study: UUID
     lease: UUID
+    key: str
+    """As it was when the job was queued. An upgrade since then may have changed `order.key`."""
     order: Order
 
 
@@ -120,9 +122,9 @@ def claim(
     lease = uuid4()
     arguments = {"pool": pool, "simulators": list(simulators), "node": node, "lease": lease, "term": term}
     while row := session.execute(_CLAIM, arguments).first():
-        job, study, order, is_cached = row
+        job, study, key, order, is_cached = row
         if not is_cached:
-            return Claim(job, study, lease, Order.model_validate(order))
+            return Claim(job, study, lease, key, Order.model_validate(order))
         # Another study's run of it ended while this job was being added.
         session.execute(update(JobRow).filter_by(id=job).values(state="done", cached=True))
         notify(session)
@@ -136,7 +138,7 @@ def renew(session: Session, claim: Claim, term: timedelta) -> bool:
 
 def succeed(session: Session, claim: Claim, outcome: Outcome, seconds: float) -> None:
     """Answer every job with the same key. A result is good even if its lease has lapsed."""
-    values = {"key": claim.order.key, "deck": claim.order.deck, "job": claim.job, "seconds": seconds}
+    values = {"key": claim.key, "deck": claim.order.deck, "job": claim.job, "seconds": seconds}
     session.execute(_SUCCEED, {**values, "outcome": outcome.model_dump_json()})
 
 
