@@ -1,6 +1,9 @@
 """The FastAPI application."""
 
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from importlib.metadata import version
+from threading import Thread
 from typing import Any
 
 from fastapi import FastAPI
@@ -9,6 +12,7 @@ from pydantic.json_schema import models_json_schema
 from api import history, models, operation, results, studies, users
 from api.access import Service
 from api.exports import routes as exports
+from api.outdated_models import bring_those_in_use_up_to_date
 from api.page import serve_page
 from api.problems import Problem, answer_errors_with_problems, problems
 from store.database import Database
@@ -29,11 +33,18 @@ class _App(FastAPI):
         return description
 
 
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    Thread(target=bring_those_in_use_up_to_date, args=(app.state.service,), daemon=True).start()
+    yield
+
+
 def make_app(settings: Settings) -> FastAPI:
     app = _App(
         title="infillopt",
         summary="Where to drill new wells in a mature waterflood, and which layers to open.",
         version=version("infillopt"),
+        lifespan=_lifespan,
         docs_url=None,
         redoc_url=None,
         separate_input_output_schemas=False,

@@ -17,7 +17,8 @@ from store import blobs, evaluations, realisations
 from store.tables import EvaluationRow, ModelRow, StudyRow
 from study.analysis import Analysis, ColumnMap, NewPrices, Revaluation
 from study.errors import InputError
-from study.plan import PLAN
+from study.plan import PLAN, Plan
+from study.simulation import Outcome
 from study.status import ValuedPlan
 
 Realisation = Annotated[int, Query(ge=0, description="The index in the study's `model`, from 0.")]
@@ -53,23 +54,27 @@ class Findings:
         return oil_map(self.setting, self._state)
 
     def analysis(self) -> Analysis:
-        best, valuation = self.best, self._valuation(self.setting)
-        outcomes = valuation.bases
-        if best.wells:
-            plan = self.session.get_one(EvaluationRow, (self.study.id, self.study.best_number)).plan_number
-            [rows] = evaluations.whole_plans(
-                evaluations.of_plans(self.session, self.study.id, [plan]), len(outcomes)
-            )
-            outcomes = evaluations.outcomes(self.session, [row.key for row in rows])
-        return analyse(valuation, self._state, best, outcomes)
+        best = self.best
+        return analyse(self._valuation(self.setting), self._state, best, self._reported[best.wells])
 
     def revaluation(self, change: NewPrices) -> Revaluation:
         best = self.best
         valuation = self._valuation(replace(self.setting, study=with_prices(self.setting, change)))
-        plans = evaluations.whole_plans(evaluations.of_plans(self.session, self.study.id), len(self.models))
+        plans = evaluations.whole_plans(evaluations.in_force(self.session, self.study), len(self.models))
         outcomes = evaluations.each_outcome(self.session, [row.key for rows in plans for row in rows])
-        simulated = ((PLAN.validate_python(rows[0].wells), [next(outcomes) for _ in rows]) for rows in plans)
-        return revalue(valuation, best, simulated)
+        searched = ((PLAN.validate_python(rows[0].wells), [next(outcomes) for _ in rows]) for rows in plans)
+        return revalue(valuation, best, searched, self._reported)
+
+    @cached_property
+    def _reported(self) -> dict[Plan, list[Outcome]]:
+        """The outcomes behind the values in the status: those of verification, or else the best plan's own."""
+        keys = {PLAN.validate_python(run["wells"]): run["keys"] for run in self.study.full_runs}
+        if self.best.wells and self.best.wells not in keys:
+            last = self.session.get_one(EvaluationRow, (self.study.id, self.study.best_number))
+            rows = evaluations.of_plans(self.session, self.study.id, [last.plan_number])
+            keys[self.best.wells] = [row.key for row in sorted(rows, key=lambda row: row.realisation)]
+        outcomes = {plan: evaluations.outcomes(self.session, its) for plan, its in keys.items()}
+        return {(): realisations.bases(self.session, self.study.id), **outcomes}
 
     def _valuation(self, setting: Setting) -> Valuation:
         return Valuation(

@@ -126,4 +126,4 @@ def _take_in(service: Service, caller: UserRow, upload: Upload, scratch: Path) -
     model = take_in(deck, service.simulators, scratch)
     with service.database.transaction() as session:
         models.add_deck(session, stored, lambda name: upload.file(name).open())
-        return models.add(session, caller, stored, tried_on, model.facts, model.packed_cells())
+        return models.add(session, caller, stored, tried_on, model.packed())

@@ -10,18 +10,19 @@ from sqlalchemy.orm import Session
 
 from api.access import Caller, Service, TheService, not_found
 from api.bodies import described, json_body
+from api.outdated_models import bring_up_to_date
 from api.paging import Page, Paging
 from api.problems import problems
 from reservoir.cautions import study_cautions
 from reservoir.checks import check
 from reservoir.model import Model
 from reservoir.setting import Setting
-from store import models, realisations, studies
+from store import evaluations, models, realisations, studies
 from store.tables import ModelRow, StudyRow, UserRow
 from study.continuation import Continuation, continued
 from study.document import Study
 from study.errors import Fault, InputError
-from study.status import State, Status, ValuedPlan
+from study.status import State, Status
 
 log = logging.getLogger(__name__)
 router = APIRouter(prefix="/studies", tags=["studies"])
@@ -50,6 +51,9 @@ def submit_study(
     idempotency_key: IdempotencyKey = None,
 ) -> Status:
     """Check the study against its models, and queue it."""
+    with service.database.transaction() as session:
+        named = [row.id for row in _named_models(session, caller, study)]
+    bring_up_to_date(service, named)
     with service.database.transaction() as session:
         return _queue(session, service, caller, study, idempotency_key)
 
@@ -114,11 +118,14 @@ def continue_study(
     idempotency_key: IdempotencyKey = None,
 ) -> Status:
     """Start a new study that goes on from one that is over, with a larger budget or another strategy."""
+    with service.database.reading() as session:
+        own = [row.id for row in realisations.models(session, find_study(session, caller, study_id).id)]
+    bring_up_to_date(service, own)
     with service.database.transaction() as session:
         earlier = find_study(session, caller, study_id, to_change=True)
         if not State(earlier.state).is_over:
             raise HTTPException(409, f"the study is {earlier.state}; only one that is over can be continued")
-        best = ValuedPlan.model_validate(earlier.best).wells if earlier.best else None
+        best = evaluations.best_as_proposed(session, earlier)
         study = continued(Study.model_validate(earlier.document), earlier.stop_reason, best, change)
         return _queue(session, service, caller, study, idempotency_key, continues=earlier)
 

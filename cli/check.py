@@ -18,7 +18,6 @@ from reservoir.npv import changes, priced_units
 from reservoir.setting import Setting
 from reservoir.simulators import installed_simulators
 from reservoir.sites import Sites
-from study.document import Study
 from study.risk import in_words
 from study.settings import read_settings
 from study.units import UNITS
@@ -37,8 +36,9 @@ def check_study(path: Path) -> None:
     lines.add_column(style="bold")
     for name, deck in zip(local.study.models, local.decks, strict=True):
         lines.add_row("deck", f"{name}, in {len(deck.files)} file{'s' * (len(deck.files) > 1)}")
-    for row in (*_of_deck(setting), *_of_wells(setting), *_of_economics(setting), *_of_search(setting.study)):
-        lines.add_row(*row)
+    for part in (_of_deck, _of_forecast, _of_wells, _of_economics, _of_search):
+        for row in part(setting):
+            lines.add_row(*row)
     console().print(lines)
     show_remarks(setting.model.facts.passed_over, study_cautions(setting))
 
@@ -56,6 +56,21 @@ def _of_deck(setting: Setting) -> Iterator[tuple[str, str]]:
     yield "simulator", f"{facts.simulator}, since {facts.simulator_reason}{cure}"
 
 
+def _of_forecast(setting: Setting) -> Iterator[tuple[str, str]]:
+    forecast, unit = setting.study.forecast, UNITS[setting.model.facts.units].pressure
+    if forecast.producer_bhp:
+        yield (
+            "old producers",
+            f"on history control hold their liquid rate down to {forecast.producer_bhp:g} {unit}",
+        )
+    if forecast.max_water_cut:
+        yield "old producers", f"are shut above {100 * forecast.max_water_cut:g} % water"
+    if forecast.injector_bhp:
+        yield "old injectors", f"on history control hold their rate up to {forecast.injector_bhp:g} {unit}"
+    if days := setting.study.simulation.max_step_days:
+        yield "time steps", f"at most {days:g} days after start"
+
+
 def _of_wells(setting: Setting) -> Iterator[tuple[str, str]]:
     constraints, units, sites = setting.study.constraints, UNITS[setting.model.facts.units], Sites(setting)
     for well in setting.study.wells:
@@ -63,6 +78,17 @@ def _of_wells(setting: Setting) -> Iterator[tuple[str, str]]:
         parts += [f"{key} {rate:g} {units.liquid}/{units.time}" for key, rate in well.rates.items()]
         if well.bhp:
             parts.append(f"BHP {'limit ' if well.rates else ''}{well.bhp:g} {units.pressure}")
+        if well.vfp_table:
+            parts.append(
+                f"lift table {well.vfp_table}"
+                + (f" at THP {well.thp:g} {units.pressure}" if well.thp else "")
+            )
+        parts += [
+            f"{key} {value:g}" for key, value in (("uptime", well.uptime), ("skin", well.skin)) if value
+        ]
+        group = setting.group(well, setting.models[0])
+        limits = setting.models[0].rules.limits_on(group)
+        parts.append(f"in group {group}" + (f" (under {limits})" if limits else ""))
         if well.cost is not None:
             parts.append(f"cost {well.cost:,.15g}")
         parts.append(f"layers {setting.layers(well).start + 1} to {setting.layers(well).stop}")
@@ -98,6 +124,7 @@ def _of_economics(setting: Setting) -> Iterator[tuple[str, str]]:
         ("depth cost", economics.depth_cost or None, UNITS[facts.units].length),
         ("layer cost", economics.layer_cost or None, "open layer"),
         ("monthly cost", economics.monthly_well_cost or None, "well"),
+        ("field cost", economics.monthly_field_cost or None, "month"),
     ):
         if amount is not None:
             (_, first), *later = changes(amount, setting.start).items()
@@ -107,10 +134,12 @@ def _of_economics(setting: Setting) -> Iterator[tuple[str, str]]:
             )
     if economics.max_water_cut:
         yield "economic limit", f"a new producer is shut above {100 * economics.max_water_cut:g} % water"
+    yield "abandonment", "when the field stops paying" if economics.abandon else "never"
     yield "discount rate", f"{100 * economics.discount_rate:g} % a year"
 
 
-def _of_search(study: Study) -> Iterator[tuple[str, str]]:
+def _of_search(setting: Setting) -> Iterator[tuple[str, str]]:
+    study = setting.study
     if len(study.models) > 1:
         yield "risk", f"{in_words(study.risk)}, over {len(study.models)} realisations"
     optimizer = study.optimizer

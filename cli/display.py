@@ -3,6 +3,7 @@
 import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
 
 from rich import box
 from rich.console import Console
@@ -10,7 +11,7 @@ from rich.table import Table
 
 from study.analysis import Revaluation
 from study.risk import Spread
-from study.status import State, Status, StopReason, ValuedPlan
+from study.status import State, Status, StopReason, ValuedPlan, Verification
 from study.user import Token, User
 
 _STOPS = {
@@ -62,7 +63,10 @@ def show_status(status: Status, *, as_json: bool) -> None:
     if status.base_npv is not None:
         out.print("", _values(status.base_npv, {"starting plan": status.initial, "best plan": status.best}))
     if status.best:
+        _show_abandonment(status.base_abandoned_on, status.best)
         _show_plan(status.best, status.initial)
+    if status.verification:
+        _show_verification(status.verification)
     show_remarks(status.passed_over, status.warnings)
     if status.verdict:
         out.print(f"\n{status.verdict}", style="bold")
@@ -76,6 +80,7 @@ def show_revaluation(result: Revaluation, *, as_json: bool) -> None:
     out.print(
         _values(result.base_npv, {"the study's best plan": result.best, "a better plan now": result.better})
     )
+    _show_abandonment(result.base_abandoned_on, result.better or result.best)
     if point := result.break_even:
         side = "above" if point.pays_above else "below"
         out.print(f"\nThe study's best plan pays {side} an oil price of {point.oil_price:,.2f}.")
@@ -134,6 +139,24 @@ def show_users(users: Mapping[User, Sequence[Token]]) -> None:
 def _values(base_npv: float, plans: Mapping[str, ValuedPlan | None]) -> Table:
     rows = [(name, money(plan.npv), money(plan.increment)) for name, plan in plans.items() if plan]
     return table("", "NPV", "increment", rows=[("no new wells", money(base_npv), ""), *rows])
+
+
+def _show_abandonment(without_wells: date | None, best: ValuedPlan) -> None:
+    if without_wells or best.abandoned_on:
+        base, own = (
+            f"is abandoned on {day}" if day else "runs to the end"
+            for day in (without_wells, best.abandoned_on)
+        )
+        console().print(f"\nWithout new wells the field {base}. With the best plan it {own}.")
+
+
+def _show_verification(verification: Verification) -> None:
+    where = f" in {', '.join(verification.realisations)}" if verification.realisations else ""
+    finer = "not known" if verification.finer_increment is None else money(verification.finer_increment)
+    console().print(
+        f"\nRun from the deck's first day, the increment{where} is {money(verification.increment)}; "
+        f"with finer time steps it is {finer}."
+    )
 
 
 def _show_plan(plan: ValuedPlan, initial: ValuedPlan | None) -> None:

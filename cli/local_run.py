@@ -1,6 +1,5 @@
 """`infillopt run`: one study, through a stack of its own."""
 
-import hashlib
 import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -13,6 +12,7 @@ from cli.client import Client
 from cli.display import console
 from cli.downloads import download_all, prepare_folder
 from cli.progress import follow
+from cli.run_pool import pool_for
 from cli.services import services
 from cli.stack import local_stack
 from cli.study_file import StudyFile
@@ -28,15 +28,10 @@ _USER = User(name="infillopt-run")
 
 def run_locally(path: Path, out: Path | None, slots: int) -> Status:
     local, settings = StudyFile.read(path), read_settings()
-    fingerprint = local.fingerprint()
     if out:
         prepare_folder(out)
-    # A pool of its own keeps this run and any other from taking each other's work. The same study on the
-    # same simulators gets the same pool, and so finds there what an interrupted run has left.
-    simulators = [str(simulator.id) for simulator in installed_simulators(settings)]
-    pool = f"run-{hashlib.sha256(f'{fingerprint}{simulators}'.encode()).hexdigest()[:16]}"
     with (
-        services(settings.model_copy(update={"pool": pool})) as ready,
+        _services_in_own_pool(settings, local) as ready,
         tempfile.TemporaryDirectory(prefix="infillopt-", dir="/tmp") as private,  # short, for a socket
         Path(private, "roles.log").open("a+b") as output,
         local_stack(ready, [f"--socket={private}/api"], slots, output) as stack,
@@ -60,6 +55,15 @@ def run_locally(path: Path, out: Path | None, slots: int) -> Status:
         if out:
             download_all(client, status, out)
     return status
+
+
+@contextmanager
+def _services_in_own_pool(settings: Settings, local: StudyFile) -> Iterator[Settings]:
+    simulators = " ".join(str(simulator.id) for simulator in installed_simulators(settings))
+    with services(settings) as ready:
+        with closing(Database(str(ready.database_url))) as database, database.reading() as session:
+            pool = pool_for(session, local, simulators)
+        yield ready.model_copy(update={"pool": pool})
 
 
 @contextmanager

@@ -12,7 +12,7 @@ _POLL_SECONDS = 0.25
 
 
 def follow(client: Client, study: UUID) -> Status:
-    """Show progress until the study is over, through any restart of the service."""
+    """Show warnings at once, and progress until the study is over, through any restart of the service."""
     out = console(stderr=True)
     status = client.status(study)
     columns = (
@@ -23,7 +23,13 @@ def follow(client: Client, study: UUID) -> Status:
     )
     with Progress(*columns, console=out, transient=True, disable=not out.is_terminal) as progress:
         bar, said = progress.add_task("", total=status.max_simulations), ""
+        warned, warned_of_a_plan = set[str](), False
         while not status.state.is_over:
+            if not warned_of_a_plan:
+                for warning in (each for each in status.warnings if each not in warned):
+                    out.print(f"warning: {warning}", style="yellow")
+                # Each better plan has its own, which wait for the result.
+                warned, warned_of_a_plan = {*warned, *status.warnings}, status.best is not None
             client.wait(_POLL_SECONDS)
             try:
                 status = client.status(study)
@@ -52,6 +58,8 @@ def show_queued(client: Client, status: Status, *, wait: bool, as_json: bool) ->
 def _news(status: Status) -> str:
     if status.waiting or status.state == State.PAUSED:
         return f"waiting: {status.waiting or 'paused'}"
+    if status.verifying:
+        return "verifying the best plan"
     if status.best:
         return f"best NPV {money(status.best.npv)}"
     return "running without new wells" if status.base_npv is None else "running the starting plan"

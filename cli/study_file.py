@@ -1,9 +1,9 @@
 """Read a study file as people type and save it."""
 
-import hashlib
 import re
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -40,6 +40,28 @@ class _Loader(yaml.SafeLoader):
             lines[str(key.value)] = key.start_mark.line + 1
         return super().construct_mapping(node, deep)
 
+    def construct_sequence(self, node: yaml.SequenceNode, deep: bool = False) -> list[Any]:
+        if node.flow_style and (number := _number_with_a_comma(node.value)):
+            cause = (
+                f"{number!r} in this list is ambiguous; use a decimal point and no separator for thousands, "
+                "or put a space after each comma"
+            )
+            raise InputError.at(f"line {node.start_mark.line + 1}", cause)
+        return super().construct_sequence(node, deep)
+
+
+def _number_with_a_comma(items: Sequence[yaml.Node]) -> str | None:
+    """[20,5, 21,5] may be two numbers or four, and [800,000] one or two. [20,21,22] can only be three."""
+    if not all(isinstance(item.value, str) and item.value.isdecimal() for item in items):
+        return None
+    touching = [
+        f"{one.value},{other.value}"
+        for one, other in pairwise(items)
+        if other.start_mark.index == one.end_mark.index + 1
+    ]
+    is_mixed = len(touching) < len(items) - 1
+    return next((pair for pair in touching if is_mixed or re.search(r",0\d", pair)), None)
+
 
 @dataclass(frozen=True)
 class StudyFile:
@@ -57,13 +79,6 @@ class StudyFile:
             with study.about_realisation(index):
                 decks.append(LocalDeck(path.parent / name))
         return cls(study, decks)
-
-    def fingerprint(self) -> str:
-        """Changes with the study and with any file of its decks."""
-        digests = [deck.digests() for deck in self.decks]
-        return hashlib.sha256(
-            f"{self.study.model_dump_json(exclude={'model'})}{digests}".encode()
-        ).hexdigest()
 
 
 def read_yaml(text: str, source: str) -> object:

@@ -12,7 +12,7 @@ from optimizer.space import Space
 from optimizer.spsa import spsa
 from optimizer.start import starting_plan
 from study.options import OptimizerOptions
-from study.plan import plans_to_settle
+from study.plan import Plan, plans_to_settle
 from study.status import Role, StopReason
 
 
@@ -26,12 +26,14 @@ class Request(NamedTuple):
 Requests = Generator[Request | Step, Sequence[Evaluated], StopReason]
 
 
-def search(space: Space, options: OptimizerOptions, ledger: Ledger) -> Requests:
-    """The same answers always bring the same batches."""
-    budget = options.max_simulations
-    reason = yield from _within(
-        budget - _held_back(space, budget, ledger), _method(space, options, ledger), ledger
-    )
+class SearchDiverged(Exception):
+    """The stored evaluations are of other plans than the search asks for: another release of it drew them."""
+
+
+def search(space: Space, options: OptimizerOptions, ledger: Ledger, start: Plan = ()) -> Requests:
+    """The same answers always bring the same batches. Without a `start`, it begins where the study says."""
+    budget, method = options.max_simulations, _method(space, options, ledger, start or starting_plan(space))
+    reason = yield from _within(budget - _held_back(space, budget, ledger), method, ledger)
     if space.optional.any():
         yield from _within(budget, settle(space, ledger), ledger)
     return reason
@@ -41,11 +43,11 @@ def _held_back(space: Space, budget: int, ledger: Ledger) -> int:
     """For settling which optional wells pay: up to four rounds and half the budget, but one round at least."""
     wells, plans = len(space.wells), budget // ledger.realisations
     wanted = min(plans_to_settle(wells, int(space.optional.sum())), 4 * wells, max(wells, plans // 2))
-    return min(wanted, plans - 1) * ledger.realisations
+    return max(min(wanted, plans - 1), 0) * ledger.realisations
 
 
-def _method(space: Space, options: OptimizerOptions, ledger: Ledger) -> Search[StopReason]:
-    [start] = yield Batch(Role.INITIAL, [starting_plan(space)])
+def _method(space: Space, options: OptimizerOptions, ledger: Ledger, plan: Plan) -> Search[StopReason]:
+    [start] = yield Batch(Role.INITIAL, [plan])
     if options.method == "guided":
         return (yield from guided(space, start, options, ledger))
     if options.method == "spsa":
@@ -71,7 +73,10 @@ def _within(budget: int, method: Search[StopReason], ledger: Ledger) -> Requests
         else:
             wanted = list(map(ledger.missing, dict.fromkeys(event.plans)))
             if pairs := _whole_plans(wanted, left):
-                ledger.enter((yield Request(event.role, pairs.copy)))
+                told = yield Request(event.role, pairs.copy)
+                if [each.pair for each in told] != pairs:
+                    raise SearchDiverged
+                ledger.enter(told)
             if len(pairs) < sum(map(len, wanted)):
                 return StopReason.MAX_SIMULATIONS
             answer = list(map(ledger.trial, event.plans))

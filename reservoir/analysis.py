@@ -41,6 +41,8 @@ def analyse(
     drilled = [valuation.drilled(best.wells, n, outcome) for n, outcome in enumerate(outcomes)]
     flows = _mean_flows(valuation.tariff, outcomes, drilled)
     base_flows = _mean_flows(valuation.tariff, bases, [[]] * len(bases))
+    outcomes = [_until_abandoned(valuation.tariff, *case) for case in zip(outcomes, drilled, strict=True)]
+    bases = [_until_abandoned(valuation.tariff, base, []) for base in bases]
     cash, base_cash = (np.sum(list(each.values()), axis=0).cumsum() for each in (flows, base_flows))
     months = [setting.start + timedelta(day) for day in days]
     paid_from = max(np.flatnonzero(cash < base_cash), default=-1) + 1
@@ -72,6 +74,18 @@ def analyse(
         with_wells=_forecast(outcomes, cash, DAYS_PER[units.time]),
         without_wells=_forecast(bases, base_cash, DAYS_PER[units.time]),
     )
+
+
+def _until_abandoned(tariff: Tariff, outcome: Outcome, drilled: Sequence[Drilled]) -> Outcome:
+    """The outcome with no volumes after the field has stopped."""
+    volumes = outcome.volumes
+    months = tariff.life(tariff.running_cash(volumes, drilled))
+    if months == len(volumes.days):
+        return outcome
+    nothing = (0.0,) * (len(volumes.days) - months)
+    cut = {phase: getattr(volumes, phase)[:months] + nothing for phase in ("oil", "gas", "water", "injected")}
+    wells = tuple(well.until(volumes.days[:months]) for well in outcome.wells)
+    return outcome.model_copy(update={"volumes": volumes.model_copy(update=cut), "wells": wells})
 
 
 def _mean_flows(

@@ -1,61 +1,34 @@
-"""Warnings: what is allowed, but is likely not what the user meant."""
+"""Warnings about a study, before anything runs: what is allowed, but is likely not what the user meant."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from reservoir.deck.names import captures
+from reservoir.model import Model
 from reservoir.npv import priced_units
+from reservoir.remarks import by_realisation, some_of
 from reservoir.setting import Setting
 from study.economics import amounts
-from study.plan import Plan
-from study.simulation import Outcome, WellOutcome
-from study.units import SM3_PER
+from study.rules import WellType
+from study.units import SM3_PER, UNITS
+from study.well import Well
 
 # Dollars for a barrel. The ranges for a barrel and for a cubic metre meet near 150.
 _USUAL_OIL_PRICE = (23.0, 200.0)
-_WORTH_A_WARNING = 0.01
+# As multiples of the reservoir's pressure. Beyond these a BHP is more likely in another unit than meant.
+_USUAL_BHP = {"producer": (0.1, 1.25), "injector": (0.4, 3.0)}
 _FEW_PLANS = 10
 
 
 def study_cautions(setting: Setting) -> list[str]:
-    return [*_price_cautions(setting), *_well_cautions(setting), *_realisation_cautions(setting)]
-
-
-def plan_cautions(setting: Setting, plan: Plan, outcomes: Sequence[Outcome]) -> list[str]:
-    """The wells of a simulated plan that did not do what the study says. There is an outcome for each realisation."""
-    cautions = by_realisation(setting, [list(_never_flowed(plan, outcome)) for outcome in outcomes])
-    for well in (WellOutcome.mean(placed.name, outcomes) for placed in plan):
-        holds = {"its BHP limit": well.held_by_bhp, "a group's limit": well.held_by_group}
-        cautions += [
-            f"{well.name} was held by {limit} for {share:.0%} of the time"
-            for limit, share in holds.items()
-            if share >= _WORTH_A_WARNING and well.flows_until
-        ]
-    return cautions
-
-
-def by_realisation(setting: Setting, remarks: Sequence[Sequence[str]]) -> list[str]:
-    """Each realisation's remarks, said once, with the realisations that they hold for unless that is all."""
-    holds_for: dict[str, list[str]] = {}
-    for name, own in zip(setting.study.names, remarks, strict=True):
-        for remark in dict.fromkeys(own):
-            holds_for.setdefault(remark, []).append(name)
-    return [
-        remark if len(names) == len(remarks) else f"In {_some_of(names)}: {remark}"
-        for remark, names in holds_for.items()
+    of_decks = [
+        [*_rule_cautions(setting, model), *_forecast_cautions(setting, model)] for model in setting.models
     ]
-
-
-def _some_of(names: Sequence[str]) -> str:
-    return ", ".join(names) if len(names) <= 4 else f"{', '.join(names[:3])} and {len(names) - 3} more"
-
-
-def _never_flowed(plan: Plan, outcome: Outcome) -> Iterator[str]:
-    by_name = {well.name: well for well in outcome.wells}
-    for placed in plan:
-        if placed.name not in by_name:
-            yield f"{placed.name} never flowed: it has no open layer in an active cell"
-        elif not by_name[placed.name].flows_until:
-            yield f"{placed.name} never flowed: compare its bhp with the reservoir's pressure"
+    return [
+        *_price_cautions(setting),
+        *_well_cautions(setting),
+        *by_realisation(setting, of_decks),
+        *_realisation_cautions(setting),
+    ]
 
 
 def _realisation_cautions(setting: Setting) -> Iterator[str]:
@@ -63,7 +36,7 @@ def _realisation_cautions(setting: Setting) -> Iterator[str]:
     if repeated := [
         name for name, model in zip(study.names, study.models, strict=True) if study.models.count(model) > 1
     ]:
-        yield f"model: {_some_of(repeated)} repeat the same files, which then count that many times"
+        yield f"model: {some_of(repeated)} repeat the same files, which then count that many times"
     if count == 1 and study.risk != "mean":
         yield "risk: there is one realisation, so it changes nothing"
     plans = study.optimizer.max_simulations // count
@@ -91,6 +64,9 @@ def _price_cautions(setting: Setting) -> Iterator[str]:
 
 def _well_cautions(setting: Setting) -> Iterator[str]:
     economics, facts = setting.study.economics, setting.model.facts
+    pays_for_wells = economics.well_cost or economics.depth_cost or economics.layer_cost
+    if free := [well.name for well in setting.study.wells if well.cost is None and not pays_for_wells]:
+        yield f"economics.well_cost: none is given, so drilling {some_of(free)} costs nothing"
     occupants = setting.model.taken
     for index, well in enumerate(setting.study.wells):
         if (
@@ -99,13 +75,61 @@ def _well_cautions(setting: Setting) -> Iterator[str]:
             and (other := occupants.setdefault(well.at, well.name)) != well.name
         ):
             yield f"wells[{index}].at: {other} is in column {well.at} too"
-        if well.optional and well.cost is None and not (economics.well_cost or economics.depth_cost):
-            yield f"wells[{index}].optional: the well costs nothing to drill; set economics.well_cost"
-        if well.bhp is None:
+        if well.bhp is None and well.thp is None:
             yield f"wells[{index}].bhp: none is given, so Flow's very wide default limit holds"
+        yield from _pressure_cautions(setting.model, f"wells[{index}].bhp", well.type, well.bhp)
         for group in facts.groups:
             if well.group and group != well.group and group.upper() == well.group.upper():
                 yield f"wells[{index}].group: {well.group} is a new group, not the deck's {group}"
         for pattern in facts.tested_patterns:
             if captures(pattern, well.name):
                 yield f"wells[{index}].name: {well.name} matches '{pattern}' in an ACTIONX or UDQ of the deck"
+
+
+def _pressure_cautions(model: Model, key: str, kind: WellType, bhp: float | None) -> Iterator[str]:
+    pressure, unit = model.rules.initial_pressure, UNITS[model.facts.units].pressure
+    low, high = _USUAL_BHP[kind]
+    if bhp and pressure and not low * pressure <= bhp <= high * pressure:
+        side = "above" if bhp > pressure else "below"
+        yield f"{key}: {bhp:g} {unit} is far {side} the reservoir's initial pressure of {pressure:.4g} {unit}"
+
+
+def _rule_cautions(setting: Setting, model: Model) -> Iterator[str]:
+    existing = model.rules.wells_on(setting.start)
+    for index, well in enumerate(setting.study.wells):
+        yield from (f"wells[{index}].group: {caution}" for caution in _group_cautions(setting, model, well))
+        peers = [old for old in existing if old.type == well.type] or existing
+        uptimes = sorted({old.uptime for old in peers if old.uptime < 1})
+        if uptimes and well.uptime is None:
+            span = f"{uptimes[0]:g}" + f" to {uptimes[-1]:g}" * (len(uptimes) > 1)
+            yield f"wells[{index}].uptime: existing wells have a WEFAC of {span}, but {well.name} is always on"
+
+
+def _group_cautions(setting: Setting, model: Model, well: Well) -> Iterator[str]:
+    rules, group = model.rules, setting.group(well, model)
+    if not rules.limited_groups:
+        return
+    if group not in model.facts.groups:
+        yield f"{group} is new, so {well.name} escapes the deck's limits on {some_of(rules.limited_groups)}"
+    elif well.group is None:
+        limits = rules.limits_on(group)
+        holds = f"these limits then hold: {limits}" if limits else "the deck puts no limit on it"
+        yield f"none is given, so {well.name} joins {group}, as most existing wells like it do; {holds}"
+
+
+def _forecast_cautions(setting: Setting, model: Model) -> Iterator[str]:
+    forecast = setting.study.forecast
+    limits: dict[WellType, float | None] = {
+        "producer": forecast.producer_bhp,
+        "injector": forecast.injector_bhp,
+    }
+    for kind, bhp in limits.items():
+        key, wells = f"forecast.{kind}_bhp", model.rules.on_history(kind, setting.start, setting.end)
+        if wells and bhp is None:
+            yield (
+                f"{key}: none is given, so the deck's history control holds {some_of(wells)} to observed rates "
+                "after start, whatever the pressure"
+            )
+        elif bhp and not wells:
+            yield f"{key}: no {kind} flows on history control after start, so it changes nothing"
+        yield from _pressure_cautions(model, key, kind, bhp)

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from reservoir.deck import limits
+from reservoir.model import Model
 from reservoir.room import arrangement
 from reservoir.setting import Setting
 from reservoir.sites import Sites, is_simple
@@ -86,6 +88,9 @@ def _date_faults(setting: Setting) -> Iterator[Fault]:
         yield Fault("end", f"{end} must be after start, which is {start}{hint}")
     elif end.year > facts.last_day.year + _LONGEST_YEARS:
         yield Fault("end", f"{end} is over {_LONGEST_YEARS} years past the end of the deck's schedule")
+    step = setting.study.simulation.max_step_days
+    if step and (end - start).days / step > limits.REPORT_STEPS:
+        yield Fault("simulation.max_step_days", f"{step:g} gives more than {limits.REPORT_STEPS:,} steps")
 
 
 def _well_faults(setting: Setting, sites: Sites, well: Well) -> Iterator[tuple[str, str]]:
@@ -93,8 +98,11 @@ def _well_faults(setting: Setting, sites: Sites, well: Well) -> Iterator[tuple[s
     for existing in facts.wells:
         if existing.name.upper()[:8] == well.name.upper():
             yield ".name", f"the deck already has a well {existing.name}; choose another name"
-    if well.group in facts.parent_groups:
-        yield ".group", f"{well.group} holds groups, and so can hold no well; name one below it, or a new one"
+    yield from dict.fromkeys(
+        fault
+        for model in setting.models
+        for fault in (*_group_faults(setting, model, well), *_lift_faults(setting, model, well))
+    )
     spans = {".i_range": well.i_range, ".j_range": well.j_range, ".layers": well.layers}
     outside = [
         (key, f"{list(span)} reaches outside the grid, which ends at {size}")
@@ -110,6 +118,33 @@ def _well_faults(setting: Setting, sites: Sites, well: Well) -> Iterator[tuple[s
     optimizer = setting.study.optimizer
     if not (well.at and (optimizer.method == "none" or optimizer.strategy == "completion")):
         yield from (("", cause) for cause in _lack_of_columns(sites, well))
+
+
+def _group_faults(setting: Setting, model: Model, well: Well) -> Iterator[tuple[str, str]]:
+    group, in_field = setting.group(well, model), model.rules.has_wells_in_field
+    if in_field and group != "FIELD":
+        yield (
+            ".group",
+            "the deck's wells are directly in FIELD, so Flow allows no other group; leave this out",
+        )
+    elif group in model.facts.parent_groups and not in_field:
+        yield ".group", f"{group} holds groups, and so can hold no well; name one below it, or a new one"
+
+
+def _lift_faults(setting: Setting, model: Model, well: Well) -> Iterator[tuple[str, str]]:
+    rules, group = model.rules, setting.group(well, model)
+    tables = sorted({t.number for t in rules.lift_tables if t.type == well.type and t.since <= setting.start})
+    keyword = "VFPPROD" if well.type == "producer" else "VFPINJ"
+    on_offer = f"on {setting.start} the deck has " + (
+        f"{keyword} {', '.join(map(str, tables))}" if tables else f"no {keyword} table"
+    )
+    if well.vfp_table and well.vfp_table not in tables:
+        yield ".vfp_table", f"there is no table {well.vfp_table}; {on_offer}"
+    if not well.vfp_table and well.type == "producer" and group in rules.network:
+        cause = (
+            f"group {group} flows into the deck's network, so {well.name} needs vfp_table, and usually thp"
+        )
+        yield ".vfp_table", f"is required: {cause}; {on_offer}"
 
 
 def _completion_faults(setting: Setting, well: Well) -> Iterator[str]:
@@ -135,8 +170,11 @@ def _column_faults(setting: Setting, sites: Sites, well: Well, at: Column) -> It
         yield f"column {at} is outside the grid of {nx} by {ny} columns"
     if not sites.in_bounds(well)[index]:
         yield f"column {at} is outside the well's own i_range or j_range"
-    if not sites.with_active_cell(well)[index]:
-        yield f"column {at} has no active cell" + (f" in layers {list(well.layers)}" if well.layers else "")
+    if not sites.with_openable_cell(well)[index]:
+        within = f" in layers {list(well.layers)}" if well.layers else ""
+        if setting.model.active[index][setting.layers(well)].any():
+            yield f"column {at} has only cells without permeability, or of a numerical aquifer{within}"
+        yield f"column {at} has no active cell{within}"
     for key, where in (("constraints.inside", "in no polygon"), ("constraints.outside", "in a polygon")):
         if key in sites.allowed_by and not sites.allowed_by[key][index]:
             yield f"column {at} is {where} of {key}"
@@ -169,7 +207,7 @@ def _advice(setting: Setting, sites: Sites, well: Well, at: Column) -> str:
 def _lack_of_columns(sites: Sites, well: Well) -> Iterator[str]:
     vacant = sites.vacant_columns(well)
     if not vacant.any():
-        yield "has no column within its bounds that has an active cell and no existing well"
+        yield "has no column within its bounds that has an active, permeable cell and no existing well"
     elif not sites.open_columns(well).any():
         counts = {key: (vacant & allowed).sum() for key, allowed in sites.allowed_by.items()}
         alone = [key for key, count in counts.items() if not count]

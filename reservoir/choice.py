@@ -36,6 +36,11 @@ def case_for(deck: Deck, simulator: SimulatorId, start: date, end: date, lenient
         for name in _BEYOND_THE_WHEEL:
             if keyword := deck.find("RUNSPEC", name):
                 raise keyword.error(f"is beyond the wheel, which is black-oil only; {advice}")
+        if keyword := deck.find("PROPS", "RSCONST") or deck.find("PROPS", "RSCONSTT"):
+            gas = "the gas phase that infillopt must add for it" if add_gas else "a gas phase"
+            raise keyword.error(
+                f"stops the wheel, which cannot have it beside {gas}; remove it, or else {advice}"
+            )
     if add_gas and (obstacle := why_gas_cannot_be_added(deck)):
         raise InputError.at("model", f"the wheel cannot run this oil-water deck, since {obstacle}; {advice}")
     case = Case.of(deck, start, end, add_gas=add_gas)

@@ -45,6 +45,8 @@ class Flow:
                 arguments.append(_PLAIN_STEP_CONTROL)
             elif status == 0 or not flow_log.failed_to_start_mpi(log):
                 break
+        if status > 0 and flow_log.ended_by_exit(log):
+            status = 0
         if status or "Unsupported" in log:
             log = in_users_terms(log, keywords)
         if status in _KILLED_FROM_OUTSIDE:

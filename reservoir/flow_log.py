@@ -59,3 +59,8 @@ def failed_to_start_mpi(log: str) -> bool:
 def aborted_at_rest(log: str) -> bool:
     """Flow 2022.10's control of the time step aborts when nothing moves, as with no open well."""
     return "PIDTimeStepControl::computeTimeStepSize" in log
+
+
+def ended_by_exit(log: str) -> bool:
+    """An action of the deck ran EXIT, whose number then becomes Flow's exit status."""
+    return "since EXIT was triggered" in log

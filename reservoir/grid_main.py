@@ -28,6 +28,9 @@ if __name__ == "__main__":
         least = by_cell
     flags = np.zeros(grid.cartesianSize, bool)
     flags[active[(pore_volume > 0) & (pore_volume >= least[active])]] = True
+    permeable = np.zeros(grid.cartesianSize, bool)
+    horizontal = [state.field_props()[name] for name in ("PERMX", "PERMY") if name in state.field_props()]
+    permeable[active] = np.all(np.greater(horizontal, 0), axis=0)
     # The parser's grid has depths but no x or y, so these come from the keywords that define it.
     source = EclFile(deck["GDFILE"][0][0].get_str(0)) if "GDFILE" in deck and "COORD" not in deck else None
     if source:
@@ -44,4 +47,4 @@ if __name__ == "__main__":
     shape = {name: values * scale for name, values in shape.items()}
     if "COORD" in shape:
         shape["DEPTH"] = grid.getCellDepth() / deck_metres
-    np.savez(sys.argv[2], ACTNUM=flags, **shape)
+    np.savez(sys.argv[2], ACTNUM=flags, PERMEABLE=permeable, **shape)

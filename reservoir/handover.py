@@ -3,6 +3,7 @@
 import re
 import textwrap
 import zipfile
+from collections.abc import Iterator
 from datetime import datetime, time
 from typing import IO
 
@@ -14,6 +15,8 @@ from reservoir.deck.schedule import dates_keyword
 from reservoir.deck.wells import raised_limits, well_keywords
 from reservoir.deck.writer import keyword_text
 from reservoir.setting import Setting
+from study.document import Study
+from study.options import ForecastOptions
 from study.status import ValuedPlan
 from study.verdict import verdict
 
@@ -28,6 +31,7 @@ def include_file(setting: Setting, plan: ValuedPlan, realisation: int) -> str:
         f'The best plan of the infillopt study "{setting.study.name}", in {facts.units} units. '
         f"Its NPV is {plan.npv:,.0f}, which is {plan.increment:+,.0f} against no new wells.",
         *filter(None, [verdict(setting.study, plan)]),
+        *_assumptions(setting.study, plan),
         *(
             [f"Only the active cells of {setting.study.names[realisation]} are connected."]
             if plan.spread
@@ -46,6 +50,7 @@ def write_deck(
 ) -> None:
     """A zip of the deck as the plan was run, but in full, with no added gas and with output to look at."""
     case = Case.of(deck, setting.start, setting.end, add_gas=False)
+    case = case.with_forecast(setting.study.forecast, setting.study.simulation.max_step_days)
     facts = setting.models[realisation].facts
     lenient = setting.study.simulation.lenient and facts.refusal
     if lenient and facts.simulator.engine == "flow":
@@ -66,6 +71,16 @@ def write_deck(
         packed.writestr(INCLUDE, include_file(setting, plan, realisation))
         for path in sorted(deck.folder.glob("FILE*")):
             packed.write(path, f"{FOLDER_LINK}/{path.name}")
+
+
+def _assumptions(study: Study, plan: ValuedPlan) -> Iterator[str]:
+    """What the NPV rests on that these keywords do not hold."""
+    if plan.abandoned_on:
+        yield f"The NPV counts nothing after the field is abandoned, on {plan.abandoned_on}."
+    if study.forecast != ForecastOptions():
+        yield "The study's `forecast` controls of the existing wells are in deck.zip, and not in this file."
+    if study.simulation.max_step_days:
+        yield f"The NPV is for report steps of at most {study.simulation.max_step_days:g} days, as in deck.zip."
 
 
 def _comment(*paragraphs: str) -> str:

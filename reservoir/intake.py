@@ -3,13 +3,14 @@
 import sys
 import tempfile
 from collections.abc import Sequence
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from importlib.util import find_spec
 from math import prod
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from reservoir import flow_log
 from reservoir.choice import case_for, options_for, preference, reason_for
@@ -17,15 +18,16 @@ from reservoir.deck.case import Case
 from reservoir.deck.deck import Deck
 from reservoir.deck.keyword import Keyword
 from reservoir.deck.names import Names, tested_patterns
-from reservoir.deck.restart import own_restart
-from reservoir.deck.schedule import Schedule
+from reservoir.deck.output import Arrays, last_arrays
+from reservoir.deck.restart import own_restart, wells_written_to
+from reservoir.deck.rules import rules_of
+from reservoir.deck.schedule import Schedule, day_of
 from reservoir.deck.wells import well_limits
 from reservoir.deck.writer import CASE, in_users_terms, write_case
 from reservoir.flow import Flow
 from reservoir.geometry import column_centres
 from reservoir.model import Model
 from reservoir.simulators import Launch, Simulator, local_environment
-from reservoir.state import Arrays, last_arrays
 from study.errors import InputError, SimulationError
 from study.model import ExistingWell, ModelFacts
 from study.units import METRES_PER, UNITS
@@ -47,26 +49,28 @@ class _Acceptance(NamedTuple):
 
 
 def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model:
+    grid = deck.grid
     if not {"oil", "water"} <= set(deck.phases):
         raise deck.sections["RUNSPEC"][0].error("must have both OIL and WATER: infillopt is for waterfloods")
     schedule, restart = Schedule.of(deck), own_restart(deck)
-    first_day = _day_of((restart.time if restart else schedule.begins) + timedelta(days=1, seconds=-2))
-    last_day = max(first_day, _day_of(schedule.ends))
+    first_day = day_of((restart.time if restart else schedule.begins) + timedelta(days=1, seconds=-2))
+    last_day = max(first_day, day_of(schedule.ends))
     keywords = deck.sections.get("SCHEDULE", [])
     names = Names(restart).learn(keywords)
     ranked = sorted(simulators, key=lambda simulator: preference(deck.phases, simulator.id))
-    accepted = _first_to_accept(
-        deck, ranked, (first_day, max(last_day, first_day + timedelta(days=1))), scratch
-    )
+    days = (first_day, max(last_day, first_day + timedelta(days=1)))
+    accepted = _first_to_accept(deck, ranked, days, scratch)
+    if deck.find("SCHEDULE", "COMPTRAJ"):
+        names.learn(_wells_as_flow_connects_them(deck, accepted, days, scratch))
     if len(ranked) == 1:
         reason = "it is the only one on offer"
     elif accepted.simulator is ranked[0]:
         reason = reason_for(deck.phases, ranked[0].id)
     else:
         reason = f"{ranked[0].id} refuses the deck"
-    active = accepted.grid.get("ACTNUM", np.ones(prod(deck.grid))).reshape(deck.grid, order="F") > 0
+    active = accepted.grid.get("ACTNUM", np.ones(prod(grid))).reshape(grid, order="F") > 0
     facts = ModelFacts(
-        grid=deck.grid,
+        grid=grid,
         active_cells=int(active.sum()),
         units=deck.units,
         phases=deck.phases,
@@ -75,19 +79,40 @@ def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model
         wells=tuple(ExistingWell(name=name, columns=tuple(columns)) for name, columns in names.wells.items()),
         well_limits=well_limits(deck),
         groups=tuple(names.groups),
-        parent_groups=tuple(names.parents),
+        parent_groups=tuple(dict.fromkeys(["FIELD", *names.parents.values()])),
         tested_patterns=tuple(tested_patterns(keywords)),
         simulator=accepted.simulator.id,
         simulator_reason=reason,
         passed_over=tuple(accepted.passed_over),
         refusal=accepted.refusal,
     )
-    return Model(facts, active, column_centres(accepted.grid, active))
+    openable = active & _can_be_connected(deck, accepted.grid)
+    centres = column_centres(accepted.grid, active)
+    return Model(facts, active, centres, openable, rules_of(deck, schedule, restart))
 
 
-def _day_of(time: datetime) -> date:
-    """A time a hair before midnight is the rounding of TSTEPs."""
-    return (time + timedelta(seconds=1)).date()
+def _can_be_connected(deck: Deck, arrays: Arrays) -> NDArray[np.bool_]:
+    """Not a cell without horizontal permeability, nor one that only holds a numerical aquifer."""
+    cells = np.array(arrays["PERMEABLE"], bool).reshape(deck.grid, order="F")
+    for keyword in deck.sections["GRID"]:
+        for record in filter(None, deck.with_body(keyword).records()) if keyword.name == "AQUNUM" else ():
+            i, j, k = (int(keyword.number(record, item)) - 1 for item in (1, 2, 3))
+            cells[i, j, k] = False
+    return cells
+
+
+def _wells_as_flow_connects_them(
+    deck: Deck, accepted: _Acceptance, days: tuple[date, date], scratch: Path
+) -> list[Keyword]:
+    """A deck gives a trajectory in x, y and depth, and only Flow says which cells it takes that for."""
+    simulator, folder = accepted.simulator, Path(tempfile.mkdtemp(dir=scratch))
+    flow = Flow(simulator, _TIME_LIMIT, lenient=accepted.refusal is not None)
+    case = case_for(deck, simulator.id, *days, flow.lenient)
+    try:
+        flow.run(case.connecting_run(), deck.folder, folder, *options_for(deck, simulator.id))
+    except SimulationError as error:
+        raise _refused(simulator, error) from None
+    return wells_written_to(folder / f"{CASE}.UNRST")
 
 
 def _first_to_accept(
@@ -134,8 +159,11 @@ def _accept(deck: Deck, flow: Flow, days: tuple[date, date], scratch: Path) -> _
     log = flow.run(case.dry_run(), deck.folder, folder, *options)
     try:
         grid = last_arrays(folder / f"{CASE}.EGRID", "ACTNUM", "COORD", "ZCORN")
+        rock = last_arrays(folder / f"{CASE}.INIT", "PORV", "PERMX", "PERMY")
     except OSError:
         raise SimulationError(f"Flow wrote no grid:\n{flow_log.error_lines(log)}", log) from None
+    grid["PERMEABLE"] = rock["PORV"] > 0
+    grid["PERMEABLE"][rock["PORV"] > 0] = np.minimum(rock["PERMX"], rock.get("PERMY", np.inf)) > 0
     return _Acceptance(simulator, grid, flow_log.unsupported_items(log))
 
 

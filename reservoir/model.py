@@ -12,6 +12,7 @@ from reservoir.choice import preference
 from reservoir.flow_log import first_mentions
 from study.model import ExistingWell, ModelFacts
 from study.plan import Column
+from study.rules import DeckRules
 
 
 class Stored(Protocol):
@@ -21,6 +22,9 @@ class Stored(Protocol):
     @property
     def cells(self) -> bytes: ...
 
+    @property
+    def rules(self) -> dict[str, Any] | None: ...
+
 
 @dataclass(frozen=True, eq=False)
 class Model:
@@ -29,15 +33,31 @@ class Model:
     """By [I - 1, J - 1, K - 1]."""
     centres: NDArray[np.float64]
     """By [I - 1, J - 1]: x and y in the deck's unit of length. NaN if they could not be worked out."""
+    openable: NDArray[np.bool_]
+    """The active cells that a well can be connected to."""
+    rules: DeckRules
 
     @classmethod
     def unpack(cls, stored: Stored) -> "Model":
         with np.load(io.BytesIO(stored.cells)) as arrays:
-            return cls(ModelFacts.model_validate(stored.facts), arrays["active"], arrays["centres"])
+            # A model that release 0.1.0 took in has neither of the last two, until a study needs it again.
+            return cls(
+                ModelFacts.model_validate(stored.facts),
+                arrays["active"],
+                arrays["centres"],
+                arrays.get("openable", arrays["active"]),
+                DeckRules.model_validate(stored.rules or {}),
+            )
 
-    def packed_cells(self) -> bytes:
-        np.savez_compressed(file := io.BytesIO(), active=self.active, centres=self.centres)
-        return file.getvalue()
+    def packed(self) -> dict[str, Any]:
+        """As it is `Stored`."""
+        file = io.BytesIO()
+        np.savez_compressed(file, active=self.active, centres=self.centres, openable=self.openable)
+        return {
+            "facts": self.facts.model_dump(mode="json"),
+            "cells": file.getvalue(),
+            "rules": self.rules.model_dump(mode="json"),
+        }
 
     @classmethod
     def union(cls, models: Sequence["Model"]) -> "Model":
@@ -63,7 +83,10 @@ class Model:
             "simulator": fussiest.simulator,
             "simulator_reason": fussiest.simulator_reason,
         }
-        return cls(all_facts[0].model_copy(update=changes), active, models[0].centres)
+        openable = np.logical_or.reduce([model.openable for model in models])
+        return cls(
+            all_facts[0].model_copy(update=changes), active, models[0].centres, openable, models[0].rules
+        )
 
     @property
     def taken(self) -> dict[Column, str]:

@@ -1,7 +1,7 @@
 """Net present value, from monthly volumes."""
 
-from collections.abc import Sequence
-from datetime import date
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
@@ -36,12 +36,17 @@ def changes(yearly: Yearly, start: date) -> dict[date, float]:
     return {add_months(start, 12 * year): amount for year, amount in enumerate(amounts(yearly))}
 
 
+def paying_months(running_cash: Months) -> int:
+    """The number of months, from none up, whose cash has the highest sum. Of equals, the fewest."""
+    return int(np.append(0, running_cash.cumsum()).argmax())
+
+
 class Tariff:
     """A study's prices in each of its months, for the deck's units and discounted to `start`."""
 
     def __init__(self, economics: Economics, deck: UnitSystem, start: date, days: Sequence[int]) -> None:
         liquid_unit, gas_unit = priced_units(economics, deck)
-        self._start, self._ends = start, np.array(days)
+        self._start, self._ends, self._abandons = start, np.array(days), economics.abandon
         self._beginnings = np.append(0, self._ends[:-1])
         discount = (1 + economics.discount_rate) ** (-self._ends / 365)
         self._liquid = discount * (SM3_PER[UNITS[deck].liquid] / SM3_PER[liquid_unit])
@@ -51,26 +56,53 @@ class Tariff:
         self._water = self._by_month(economics.water_production_cost) * self._liquid
         self._injected = self._by_month(economics.water_injection_cost) * self._liquid
         self._well = self._by_month(economics.monthly_well_cost) * discount
+        self._field = self._by_month(economics.monthly_field_cost) * discount
 
-    def cash_flows(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> dict[str, Months]:
-        """Each kind of income and cost in each month."""
-        drilling = np.zeros(len(self._ends))
-        drilling[0] = -sum(well.cost for well in wells)
+    def running_flows(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> dict[str, Months]:
+        """Each kind of income and cost in each month, drilling aside, if the field is never abandoned."""
         return {
             "oil": self._oil * volumes.oil,
-            "gas": self._gas * volumes.gas,
+            "gas": self._gas * np.subtract(volumes.gas, volumes.gas_injected or 0),
             "water_production": -self._water * volumes.water,
             "water_injection": -self._injected * volumes.injected,
-            "drilling": drilling,
             "monthly_cost": -self._well * sum(self._beginnings < well.flows_until for well in wells),
+            "field_cost": -self._field * (self._beginnings < (volumes.ends_after or np.inf)),
         }
 
-    def npv(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> float:
-        return float(sum(flow.sum() for flow in self.cash_flows(volumes, wells).values()))
+    def running_cash(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> Months:
+        """The sum of those."""
+        return np.asarray(sum(self.running_flows(volumes, wells).values()))
 
-    def discounted_oil(self, volumes: Volumes) -> float:
-        """What the oil would earn at a price of 1."""
-        return float(self._liquid @ volumes.oil)
+    def life(self, running_cash: Months) -> int:
+        """The number of months for which the field is run."""
+        return paying_months(running_cash) if self._abandons else len(running_cash)
+
+    def last_day(self, months: int) -> date:
+        """Of a field that is run for so many months."""
+        return self._start + timedelta(int(self._ends[months - 1]) if months else 0)
+
+    def abandoned_on(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> date | None:
+        months = self.life(self.running_cash(volumes, wells))
+        return self.last_day(months) if months < len(self._ends) else None
+
+    def cash_flows(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> dict[str, Months]:
+        """Each kind of income and cost in each month, with nothing after abandonment."""
+        months = np.arange(len(self._ends))
+        is_run = months < self.life(self.running_cash(volumes, wells))
+        flows = {kind: flow * is_run for kind, flow in self.running_flows(volumes, wells).items()}
+        return {**flows, "drilling": -sum(well.cost for well in wells) * (months == 0)}
+
+    def npv(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> float:
+        return self.npv_of(self.running_cash(volumes, wells), wells)
+
+    def npv_of(self, running_cash: Months, wells: Sequence[Drilled]) -> float:
+        return float(running_cash[: self.life(running_cash)].sum()) - sum(well.cost for well in wells)
+
+    def npv_by_oil_price(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> Callable[[float], float]:
+        """The NPV at any one oil price for all years."""
+        oil = self._liquid * volumes.oil
+        rest = self.running_cash(volumes, wells) - self._oil * volumes.oil
+        return lambda price: self.npv_of(rest + price * oil, wells)
 
     def _by_month(self, yearly: Yearly) -> Months | float:
         """A month that has two amounts shares them by its days."""

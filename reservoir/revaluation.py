@@ -1,15 +1,18 @@
 """A study's plans at other prices, from their stored volumes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
+from reservoir.npv import priced_units
 from reservoir.setting import Setting
 from reservoir.valuation import Valuation
 from study.analysis import NewPrices, Revaluation
 from study.document import Study
+from study.economics import Economics, Yearly, scaled
 from study.errors import Fault, InputError
-from study.plan import Plan, contributions, merit
+from study.plan import Plan, contributions
 from study.simulation import Outcome
-from study.status import ValuedPlan
+from study.status import ValuedPlan, best_of
+from study.units import SM3_PER, UnitSystem
 from study.validation import validate
 from study.verdict import verdict
 
@@ -17,6 +20,9 @@ from study.verdict import verdict
 def with_prices(setting: Setting, change: NewPrices) -> Study:
     document = setting.study.model_dump(mode="json")
     study = validate(Study, {**document, "economics": document["economics"] | change.economics})
+    kept = _in_units_of(study.economics, setting.study.economics, setting.model.facts.units)
+    kept = {key: price for key, price in kept.items() if key not in change.economics}
+    study = study.model_copy(update={"economics": study.economics.model_copy(update=kept)})
     faults = list(study.economics.faults(setting.start))
     if study.economics.max_water_cut != setting.study.economics.max_water_cut:
         faults.append(Fault("economics.max_water_cut", "changes the volumes, so it takes a new study"))
@@ -25,26 +31,40 @@ def with_prices(setting: Setting, change: NewPrices) -> Study:
     return study
 
 
+def _in_units_of(new: Economics, old: Economics, deck: UnitSystem) -> dict[str, Yearly]:
+    """The old prices of volumes, as prices for the new units."""
+    liquid, gas = (
+        SM3_PER[to] / SM3_PER[of]
+        for to, of in zip(priced_units(new, deck), priced_units(old, deck), strict=True)
+    )
+    factors = dict.fromkeys(("oil_price", "water_production_cost", "water_injection_cost"), liquid)
+    return {key: scaled(getattr(old, key), factor) for key, factor in (factors | {"gas_price": gas}).items()}
+
+
 def revalue(
-    valuation: Valuation, best: ValuedPlan, simulated: Iterable[tuple[Plan, Sequence[Outcome]]]
+    valuation: Valuation,
+    best: ValuedPlan,
+    searched: Iterable[tuple[Plan, Sequence[Outcome]]],
+    reported: Mapping[Plan, Sequence[Outcome]],
 ) -> Revaluation:
-    """`simulated` has each plan that ran on every realisation, with its outcomes."""
+    """`searched` has the search's outcomes of each plan that ran on every realisation, and `reported` those behind
+    the status. Plans are ranked by the first, like with like, and valued by the second where it has them."""
     study = valuation.setting.study
-    values: dict[Plan, ValuedPlan] = {(): valuation.no_drilling}
-    break_even = None
-    for plan, outcomes in simulated:
-        values[plan] = valuation.valued(plan, valuation.npvs(plan, outcomes))
-        if plan == best.wells:
-            break_even = valuation.break_even(plan, outcomes)
+    by_search = {plan: valuation.valued(plan, outcomes) for plan, outcomes in searched}
+    by_status = {plan: valuation.valued(plan, outcomes) for plan, outcomes in reported.items()}
+    ranked, values = by_status | by_search, by_search | by_status
     own = values[best.wells]
-    candidates = (valued for valued in (own, *values.values()) if study.could_drill(valued.wells))
-    top = max(candidates, key=lambda valued: merit(valued.wells, valued.increment))
+    leader = best_of(
+        [ranked[best.wells], *(each for each in ranked.values() if study.could_drill(each.wells))]
+    )
+    top = best_of([own, values[leader.wells]])
     shares = contributions(best.wells, lambda plan: values[plan].increment if plan in values else None)
     return Revaluation(
         economics=study.economics,
         base_npv=valuation.base_npv,
+        base_abandoned_on=valuation.base_abandoned_on,
         best=own if best.contributions is None else own.model_copy(update={"contributions": shares}),
-        break_even=break_even,
+        break_even=valuation.break_even(best.wells, reported[best.wells]),
         better=None if top is own else top,
         verdict=verdict(study, top),
     )

@@ -66,23 +66,42 @@ class Setting:
         wells = (self._new_well(placed, self.models[realisation]) for placed in plan)
         return tuple(well for well in wells if well.open_layers)
 
+    def group(self, well: Well, model: Model) -> str:
+        """The group that the well joins in this realisation."""
+        unused = (name for n in count() if (name := f"INFILL{n or ''}") not in model.facts.groups)
+        return well.group or model.rules.default_group(well.type, self.start) or next(unused)
+
+    def as_drilled(self, plan: Plan) -> Plan:
+        """The plan as it is reported: a layer that cannot be opened in any realisation is shut."""
+        return tuple(map(self._as_drilled, plan))
+
+    def _as_drilled(self, placed: Placement) -> Placement:
+        openable = self.model.openable[placed.at[0] - 1, placed.at[1] - 1]
+        if openable.all():
+            return placed
+        return placed.model_copy(update={"completion": tuple((openable * placed.completion).tolist())})
+
     def _new_well(self, placed: Placement, model: Model) -> NewWell:
-        well, facts = self.wells[placed.name], model.facts
-        controls = {"liquid_rate": "LRAT", "oil_rate": "ORAT", "water_rate": "WRAT"}
-        key, rate = next(iter(well.rates.items()), (None, None))
-        groups = (f"INFILL{number or ''}" for number in count())
-        active = model.active[placed.at[0] - 1, placed.at[1] - 1]
+        well = self.wells[placed.name]
+        openable = model.openable[placed.at[0] - 1, placed.at[1] - 1]
         return NewWell.model_validate(
             {
-                "name": well.name,
-                "type": well.type,
-                "group": well.group or next(group for group in groups if group not in facts.groups),
-                "control": "BHP" if key is None else "RATE" if well.type == "injector" else controls[key],
-                "rate": rate,
-                "bhp": well.bhp,
-                "diameter": well.diameter or usual_diameter(facts.units),
+                **well.model_dump(include={"name", "type", "bhp", "thp", "vfp_table", "skin"}),
+                "group": self.group(well, model),
+                "control": _control(well),
+                "rate": next(iter(well.rates.values()), None),
+                "uptime": well.uptime or 1,
+                "diameter": well.diameter or usual_diameter(model.facts.units),
                 "max_water_cut": self.study.economics.max_water_cut if well.type == "producer" else None,
                 "at": placed.at,
-                "connections": [(k + 1, placed.completion[k]) for k in self.layers(well) if active[k]],
+                "connections": [(k + 1, placed.completion[k]) for k in self.layers(well) if openable[k]],
             }
         )
+
+
+def _control(well: Well) -> str:
+    """As WCONPROD and WCONINJE name it."""
+    if not well.rates:
+        return "BHP" if well.bhp else "THP"
+    of_producers = {"liquid_rate": "LRAT", "oil_rate": "ORAT", "water_rate": "WRAT"}
+    return "RATE" if well.type == "injector" else of_producers[next(iter(well.rates))]

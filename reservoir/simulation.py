@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from reservoir import flow_log
@@ -10,7 +11,9 @@ from reservoir.choice import case_for, options_for
 from reservoir.deck.case import HISTORY, Case
 from reservoir.deck.deck import Deck
 from reservoir.deck.keyword import Keyword
+from reservoir.deck.writer import CASE
 from reservoir.flow import Flow
+from reservoir.physics import unphysical
 from reservoir.summary import Results
 from study.errors import SimulationError
 from study.simulation import NewWell, Order, Outcome
@@ -24,15 +27,21 @@ class Simulation:
     scratch: Path
     """Each run gets a folder in it, which is the caller's to remove."""
 
-    @property
+    @cached_property
     def case(self) -> Case:
         order = self.order
-        return case_for(self.deck, order.simulator, order.start, order.end, order.lenient)
+        case = case_for(self.deck, order.simulator, order.start, order.end, order.lenient)
+        return case.with_forecast(order.forecast, order.max_step_days, order.step_parts)
 
     def run_plan(self, wells: Sequence[NewWell], history: Path | None) -> Outcome:
         keywords = self.case.plan_run(wells, restarted=history is not None)
-        results = self.results(*self.run(keywords, history))
-        return Outcome(volumes=results.volumes(), wells=tuple(map(results.well, wells)))
+        folder, log = self.run(keywords, history)
+        results = self.results(folder, log)
+        return Outcome(
+            volumes=results.volumes(),
+            wells=tuple(map(results.well, wells)),
+            warnings=tuple(unphysical(folder / f"{CASE}.UNRST")),
+        )
 
     def run(self, keywords: Sequence[Keyword], history: Path | None = None) -> tuple[Path, str]:
         """The run's folder and Flow's output."""
@@ -46,6 +55,8 @@ class Simulation:
 
     def results(self, folder: Path, log: str) -> Results:
         try:
-            return Results(folder, self.case, self.order.start, self.order.end)
+            return Results(
+                folder, self.case, self.order.start, self.order.end, exited=flow_log.ended_by_exit(log)
+            )
         except SimulationError as error:
             raise SimulationError(f"{error}\n{flow_log.error_lines(log)}", log) from None

@@ -62,13 +62,13 @@ class Sites:
         inside[i_low - 1 : i_high, j_low - 1 : j_high] = True
         return inside
 
-    def with_active_cell(self, well: Well) -> Mask:
+    def with_openable_cell(self, well: Well) -> Mask:
         layers = self._setting.layers(well)
-        return np.asarray(self._setting.model.active[:, :, layers.start : layers.stop].any(axis=2))
+        return np.asarray(self._setting.model.openable[:, :, layers.start : layers.stop].any(axis=2))
 
     def vacant_columns(self, well: Well) -> Mask:
-        """Within the well's bounds, with an active cell and with no existing well."""
-        columns = self.in_bounds(well) & self.with_active_cell(well)
+        """Within the well's bounds, with a cell that it can open and with no existing well."""
+        columns = self.in_bounds(well) & self.with_openable_cell(well)
         for i, j in self._setting.model.taken:
             columns[i - 1, j - 1] = False
         return columns

@@ -1,24 +1,21 @@
 """The reservoir on the day the new wells open, and the oil that would be left without them."""
 
 import io
-import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import resfo
 from numpy.typing import NDArray
 
-from reservoir.deck.writer import CASE
+from reservoir.deck.output import Arrays, last_arrays
 from study.errors import SimulationError
 
 Cells = NDArray[np.float32]
-Arrays = dict[str, Any]
 
 _ROCK = ("PORV", "PERMX", "PERMY", "DZ", "NTG", "DEPTH")
-_FLUIDS = ("SWAT", "SGAS")
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,24 +33,21 @@ class ReservoirState:
     oil_saturation_at_end: Cells
 
     @classmethod
-    def of_runs(cls, to_start: Path, to_end: Path, grid: tuple[int, int, int]) -> "ReservoirState":
-        """From the folders of runs whose last states are at `start` and at `end`, or of one run with both."""
-        try:
-            rock = last_arrays(to_end / f"{CASE}.INIT", *_ROCK)
-            at_end = last_arrays(to_end / f"{CASE}.UNRST", *_FLUIDS)
-            _drop_last_state(to_end / f"{CASE}.UNRST")
-            at_start = last_arrays(to_start / f"{CASE}.UNRST", *_FLUIDS)
+    def of_run(
+        cls, init: Path, oil: Cells, oil_at_end: Cells, grid: tuple[int, int, int]
+    ) -> "ReservoirState":
+        """From Flow's file of the rock, and the oil saturations of the active cells."""
+        with _as_flows_fault():
+            rock = last_arrays(init, *_ROCK)
             is_active = rock["PORV"] > 0
             of_active_cells = {
                 "pore_volume": rock["PORV"][is_active],
                 "permeability": np.sqrt(rock["PERMX"] * rock.get("PERMY", rock["PERMX"])),
                 "thickness": rock["DZ"] * rock.get("NTG", 1),
                 "bottom": rock["DEPTH"] + rock["DZ"] / 2,
-                "oil_saturation": _oil(at_start),
-                "oil_saturation_at_end": _oil(at_end),
+                "oil_saturation": oil,
+                "oil_saturation_at_end": oil_at_end,
             }
-        except (OSError, LookupError, resfo.ResfoParsingError) as error:
-            raise SimulationError(f"Flow did not write the reservoir's state: {error!r}") from None
 
         def on_grid(values: Cells) -> Cells:
             cells = np.zeros(len(is_active), np.float32)
@@ -83,19 +77,16 @@ class ReservoirState:
         return file.getvalue()
 
 
-def last_arrays(path: Path, *names: str) -> Arrays:
-    """The last array of each of these names that one of Flow's binary files holds."""
-    with path.open("rb") as file:
-        entries = {entry.read_keyword().strip(): entry for entry in resfo.lazy_read(file)}
-        return {name: entries[name].read_array() for name in names if name in entries}
+def oil_saturation(restart_file: Path) -> Cells:
+    """Of the active cells, in the last state that the file holds."""
+    with _as_flows_fault():
+        fluids = last_arrays(restart_file, "SWAT", "SGAS")
+        return np.asarray(1 - fluids["SWAT"] - fluids.get("SGAS", 0)).clip(0, 1)
 
 
-def _drop_last_state(path: Path) -> None:
-    """What is left is the restart file that plans start from."""
-    with path.open("rb") as file:
-        starts = [entry.start for entry in resfo.lazy_read(file) if entry.read_keyword().strip() == "SEQNUM"]
-    os.truncate(path, starts[-1])
-
-
-def _oil(fluids: Arrays) -> Any:
-    return (1 - fluids["SWAT"] - fluids.get("SGAS", 0)).clip(0, 1)
+@contextmanager
+def _as_flows_fault() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, LookupError, resfo.ResfoParsingError) as error:
+        raise SimulationError(f"Flow did not write the reservoir's state: {error!r}") from None

@@ -17,37 +17,58 @@ from study.simulation import LayerVolumes, NewWell, Volumes, WellOutcome
 
 Series = NDArray[np.float64]
 
-_BHP_CONTROL = 7  # of WMCTL; a group's control is negative
+_THP_CONTROL, _BHP_CONTROL = 6, 7  # of WMCTL; a group's control is negative
 
 
 class Results:
-    def __init__(self, folder: Path, case: Case, start: date, end: date) -> None:
+    def __init__(self, folder: Path, case: Case, start: date, end: date, *, exited: bool) -> None:
+        """`exited` says that an action of the deck ended the run."""
         try:
             # Left to itself, resdata fills in an unfinished restart from its base run.
             self._summary = Summary(str(folder / CASE), lazy_load=False, include_restart=False)
             times = self._vector("TIME")
         except (OSError, ValueError, KeyError):
             raise SimulationError("Flow left no summary that can be read") from None
-        self._start, self._end = start, end
+        self._months = [(edge - start).days for edge in month_ends(start, end)]
         self._unit = case.schedule.time_unit / timedelta(days=1)
         offset = (datetime.combine(start, time()) - start_of(case.deck)) / timedelta(days=1)
         self._days = times * self._unit - offset
         # Times are stored in single precision.
         self._rounding = 2e-7 * (offset + (end - start).days) + 2e-5
-        if not len(times) or self._days[-1] < (end - start).days - self._rounding:
-            reached = start + timedelta(days=float(self._days[-1]) + self._rounding) if len(times) else start
+        last = float(self._days[-1]) if len(times) else 0
+        reached = start + timedelta(days=last + self._rounding)
+        if exited and last <= self._rounding:
+            raise SimulationError(
+                f"the deck ends its own run with EXIT on {reached}, and the study starts on {start}"
+            )
+        scheduled = (case.forecast[-1].until - case.start) / timedelta(days=1)
+        if last < scheduled - self._rounding and not exited:
             raise SimulationError(f"Flow stopped on {reached}, before the study's end on {end}")
+        self._ends_after = last - self._rounding if last < self._months[-1] - self._rounding else None
+
+    @property
+    def longest_step(self) -> float:
+        """After `start`, in days."""
+        return float(np.diff(np.maximum(self._days, 0), prepend=0).max())
 
     def volumes(self) -> Volumes:
-        days = [(edge - self._start).days for edge in month_ends(self._start, self._end)]
-        oil, gas, water, injected = (
-            tuple(np.diff(self._cumulative(vector, [0, *days])).tolist())
-            for vector in ("FOP", "FGP", "FWP", "FWI")
+        oil, gas, water, injected, gas_injected = (
+            tuple(np.diff(self._cumulative(vector, [0, *self._months])).tolist())
+            for vector in ("FOP", "FGP", "FWP", "FWI", "FGI")
         )
-        return Volumes(days=tuple(days), oil=oil, gas=gas, water=water, injected=injected)
+        return Volumes(
+            days=tuple(self._months),
+            oil=oil,
+            gas=gas,
+            water=water,
+            injected=injected,
+            gas_injected=gas_injected if any(gas_injected) else (),
+            ends_after=self._ends_after,
+        )
 
     def well(self, well: NewWell) -> WellOutcome:
         oil, water, injected = (self._vector(f"{vector}:{well.name}") for vector in ("WOPT", "WWPT", "WWIT"))
+        totals = {"oil": oil, "water": water, "injected": injected}
         flowing = self._days[np.diff(oil + water + injected, prepend=0) > 0]
         control = self._vector(f"WMCTL:{well.name}")
         share = np.diff(np.maximum(self._days, 0), prepend=0) / self._days[-1]
@@ -59,9 +80,17 @@ class Results:
             # A step that ends with a month must not seem to reach into the next.
             flows_until=flowing[-1] - self._rounding if len(flowing) else 0,
             held_by_bhp=share[control == _BHP_CONTROL].sum() if well.rate else 0,
+            held_by_thp=share[control == _THP_CONTROL].sum() if well.control != "THP" else 0,
             held_by_group=share[control < 0].sum(),
             layers=tuple(self._layers(well)),
+            by_month={key: self._by_month(total) for key, total in totals.items() if total[-1]},
         )
+
+    def _by_month(self, totals: Series) -> tuple[float, ...]:
+        """Of a new well, which has nothing at `start`. Flow's totals have only seven figures."""
+        is_later = self._days > self._rounding
+        at_ends = np.interp(self._months, [0, *self._days[is_later]], [0, *totals[is_later]])
+        return tuple(float(f"{volume:.7g}") for volume in np.diff(at_ends, prepend=0))
 
     def _layers(self, well: NewWell) -> Iterator[LayerVolumes]:
         for k, _ in well.connections:

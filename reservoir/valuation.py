@@ -1,7 +1,8 @@
 """What a plan is worth: in one realisation against that one's own base, and over them all."""
 
-from collections.abc import Callable, Sequence
-from functools import cache
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from functools import cache, cached_property
 from itertools import pairwise
 from statistics import fmean
 
@@ -30,6 +31,8 @@ class Valuation:
         self.tariff = Tariff(self._economics, setting.model.facts.units, setting.start, bases[0].volumes.days)
         self.base_npvs = [self.tariff.npv(base.volumes) for base in bases]
         self.base_npv = fmean(self.base_npvs)
+        self._base_stops = [self.tariff.abandoned_on(base.volumes) for base in bases]
+        self.base_abandoned_on = _latest(self._base_stops)
         depths = cache(lambda state: ReservoirState.load(read(state)).bottom)
         self._depths = [
             depths(base.baseline.state) for base in bases if base.baseline and self._economics.depth_cost
@@ -37,10 +40,10 @@ class Valuation:
 
     def drilled(self, plan: Plan, realisation: int, outcome: Outcome) -> list[Drilled]:
         flows_until = {well.name: well.flows_until for well in outcome.wells}
-        active, drilled = self.setting.models[realisation].active, []
+        openable, drilled = self.setting.models[realisation].openable, []
         for placed in plan:
             own, column = self.setting.wells[placed.name].cost, (placed.at[0] - 1, placed.at[1] - 1)
-            is_open = active[column] & np.greater(placed.completion, 0)
+            is_open = openable[column] & np.greater(placed.completion, 0)
             cost = (self._economics.well_cost if own is None else own) + self._economics.layer_cost * int(
                 is_open.sum()
             )
@@ -55,41 +58,50 @@ class Valuation:
     def npv(self, plan: Plan, realisation: int, outcome: Outcome) -> float:
         return self.tariff.npv(outcome.volumes, self.drilled(plan, realisation, outcome))
 
-    def npvs(self, plan: Plan, outcomes: Sequence[Outcome]) -> list[float]:
-        return [self.npv(plan, realisation, outcome) for realisation, outcome in enumerate(outcomes)]
-
-    def valued(self, plan: Plan, npvs: Sequence[float]) -> ValuedPlan:
-        """From its NPV in every realisation."""
-        study = self.setting.study
-        values = [
-            RealisationValue(name=name, base_npv=base, npv=npv, increment=npv - base)
-            for name, base, npv in zip(study.names, self.base_npvs, npvs, strict=True)
-        ]
-        if len(values) == 1:
-            return ValuedPlan(npv=values[0].npv, increment=values[0].increment, wells=plan)
+    def valued(self, plan: Plan, outcomes: Sequence[Outcome]) -> ValuedPlan:
+        """From its outcome in every realisation."""
+        study, values = self.setting.study, []
+        for realisation, (name, outcome) in enumerate(zip(study.names, outcomes, strict=True)):
+            drilled, base_npv = self.drilled(plan, realisation, outcome), self.base_npvs[realisation]
+            npv = self.tariff.npv(outcome.volumes, drilled)
+            value = RealisationValue(
+                name=name,
+                base_npv=base_npv,
+                npv=npv,
+                increment=npv - base_npv,
+                base_abandoned_on=self._base_stops[realisation],
+                abandoned_on=self.tariff.abandoned_on(outcome.volumes, drilled),
+            )
+            values.append(value)
         increment = measure(study.risk, [value.increment for value in values])
+        if len(values) == 1:
+            return ValuedPlan(
+                wells=plan, **values[0].model_dump(include={"npv", "increment", "abandoned_on"})
+            )
         return ValuedPlan(
-            npv=self.base_npv + increment, increment=increment, wells=plan, spread=Spread.of(values)
+            npv=self.base_npv + increment,
+            increment=increment,
+            wells=plan,
+            abandoned_on=_latest(value.abandoned_on for value in values),
+            spread=Spread.of(values),
         )
 
-    @property
+    @cached_property
     def no_drilling(self) -> ValuedPlan:
-        return self.valued((), self.base_npvs)
+        return self.valued((), self.bases)
 
     def break_even(self, plan: Plan, outcomes: Sequence[Outcome]) -> BreakEven | None:
         """At the lowest price where the increment changes sign."""
         if not plan:
             return None
-        oil, rest = np.zeros((2, len(outcomes)))
-        for n, (outcome, base) in enumerate(zip(outcomes, self.bases, strict=True)):
-            income, base_income = (
-                self.tariff.cash_flows(each.volumes)["oil"].sum() for each in (outcome, base)
-            )
-            oil[n] = self.tariff.discounted_oil(outcome.volumes) - self.tariff.discounted_oil(base.volumes)
-            rest[n] = self.npv(plan, n, outcome) - income - (self.base_npvs[n] - base_income)
+        by_price = self.tariff.npv_by_oil_price
+        cases = [
+            (by_price(outcome.volumes, self.drilled(plan, n, outcome)), by_price(base.volumes))
+            for n, (outcome, base) in enumerate(zip(outcomes, self.bases, strict=True))
+        ]
 
         def pays(price: float) -> bool:
-            return measure(self.setting.study.risk, (rest + price * oil).tolist()) > 0
+            return measure(self.setting.study.risk, [own(price) - base(price) for own, base in cases]) > 0
 
         for low, high in pairwise(_PROBES * (max(amounts(self._economics.oil_price)) or 1)):
             if (pays_above := pays(high)) != pays(low):
@@ -98,3 +110,8 @@ class Valuation:
                     low, high = (low, middle) if pays(middle) == pays_above else (middle, high)
                 return BreakEven(oil_price=high, pays_above=pays_above)
         return None
+
+
+def _latest(days: Iterable[date | None]) -> date | None:
+    """None stands for a field that runs to the study's end."""
+    return max(days, key=lambda day: day or date.max)

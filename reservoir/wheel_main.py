@@ -11,7 +11,10 @@ if __name__ == "__main__":
     try:
         status = simulator.step_init()
         if status == 0 and "--enable-dry-run=true" not in sys.argv:
-            while not simulator.check_simulation_finished():
+            before = None
+            # After the deck's own EXIT, a step does nothing, and the run is never said to have finished.
+            while not simulator.check_simulation_finished() and simulator.current_step() != before:
+                before = simulator.current_step()
                 simulator.step()
             status = simulator.step_cleanup()
     except Exception as error:

@@ -6,12 +6,13 @@ from typing import NamedTuple
 from uuid import UUID
 
 from sqlalchemy import Row as Columns
-from sqlalchemy import any_, bindparam, select, text
+from sqlalchemy import any_, bindparam, func, select, text
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, undefer
 
-from store.tables import EvaluationRow, IterationRow, JsonList
+from store.tables import EvaluationRow, IterationRow, JsonList, StudyRow
 from study.analysis import Point
+from study.plan import PLAN, Plan
 from study.simulation import Outcome
 from study.status import Iteration
 
@@ -25,10 +26,11 @@ _CACHED = text("SELECT key, outcome, seconds FROM simulations WHERE key = ANY(:k
 _NUMBERED = select(EvaluationRow).where(
     EvaluationRow.study_id == bindparam("study"), EvaluationRow.number == any_(bindparam("numbers"))
 )
+_PROPOSED = func.coalesce(EvaluationRow.proposed, EvaluationRow.wells).label("wells")
 _AFTER = (
     select(
         EvaluationRow.batch,
-        EvaluationRow.wells,
+        _PROPOSED,
         EvaluationRow.realisation,
         EvaluationRow.increment,
         EvaluationRow.oil_cuts,
@@ -63,14 +65,36 @@ def numbered(session: Session, study_id: UUID, numbers: Collection[int]) -> Sequ
     return session.scalars(_NUMBERED, {"study": study_id, "numbers": list(numbers)}).all()
 
 
-def of_plans(
-    session: Session, study_id: UUID, numbers: Collection[int] | None = None
-) -> Sequence[EvaluationRow]:
-    """Of these plans, or of all."""
+def of_plans(session: Session, study_id: UUID, numbers: Collection[int]) -> Sequence[EvaluationRow]:
     query = select(EvaluationRow).filter_by(study_id=study_id)
-    return session.scalars(
-        query if numbers is None else query.where(EvaluationRow.plan_number.in_(numbers))
-    ).all()
+    return session.scalars(query.where(EvaluationRow.plan_number.in_(numbers))).all()
+
+
+def in_force(session: Session, study: StudyRow) -> Sequence[EvaluationRow]:
+    """All that are not superseded."""
+    query = select(EvaluationRow).filter_by(study_id=study.id)
+    return session.scalars(query.where(EvaluationRow.number > study.superseded)).all()
+
+
+def best_as_proposed(session: Session, study: StudyRow) -> Plan:
+    """The study's best plan as its search asked for it, which is one that a search can start from."""
+    query = select(_PROPOSED).where(
+        EvaluationRow.study_id == study.id, EvaluationRow.number == study.best_number
+    )
+    return PLAN.validate_python(session.scalar(query) or ())
+
+
+def last_of(session: Session, study_id: UUID, plan: Plan) -> int:
+    """The number of the plan's last evaluation, or 0 if it has none."""
+    query = select(func.max(EvaluationRow.number)).filter_by(study_id=study_id)
+    return session.scalar(query.where(EvaluationRow.wells == PLAN.dump_python(plan, mode="json"))) or 0
+
+
+def last_numbers(session: Session, study_id: UUID) -> tuple[int, int]:
+    """Of the study's last evaluation and last plan."""
+    query = select(func.max(EvaluationRow.number), func.max(EvaluationRow.plan_number))
+    evaluation, plan = session.execute(query.filter_by(study_id=study_id)).one()
+    return evaluation or 0, plan or 0
 
 
 def whole_plans(rows: Iterable[EvaluationRow], realisations: int) -> list[list[EvaluationRow]]:

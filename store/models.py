@@ -2,19 +2,18 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import IO
 from uuid import UUID
 
-from sqlalchemy import Select, delete, exists, select
+from sqlalchemy import Select, delete, exists, select, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
 from store import blobs
 from store.database import Lock, lock
-from store.tables import DeckRow, ModelRow, RealisationRow, UserRow
-from study.model import ModelFacts
+from store.tables import DeckRow, Json, ModelRow, QueueRow, RealisationRow, UserRow
 
 
 def describe_deck(main: str, files: Mapping[str, str]) -> DeckRow:
@@ -46,22 +45,35 @@ def find(session: Session, owner: UserRow, deck: DeckRow, tried_on: str) -> Mode
     return session.scalar(select(ModelRow).filter_by(owner_id=owner.id, deck=deck.digest, tried_on=tried_on))
 
 
-def add(
-    session: Session, owner: UserRow, deck: DeckRow, tried_on: str, facts: ModelFacts, cells: bytes
-) -> ModelRow:
-    """The owner's model of that deck, which another request may just have added."""
+def add(session: Session, owner: UserRow, deck: DeckRow, tried_on: str, columns: Json) -> ModelRow:
+    """The owner's model of that deck, which another request may just have added.
+
+    `columns` are the facts, cells and rules that were learnt of it.
+    """
     row = insert(ModelRow).values(
         owner_id=owner.id,
         name=deck.main.rpartition("/")[2],
         deck=deck.digest,
         tried_on=tried_on,
-        facts=facts.model_dump(mode="json"),
-        cells=cells,
+        **columns,
     )
     session.execute(row.on_conflict_do_nothing())
     model = find(session, owner, deck, tried_on)
     assert model
     return model
+
+
+def outdated(session: Session, among: Collection[UUID] | None = None) -> Sequence[ModelRow]:
+    """Those of these models, or of all unfinished studies', that an earlier release took in."""
+    in_use = select(RealisationRow.model_id).join(QueueRow, QueueRow.study_id == RealisationRow.study_id)
+    query = select(ModelRow).where(
+        ModelRow.rules.is_(None), ModelRow.id.in_(in_use if among is None else among)
+    )
+    return session.scalars(query).all()
+
+
+def revise(session: Session, model_id: UUID, columns: Json) -> None:
+    session.execute(update(ModelRow).filter_by(id=model_id).values(columns))
 
 
 def visible_to(user: UserRow) -> Select[ModelRow]:

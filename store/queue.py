@@ -105,7 +105,7 @@ class Claim(NamedTuple):
 
 
 def add(session: Session, study_id: UUID, orders: Sequence[tuple[int | None, Order]]) -> None:
-    """Each order comes with the number of its evaluation, or with None if it is the base run."""
+    """Each order comes with the number of its evaluation, or with None if it is a base run or a check."""
     rows = [
         {"study_id": study_id, "evaluation": number, "key": order.key, "order": order.model_dump(mode="json")}
         for number, order in orders

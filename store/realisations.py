@@ -13,7 +13,7 @@ from study.simulation import Outcome
 
 def models(session: Session, study_id: UUID) -> Sequence[ModelRow]:
     query = select(ModelRow).join(RealisationRow).filter_by(study_id=study_id).order_by(RealisationRow.number)
-    return session.scalars(query.options(undefer(ModelRow.cells))).all()
+    return session.scalars(query.options(undefer(ModelRow.cells), undefer(ModelRow.rules))).all()
 
 
 def set_bases(session: Session, study_id: UUID, keys: Sequence[str]) -> None:

@@ -94,6 +94,10 @@ def unfinished(session: Session, pool: str) -> Sequence[UUID]:
     return session.scalars(select(QueueRow.study_id).where(QueueRow.pool == pool)).all()
 
 
+def unfinished_in_pools(session: Session, prefix: str) -> Sequence[StudyRow]:
+    return session.scalars(select(StudyRow).join(QueueRow).where(QueueRow.pool.startswith(prefix))).all()
+
+
 def begin(session: Session, study: StudyRow, simulator: SimulatorId) -> None:
     study.state, study.simulator = State.RUNNING, simulator.model_dump()
     session.execute(update(QueueRow).filter_by(study_id=study.id).values(simulator=str(simulator)))
@@ -120,6 +124,7 @@ def end(
 ) -> None:
     """Its jobs go with its queue, and a worker that finds its job gone ends the simulation."""
     study.state, study.stop_reason, study.error, study.finished_at = state, reason, error, datetime.now(UTC)
+    study.verifying = False
     session.execute(delete(EvaluationRow).filter_by(study_id=study.id, state="pending"))
     lock(session, Lock.QUEUE)
     session.execute(delete(QueueRow).filter_by(study_id=study.id))

@@ -1,6 +1,6 @@
 """The schema. Each change to it needs a new file in migrations/versions."""
 
-from datetime import datetime
+from datetime import date, datetime
 from typing import Annotated, Any, ClassVar
 from uuid import UUID, uuid4
 
@@ -48,7 +48,7 @@ class Row(DeclarativeBase):
         float: Double,
         datetime: DateTime(timezone=True),
         Json: JSONB(none_as_null=True),
-        JsonList: JSONB,
+        JsonList: JSONB(none_as_null=True),
     }
 
 
@@ -114,7 +114,9 @@ class ModelRow(Row):
     """The simulators that were on offer, on which `facts` depend."""
     facts: Mapped[Json]
     cells: Mapped[bytes] = mapped_column(deferred=True)
-    """Which are active, and where the columns stand."""
+    """Which are active and can be opened, and where the columns stand."""
+    rules: Mapped[Json | None] = mapped_column(deferred=True)
+    """Null if release 0.1.0 took the model in. It is then taken in again before a study goes on with it."""
     created_at: Mapped[Now]
 
 
@@ -151,7 +153,16 @@ class StudyRow(Row):
     simulator: Mapped[Json | None]
     reservoir: Mapped[str | None]
     """The blob of the reservoir's state at `start`, as the mean of the realisations."""
+    cache_version: Mapped[int | None]
+    """That under which its runs without new wells were made. Null until they are."""
     base_npv: Mapped[float | None]
+    base_abandoned_on: Mapped[date | None]
+    restarts: Mapped[bool | None]
+    """Whether its plans restart from the history. Until that is decided they run in full."""
+    superseded: Mapped[int] = mapped_column(server_default="0")
+    """So many of its first evaluations are only a record: they steer no search, and no plan is chosen from them."""
+    resumption: Mapped[Json | None]
+    """Where its search began again after those, if it did."""
     budget: Mapped[int]
     iterations: Mapped[Zero]
     run: Mapped[Zero]
@@ -161,6 +172,12 @@ class StudyRow(Row):
     best: Mapped[Json | None]
     best_number: Mapped[Zero]
     """The best plan's last evaluation, or 0 if it drills nothing."""
+    verifying: Mapped[bool] = mapped_column(server_default="false")
+    verification: Mapped[Json | None]
+    full_runs: Mapped[JsonList] = mapped_column(server_default="[]")
+    """The `wells` of each plan that verification ran, with the `keys` of its simulations by realisation."""
+    failed_checks: Mapped[Json] = mapped_column(server_default="{}")
+    """By key: the error of each simulation that failed and was no evaluation."""
     notes: Mapped[Lines]
     passed_over: Mapped[Lines]
     study_warnings: Mapped[Lines]
@@ -193,6 +210,8 @@ class EvaluationRow(Row):
     iteration: Mapped[int]
     role: Mapped[str]
     wells: Mapped[JsonList]
+    proposed: Mapped[JsonList | None]
+    """The plan as the search asked for it, if that opens layers which cannot be opened."""
     key: Mapped[str]
     state: Mapped[str]
     npv: Mapped[float | None]
@@ -239,7 +258,7 @@ class JobRow(Row):
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
     study_id: Mapped[UUID] = mapped_column(_part_of("queues.study_id"))
     evaluation: Mapped[int | None]
-    """None for the base run."""
+    """None for a base run or a check."""
     key: Mapped[str] = mapped_column(index=True)
     order: Mapped[Json]
     state: Mapped[str] = mapped_column(default="pending")

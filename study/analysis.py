@@ -51,6 +51,7 @@ class Gain(Frozen):
     water_injection: float
     drilling: float
     monthly_cost: float
+    field_cost: float
     risk: float
     """What the study's `risk` measure takes off the mean."""
 
@@ -74,7 +75,7 @@ class Layer(Frozen):
 
 
 class WellAnalysis(Frozen):
-    """Volumes are from `start` to `end`, in the deck's units."""
+    """Volumes are from `start` to `end` or to abandonment, in the deck's units."""
 
     name: str
     at: Column
@@ -112,7 +113,8 @@ class Analysis(Frozen):
 
 class NewPrices(Frozen):
     economics: dict[str, Any] = Field(default_factory=dict)
-    """The keys of the study's `economics` to change. All others keep their values."""
+    """The keys of the study's `economics` to change. All others keep their meaning: with a new `volume_unit`,
+    prices that are not given are converted to it."""
 
 
 class Revaluation(Frozen):
@@ -120,6 +122,7 @@ class Revaluation(Frozen):
 
     economics: Economics
     base_npv: float
+    base_abandoned_on: date | None = None
     best: ValuedPlan
     """The study's own best plan."""
     break_even: BreakEven | None

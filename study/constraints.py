@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from study.values import AsNumber, Eta, Frozen, Span
+from study.values import AsAmount, AsNumber, Eta, Frozen, Span
 
 
 def _listed(polygons: object) -> object:
@@ -31,7 +31,7 @@ Polygons = Annotated[tuple[Polygon, ...], Field(max_length=1000), BeforeValidato
 class Constraints(Frozen):
     """Limits on every new well. No plan that breaks one is simulated."""
 
-    min_spacing: Annotated[float, Field(ge=0, le=1e15), AsNumber] | None = None
+    min_spacing: Annotated[float, Field(ge=0, le=1e15), AsAmount] | None = None
     """The least horizontal distance to any other well, old or new, in the deck's unit of length. It is measured
     between the centres of columns, and to every column that an existing well passes through."""
     inside: Polygons = ()

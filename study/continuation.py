@@ -14,7 +14,7 @@ class Continuation(Frozen):
     """The keys to change. All others keep their values."""
 
 
-def continued(study: Study, stop_reason: str | None, best: Plan | None, change: Continuation) -> Study:
+def continued(study: Study, stop_reason: str | None, best: Plan, change: Continuation) -> Study:
     """A study that ran out of budget and is only given more takes the same path, as if it had never
     stopped: the cache answers the part already walked. Any other change starts from the best plan."""
     optimizer = study.optimizer.model_copy(update=change.optimizer.model_dump(exclude_unset=True))

@@ -10,7 +10,7 @@ from pydantic import AfterValidator, Field, Tag, field_validator
 from study.constraints import Constraints
 from study.economics import Economics
 from study.errors import Fault, InputError
-from study.options import OptimizerOptions, SimulationOptions
+from study.options import ForecastOptions, OptimizerOptions, SimulationOptions
 from study.plan import Plan, plans_to_settle
 from study.risk import Risk
 from study.values import Day, Frozen, by_shape
@@ -54,6 +54,8 @@ class Study(Frozen):
     """Prices and costs."""
     wells: Annotated[tuple[Well, ...], Field(min_length=1, max_length=MAX_WELLS)]
     """The new wells."""
+    forecast: ForecastOptions = ForecastOptions()
+    """How the existing wells are run from `start`. Default: as the deck leaves them."""
     constraints: Constraints = Constraints()
     """Where wells may stand, and the completions that may be made."""
     risk: Risk = "mean"

@@ -2,44 +2,54 @@
 
 from collections.abc import Iterator
 from datetime import date
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field, Tag, field_validator
 
 from study.errors import Fault
-from study.values import AnyCase, AsFraction, AsNumber, Frozen, by_shape
+from study.values import AnyCase, AsAmount, AsCost, AsFraction, AsNumber, Frozen, WaterCut, by_shape
 
-Money = Annotated[float, Field(ge=0, le=1e15), AsNumber]
+Price = Annotated[float, Field(ge=0, le=1e15), AsAmount]
+Cost = Annotated[float, Field(ge=0, le=1e15), AsCost]
 Year = Annotated[int, Field(ge=1800, le=9999), AsNumber]
-Yearly = Annotated[
-    Annotated[Money, Tag("<one>")]
-    | Annotated[tuple[Money, ...], Field(min_length=1, max_length=1000), Tag("<list>")]
-    | Annotated[dict[Year, Money], Field(min_length=1), Tag("<mapping>")],
+Amount = TypeVar("Amount")
+ByYear = Annotated[
+    Annotated[Amount, Tag("<one>")]
+    | Annotated[tuple[Amount, ...], Field(min_length=1, max_length=1000), Tag("<list>")]
+    | Annotated[dict[Year, Amount], Field(min_length=1), Tag("<mapping>")],
     by_shape("<list>", "<mapping>"),
 ]
+Yearly = float | tuple[float, ...] | dict[int, float]
 
 
 class Economics(Frozen):
     """Prices and costs, all in one currency."""
 
-    oil_price: Yearly
+    oil_price: ByYear[Price]
     """Income for each unit of oil. It may be by year."""
-    water_production_cost: Yearly = 0
+    water_production_cost: ByYear[Price] = 0
     """Cost of each unit of water produced. It may be by year."""
-    water_injection_cost: Yearly = 0
+    water_injection_cost: ByYear[Price] = 0
     """Cost of each unit of water injected. It may be by year."""
-    gas_price: Yearly = 0
-    """Income for each Mscf of gas if the volume unit is stb, or else for each volume unit. It may be by year."""
-    well_cost: Money = 0
+    gas_price: ByYear[Price] = 0
+    """Income for the gas produced less that injected: for each Mscf if the volume unit is stb, or else for each
+    volume unit. It may be by year."""
+    well_cost: Cost = 0
     """Cost of each new well, paid at `start`."""
-    depth_cost: Money = 0
+    depth_cost: Price = 0
     """Added to that for each of the deck's units of length, down to the bottom of the well's deepest open cell.
     A well with none pays for the depth of the model's deepest cell."""
-    layer_cost: Money = 0
-    """Added to that for each active layer that the well opens, however little."""
-    monthly_well_cost: Yearly = 0
+    layer_cost: Cost = 0
+    """Added to that for each layer that the well opens, however little."""
+    monthly_well_cost: ByYear[Cost] = 0
     """Cost of each new well in each month, up to the last in which it flows. It may be by year."""
-    max_water_cut: Annotated[float, Field(gt=0, lt=1), AsFraction] | None = None
+    monthly_field_cost: ByYear[Cost] = 0
+    """Cost of running the field in each month, with or without new wells, until it is abandoned or production
+    ends. It may be by year."""
+    abandon: bool = False
+    """Abandon the field when it stops paying. Each plan and the base, in each realisation, then stops at `start`
+    or at the month's end that gives it the highest NPV."""
+    max_water_cut: WaterCut | None = None
     """The economic limit, as a fraction. A new producer is shut for good after the time step in which it
     passes this."""
     discount_rate: Annotated[float, Field(ge=0), AsFraction] = 0
@@ -69,3 +79,9 @@ def amounts(yearly: Yearly) -> list[float]:
     if isinstance(yearly, dict):
         return list(yearly.values())
     return list(yearly) if isinstance(yearly, tuple) else [yearly]
+
+
+def scaled(yearly: Yearly, factor: float) -> Yearly:
+    if isinstance(yearly, dict):
+        return {year: factor * amount for year, amount in yearly.items()}
+    return tuple(factor * amount for amount in yearly) if isinstance(yearly, tuple) else factor * yearly

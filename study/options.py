@@ -1,10 +1,10 @@
-"""A study's options for the search and for Flow."""
+"""A study's options for the search, for the existing wells and for Flow."""
 
 from typing import Annotated, Literal
 
 from pydantic import Field
 
-from study.values import AnyCase, AsNumber, Count, Frozen
+from study.values import AnyCase, AsAmount, AsNumber, Count, Frozen, Positive, WaterCut
 
 Strategy = Literal["sequential", "simultaneous", "location", "completion"]
 
@@ -33,13 +33,28 @@ class OptimizerOptions(Frozen):
     """Random seed. A study and a seed give one result on one simulator."""
 
 
+class ForecastOptions(Frozen):
+    """How the existing wells are run from `start`, with and without new wells."""
+
+    producer_bhp: Positive | None = None
+    """A producer on history control (WCONHIST) holds its last observed liquid rate, down to this pressure."""
+    injector_bhp: Positive | None = None
+    """An injector on history control (WCONINJH) holds its last observed rate, up to this pressure."""
+    max_water_cut: WaterCut | None = None
+    """The economic limit of the existing producers, as a fraction. Flow ignores it on history control."""
+
+
 class SimulationOptions(Frozen):
     """How Flow is run."""
 
     lenient: bool = False
     """Run past items of the deck that Flow does not support. The status lists them."""
     restart: bool = True
-    """Simulate the history once and restart every plan from it, if that gives the same volumes."""
-    time_limit: Annotated[float, Field(gt=0, le=1e7), AsNumber] | None = None
+    """Simulate the history once and restart plans from it, if that gives the same value."""
+    verify: bool = True
+    """End by running the best plan from the deck's first day, and once more with finer time steps."""
+    max_step_days: Annotated[float, Field(gt=0, le=1e6), AsNumber] | None = None
+    """The longest time step after `start`. Longer report steps are split evenly. Default: the deck's."""
+    time_limit: Annotated[float, Field(gt=0, le=1e7), AsAmount] | None = None
     """Seconds that a simulation may take. Default: a day for the base run, and for a plan 20 times
     the base run, or 10 minutes if that is more."""

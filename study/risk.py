@@ -1,6 +1,7 @@
 """One value from the increments of equally likely realisations, and how they are spread."""
 
 from collections.abc import Sequence
+from datetime import date
 from statistics import fmean, pstdev, quantiles
 from typing import Annotated, Literal, Self
 
@@ -44,6 +45,8 @@ class RealisationValue(Frozen):
     base_npv: float
     npv: float
     increment: float
+    base_abandoned_on: date | None = None
+    abandoned_on: date | None = None
 
 
 class Spread(Frozen):

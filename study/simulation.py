@@ -5,12 +5,15 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Literal, Self
 
+from pydantic import Field
+
 from study.model import SimulatorId
+from study.options import ForecastOptions
 from study.plan import Column, Plan
 from study.values import Frozen
 
 # Part of every cache key. Raise it when a change makes one order give other volumes.
-RECIPE = 1
+RECIPE = 2
 
 
 class NewWell(Frozen):
@@ -19,14 +22,18 @@ class NewWell(Frozen):
     name: str
     type: Literal["producer", "injector"]
     group: str
-    control: Literal["LRAT", "ORAT", "WRAT", "RATE", "BHP"]
+    control: Literal["LRAT", "ORAT", "WRAT", "RATE", "BHP", "THP"]
     rate: float | None
     bhp: float | None
+    thp: float | None = None
+    vfp_table: int | None = None
+    uptime: float = 1
+    skin: float = 0
     diameter: float
     max_water_cut: float | None = None
     at: Column
     connections: tuple[tuple[int, float], ...]
-    """(K, eta) of each active cell that the well may open."""
+    """(K, eta) of each cell that the well may open."""
 
     @property
     def open_layers(self) -> list[int]:
@@ -34,7 +41,7 @@ class NewWell(Frozen):
 
 
 class Order(Frozen):
-    """All that a worker needs to know. An order without wells is for the base run."""
+    """All that a worker needs to know to make one simulation."""
 
     deck: str
     """The content hash of the deck's files."""
@@ -43,15 +50,26 @@ class Order(Frozen):
     end: date
     lenient: bool
     restart: bool
+    forecast: ForecastOptions = ForecastOptions()
+    max_step_days: float | None = None
+    step_parts: int = 1
+    """Each step after `start` is cut into this many, to see how much the time steps matter."""
     wells: tuple[NewWell, ...] = ()
     history: str | None = None
     """The content hash of the restart file that a plan starts from."""
     time_limit: float
 
     @property
+    def is_base_run(self) -> bool:
+        return not self.wells and self.step_parts == 1
+
+    @property
     def key(self) -> str:
-        """Equal for two orders that give the same volumes. Prices are no part of it."""
-        text = self.model_dump_json(exclude={"history", "time_limit"})
+        """Equal for two orders that give the same volumes. Prices are no part of it.
+
+        Defaults are left out, so that a new optional field does not empty the cache.
+        """
+        text = self.model_dump_json(exclude={"history", "time_limit"}, exclude_defaults=True)
         return hashlib.sha256(f"{RECIPE}{text}".encode()).hexdigest()
 
 
@@ -64,6 +82,10 @@ class Volumes(Frozen):
     gas: tuple[float, ...]
     water: tuple[float, ...]
     injected: tuple[float, ...]
+    gas_injected: tuple[float, ...] = ()
+    """Empty if there is none."""
+    ends_after: float | None = None
+    """Days from `start` to the deck's own EXIT, if it came to one. Nothing flows after that."""
 
 
 class LayerVolumes(Frozen):
@@ -86,15 +108,24 @@ class WellOutcome(Frozen):
     """Days from `start` to the end of the last time step in which it flowed."""
     held_by_bhp: float = 0
     """The fraction of the time in which its BHP limit kept it from its rate."""
+    held_by_thp: float = 0
+    """The same for its THP limit."""
     held_by_group: float = 0
     """The fraction of the time in which a group's limit controlled it."""
     layers: tuple[LayerVolumes, ...] = ()
+    by_month: dict[str, tuple[float, ...]] = Field(default_factory=dict)
+    """`oil`, `water` and `injected` in each month, for those that are not zero."""
+
+    def until(self, days: Sequence[int]) -> Self:
+        """With the volumes of only the first months, which end on these days."""
+        volumes = {key: sum(months[: len(days)]) for key, months in self.by_month.items()}
+        return self.model_copy(update={**volumes, "flows_until": min(self.flows_until, max(days, default=0))})
 
     @classmethod
     def mean(cls, name: str, outcomes: Sequence["Outcome"]) -> Self:
         """Over the realisations, without layers, and flowing for as long as it does in any."""
         own = [well for outcome in outcomes for well in outcome.wells if well.name == name]
-        keys = ("oil", "water", "injected", "held_by_bhp", "held_by_group")
+        keys = ("oil", "water", "injected", "held_by_bhp", "held_by_thp", "held_by_group")
         means = {key: sum(getattr(well, key) for well in own) / len(outcomes) for key in keys}
         return cls(name=name, flows_until=max((well.flows_until for well in own), default=0), **means)
 
@@ -107,6 +138,8 @@ class Baseline(Frozen):
     history: str | None
     """The content hash of the restart file, if plans may restart from it."""
     full_seconds: float
+    longest_step: float | None = None
+    """Of Flow's time steps after `start`, in days."""
     passed_over: tuple[str, ...]
     notes: tuple[str, ...]
 
@@ -114,6 +147,8 @@ class Baseline(Frozen):
 class Outcome(Frozen):
     volumes: Volumes
     wells: tuple[WellOutcome, ...] = ()
+    warnings: tuple[str, ...] = ()
+    """What is unphysical in Flow's result."""
     baseline: Baseline | None = None
 
     def oil_cuts(self, plan: Plan) -> list[list[float | None]]:

@@ -1,6 +1,7 @@
 """What the service reports of a study."""
 
-from datetime import datetime
+from collections.abc import Iterable
+from datetime import date, datetime
 from enum import StrEnum
 from uuid import UUID
 
@@ -8,7 +9,7 @@ from pydantic import Field
 from pydantic.config import JsonDict
 
 from study.model import SimulatorId
-from study.plan import Plan
+from study.plan import Plan, merit
 from study.risk import Spread
 from study.values import Frozen
 
@@ -68,11 +69,34 @@ class PlanValue(Frozen):
 
 
 class ValuedPlan(PlanValue):
+    abandoned_on: date | None = None
+    """With `economics.abandon`: the day on which the field stops, the latest of any realisation. Null if it pays
+    to the study's end."""
     spread: Spread | None = None
     """Set if there are several realisations."""
     contributions: dict[str, float | None] | None = None
     """What the increment would lose without each well. Set for the best plan of a finished study with optional
     wells. Null for a well if the run without it failed, or was beyond the budget."""
+
+    @property
+    def increments(self) -> list[float]:
+        """By realisation."""
+        return [each.increment for each in self.spread.realisations] if self.spread else [self.increment]
+
+
+def best_of(plans: Iterable[ValuedPlan]) -> ValuedPlan:
+    """Of equals, the first."""
+    return max(plans, key=lambda plan: merit(plan.wells, plan.increment))
+
+
+class Verification(Frozen):
+    """The best plan against the base, both run from the deck's first day."""
+
+    increment: float
+    finer_increment: float | None
+    """The same with time steps a quarter as long or less. Null if such a run failed."""
+    realisations: tuple[str, ...] | None = None
+    """If there are several: the up to three that both figures are for."""
 
 
 _EXAMPLE_PLAN: JsonDict = {
@@ -102,6 +126,8 @@ class Status(Frozen):
     simulator: SimulatorId | None = Field(examples=[{"engine": "wheel", "version": "2026.4"}])
     base_npv: float | None = Field(examples=[-5_100_000.0])
     """The NPV without new wells, as the mean of the realisations."""
+    base_abandoned_on: date | None = None
+    """As `abandoned_on` of a plan, without new wells."""
     iterations: int
     """Accepted steps."""
     simulations: Counts
@@ -110,7 +136,12 @@ class Status(Frozen):
     """The time that the rest of the budget would take at the pace so far. A study may stop sooner."""
     initial: ValuedPlan | None
     best: ValuedPlan | None = Field(examples=[_EXAMPLE_PLAN])
-    """The best plan that has so far been simulated on every realisation."""
+    """The best plan that has so far been simulated on every realisation. Once it is verified, its value is that of
+    runs from the deck's first day."""
+    verifying: bool = False
+    """The search is over, and its best plan is being run again."""
+    verification: Verification | None = None
+    """Set when the study has finished, unless `simulation.verify` is off or the best plan drills nothing."""
     notes: tuple[str, ...]
     """How the deck was run: the choice of simulator, an added gas phase, restarts or full runs."""
     passed_over: tuple[str, ...]

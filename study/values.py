@@ -67,7 +67,7 @@ def _read_number(value: object) -> object:
     if not isinstance(value, str):
         return value
     text = value.strip().replace("\N{MINUS SIGN}", "-")
-    if re.fullmatch(r"-?[\d.]+(,[\d.]+)+", text):
+    if re.fullmatch(r"-?([\d.]+(,[\d.]+)+|\d+(\.\d{3}){2,})", text):
         raise ValueError(f"{value!r} is ambiguous; use a decimal point and no separator for thousands")
     for kind in (int, float):
         try:
@@ -75,6 +75,23 @@ def _read_number(value: object) -> object:
         except ValueError:
             continue
     raise ValueError(f"must be a number, not {value!r}")
+
+
+def _read_amount(value: object) -> object:
+    """Where thousands are grouped with a point, 2.500 is 2500. As a decimal it would not end in a zero."""
+    return _read_ungrouped(value, r"[1-9]\d{0,2}\.\d\d0")
+
+
+def _read_cost(value: object) -> object:
+    """A lump sum is seldom given to three decimals, whatever the last one is."""
+    return _read_ungrouped(value, r"[1-9]\d{0,2}\.\d\d\d")
+
+
+def _read_ungrouped(value: object, grouped: str) -> object:
+    if isinstance(value, str) and re.fullmatch(grouped, text := value.strip()):
+        as_decimal = f"{float(text):g}" if text.endswith("0") else f"{text}0"
+        raise ValueError(f"{text!r} is ambiguous; write {text.replace('.', '')} or {as_decimal}")
+    return _read_number(value)
 
 
 def _read_fraction(value: object) -> object:
@@ -111,9 +128,14 @@ def by_shape(*others: str) -> Discriminator:
 
 
 AsNumber = BeforeValidator(_read_number)
+AsAmount = BeforeValidator(_read_amount)
+"""For a number that may well be in the thousands."""
+AsCost = BeforeValidator(_read_cost)
 AsFraction = BeforeValidator(_read_fraction)
 AnyCase = BeforeValidator(_read_choice)
 Day = Annotated[date, BeforeValidator(_read_date)]
 Eta = Annotated[float, Field(ge=0, le=1), AsFraction]
-Count = Annotated[int, Field(ge=1, le=1_000_000), AsNumber]
+Positive = Annotated[float, Field(gt=0, le=1e15), AsAmount]
+WaterCut = Annotated[float, Field(gt=0, lt=1), AsFraction]
+Count = Annotated[int, Field(ge=1, le=1_000_000), AsAmount]
 Span = Annotated[tuple[Count, Count], BeforeValidator(_is_a_pair), AfterValidator(_ordered)]

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from study.economics import Money
-from study.values import AnyCase, AsNumber, Count, Eta, Frozen, Span
+from study.economics import Cost
+from study.values import AnyCase, AsFraction, AsNumber, Count, Eta, Frozen, Positive, Span
 
 
 def _deck_name(name: str) -> str:
@@ -19,7 +19,6 @@ def _deck_name(name: str) -> str:
 
 
 DeckName = Annotated[str, AfterValidator(_deck_name)]
-Positive = Annotated[float, Field(gt=0, le=1e15), AsNumber]
 
 
 class Well(Frozen):
@@ -37,13 +36,22 @@ class Well(Frozen):
     """A producer's target for oil."""
     water_rate: Positive | None = None
     """The target for water, injected or produced."""
-    diameter: Positive | None = None
+    thp: Positive | None = None
+    """Tubing-head pressure: a limit, or the control when there is no other. It needs `vfp_table`."""
+    vfp_table: Count | None = None
+    """The number of one of the deck's lift tables: VFPPROD for a producer, VFPINJ for an injector."""
+    uptime: Annotated[float, Field(gt=0, le=1), AsFraction] | None = None
+    """The fraction of the time for which the well is on, as in WEFAC. Default: 1."""
+    skin: Annotated[float, Field(ge=-10, le=1000), AsNumber] = 0
+    """Skin factor of every connection."""
+    diameter: Annotated[float, Field(gt=0, le=1e15), AsNumber] | None = None
     """Diameter of the bore. Default: 0.2 m."""
     group: DeckName | None = None
-    """The group that the well joins. Default: a new group."""
+    """The group that the well joins. Default: a new group; but if the deck limits any group below FIELD, or has
+    wells directly in FIELD, the group of most existing wells of its type."""
     optional: bool = False
     """Drill it only if it pays. A study with such a well also reports each well's contribution."""
-    cost: Money | None = None
+    cost: Cost | None = None
     """This well's own `economics.well_cost`."""
     at: tuple[Count, Count] | None = None
     """Starting column [I, J], from 1. Default: from the remaining-oil map."""
@@ -70,7 +78,9 @@ class Well(Frozen):
     def _has_one_control(self) -> Self:
         if len(self.rates) > 1:
             raise ValueError(f"has {' and '.join(self.rates)}; give one rate only")
-        if not self.rates and self.bhp is None:
+        if self.thp and not self.vfp_table:
+            raise ValueError("has thp but no vfp_table; give the number of one of the deck's lift tables")
+        if not (self.rates or self.bhp or self.thp):
             raise ValueError("has no control; give bhp, or one of liquid_rate, oil_rate and water_rate")
         if self.type == "injector" and self.rates.keys() - {"water_rate"}:
             raise ValueError(f"an injector takes water_rate, not {next(iter(self.rates))}")

@@ -7,7 +7,7 @@ import pytest
 from store.queue import MAX_ATTEMPTS
 from tests.harness import decks
 from tests.harness.service import Service, free_port, infillopt, until
-from tests.harness.standin import StandIn
+from tests.harness.standin import NO_CHECKS, StandIn
 from worker.conductor import MAX_FAILURES_IN_A_ROW
 
 LEASE = 3
@@ -39,7 +39,8 @@ def submit(user, budget=1, gradients=2, changes=None, **well):
         "gradients": gradients,
         "max_simulations": budget,
     }
-    return user.submit(wells=[decks.well(name=name, **well)], optimizer=optimizer, **(changes or {})), name
+    changes = {"simulation": NO_CHECKS} | (changes or {})
+    return user.submit(wells=[decks.well(name=name, **well)], optimizer=optimizer, **changes), name
 
 
 def submit_wide(user):
@@ -96,7 +97,10 @@ def test_two_studies_that_want_one_plan_at_once_share_its_simulation(service, st
     standin.behave(seconds=1)
     users, well = (service.user(), service.user()), decks.well(name=next(NAMES))
     models = [user.upload() for user in users]
-    studies = [user.submit(model=model, wells=[well]) for user, model in zip(users, models, strict=True)]
+    studies = [
+        user.submit(model=model, wells=[well], simulation=NO_CHECKS)
+        for user, model in zip(users, models, strict=True)
+    ]
     counts = [user.finish(study)["simulations"] for user, study in zip(users, studies, strict=True)]
     assert sorted((each["run"], each["cached"]) for each in counts) == [(0, 1), (1, 0)]
     assert len(standin.runs(well=well["name"])) == 1
@@ -178,7 +182,7 @@ def test_a_failed_base_run_fails_the_study_and_says_why(user, standin):
 def test_a_hung_flow_is_ended_at_its_limit(user, standin):
     user.finish(submit(user)[0])
     standin.behave(seconds=3600)
-    study, well = submit(user, changes={"simulation": {"time_limit": 1}})
+    study, well = submit(user, changes={"simulation": NO_CHECKS | {"time_limit": 1}})
     assert "ended at the time limit of 1 s" in user.finish(study)["error"]
     assert (len(standin.runs(well=well)), standin.running()) == (1, [])
 

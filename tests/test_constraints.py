@@ -19,6 +19,7 @@ from reservoir.state import ReservoirState
 from study.document import Study
 from study.errors import InputError
 from study.model import ModelFacts
+from study.rules import DeckRules
 from study.validation import validate
 from tests.harness import decks
 from tests.harness.decks import well
@@ -44,7 +45,7 @@ def model_of(active, centres, existing):
         simulator={"engine": "flow", "version": "0"},
         simulator_reason="",
     )
-    return Model(facts, active, centres)
+    return Model(facts, active, centres, active, DeckRules())
 
 
 def setting_of(**changes):

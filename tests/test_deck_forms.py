@@ -142,7 +142,7 @@ def clean(tmp_path_factory):
 def test_a_form_gives_the_clean_decks_npv_and_is_left_unchanged(tmp_path, simulator, clean, form):
     main = decks.write(tmp_path / "deck", FORMS[form])
     before = {path: path.is_file() and path.read_bytes() for path in (tmp_path / "deck").rglob("*")}
-    valued = decks.value(main, decks.study(), simulator, tmp_path)
+    valued = decks.value(main, decks.study(), simulator, tmp_path, restarted=True)
     expected = clean(simulator)
     assert (valued.base_npv, valued.npv) == pytest.approx((expected.base_npv, expected.npv), rel=2e-4)
     assert (valued.setting.model.active == expected.setting.model.active).all()

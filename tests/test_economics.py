@@ -177,3 +177,47 @@ def test_the_command_gives_what_the_route_does(finished, flags):
     expected = user.post(f"/v1/studies/{status['id']}/revalue", json=change).json()
     assert json.loads(infillopt(*arguments, "--json", env=user.env).stdout) == expected
     assert "pays above an oil price of" in infillopt(*arguments, env=user.env).stdout
+
+
+LOSING = VOLUMES.model_copy(update={"oil": (10, 1, 3)})
+
+
+@pytest.mark.parametrize(
+    ("field_cost", "value", "last_day"),
+    [(1, 11, None), (2, 8, date(2020, 12, 17)), (11, 0, date(2020, 11, 17))],
+)
+def test_a_field_is_abandoned_where_its_npv_is_highest_and_its_wells_are_paid_all_the_same(
+    field_cost, value, last_day
+):
+    economics = Economics(oil_price=1, monthly_field_cost=field_cost, abandon=True)
+    tariff = Tariff(economics, "METRIC", date(2020, 11, 17), LOSING.days)
+    assert (tariff.npv(LOSING, [Drilled(5, 92)]), tariff.abandoned_on(LOSING)) == (value - 5, last_day)
+    assert npv(volumes=LOSING, oil_price=1, monthly_field_cost=field_cost) == 14 - 3 * field_cost
+
+
+def test_with_abandonment_the_analysis_adds_up_and_the_break_even_price_is_one(user):
+    economics = {"oil_price": 400, "well_cost": 1e6, "monthly_field_cost": 6e5, "abandon": True}
+    status = user.finish(user.submit(economics=economics))
+    path = f"/v1/studies/{status['id']}"
+    analysis = user.get(f"{path}/analysis").json()
+    assert "2021-01-01" < status["best"]["abandoned_on"] < "2023-01-01"
+    assert sum(analysis["gain"].values()) == pytest.approx(status["best"]["increment"])
+    [new] = analysis["wells"]
+    assert analysis["gain"]["oil"] == pytest.approx(400 * (new["oil"] + analysis["existing_wells_oil"]))
+    assert (new["last_flow"], analysis["with_wells"]["oil_rate"][-1]) == (status["best"]["abandoned_on"], 0)
+    days = (date.fromisoformat(new["last_flow"]) - date(2021, 1, 1)).days
+    volumes = user.get(f"{path}/evaluations/1/volumes").json()["wells"][0]
+    assert new["oil"] + new["water"] == pytest.approx(
+        (volumes["oil"] + volumes["water"]) * days / 730, rel=1e-3
+    )
+    change = {"economics": {"oil_price": analysis["break_even"]["oil_price"]}}
+    assert user.post(f"{path}/revalue", json=change).json()["best"]["increment"] == pytest.approx(0, abs=1)
+
+
+def test_a_new_volume_unit_leaves_the_prices_that_are_not_given_meaning_what_they_did(user):
+    economics = {"oil_price": 400, "water_production_cost": [20, 30], "water_injection_cost": {2021: 10}}
+    status = user.finish(user.submit(economics=economics))
+    change = {"economics": {"volume_unit": "stb", "oil_price": 400 * 0.158987294928}}
+    revalued = user.post(f"/v1/studies/{status['id']}/revalue", json=change).json()
+    assert revalued["best"]["npv"] == pytest.approx(status["best"]["npv"])
+    assert revalued["economics"]["water_production_cost"] == pytest.approx([3.1797, 4.7696], rel=1e-4)

@@ -95,5 +95,5 @@ def test_stored_plans_win_over_those_that_would_be_chosen_now():
     ]
     for batch in (stored[:1], stored[1:]):
         replay.tell(replay.batches, evaluated(batch, map(bowl, batch)))
-    assert replay.iterations[-1].wells == stored[1]
+    assert replay.take_iterations(tuple)[-1].wells == stored[1]
     assert not {pair.plan for pair in replay.upcoming()[1]} & set(stored)

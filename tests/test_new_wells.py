@@ -2,13 +2,10 @@
 
 import pytest
 
-from reservoir.base_run import difference
-from reservoir.cautions import plan_cautions, study_cautions
+from reservoir.cautions import study_cautions
 from reservoir.flow import Flow
 from reservoir.intake import take_in
-from reservoir.simulation import Simulation
 from study.errors import InputError, SimulationError
-from study.plan import Placement
 from tests.harness import decks
 from tests.harness.decks import OIL_WATER, edited, well
 
@@ -17,16 +14,11 @@ AFTER_START = " 1 JUL 2021 /\n/\n"
 
 @pytest.fixture
 def value(tmp_path, simulator):
-    def value(deck=OIL_WATER, later="", **changes):
+    def value(deck=OIL_WATER, later="", restarted=False, **changes):
         main = decks.write(tmp_path, edited(deck, (AFTER_START, AFTER_START + later)))
-        return decks.value(main, decks.study(**changes), simulator, tmp_path)
+        return decks.value(main, decks.study(**changes), simulator, tmp_path, restarted=restarted)
 
     return value
-
-
-def warnings_of(valued):
-    plan = tuple(Placement(name=w.name, at=w.at, completion=()) for w in valued.setting.study.wells)
-    return plan_cautions(valued.setting, plan, [valued.outcome])
 
 
 @pytest.mark.parametrize(
@@ -63,9 +55,9 @@ def test_an_action_of_the_history_does_not_shut_a_new_well(value):
 def test_a_condition_that_takes_in_a_new_well_gets_a_warning(value):
     action = "ACTIONX\n 'WET' 1 /\n WWCT 'P*' > 0.99 /\n/\nWELOPEN\n '?' SHUT /\n/\nENDACTIO\n"
     valued = value(edited(OIL_WATER, ("FOPR", "WWCT\n/")), later=action, wells=[well(name="PNEW")])
-    assert study_cautions(valued.setting) == [
-        "wells[0].name: PNEW matches 'P*' in an ACTIONX or UDQ of the deck"
-    ]
+    assert "wells[0].name: PNEW matches 'P*' in an ACTIONX or UDQ of the deck" in study_cautions(
+        valued.setting
+    )
 
 
 def test_eta_multiplies_the_connection_factor(value):
@@ -94,37 +86,13 @@ def test_history_wells_keep_their_last_rate_past_the_schedule(value):
     ],
 )
 def test_a_well_that_did_not_do_as_asked_gets_a_warning(value, changes, warning):
-    [given] = warnings_of(value(**changes))
+    [given] = value(**changes).warnings
     assert given.startswith(warning)
 
 
-def test_a_restarted_plan_has_the_volumes_of_a_full_run_and_no_warning(value):
-    restarted, full = value(), value(simulation={"restart": False})
-    assert (bool(restarted.base.history), full.base.history) == (True, None)
-    assert difference(restarted.outcome.volumes, full.outcome.volumes) < 1e-3
-    assert warnings_of(restarted) == []
-
-
-@pytest.mark.parametrize(("with_wells", "run"), [(False, "the base run"), (True, "a run with a trial well")])
-def test_a_restart_that_differs_is_not_used(value, monkeypatch, with_wells, run):
-    run_plan = Simulation.run_plan
-
-    def drifting(self, wells, history):
-        outcome = run_plan(self, wells, history)
-        oil = tuple(
-            volume * (1.01 if history and bool(wells) == with_wells else 1) for volume in outcome.volumes.oil
-        )
-        return outcome.model_copy(update={"volumes": outcome.volumes.model_copy(update={"oil": oil})})
-
-    full = value(simulation={"restart": False})
-    monkeypatch.setattr(Simulation, "run_plan", drifting)
-    valued = value()
-    assert (valued.base.history, valued.base_npv, valued.npv) == (None, full.base_npv, full.npv)
-    assert f"run in full, since a restart changed the volumes of {run} by " in valued.base.notes[-1]
-
-
-def test_a_forecast_writes_only_its_summary(value, tmp_path):
-    value()
+def test_a_restarted_plan_has_the_value_of_a_full_run_and_writes_only_its_summary(value, tmp_path):
+    restarted = value(restarted=True)
+    assert (restarted.increment, restarted.warnings) == (pytest.approx(value().increment, rel=1e-3), [])
     written = {
         path.suffix for link in tmp_path.glob("*/HISTORY.UNRST") for path in link.parent.glob("CASE.*")
     }

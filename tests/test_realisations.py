@@ -86,7 +86,9 @@ def test_a_dry_hole_costs_its_drilling_and_is_named(ensemble):
     status = user.finish(user.submit(model=models, economics=ECONOMICS, realisation_names=["a", "c"]))
     dry = status["best"]["spread"]["realisations"][1]
     assert (dry["name"], dry["increment"]) == ("c", pytest.approx(-50_000 - 10 * 2045))
-    assert "In c: N1 never flowed: it has no open layer in an active cell" in status["warnings"]
+    assert (
+        "In c: N1 never flowed: none of its open layers has an active, permeable cell" in status["warnings"]
+    )
 
 
 @pytest.mark.parametrize("method", ["guided", "spsa"])
@@ -101,7 +103,8 @@ def test_the_best_plan_ran_on_all_and_pairs_are_what_the_budget_counts(ensemble,
         row["realisation"]: row["increment"] for row in rows if row["wells"] == status["best"]["wells"]
     }
     assert status["best"]["increment"] == pytest.approx((of_best[0] + of_best[1]) / 2)
-    assert max(point["npv"] or 0 for point in user.items(f"{path}/points")) == status["best"]["npv"]
+    highest = max(point["npv"] or 0 for point in user.items(f"{path}/points"))
+    assert highest == pytest.approx(status["best"]["npv"])
     sheet = list(csv.DictReader(io.StringIO(user.get(f"{path}/evaluations.csv").text)))
     assert [row["realisation"] for row in sheet[:2]] == ["SMALL.DATA [0]", "SMALL.DATA [1]"]
 

@@ -24,6 +24,7 @@ from study.errors import SetupError
 from study.settings import Settings
 from tests.harness import decks
 from tests.harness.service import INFILLOPT, environment, infillopt, processes_of, until
+from tests.harness.standin import NO_CHECKS
 
 
 def study_file(folder, **changes):
@@ -56,7 +57,10 @@ def test_two_runs_at_once_in_one_data_folder_both_finish_and_leave_no_process(tm
 def test_an_interrupted_run_leaves_no_process_and_goes_on_where_it_was(tmp_path, standin, how):
     name = f"N{how}"
     path = study_file(
-        tmp_path, wells=[decks.well(name=name)], optimizer={"method": "spsa", "max_simulations": 12}
+        tmp_path,
+        wells=[decks.well(name=name)],
+        optimizer={"method": "spsa", "max_simulations": 12},
+        simulation=NO_CHECKS,
     )
     decks.write(tmp_path, decks.THREE_PHASE)
     env = environment(tmp_path / "data", INFILLOPT_LEASE_SECONDS="2", **standin.environment)

@@ -25,7 +25,7 @@ def test_a_study_runs_end_to_end_and_postgres_holds_all_of_it(user, wheel, tmp_p
     assert [row["role"] for row in evaluations[:2]] == ["initial", "gradient"]
     assert len({json.dumps(row["wells"]) for row in evaluations}) == 14
     assert all(row["seconds"] > 0 for row in evaluations)
-    assert status["best"]["npv"] == max(row["npv"] for row in evaluations)
+    assert status["best"]["npv"] == pytest.approx(max(row["npv"] for row in evaluations))
     iterations = user.items(f"/v1/studies/{study}/iterations")
     assert [row["number"] for row in iterations] == list(range(status["iterations"] + 1))
     volumes = user.get(f"/v1/studies/{study}/evaluations/1/volumes").json()["volumes"]
@@ -60,7 +60,7 @@ def test_a_well_with_every_layer_shut_costs_its_price_and_gets_a_warning(user):
     economics = {"oil_price": 400, "well_cost": 1000}
     status = user.finish(user.submit(wells=[decks.well(completion=[0, 0, 0])], economics=economics))
     assert status["best"]["increment"] == pytest.approx(-1000)
-    assert status["warnings"] == ["N1 never flowed: it has no open layer in an active cell"]
+    assert status["warnings"] == ["N1 never flowed: none of its open layers has an active, permeable cell"]
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,12 @@ from tests.harness.decks import well
 def setting(tmp_path_factory, wheel):
     folder = tmp_path_factory.mktemp("model")
     model = take_in(decks.read(decks.write(folder, decks.OIL_WATER), folder), [wheel], folder)
-    return lambda **changes: Setting(Study.model_validate(decks.study(**changes)), [model])
+
+    def setting(economics=None, **changes):
+        economics = {"oil_price": 400, "well_cost": 1e6} | (economics or {})
+        return Setting(Study.model_validate(decks.study(economics=economics, **changes)), [model])
+
+    return setting
 
 
 @pytest.mark.parametrize(
@@ -39,6 +44,7 @@ def setting(tmp_path_factory, wheel):
         ({"wells": [well(at=None, i_range=[8, 8], j_range=[6, 6])]}, r"wells\[0\]: has no column within"),
         ({"end": "2020-06-01"}, "end: 2020-06-01 must be after start, which is 2021-01-01"),
         ({"start": None, "end": None}, "each defaults to the end of the deck's schedule"),
+        ({"simulation": {"max_step_days": 0.001}}, "max_step_days: 0.001 gives more than 100,000 steps"),
         ({"start": "2019-12-31"}, "start: 2019-12-31 is before the deck begins, on 2020-01-01"),
     ],
 )
@@ -65,6 +71,14 @@ def test_a_well_is_written_with_its_defaults_and_only_in_active_cells(setting):
         ({"economics": {"oil_price": 440, "gas_price": 1}}, "the deck has no gas"),
         ({"wells": [well(at=[8, 6])]}, "P1 is in column (8, 6) too"),
         ({"wells": [well(group="g")]}, "g is a new group, not the deck's G"),
+        ({"economics": {"well_cost": 0}}, "well_cost: none is given, so drilling N1 costs nothing"),
+        (
+            {"wells": [well(bhp=1450)]},
+            "bhp: 1450 bar is far above the reservoir's initial pressure of 200 bar",
+        ),
+        ({"wells": [well(bhp=10)]}, "bhp: 10 bar is far below"),
+        ({"wells": [well(type="injector", liquid_rate=None, bhp=4000)]}, "bhp: 4000 bar is far above"),
+        ({"forecast": {"producer_bhp": 80}}, "no producer flows on history control after start"),
     ],
 )
 def test_a_likely_slip_gets_a_warning(setting, changes, warning):

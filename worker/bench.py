@@ -47,7 +47,7 @@ class Bench:
             )
             deck = _load_deck(held.enter_context(entry))
             simulation = Simulation(order, deck, flow, held.enter_context(scratch_folder(self._data_dir)))
-            if not order.wells:
+            if order.is_base_run:
                 yield product_of(run_base(simulation))
             elif digest := order.history:
                 entry = self._cache.entry(f"history-{digest}", lambda to: self._fetch(digest, to / _HISTORY))
@@ -72,7 +72,9 @@ def product_of(run: BaseRun) -> Product:
         state=digests[run.state],
         history=digests[run.history] if run.history else None,
         full_seconds=run.full_seconds,
+        longest_step=run.longest_step,
         passed_over=tuple(run.passed_over),
         notes=tuple(run.notes),
     )
-    return Product(Outcome(volumes=run.volumes, baseline=baseline), {d: path for path, d in digests.items()})
+    outcome = Outcome(volumes=run.volumes, warnings=tuple(run.warnings), baseline=baseline)
+    return Product(outcome, {d: path for path, d in digests.items()})

@@ -1,7 +1,7 @@
 """Move one study on: enter its results, and when it has none left to wait for, order its next batch."""
 
 import logging
-from collections.abc import Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
 from itertools import groupby
@@ -9,21 +9,26 @@ from itertools import groupby
 from sqlalchemy.orm import Session
 
 from optimizer.protocol import Evaluated, Pair
+from optimizer.search import SearchDiverged
 from reservoir.setting import Setting
 from reservoir.state import ReservoirState
 from reservoir.valuation import Valuation
 from store import blobs, evaluations, queue, realisations, studies
-from store.tables import EvaluationRow, StudyRow
+from store.tables import StudyRow
 from study.model import SimulatorId
-from study.plan import PLAN, contributions
-from study.simulation import Order, Outcome
-from study.status import Role, State, StopReason, ValuedPlan
-from study.verdict import verdict
-from worker import orders
+from study.plan import PLAN
+from study.simulation import RECIPE, Order
+from study.status import State, StopReason
+from worker.batches import order_batch
+from worker.checks import Checks, ChecksPending
+from worker.conclusion import conclude
+from worker.orders import PlanOrders, base_order
 from worker.preparation import choose_simulator, enter_bases
 from worker.problem import ledger_of, space_of
-from worker.replay import Replay
+from worker.replay import Replay, Resumption
+from worker.restarts import check_shortcuts
 from worker.tally import Tally
+from worker.verification import Verifier
 
 log = logging.getLogger(__name__)
 
@@ -37,31 +42,48 @@ class Conductor:
         models = realisations.models(session, study.id)
         self._decks = [model.deck for model in models]
         self._setting = Setting.unpack(study.document, models)
+        self._has_outdated_models = any(model.rules is None for model in models)
         self._valuation: Valuation | None = None
         self._replay: Replay | None = None
 
     def step(self, session: Session, study: StudyRow) -> bool:
-        """False if the study is waiting for a first worker, and nothing could be done."""
+        """False if nothing could be done: there is no worker yet, or the API is taking the models in again."""
+        if self._has_outdated_models:
+            return False
         done, has_other_jobs = queue.take_done(session, study.id)
-        if failed := [job for job in done if job.error and not job.evaluation]:
-            realisation = [order.key for order in self._base_orders(study)].index(failed[0].key)
-            study.log = failed[0].log
-            _fail(
-                session, study, f"the run without new wells{self._of(realisation)} failed: {failed[0].error}"
-            )
-        elif of_plans := {job.evaluation: job for job in done if job.evaluation}:
-            self._enter(self._tally(session, study), of_plans)
+        if of_plans := {job.evaluation: job for job in done if job.evaluation}:
+            self._tally(session, study).enter_jobs(of_plans)
+        for job in done:
+            if job.error and not job.evaluation and not State(study.state).is_over:
+                self._enter_failed_run(session, study, job)
         if has_other_jobs or study.state not in (State.QUEUED, State.RUNNING):
             return True
         if study.state == State.QUEUED and not choose_simulator(session, study, self._setting):
             return False
-        if study.reservoir or enter_bases(session, study, self._setting, self._base_orders(study)):
+        if study.cache_version != RECIPE:
+            self._valuation = None
+            if not enter_bases(session, study, self._setting, self._base_orders(study)):
+                return True
+        with suppress(ChecksPending):
             self._go_on(session, study)
         return True
 
+    def _enter_failed_run(self, session: Session, study: StudyRow, job: queue.Done) -> None:
+        """Of a base run, which fails the study, or of a check."""
+        keys = [order.key for order in self._base_orders(study)]
+        if job.key in keys:
+            study.log = job.log
+            _fail(
+                session,
+                study,
+                f"the run without new wells{self._of(keys.index(job.key))} failed: {job.error}",
+            )
+        else:
+            study.failed_checks = {**study.failed_checks, job.key: job.error}
+
     def _base_orders(self, study: StudyRow) -> list[Order]:
         simulator = SimulatorId.model_validate(study.simulator)
-        return [orders.base_order(self._setting, deck, simulator) for deck in self._decks]
+        return [base_order(self._setting, deck, simulator) for deck in self._decks]
 
     def _of(self, realisation: int) -> str:
         return f" of {self._setting.study.names[realisation]}" if len(self._decks) > 1 else ""
@@ -72,32 +94,23 @@ class Conductor:
             self._valuation = Valuation(self._setting, bases, partial(blobs.read, session))
         return Tally(session, study, self._valuation)
 
-    def _enter(self, tally: Tally, done: dict[int, queue.Done]) -> None:
-        rows = evaluations.numbered(tally.session, tally.study.id, done)
-        for row in rows:
-            job = done[row.number]
-            if job.outcome:
-                simulated = evaluations.Simulated(Outcome.model_validate_json(job.outcome), job.seconds)
-                tally.enter_value(row, simulated, cached=job.cached)
-            else:
-                tally.enter_failure(row, job)
-        tally.value_plans(rows)
-
     def _go_on(self, session: Session, study: StudyRow) -> None:
-        replay = self._replay = self._replay or self._start_search(session, study)
         now = datetime.now(UTC)
         study.busy_seconds += max(0, (now - (study.batch_began_at or now)).total_seconds())
         study.batch_began_at = now
-        stored = evaluations.after(session, study.id, replay.ledger.spent)
-        for batch, rows in groupby(stored, key=lambda row: row.batch):
-            told = [
-                Evaluated(Pair(PLAN.validate_python(row.wells), row.realisation), row.increment, row.oil_cuts)
-                for row in rows
-            ]
-            replay.tell(batch, told)
+        tally = self._tally(session, study)
+        baselines = [base.baseline for base in tally.valuation.bases if base.baseline]
+        orders = PlanOrders(self._setting, self._base_orders(study), baselines)
+        verifier = Verifier(Checks(session, study), orders, tally.valuation)
+        try:
+            replay = self._replayed(session, study)
+            if study.restarts is None and replay.ledger.best.value is not None and not replay.is_over:
+                check_shortcuts(verifier.checks, orders, tally.valuation, replay.ledger)
+        except SearchDiverged:
+            replay = self._replay = self._begun_again(session, study)
+
         upcoming = replay.upcoming()
-        evaluations.add_iterations(session, study.id, replay.iterations)
-        replay.iterations.clear()
+        evaluations.add_iterations(session, study.id, replay.take_iterations(self._setting.as_drilled))
         study.iterations = replay.steps
         ends_with_nothing = isinstance(upcoming, StopReason) and study.best is None
         if replay.failures_in_a_row >= MAX_FAILURES_IN_A_ROW or ends_with_nothing:
@@ -105,74 +118,51 @@ class Conductor:
             count, which = replay.failures_in_a_row, f"simulation{self._of(last.realisation)}"
             lead = (
                 f"the plan's {which} failed"
-                if count == 1
+                if count <= 1
                 else f"{count} plans in a row failed; the last {which}"
             )
             _fail(session, study, f"{lead}: {last.error}")
         elif isinstance(upcoming, StopReason):
-            self._conclude(study, replay)
+            conclude(verifier, replay.ledger)
             studies.end(session, study, State.FINISHED, reason=upcoming)
             log.info("study finished", extra={"study": study.id, "reason": upcoming})
         else:
-            self._order(self._tally(session, study), replay, *upcoming)
+            order_batch(tally, orders, replay, *upcoming)
 
-    def _start_search(self, session: Session, study: StudyRow) -> Replay:
+    def _replayed(self, session: Session, study: StudyRow) -> Replay:
+        """The search, told of every evaluation that is stored."""
+        replay = self._replay = self._replay or self._new_search(session, study)
+        stored = evaluations.after(session, study.id, replay.evaluations)
+        for batch, rows in groupby(stored, key=lambda row: row.batch):
+            told = [
+                Evaluated(Pair(PLAN.validate_python(row.wells), row.realisation), row.increment, row.oil_cuts)
+                for row in rows
+            ]
+            replay.tell(batch, told)
+        return replay
+
+    def _new_search(self, session: Session, study: StudyRow) -> Replay:
         assert study.reservoir
         assert study.base_npv is not None
         space = space_of(self._setting, ReservoirState.load(blobs.read(session, study.reservoir)))
-        return Replay(space, self._setting.study.optimizer, ledger_of(self._setting.study), study.base_npv)
+        options, resumption = self._setting.study.optimizer, Resumption.model_validate(study.resumption or {})
+        return Replay(space, options, ledger_of(self._setting.study), study.base_npv, resumption)
 
-    def _order(self, tally: Tally, replay: Replay, role: Role, pairs: Sequence[Pair]) -> None:
-        session, study, bases = tally.session, tally.study, self._base_orders(tally.study)
-        wanted = [
-            orders.plan_order(
-                self._setting, bases[pair.realisation], tally.valuation.bases[pair.realisation], pair
-            )
-            for pair in pairs
+    def _begun_again(self, session: Session, study: StudyRow) -> Replay:
+        """A new search from the study's best plan, with the budget that is left."""
+        spent, plans = evaluations.last_numbers(session, study.id)
+        best = evaluations.best_as_proposed(session, study)
+        resumption = Resumption(plan=best, evaluations=spent, plans=plans, iterations=study.iterations + 1)
+        study.superseded, study.resumption = spent, resumption.model_dump(mode="json")
+        study.notes = [
+            *study.notes,
+            f"An earlier release made the first {spent} evaluations, and this one cannot build on them. "
+            "The search goes on from their best plan.",
         ]
-        keys = [order.key for order in wanted]
-        results = evaluations.cached(session, keys)
-        failures = evaluations.failures(session, study.continues, keys) if study.continues else {}
-        jobs: list[tuple[int | None, Order]] = []
-        answered = []
-        for number, (pair, order, key) in enumerate(
-            zip(pairs, wanted, keys, strict=True), replay.ledger.spent + 1
-        ):
-            evaluation = EvaluationRow(
-                study_id=study.id,
-                number=number,
-                plan_number=replay.number_of(pair.plan),
-                realisation=pair.realisation,
-                batch=replay.batches,
-                iteration=replay.steps + 1 if replay.batches else 0,
-                role=role,
-                wells=PLAN.dump_python(pair.plan, mode="json"),
-                key=key,
-                state="pending",
-            )
-            session.add(evaluation)
-            if key in failures:
-                tally.enter_failure(evaluation, failures[key])
-            elif key in results:
-                tally.enter_value(evaluation, results[key], cached=True)
-                answered.append(evaluation)
-            else:
-                jobs.append((number, order))
-        tally.value_plans(answered)
-        queue.add(session, study.id, jobs)
-
-    def _conclude(self, study: StudyRow, replay: Replay) -> None:
-        best = ValuedPlan.model_validate(study.best)
-        study.verdict = verdict(self._setting.study, best)
-        if self._setting.study.has_optional_wells:
-            shares = contributions(best.wells, lambda plan: replay.ledger.trial(plan).value)
-            study.best = best.model_copy(update={"contributions": shares}).model_dump(mode="json")
-            if unknown := [name for name, share in shares.items() if share is None]:
-                cause = "the run without it failed, or the budget was spent"
-                study.plan_warnings = [
-                    *study.plan_warnings,
-                    *(f"whether {name} pays is not known: {cause}" for name in unknown),
-                ]
+        replay = self._new_search(session, study)
+        if not replay.is_over:
+            study.initial = study.best = None
+        return replay
 
 
 def _fail(session: Session, study: StudyRow, error: str) -> None:

@@ -79,7 +79,7 @@ class Orchestrator:
                 study_id, str(error) if isinstance(error, InputError) else f"internal error: {error!r}"
             )
             return True
-        if conductor:
+        if conductor and moved:
             self._conductors[study_id] = conductor
         return moved
 

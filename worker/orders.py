@@ -1,13 +1,17 @@
 """From a study to the orders for its simulations."""
 
-from optimizer.protocol import Pair
+from collections.abc import Sequence
+from dataclasses import dataclass
+
 from reservoir.setting import Setting
 from study.model import SimulatorId
-from study.simulation import Order, Outcome
+from study.plan import Plan
+from study.simulation import Baseline, Order
 
 _BASE_RUN_LIMIT = 24 * 3600
 _LEAST_PLAN_LIMIT = 600
 _PLAN_LIMIT_IN_BASE_RUNS = 20
+_FINER_STEP_PARTS = 4
 
 
 def base_order(setting: Setting, deck: str, simulator: SimulatorId) -> Order:
@@ -19,20 +23,46 @@ def base_order(setting: Setting, deck: str, simulator: SimulatorId) -> Order:
         end=setting.end,
         lenient=options.lenient,
         restart=options.restart,
+        forecast=setting.study.forecast,
+        max_step_days=options.max_step_days,
         time_limit=options.time_limit or _BASE_RUN_LIMIT,
     )
 
 
-def plan_order(setting: Setting, base: Order, of_base: Outcome, pair: Pair) -> Order:
-    wells, baseline = setting.new_wells(*pair), of_base.baseline
-    assert baseline
-    if not wells:
-        return base
-    usual_limit = max(_LEAST_PLAN_LIMIT, _PLAN_LIMIT_IN_BASE_RUNS * baseline.full_seconds)
-    changes = {
-        "wells": wells,
-        "restart": baseline.history is not None,
-        "history": baseline.history,
-        "time_limit": setting.study.simulation.time_limit or usual_limit,
-    }
-    return base.model_copy(update=changes)
+@dataclass(frozen=True)
+class PlanOrders:
+    """Writes the orders for a study's plans, once its runs without new wells have been made."""
+
+    setting: Setting
+    bases: Sequence[Order]
+    baselines: Sequence[Baseline]
+
+    @property
+    def can_restart(self) -> bool:
+        return any(baseline.history for baseline in self.baselines)
+
+    def of(self, plan: Plan, *, restarted: bool) -> list[Order]:
+        """One for each realisation."""
+        return [self.one(plan, realisation, restarted=restarted) for realisation in range(len(self.bases))]
+
+    def one(self, plan: Plan, realisation: int, *, restarted: bool) -> Order:
+        base, wells = self.bases[realisation], self.setting.new_wells(plan, realisation)
+        if not wells:
+            return base
+        history = self.baselines[realisation].history if restarted else None
+        changes = {"wells": wells, "restart": history is not None, "history": history}
+        return base.model_copy(update={**changes, "time_limit": self._time_limit(realisation, 1)})
+
+    def finer(self, plan: Plan, realisation: int) -> Order:
+        """In full, with time steps a quarter as long or less. Flow's own may be shorter than the report steps."""
+        changes = {
+            "restart": False,
+            "max_step_days": self.baselines[realisation].longest_step,
+            "step_parts": _FINER_STEP_PARTS,
+            "time_limit": self._time_limit(realisation, _FINER_STEP_PARTS),
+        }
+        return self.one(plan, realisation, restarted=False).model_copy(update=changes)
+
+    def _time_limit(self, realisation: int, step_parts: int) -> float:
+        usual = _PLAN_LIMIT_IN_BASE_RUNS * self.baselines[realisation].full_seconds * step_parts
+        return self.setting.study.simulation.time_limit or max(_LEAST_PLAN_LIMIT, usual)

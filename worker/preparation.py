@@ -7,9 +7,9 @@ from functools import partial
 
 from sqlalchemy.orm import Session
 
-from reservoir.cautions import by_realisation
 from reservoir.choice import preference
 from reservoir.flow_log import first_mentions
+from reservoir.remarks import by_realisation
 from reservoir.setting import Setting
 from reservoir.state import ReservoirState
 from reservoir.valuation import Valuation
@@ -17,7 +17,7 @@ from store import blobs, evaluations, nodes, queue, realisations, studies
 from store.tables import StudyRow
 from study.digest import digest_of
 from study.model import SimulatorId
-from study.simulation import Baseline, Order
+from study.simulation import RECIPE, Baseline, Order
 
 log = logging.getLogger(__name__)
 
@@ -54,9 +54,11 @@ def enter_bases(session: Session, study: StudyRow, setting: Setting, orders: Seq
     bases = [simulated[key].outcome for key in keys]
     baselines = [base.baseline for base in bases if base.baseline]
     realisations.set_bases(session, study.id, keys)
-    study.base_npv = Valuation(setting, bases, partial(blobs.read, session)).base_npv
+    valuation = Valuation(setting, bases, partial(blobs.read, session))
+    study.cache_version = RECIPE
+    study.base_npv, study.base_abandoned_on = valuation.base_npv, valuation.base_abandoned_on
     study.reservoir = _mean_state(session, orders[0].deck, baselines)
-    study.notes = [*study.notes, *by_realisation(setting, [baseline.notes for baseline in baselines])]
+    study.notes = [*study.notes[:1], *by_realisation(setting, [baseline.notes for baseline in baselines])]
     of_whole_decks = [
         model.facts.passed_over if model.facts.simulator == orders[0].simulator else ()
         for model in setting.models

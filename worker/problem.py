@@ -34,10 +34,12 @@ def space_of(setting: Setting, state: ReservoirState) -> Space:
         )
         for well, design in zip(study.wells, designs, strict=True)
     ]
-    kh = state.permeability * state.thickness
+    # A cell that no well can be connected to is, to a search, as good as inactive.
+    pore_volume = state.pore_volume * setting.model.openable
+    kh = state.permeability * state.thickness * setting.model.openable
     return Space(
         wells=wells,
-        maps=Maps(state.pore_volume, kh, state.oil_saturation, state.oil_saturation_at_end),
+        maps=Maps(pore_volume, kh, state.oil_saturation, state.oil_saturation_at_end),
         existing=list(setting.model.taken),
         clash=sites.clash,
         arrangement=arrangement(setting, sites),

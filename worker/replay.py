@@ -1,25 +1,60 @@
 """A study's search, which is never saved: it is brought to any point by telling it the stored increments."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from optimizer.ledger import Ledger
 from optimizer.protocol import Evaluated, Pair, Step, Trial
-from optimizer.search import Request, search
+from optimizer.search import Request, SearchDiverged, search
 from optimizer.space import Space
 from study.options import OptimizerOptions
 from study.plan import Plan
 from study.status import Iteration, Role, StopReason
+from study.values import Frozen
+
+
+class Resumption(Frozen):
+    """Where a study's search begins again, when it cannot build on the evaluations that are stored."""
+
+    plan: Plan = ()
+    """The best until then."""
+    evaluations: int = 0
+    plans: int = 0
+    iterations: int = 0
+    """The study's numbers go on from these three."""
+
+
+_FROM_THE_BEGINNING = Resumption()
 
 
 class Replay:
-    def __init__(self, space: Space, options: OptimizerOptions, ledger: Ledger, base_npv: float) -> None:
-        self._search = search(space, options, ledger)
-        self._base_npv = base_npv
+    def __init__(
+        self,
+        space: Space,
+        options: OptimizerOptions,
+        ledger: Ledger,
+        base_npv: float,
+        resumption: Resumption = _FROM_THE_BEGINNING,
+    ) -> None:
+        budget = options.max_simulations - resumption.evaluations
+        self._search = search(
+            space, options.model_copy(update={"max_simulations": budget}), ledger, resumption.plan
+        )
+        self._base_npv, self._earlier = base_npv, resumption
         self._numbers: dict[Plan, int] = {}
         self.ledger = ledger
-        self.batches = self.steps = self.failures_in_a_row = 0
-        self.iterations: list[Iteration] = []
-        self._next: Request | StopReason = self._until_request(next(self._search))
+        self.batches = self.failures_in_a_row = 0
+        self.steps = resumption.iterations
+        self._iterations: list[Iteration] = []
+        self._next = self._after(None)
+
+    @property
+    def evaluations(self) -> int:
+        """The number of the last that it has been told of."""
+        return self._earlier.evaluations + self.ledger.spent
+
+    @property
+    def is_over(self) -> bool:
+        return isinstance(self._next, StopReason)
 
     def upcoming(self) -> tuple[Role, Sequence[Pair]] | StopReason:
         """What the search wants evaluated next, or why it has stopped."""
@@ -39,24 +74,33 @@ class Replay:
             self.failures_in_a_row = self.failures_in_a_row + 1 if plan in failed else 0
         self._answer(evaluations)
 
+    def take_iterations(self, as_drilled: Callable[[Plan], Plan]) -> list[Iteration]:
+        """Those that it has made since this was last asked."""
+        taken, self._iterations = self._iterations, []
+        return [each.model_copy(update={"wells": as_drilled(each.wells)}) for each in taken]
+
     def number_of(self, plan: Plan) -> int:
         """Plans are numbered from 1 as they are first asked for."""
-        return self._numbers.setdefault(plan, len(self._numbers) + 1)
+        return self._numbers.setdefault(plan, self._earlier.plans + len(self._numbers) + 1)
 
     def _answer(self, evaluations: Sequence[Evaluated]) -> None:
+        if self.is_over:
+            raise SearchDiverged
         self.batches += 1
-        try:
-            self._next = self._until_request(self._search.send(evaluations))
-        except StopIteration as stop:
-            self._next = stop.value
+        self._next = self._after(evaluations)
         if self.batches == 1:
             self._note(self.ledger.trial(evaluations[0].pair.plan))
 
-    def _until_request(self, event: Request | Step) -> Request:
-        while isinstance(event, Step):
-            self.steps += 1
-            self._note(event.trial)
-            event = self._search.send(())
+    def _after(self, answer: Sequence[Evaluated] | None) -> Request | StopReason:
+        """The search's next request. The first takes no answer."""
+        try:
+            event = next(self._search) if answer is None else self._search.send(answer)
+            while isinstance(event, Step):
+                self.steps += 1
+                self._note(event.trial)
+                event = self._search.send(())
+        except StopIteration as stop:
+            return StopReason(stop.value)
         return event
 
     def _note(self, trial: Trial) -> None:
@@ -67,7 +111,7 @@ class Replay:
                 wells=trial.plan,
                 increment=trial.value,
                 npv=self._base_npv + trial.value,
-                simulations=self.ledger.spent,
+                simulations=self.evaluations,
                 best_npv=self._base_npv + best,
             )
-            self.iterations.append(iteration)
+            self._iterations.append(iteration)

@@ -71,7 +71,7 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
         )
         data = {
             "status": studies.status(session, study),
-            "document": study.document,
+            "document": findings.setting.study,
             "model": ModelDescription.of(findings.models[0]),
             "iterations": [Iteration.model_validate(row, from_attributes=True) for row in iterations],
             "points": evaluations.points(session, study_id, 0, None),

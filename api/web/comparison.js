@@ -26,6 +26,7 @@ function differences([one, other]) {
     "measures of risk": ({ document: study }) => study.risk,
     dates: (study) => [ROWS["Wells open on"](study), ROWS["Valued until"](study)],
     prices: ({ document: study }) => study.economics,
+    forecasts: ({ document: study }) => [study.forecast, study.simulation.max_step_days],
     simulators: ({ status }) => status.simulator,
   };
   const differing = Object.keys(aspects).filter((name) => JSON.stringify(aspects[name](one)) !== JSON.stringify(aspects[name](other)));

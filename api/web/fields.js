@@ -3,10 +3,17 @@ import { h } from "./dom.js";
 
 let fieldCount = 0;
 
-export const asNumber = (text) => (Number.isFinite(Number(text)) ? Number(text) : text);
+/** What could mean two things, such as 800.000, stays text: the service judges it, and names the fault. */
+export const asNumber = (text) => (Number.isFinite(Number(text)) && !/^[1-9]\d{0,2}\.\d{3}$/.test(text) ? Number(text) : text);
 /** "1 2, 3 4" is [[1, 2], [3, 4]]. */
 export const asPairs = (text) => asList(text).flatMap((_, n, all) => (n % 2 ? [] : [all.slice(n, n + 2)]));
-export const asList = (text) => text.split(/[\s,;()[\]]+/).filter(Boolean).map(asNumber);
+export const asList = (text) => text.split(/[()[\]]/).flatMap(itemsOf).map(asNumber);
+
+/** "29,16" is two items. In "1, 0,5" the second comma may be a decimal one, so "0,5" stays whole. */
+function itemsOf(text) {
+  const spaced = text.split(/[,;]*\s[\s,;]*|;/).map((item) => item.replace(/^,+|,+$/g, "")).filter(Boolean);
+  return spaced.length > 1 ? spaced : spaced.flatMap((item) => item.split(",")).filter(Boolean);
+}
 
 /** `label` may hold units in braces, such as {pressure}. `read` turns the text into the key's value. */
 export function field(key, label, { read = asNumber, choices, wide, tag = "input", ...attributes } = {}) {

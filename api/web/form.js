@@ -22,7 +22,16 @@ function sections() {
       field("start", "Wells open on", { read: String, type: "date" }),
       field("end", "Valued until", { read: String, type: "date" }),
     ],
-    prices: [...priceFields(), field("economics.max_water_cut", "Shut a new well above a water cut of", { placeholder: "no limit; or 0.95" })],
+    prices: [
+      ...priceFields(),
+      field("economics.max_water_cut", "Shut a new well above a water cut of", { placeholder: "no limit; or 0.95" }),
+      field("economics.abandon", "Abandon the field when it stops paying", { type: "checkbox" }),
+    ],
+    forecast: [
+      field("forecast.producer_bhp", "Producers on history: lowest BHP ({pressure})", { placeholder: "as the deck" }),
+      field("forecast.injector_bhp", "Injectors on history: highest BHP ({pressure})", { placeholder: "as the deck" }),
+      field("forecast.max_water_cut", "Shut an old producer above a water cut of", { placeholder: "as the deck" }),
+    ],
     limits: [
       field("constraints.min_spacing", "Least distance to any well ({length})", { placeholder: "none" }),
       field("constraints.eta_steps", "Open fractions that can be made", { read: asList, placeholder: "any; or 0, 1" }),
@@ -35,6 +44,7 @@ function sections() {
       field("optimizer.strategy", "Strategy", { choices: STRATEGIES }),
       field("optimizer.max_simulations", "Budget (simulations)", { value: 100 }),
       field("optimizer.seed", "Seed", { placeholder: 0 }),
+      field("simulation.max_step_days", "Longest time step (days)", { placeholder: "the deck's" }),
       field("simulation.lenient", "Run past what Flow does not support", { type: "checkbox" }),
     ],
   };
@@ -65,8 +75,9 @@ class StudyForm {
         card("2. Dates", grid(this.sections.dates), h("p.small.soft", "A date left empty is the end of the deck's schedule.")),
         card("3. Prices", grid(this.sections.prices), h("p.small.soft", BY_YEAR)),
         card("4. New wells", this.wellBox, h("button", { type: "button", click: () => this.addWell().at.input.focus() }, "Add a well")),
-        card("5. Limits", h("div", { change: () => this.drawMap() }, grid(this.sections.limits))),
-        card("6. Search", grid(this.sections.search)),
+        card("5. Existing wells", grid(this.sections.forecast)),
+        card("6. Limits", h("div", { change: () => this.drawMap() }, grid(this.sections.limits))),
+        card("7. Search", grid(this.sections.search)),
         this.end,
       ),
     );

@@ -25,6 +25,8 @@ export function riskInWords({ mean_minus_std: k, cvar }) {
   return k == null ? "the mean" : `the mean less ${k} times the standard deviation`;
 }
 
+export const discounting = ({ discount_rate: rate }) => (rate ? `discounted at ${brief(100 * rate)} % a year` : "at face value (discount rate 0 %)");
+
 export const price = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 4 });
 export const breakEven = ({ oil_price, pays_above }) => `${pays_above ? "above" : "below"} an oil price of ${price(oil_price)}`;
 

@@ -13,7 +13,7 @@ export function inputsCard({ status, document: study, model }) {
   const units = model.unit_names;
   const { liquid, gas } = pricedUnits(study.economics, units);
   const rate = `${units.liquid}/${units.time}`;
-  const wellUnits = { bhp: units.pressure, diameter: units.length, liquid_rate: rate, oil_rate: rate, water_rate: rate };
+  const wellUnits = { bhp: units.pressure, thp: units.pressure, diameter: units.length, liquid_rate: rate, oil_rate: rate, water_rate: rate };
   const per = {
     oil_price: `per ${liquid}`,
     water_production_cost: `per ${liquid}`,
@@ -24,15 +24,17 @@ export function inputsCard({ status, document: study, model }) {
     layer_cost: "per open layer",
     discount_rate: "a year",
   };
-  const charged = Object.fromEntries(Object.entries(study.economics).filter(([, value]) => value !== 0));
+  const charged = Object.fromEntries(Object.entries(study.economics).filter(([key, value]) => value !== 0 || key === "discount_rate"));
   const rows = [
     ["Deck", `${model.name}: ${model.grid.join(" × ")} cells, ${model.phases.join(", ")}, ${model.units} units`],
     ["Realisations", Array.isArray(study.model) && `${study.realisation_names.join(", ")}; valued by ${riskInWords(study.risk)}`],
     ["Valued", `${study.start ?? model.last_day} to ${study.end ?? model.last_day}`],
     ["Economics", keysInWords(charged, per)],
-    ...study.wells.map(({ name, type, ...well }) => [`Well ${name}`, `${type}, ${keysInWords(well, wellUnits)}`]),
+    ...study.wells.map(({ name, type, skin, ...well }) => [`Well ${name}`, `${type}, ${keysInWords({ ...well, skin: skin || null }, wellUnits)}`]),
+    ["Existing wells", keysInWords(study.forecast, { producer_bhp: units.pressure, injector_bhp: units.pressure })],
     ["Constraints", keysInWords(study.constraints, { min_spacing: units.length })],
     ["Method", keysInWords(study.optimizer)],
+    ["Time steps", study.simulation.max_step_days && `at most ${study.simulation.max_step_days} days`],
     ["Simulator", status.simulator ? `OPM Flow ${status.simulator.version} (${status.simulator.engine})` : "not chosen yet"],
     ...status.notes.map((note) => ["Note", note]),
     ...status.passed_over.map((item) => ["Passed over", item]),

@@ -4,7 +4,7 @@ import { asNumber, field, showFaults, valuesOf } from "./fields.js";
 import { breakEven, column, gain, money, pricedUnits } from "./format.js";
 import { post } from "./service.js";
 
-export const BY_YEAR = "Prices, water costs and the monthly cost may be by year, as in 2020: 440; 2025: 400. Each holds until the next.";
+export const BY_YEAR = "Prices, water costs and monthly costs may be by year, as in 2020: 440; 2025: 400. Each holds until the next.";
 
 /** Text that is not understood is sent as it is, for the service to name the fault. */
 function asYearly(text) {
@@ -25,6 +25,7 @@ export function priceFields() {
     field("economics.depth_cost", "Cost of depth (per {length})", { placeholder: 0 }),
     field("economics.layer_cost", "Cost of an opened layer", { placeholder: 0 }),
     field("economics.monthly_well_cost", "Monthly cost of a new well", yearly),
+    field("economics.monthly_field_cost", "Monthly cost of the field", yearly),
   ];
 }
 

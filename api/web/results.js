@@ -1,7 +1,7 @@
 // A study's results. The live page and the report both show this.
 import { forecastChart, iterationChart, progressChart } from "./charts.js";
 import { card, empty, h, part, table, tile } from "./dom.js";
-import { amount, brief, column, duration, gain, isOver, money, price, pricedUnits, riskInWords, valued } from "./format.js";
+import { amount, brief, column, discounting, duration, gain, isOver, money, price, pricedUnits, riskInWords, valued } from "./format.js";
 import { inputsCard } from "./inputs.js";
 import { columnMap } from "./map.js";
 import { spreadCards } from "./spread.js";
@@ -41,7 +41,7 @@ export function results(showLog) {
     others.spread.show(status.best, () => (status.best?.wells.length && status.best.spread ? spreadCards(status.best.spread, study.document.risk) : []));
     others.gain.show([best, status.best?.contributions], () => (analysis?.wells.length ? [gainCard(study), wellsCard(study)] : []));
     others.completions.show(best, () => analysis?.wells.map((well) => completionCard(well)) ?? []);
-    others.forecast.show(best, () => (analysis ? forecastCards(analysis) : []));
+    others.forecast.show(best, () => (analysis ? forecastCards(analysis, study.document.economics) : []));
     others.failures.show(failed.length, () => failed.length > 0 && failuresCard(failed, study.document, showLog));
     others.inputs.show([status.notes, status.passed_over], () => inputsCard(study));
   };
@@ -59,15 +59,22 @@ function remarks({ verdict, error, waiting, warnings }) {
 
 function figures({ status, analysis, document: study, model }) {
   const { best, initial, simulations, seconds_left } = status;
-  const pace = isOver(status) ? STOPS[status.stop_reason] : seconds_left != null && `up to ${duration(seconds_left)} left`;
+  const left = status.verifying ? "verifying the best plan" : seconds_left != null && `up to ${duration(seconds_left)} left`;
+  const pace = isOver(status) ? STOPS[status.stop_reason] : left;
   return [
     tile("Best plan's gain", gain(best?.increment), [best?.spread && `${riskInWords(study.risk)}; `, initial && `starting plan: ${gain(initial.increment)}`]),
     tile("NPV", money(best?.npv), status.base_npv != null && `no new wells: ${money(status.base_npv)}`),
-    tile("Paid back by", payback(analysis), "discounted"),
+    status.verification && verificationTile(status.verification),
+    study.economics.abandon && best && tile("Abandoned on", best.abandoned_on ?? "not before the end", `no new wells: ${status.base_abandoned_on ?? "not before the end"}`),
+    tile("Paid back by", payback(analysis), discounting(study.economics)),
     tile("Break-even oil price", ...breakEvenPrice(analysis, pricedUnits(study.economics, model.unit_names).liquid)),
     tile("Simulations", `${valued(status)} of ${status.max_simulations}`, `${simulations.cached} cached, ${simulations.failed} failed`),
     tile("Iterations", String(status.iterations), pace),
   ];
+}
+
+function verificationTile({ increment, finer_increment, realisations }) {
+  return tile("With finer time steps", finer_increment == null ? "not known" : gain(finer_increment), [`verified in full: ${gain(increment)}`, realisations && `, in ${realisations.join(", ")}`]);
 }
 
 export const payback = (analysis) => (analysis?.wells.length ? (analysis.payback ?? "never") : "–");
@@ -97,10 +104,11 @@ export const GAINS = {
   water_injection: "Water injected",
   drilling: "New wells",
   monthly_cost: "Running the new wells",
+  field_cost: "Running the field",
   risk: "Allowance for risk",
 };
 
-function gainCard({ status, analysis }) {
+function gainCard({ status, analysis, document: study }) {
   const rows = Object.entries(GAINS)
     .filter(([key]) => analysis.gain[key] || key === "oil")
     .map(([key, name]) => [name, gain(analysis.gain[key])]);
@@ -112,7 +120,7 @@ function gainCard({ status, analysis }) {
     "Where the gain comes from",
     sum,
     table(["well", "#cost to drill", ...(contributions ? ["#contribution"] : [])], wells),
-    h("p.small.soft", "Discounted, in the currency of the prices. M is a million.", contributions && " A contribution is what the plan loses without that well, after its costs; they need not add up to the gain."),
+    h("p.small.soft", `In the currency of the prices, ${discounting(study.economics)}. M is a million.`, contributions && " A contribution is what the plan loses without that well, after its costs; they need not add up to the gain."),
   );
 }
 
@@ -149,11 +157,11 @@ export function completionCard({ name, at, layers }) {
   return card(`${name} at ${column(at)}: completion`, table(["layer", "open (fraction)", "permeability (mD)", "oil saturation (fraction)"], rows));
 }
 
-function forecastCards(analysis) {
+function forecastCards(analysis, { discount_rate }) {
   return [
     card("Oil rate", forecastChart(analysis, "oil_rate", `field oil (${analysis.rate_unit})`)),
     card("Water cut", forecastChart(analysis, "water_cut", "water in the liquid (%)", 100)),
-    card("Cumulative cash flow", forecastChart(analysis, "cash", "discounted (millions)", 1e-6)),
+    card("Cumulative cash flow", forecastChart(analysis, "cash", discount_rate ? "discounted (millions)" : "millions", 1e-6)),
   ];
 }
 

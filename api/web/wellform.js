@@ -16,7 +16,11 @@ export function wellForm(name, { choose, remove }) {
     field("j_range", "Lowest and highest J", { read: asList, placeholder: "all" }),
     field("diameter", "Diameter ({length})", { placeholder: "as 0.2 m" }),
     field("cost", "Its own cost", { placeholder: "as any well" }),
-    field("group", "Group", { read: String, placeholder: "a new one" }),
+    field("group", "Group", { read: String, placeholder: "chosen to suit the deck" }),
+    field("uptime", "Uptime (fraction)", { placeholder: 1 }),
+    field("skin", "Skin", { placeholder: 0 }),
+    field("thp", "THP limit ({pressure})", { placeholder: "none" }),
+    field("vfp_table", "Lift table (number)", { placeholder: "none" }),
   ];
   const showRate = () => {
     waterRate.hidden = type.read() === "producer";

@@ -59,7 +59,9 @@ class Deck:
     def grid(self) -> tuple[int, int, int]:
         dimens = self.find("RUNSPEC", "DIMENS")
         if dimens is None:
-            raise self.sections["RUNSPEC"][0].error("has no DIMENS")
+            runspec = self.sections["RUNSPEC"]
+            is_fixed_format = not self.phases and any(keyword.body for keyword in runspec)
+            raise runspec[0].error("has no DIMENS" + f"; {vocabulary.FIXED_FORMAT}" * is_fixed_format)
         nx, ny, nz = (int(dimens.number(dimens.first_record(), axis)) for axis in range(3))
         if min(nx, ny, nz) < 1 or prod((nx, ny, nz)) > limits.CELLS:
             raise dimens.error(f"must give from 1 to {limits.CELLS:,} cells")

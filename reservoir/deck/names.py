@@ -1,63 +1,74 @@
-"""The deck's own wells and groups, and keeping its wildcards to them."""
+"""The names of a deck's own wells and groups, and the patterns that stand for several."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from fnmatch import fnmatchcase
 
 from reservoir.deck import vocabulary
-from reservoir.deck.keyword import Keyword, Record, quoted, text_of
+from reservoir.deck.keyword import Keyword, Record, text_of
 from reservoir.deck.restart import Restart
 from study.plan import Column
 
-_HEAD_ITEM = {"WELSPECS": 2, "COMPDAT": 1}
+_COLUMN_ITEM = {"WELSPECS": 2, "COMPDAT": 1}
 
 
 class Names:
-    """The wells and groups that the schedule has defined so far."""
+    """The wells, lists of wells and groups that the schedule has defined so far."""
 
     def __init__(self, restart: Restart | None = None) -> None:
-        self.wells: dict[str, list[Column]] = (
-            {name: [at] for name, at in restart.wells.items()} if restart else {}
-        )
-        self.groups: dict[str, None] = dict.fromkeys(["FIELD", *(restart.groups if restart else ())])
-        self.parents: dict[str, None] = {"FIELD": None}
+        self.wells: dict[str, list[Column]] = {}
+        """With the column of each one's head, and then those of its connections."""
+        self.groups: dict[str, None] = {"FIELD": None}
+        self.parents: dict[str, str] = {}
+        """The group that GRUPTREE has put each group in."""
+        self._lists: dict[str, list[str]] = {}
+        self.learn(restart.keywords if restart else ())
 
     def learn(self, keywords: Iterable[Keyword]) -> "Names":
+        learners = {"GRUPTREE": self._learn_group, "WLIST": self._learn_list}
         for keyword in keywords:
-            if keyword.name in (*_HEAD_ITEM, "GRUPTREE"):
+            if keyword.name in (*_COLUMN_ITEM, *learners):
                 for record in filter(None, keyword.records()):
-                    self._learn(keyword, record)
+                    learners.get(keyword.name, self._learn_well)(keyword, record)
         return self
 
-    def _learn(self, keyword: Keyword, record: Record) -> None:
-        name, second = text_of(record, 0) or "", text_of(record, 1) or "FIELD"
-        if keyword.name == "GRUPTREE":
-            self.groups[name] = self.groups[second] = self.parents[second] = None
-        elif "*" not in name and "?" not in name:
-            columns = self.wells.setdefault(name, [])
-            i, j = (int(keyword.number(record, _HEAD_ITEM[keyword.name] + axis, 0)) for axis in (0, 1))
-            if i > 0 and j > 0 and (i, j) not in columns:
-                columns.append((i, j))
-            if keyword.name == "WELSPECS":
-                self.groups[second] = None
+    def wells_named(self, name: str) -> list[str]:
+        """The wells that a name, a pattern or a list stands for."""
+        if name in self.wells:
+            return [name]
+        return self._lists.get(name) or [well for well in self.wells if captures(name, well)]
+
+    def _learn_well(self, keyword: Keyword, record: Record) -> None:
+        name = text_of(record, 0) or ""
+        if "*" not in name and "?" not in name:
+            self.wells.setdefault(name, [])
+        i, j = (int(keyword.number(record, _COLUMN_ITEM[keyword.name] + axis, 0)) for axis in (0, 1))
+        for well in self.wells_named(name):
+            if i > 0 and j > 0 and (i, j) not in self.wells[well]:
+                self.wells[well].append((i, j))
+        if keyword.name == "WELSPECS":
+            self.groups[text_of(record, 1) or "FIELD"] = None
+
+    def _learn_group(self, _: Keyword, record: Record) -> None:
+        child, parent = text_of(record, 0) or "", text_of(record, 1) or "FIELD"
+        self.groups[child] = self.groups[parent] = None
+        self.parents[child] = parent
+
+    def _learn_list(self, _: Keyword, record: Record) -> None:
+        name, operation, *items = (text_of(record, n) or "" for n in range(max(len(record), 2)))
+        wells = [well for item in items for well in self.wells_named(item)]
+        for other in {"MOV": list(self._lists), "DEL": [name]}.get(operation, ()):
+            self._lists[other] = [well for well in self._lists.get(other, ()) if well not in wells]
+        if operation != "DEL":
+            self._lists[name] = wells if operation == "NEW" else [*self._lists.get(name, ()), *wells]
 
 
-def shielded(keyword: Keyword, own: Names, wells: Collection[str], groups: Collection[str]) -> Keyword:
-    """Spell out each pattern that would capture one of the new `wells` or `groups`, with the deck's own."""
-    if "*" not in keyword.body and "?" not in keyword.body:
-        return keyword
-    if keyword.name == "WLIST":
-        records = [
-            [*record[:2], *(name for item in record[2:] for name in _spelt_out(item, own.wells, wells))]
-            for record in filter(None, keyword.records())
-        ]
-    elif keyword.name in vocabulary.NAMES_WELLS:
-        records = list(_for_each_name(keyword, own.wells, wells))
-    elif keyword.name in vocabulary.NAMES_GROUPS:
-        records = list(_for_each_name(keyword, own.groups, groups))
-    else:
-        return keyword
-    is_unchanged = records == list(filter(None, keyword.records()))
-    return keyword if is_unchanged else keyword.with_records(records, is_list=True)
+def with_actions_marked(keywords: Iterable[Keyword]) -> Iterator[tuple[Keyword, bool]]:
+    """Each keyword, and whether it is part of an ACTIONX and so takes effect only if that fires."""
+    in_action = False
+    for keyword in keywords:
+        in_action = in_action or keyword.name == "ACTIONX"
+        yield keyword, in_action
+        in_action = in_action and keyword.name != "ENDACTIO"
 
 
 def tested_patterns(keywords: Iterable[Keyword]) -> list[str]:
@@ -80,15 +91,3 @@ def _is_pattern(name: str) -> bool:
     """A lone ? stands for the wells that triggered an action, and *NAME for a list of wells."""
     is_list = name.startswith("*") and len(name) > 1
     return name != "?" and not is_list and ("*" in name or "?" in name)
-
-
-def _for_each_name(keyword: Keyword, own: Iterable[str], new: Collection[str]) -> Iterator[Record]:
-    for record in filter(None, keyword.records()):
-        yield from ([name, *record[1:]] for name in _spelt_out(record[0], own, new))
-
-
-def _spelt_out(item: str | None, own: Iterable[str], new: Collection[str]) -> Record:
-    pattern = text_of([item], 0) or ""
-    if not any(captures(pattern, name) for name in new):
-        return [item]
-    return [quoted(name) for name in own if captures(pattern, name)]

@@ -150,6 +150,8 @@ class _Scanner:
             text, closes = _with_quoted_path(line) if text and not draft.record_is_open else (text, closes)
         elif text not in ("", "/") and (draft is None or draft.is_complete):
             cause = f"{text!r:.60} is neither a keyword nor part of one; put -- before a comment"
+            if draft and draft.head.name == "RUNSPEC":
+                cause += f". If it is no comment, {vocabulary.FIXED_FORMAT}"
             raise InputError.at(f"{self._file}, line {self._line}", cause)
         if draft:
             draft.add(_guarded(text), closes=closes)

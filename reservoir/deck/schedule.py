@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from math import ceil
 
 from reservoir.calendar import month_ends
 from reservoir.deck import limits
 from reservoir.deck.deck import Deck
 from reservoir.deck.keyword import Keyword, Record, text_of
+from reservoir.deck.names import with_actions_marked
 from reservoir.deck.restart import own_restart
+from study.errors import InputError
 from study.units import DAYS_PER, UNITS
 from study.values import month_number
 
@@ -31,19 +34,28 @@ class Schedule:
     trailing: Sequence[Keyword]
     """What stands after the last step, and takes effect only if the schedule is carried on."""
     time_unit: timedelta
+    exits: bool = False
+    """An EXIT, outside any action, ends production after the last of `steps`."""
 
     @classmethod
     def of(cls, deck: Deck) -> "Schedule":
         restart = own_restart(deck)
-        begins = restart.time if restart and not deck.find("SCHEDULE", "SKIPREST") else start_of(deck)
+        skiprest = deck.find("SCHEDULE", "SKIPREST")
+        begins = restart.time if restart and not skiprest else start_of(deck)
         time_unit = timedelta(days=DAYS_PER[UNITS[deck.units].time])
         steps: list[ReportStep] = []
         pending: list[Keyword] = []
-        now = begins
-        for keyword in deck.sections.get("SCHEDULE", [])[1:]:
+        now, exits = begins, False
+        for keyword, in_action in with_actions_marked(deck.sections.get("SCHEDULE", [])[1:]):
+            if keyword.name == "EXIT" and not in_action:
+                # Below the last step it says no more than END does, and the schedule may be carried on.
+                exits = True
+                continue
             if keyword.name not in ("DATES", "TSTEP"):
                 pending.append(keyword)
                 continue
+            if exits:
+                return cls(begins, steps, [], time_unit, exits=True)
             for until in _times(keyword, now, time_unit):
                 if until < now - _NEAR:
                     raise keyword.error(f"goes back in time, from {now:%Y-%m-%d} to {until:%Y-%m-%d}")
@@ -52,6 +64,11 @@ class Schedule:
                 if until > now:
                     steps.append(ReportStep(pending, until))
                     pending, now = [], until
+        if restart and skiprest and all(abs(step.until - restart.time) > _NEAR for step in steps):
+            raise skiprest.error(
+                f"passes over the schedule up to the restart on {restart.time:%Y-%m-%d}, but no report step ends "
+                "then; add that date to DATES, or remove SKIPREST and the schedule before that date"
+            )
         return cls(begins, steps, pending, time_unit)
 
     @property
@@ -59,7 +76,12 @@ class Schedule:
         return self.steps[-1].until if self.steps else self.begins
 
     def split(self, start: datetime, end: datetime) -> tuple[list[ReportStep], list[ReportStep]]:
-        """The history, which ends exactly at `start`, and the forecast from there to exactly `end`."""
+        """The history, which ends exactly at `start`, and the forecast from there to exactly `end` or to EXIT."""
+        if self.exits and self.ends <= start + _NEAR:
+            raise InputError.at(
+                "start", f"the deck ends its run with EXIT on {self.ends:%Y-%m-%d}; remove that"
+            )
+        end = min(end, self.ends) if self.exits else end
         steps = [*self.steps, *self._carried_on(end)]
         history, later = _cut(steps, start) if start > self.begins else ([], steps)
         return history, _cut(later, end)[0]
@@ -82,6 +104,32 @@ class Schedule:
         months = min(max(round((times[-1] - times[0]).days / 30.44), 1), 12)
         first, *others = month_ends(self.ends, end, every=months)
         return [ReportStep(self.trailing, first), *(ReportStep((), until) for until in others)]
+
+
+def with_shorter_steps(
+    steps: Sequence[ReportStep], start: datetime, most_days: float | None, parts: int
+) -> list[ReportStep]:
+    """Split each step evenly, into steps of at most 1 / `parts` of its own length and of `most_days`.
+
+    Report steps bound the time steps of every Flow, whereas TUNING is read only if a flag asks for it.
+    """
+    split = []
+    for step in steps:
+        length = step.until - start
+        limit = min(length, timedelta(days=most_days) if most_days else length) / parts
+        # Whole days make a deck that is easier to read.
+        grain = timedelta(days=1) if limit >= timedelta(days=4) else timedelta(seconds=1)
+        grains = ceil(length / grain)
+        count = 1 if length <= limit + _NEAR else ceil(grains / max(limit // grain, 1))
+        first, *others = [*(start + grains * n // count * grain for n in range(1, count)), step.until]
+        split += [replace(step, until=first), *(ReportStep((), until) for until in others)]
+        start = step.until
+    return split
+
+
+def day_of(time: datetime) -> date:
+    """A time a hair before midnight is the rounding of TSTEPs."""
+    return (time + _NEAR).date()
 
 
 def dates_keyword(when: datetime) -> Keyword:

@@ -22,12 +22,17 @@ REFUSED = {
     **dict.fromkeys(("DUALPORO", "DUALPERM"), _DUAL_POROSITY),
 }
 
+FIXED_FORMAT = (
+    "RUNSPEC seems to be in the old fixed format, which Flow cannot read; "
+    "write it with keywords such as DIMENS, OIL and WATER"
+)
+
 # These choose what is written, never what is computed. The copy makes its own choice.
 _OUTPUT_SWITCHES = _names("NOSIM FMTOUT UNIFOUT MULTOUT INIT NOGGF ECHO NOECHO RPTRUNSP SKIP300")
 _OUTPUT_RECORDS = _names(
     "GRIDFILE RPTGRID RPTPROPS RPTREGS RPTSOL RPTRST RPTSCHED RPTSMRY RPTINIT OUTSOL SUMTHIN"
 )
-OUTPUT = _OUTPUT_SWITCHES | _OUTPUT_RECORDS | _names("TITLE RPTONLY WRFT WRFTPLT")
+OUTPUT = _OUTPUT_SWITCHES | _OUTPUT_RECORDS | _names("TITLE RPTONLY WRFT WRFTPLT SAVE")
 
 # Each record of these starts with a well's or a group's name, or with a pattern for several.
 NAMES_WELLS = _names(
@@ -37,6 +42,9 @@ NAMES_WELLS = _names(
     WINJDAM WINJCLN WINJFCNC WWPAVE WPAVEDEP WRFT WRFTPLT WSEGVALV WSEGSICD WSEGAICD"""
 )
 NAMES_GROUPS = _names("GCONPROD GCONINJE GCONSALE GCONSUMP GEFAC GECON GLIFTOPT GPMAINT GRUPNET GRUPTARG")
+
+# A restart forgets what these did before it, or takes its first step under other controls than the full run.
+LOST_IN_A_RESTART = _names("ACTIONX UDQ GCONPROD GCONINJE GCONSALE GPMAINT GLIFTOPT WELPI")
 
 # Phases and units are not here, since FIELD or OIL may just as well be a group's name on a line of its own.
 NO_DATA = frozenset(SECTIONS) | _OUTPUT_SWITCHES | _names("END ENDINC ENDACTIO SKIPREST RPTONLY")

@@ -30,7 +30,7 @@ def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
         # A multiplier of 0 is fatal, so such a layer is left out. The top one is written shut instead,
         # since the BHP refers to its depth, which must not move with the completion.
         "COMPDAT": [
-            [quoted(well.name), *well.at, k, k, "OPEN" if eta else "SHUT", None, None, well.diameter]
+            [quoted(well.name), *well.at, k, k, "OPEN" if eta else "SHUT", None, None, *_bore(well)]
             for well in wells
             for k, eta in well.connections
             if eta or k == well.connections[0][0]
@@ -42,15 +42,16 @@ def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
             if 0 < eta < 1
         ],
         "WCONPROD": [
-            [quoted(well.name), "OPEN", well.control, *_rates(well), well.bhp]
+            [quoted(well.name), "OPEN", well.control, *_rates(well), well.bhp, *_lift(well)]
             for well in wells
             if well.type == "producer"
         ],
         "WCONINJE": [
-            [quoted(well.name), "WATER", "OPEN", well.control, well.rate, None, well.bhp]
+            [quoted(well.name), "WATER", "OPEN", well.control, well.rate, None, well.bhp, *_lift(well)]
             for well in wells
             if well.type == "injector"
         ],
+        "WEFAC": [[quoted(well.name), well.uptime] for well in wells if well.uptime < 1],
         "WECON": [
             [quoted(well.name), None, None, well.max_water_cut, None, None, "WELL"]
             for well in wells
@@ -76,6 +77,14 @@ def raised_welldims(deck: Deck, wells: int) -> Keyword:
     keyword = deck.find("RUNSPEC", "WELLDIMS") or Keyword("WELLDIMS")
     raised = raised_limits(well_limits(deck), deck.grid[2], wells)
     return keyword.with_records([[*map(str, raised), *keyword.first_record()[4:]]])
+
+
+def _bore(well: NewWell) -> list[float | None]:
+    return [well.diameter, None, well.skin] if well.skin else [well.diameter]
+
+
+def _lift(well: NewWell) -> list[float | None]:
+    return [well.thp, well.vfp_table] if well.vfp_table else []
 
 
 def _rates(well: NewWell) -> list[float | None]:

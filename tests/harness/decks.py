@@ -11,11 +11,12 @@ from reservoir.deck.reader import Reader
 from reservoir.deck.sources import Disk
 from reservoir.flow import Flow
 from reservoir.intake import take_in
+from reservoir.plan_warnings import plan_warnings
 from reservoir.setting import Setting
 from reservoir.simulation import Simulation
 from reservoir.valuation import Valuation
 from study.document import Study
-from study.plan import Placement
+from study.plan import Placement, Plan
 from study.simulation import Outcome
 from study.validation import validate
 from worker.bench import product_of
@@ -166,15 +167,27 @@ class Valued(NamedTuple):
     simulation: Simulation
     base: BaseRun
     outcome: Outcome
-    base_npv: float
-    npv: float
+    valuation: Valuation
+    plan: Plan
+
+    @property
+    def base_npv(self):
+        return self.valuation.base_npv
+
+    @property
+    def npv(self):
+        return self.valuation.npv(self.plan, 0, self.outcome)
+
+    @property
+    def warnings(self):
+        return plan_warnings(self.valuation, self.plan, [self.outcome])
 
     @property
     def increment(self):
         return self.npv - self.base_npv
 
 
-def value(main, document, simulator, scratch, repeats=1):
+def value(main, document, simulator, scratch, repeats=1, restarted=False):
     """Value a study's own plan with the reservoir package alone."""
     deck = read(main, scratch)
     setting = Setting(validate(Study, document), [take_in(deck, [simulator], scratch)])
@@ -186,7 +199,7 @@ def value(main, document, simulator, scratch, repeats=1):
     wells = setting.study.wells
     plan = tuple(Placement(name=w.name, at=w.at, completion=setting.completion(w)) for w in wells)
     for _ in range(repeats):
-        outcome = simulation.run_plan(setting.new_wells(plan, 0), base.history)
+        outcome = simulation.run_plan(setting.new_wells(plan, 0), base.history if restarted else None)
     product = product_of(base)
     valuation = Valuation(setting, [product.outcome], lambda digest: product.files[digest].read_bytes())
-    return Valued(setting, simulation, base, outcome, valuation.base_npv, valuation.npv(plan, 0, outcome))
+    return Valued(setting, simulation, base, outcome, valuation, plan)

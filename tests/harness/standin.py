@@ -11,6 +11,10 @@ from reservoir.simulators import installed_simulators
 from study.settings import Settings
 
 
+# With these options, every run of a plan is one of the study's evaluations.
+NO_CHECKS = {"restart": False, "verify": False}
+
+
 class StandIn:
     def __init__(self, folder, version="0.1-stand-in"):
         folder.mkdir()
@@ -31,7 +35,7 @@ class StandIn:
 
     def behave(self, **behaviour):
         """`seconds` for each plan; `fails`, True or a list of I; `fails_with`, a text in the deck;
-        `killed`; `base_fails`."""
+        `killed`; `base_fails`; `restart_adds`, oil that a restarted plan gains unless its I is `exact_at`."""
         new = self.program.with_name("behaviour.new")
         new.write_text(json.dumps({**self._always, **behaviour}))
         new.rename(new.with_suffix(".json"))

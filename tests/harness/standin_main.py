@@ -1,6 +1,6 @@
 """A stand-in for Flow, for fault and load tests only. Its volumes are a formula, not a reservoir.
 
-The base run and its checks go to the real wheel. `behaviour.json` beside this program says how a plan behaves.
+Runs without new wells go to the real wheel. `behaviour.json` beside this program says how a plan behaves.
 """
 
 import json
@@ -27,7 +27,7 @@ def array(name, kind, values):
 
 
 def write_summary(names, oil_rate, days):
-    field = {"FOP": oil_rate, "FWP": 10, "FWI": 10, "FGP": 0}
+    field = {"FOP": oil_rate, "FWP": 10, "FWI": 10, "FGP": 0, "FGI": 0}
     vectors = [("TIME", "", days)]
     vectors += [
         (f"{stem}{kind}", "", rate * n) for stem, rate in field.items() for kind, n in (("R", 1), ("T", days))
@@ -58,13 +58,14 @@ def main():
         return print("flow", behaviour["version"])
     deck = Path("CASE.DATA").read_text()
     listed = re.search(r"^WOPT\n(.*)/", deck, re.MULTILINE)
-    if listed is None or "TRIAL" in listed[1]:
+    if listed is None:
         if behaviour.get("base_fails") and "NOSIM" not in deck:
             sys.exit("Error: the stand-in's base run fails")
         os.execv(behaviour["wheel"][0], [*behaviour["wheel"], *sys.argv[1:]])
     names = re.findall(r"'(\w+)'", listed[1])
     plan = "\n".join(line for line in deck.splitlines() if line.split("'")[1:2] in [[name] for name in names])
-    note(event="start", plan=plan, names=names, environment=dict(os.environ))
+    how = "restarted" if "SKIPREST" in deck else f"{deck.count('DATES')} steps"
+    note(event="start", plan=plan, names=names, how=how, environment=dict(os.environ))
     opened = [tuple(map(int, cell)) for cell in re.findall(r"' (\d+) (\d+) (\d+) \d+ OPEN", plan)]
     etas = {
         (int(i), int(j), int(k)): float(eta)
@@ -81,8 +82,10 @@ def main():
         etas.get((i, j, k), 1) * (-20 if k == 2 else 30) + 40 * math.exp(-((i - 5) ** 2 + (j - 3) ** 2) / 20)
         for i, j, k in opened
     )
+    if how == "restarted" and opened[0][0] != behaviour.get("exact_at"):
+        rate += behaviour.get("restart_adds", 0)
     write_summary(names, 100 + rate, 10_000)
-    return note(event="end", plan=plan, names=names)
+    return note(event="end", plan=plan, names=names, how=how)
 
 
 main()

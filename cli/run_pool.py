@@ -1,0 +1,32 @@
+"""The pool of an `infillopt run`, which keeps it and any other run from taking each other's work."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+
+from sqlalchemy.orm import Session
+
+from cli.study_file import StudyFile
+from store import realisations, studies
+from store.tables import DeckRow, StudyRow
+from study.document import Study
+
+_PREFIX = "run-"
+
+
+def pool_for(session: Session, local: StudyFile, simulators: str) -> str:
+    """The same study, decks and simulators get the same pool, and so find what an interrupted run has left."""
+    own = _fingerprint(local.study, [deck.digests() for deck in local.decks], simulators)
+    # An earlier release named the pool otherwise, so its studies are known by what they hold.
+    left = studies.unfinished_in_pools(session, _PREFIX)
+    return next((row.pool for row in left if _fingerprint_of(session, row) == own), f"{_PREFIX}{own[:16]}")
+
+
+def _fingerprint_of(session: Session, row: StudyRow) -> str:
+    models = realisations.models(session, row.id)
+    digests = [session.get_one(DeckRow, model.deck).files.values() for model in models]
+    return _fingerprint(Study.model_validate(row.document), digests, models[0].tried_on)
+
+
+def _fingerprint(study: Study, digests: Sequence[Iterable[str]], simulators: str) -> str:
+    text = f"{study.model_dump_json(exclude={'model'})}{list(map(sorted, digests))}{simulators}"
+    return hashlib.sha256(text.encode()).hexdigest()

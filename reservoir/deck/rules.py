@@ -1,0 +1,91 @@
+"""Read from a deck the rules that a new well has to live under."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date
+from statistics import median
+
+from reservoir.deck import vocabulary
+from reservoir.deck.controls import Controls
+from reservoir.deck.deck import Deck
+from reservoir.deck.keyword import Keyword, text_of
+from reservoir.deck.names import Names, captures
+from reservoir.deck.restart import Restart
+from reservoir.deck.schedule import Schedule, day_of
+from study.rules import DeckRules, LiftTable, WellState, WellType
+
+_LIFT_TABLES: dict[str, WellType] = {"VFPPROD": "producer", "VFPINJ": "injector"}
+_NETWORK = ("BRANPROP", "GRUPNET")
+
+
+def rules_of(deck: Deck, schedule: Schedule, restart: Restart | None) -> DeckRules:
+    keywords = [*(restart.keywords if restart else ()), *deck.sections.get("SCHEDULE", [])]
+    names = Names().learn(keywords)
+    limits: dict[str, dict[str, None]] = {}
+    for keyword in keywords:
+        for group in _limited_groups(keyword, list(names.groups)):
+            limits.setdefault(group, {})[keyword.name] = None
+    return DeckRules(
+        wells=tuple(_well_states(schedule, restart)),
+        parents=names.parents,
+        limits={group: tuple(its) for group, its in limits.items()},
+        network=tuple(group for group, its in limits.items() if its.keys() & _NETWORK),
+        lift_tables=tuple(_lift_tables(deck, schedule)),
+        initial_pressure=restart.pressure if restart else _initial_pressure(deck),
+    )
+
+
+def _by_day(schedule: Schedule) -> Iterator[tuple[date, Sequence[Keyword]]]:
+    beginnings = [schedule.begins, *(step.until for step in schedule.steps)]
+    keywords = [*(step.keywords for step in schedule.steps), schedule.trailing]
+    return zip(map(day_of, beginnings), keywords, strict=True)
+
+
+def _well_states(schedule: Schedule, restart: Restart | None) -> Iterator[WellState]:
+    controls, latest = Controls(restart), dict[str, WellState]()
+    for day, keywords in _by_day(schedule):
+        spoken = controls.follow(keywords)
+        for name, well in controls.wells.items():
+            if name in latest and name not in spoken:
+                continue
+            state = WellState(
+                since=day,
+                name=name,
+                group=well.group,
+                type=well.type,
+                flows_on_history=well.observed is not None and well.status == "OPEN",
+                uptime=well.uptime,
+            )
+            if name not in latest or latest[name].model_copy(update={"since": day}) != state:
+                latest[name] = state
+                yield state
+
+
+def _limited_groups(keyword: Keyword, groups: Sequence[str]) -> list[str]:
+    """An action that watches a group's rates limits it too."""
+    if keyword.name == "ACTIONX":
+        named = re.findall(r"^\(?\s*G\w+\s+'?([^\s']+)", keyword.body.partition("\n")[2], re.MULTILINE)
+    elif keyword.name in (*vocabulary.NAMES_GROUPS, "BRANPROP"):
+        named = [text_of(record, 0) or "" for record in keyword.records() if record]
+    else:
+        return []
+    return [group for group in groups if any(name == group or captures(name, group) for name in named)]
+
+
+def _lift_tables(deck: Deck, schedule: Schedule) -> Iterator[LiftTable]:
+    for day, keywords in _by_day(schedule):
+        for keyword in keywords:
+            if keyword.name in _LIFT_TABLES:
+                number = keyword.number(deck.with_body(keyword).first_record(), 0)
+                yield LiftTable(since=day, type=_LIFT_TABLES[keyword.name], number=int(number))
+
+
+def _initial_pressure(deck: Deck) -> float | None:
+    if equil := deck.find("SOLUTION", "EQUIL"):
+        return median([equil.number(record, 1, 0) for record in equil.records() if record] or [0]) or None
+    if cells := deck.find("SOLUTION", "PRESSURE"):
+        # Some thousands of cells tell the order of magnitude, which is all that is needed.
+        items = deck.with_body(cells).body[:100_000].replace("/", " ").split()
+        pressures = [re.fullmatch(r"(?:\d+\*)?(\d+\.?\d*(?:[eE]\+?\d\d?)?)", item) for item in items]
+        return median([float(match[1]) for match in pressures if match] or [0]) or None
+    return None

@@ -1,0 +1,89 @@
+"""The rules of a deck's schedule that a new well has to live under: groups, limits, lift tables and history."""
+
+from collections import Counter
+from datetime import date
+from typing import Literal
+
+from pydantic import Field
+
+from study.values import Frozen
+
+WellType = Literal["producer", "injector"]
+
+
+class WellState(Frozen):
+    """An existing well, from a day until its next change."""
+
+    since: date
+    name: str
+    group: str
+    type: WellType | None
+    """None until it has a control."""
+    flows_on_history: bool
+    """It is open, and held to observed rates."""
+    uptime: float
+
+
+class LiftTable(Frozen):
+    """A VFPPROD or VFPINJ table."""
+
+    since: date
+    type: WellType
+    number: int
+
+
+class DeckRules(Frozen):
+    """What the schedule says of wells and groups, whatever a study's dates."""
+
+    wells: tuple[WellState, ...] = ()
+    """In order of time."""
+    parents: dict[str, str] = Field(default_factory=dict)
+    """The group that each group is in. Those left out are in FIELD."""
+    limits: dict[str, tuple[str, ...]] = Field(default_factory=dict)
+    """The keywords that limit each group at any time."""
+    network: tuple[str, ...] = ()
+    """The groups that are nodes of a production network."""
+    lift_tables: tuple[LiftTable, ...] = ()
+    initial_pressure: float | None = None
+    """Typical of the reservoir on the deck's first day."""
+
+    def wells_on(self, day: date) -> list[WellState]:
+        return list({well.name: well for well in self.wells if well.since <= day}.values())
+
+    def on_history(self, kind: WellType, start: date, end: date) -> list[str]:
+        """The wells of that type that are held to observed rates at some time between these days."""
+        states = [*self.wells_on(start), *(well for well in self.wells if start < well.since < end)]
+        return list(
+            dict.fromkeys(well.name for well in states if well.flows_on_history and well.type == kind)
+        )
+
+    @property
+    def has_wells_in_field(self) -> bool:
+        """Flow lets a group hold wells or groups, never both. So such a deck can have no other group."""
+        return any(well.group == "FIELD" for well in self.wells)
+
+    @property
+    def limited_groups(self) -> list[str]:
+        """Below FIELD."""
+        return [group for group in self.limits if group != "FIELD"]
+
+    def default_group(self, kind: WellType, day: date) -> str | None:
+        """The group of most wells of that type, if a new group would escape a limit or be refused by Flow."""
+        if not (self.limited_groups or self.has_wells_in_field):
+            return None
+        now, ever = self.wells_on(day), self.wells_on(date.max)
+        peers = [well for well in now if well.type == kind] or [well for well in ever if well.type == kind]
+        counts = Counter(well.group for well in peers or ever)
+        return max(counts, key=counts.__getitem__, default=None)
+
+    def ancestry(self, group: str) -> list[str]:
+        """The group, and those above it up to FIELD."""
+        groups = [group]
+        while (parent := self.parents.get(groups[-1], "FIELD")) not in groups:
+            groups.append(parent)
+        return groups
+
+    def limits_on(self, group: str) -> str:
+        """Those that hold for a well in this group, in words."""
+        limits = [f"{name} of {each}" for each in self.ancestry(group) for name in self.limits.get(each, ())]
+        return ", ".join(limits)
