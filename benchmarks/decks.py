@@ -9,8 +9,10 @@ import statistics
 import subprocess
 import tempfile
 import time
+import timeit
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
@@ -21,15 +23,13 @@ import numpy as np
 import yaml
 
 from benchmarks.report import Figures, measure, run_parts
-from cli.study_file import StudyFile
-from reservoir.base_run import difference
 from reservoir.flow import Flow
 from reservoir.intake import take_in
 from reservoir.simulation import Simulation
 from reservoir.simulators import Simulator, installed_simulators
 from study.errors import InputError, SimulationError
 from study.settings import Settings
-from tests.harness import decks
+from tests.harness import decks, traps
 from tests.harness.reference import value_case, within_tolerance
 from tests.harness.service import INFILLOPT, Service
 
@@ -70,7 +70,6 @@ def reference() -> None:
             "within tolerance": within_tolerance(valued, expected),
             "NPV off by %": 100 * (valued.npv / expected["npv"] - 1),
             "increment off by %": 100 * (valued.increment / (expected["npv"] - expected["base_npv"]) - 1),
-            "restarted": bool(valued.base.history),
             "Flow s": in_flow,
             "our ms": 1000 * (total - in_flow),
         }
@@ -110,26 +109,34 @@ def every_deck() -> None:
 
 
 def restart() -> None:
+    """What restarts save on `mature`, and what the runs that check them cost."""
+
     def take(simulator: Simulator) -> Figures:
-        path = decks.SHARED / "cases/mature_two_wells.yaml"
-        study = StudyFile.read(path).study.model_dump()
-        seconds, volumes = {}, {}
-        for restarted in (True, False):
-            with tempfile.TemporaryDirectory() as scratch, timed_plans() as times:
-                document = {**study, "simulation": {"restart": restarted}}
-                valued = decks.value(
-                    path.parent / study["model"], document, simulator, Path(scratch), repeats=3
-                )
-            seconds[restarted], volumes[restarted] = (
-                statistics.median(t for t, _ in times[-3:]),
-                valued.outcome.volumes,
-            )
-        gap = 100 * difference(volumes[True], volumes[False])
+        wells = [traps.producer(completion=[1, 1, 0.1, 0]), traps.producer(name="N2", at=[28, 6])]
+        study = {**traps.TRAPS["abandon"].study, "model": "mature", "wells": wells}
+        with tempfile.TemporaryDirectory() as folder:
+            valued = decks.value(decks.EXAMPLES / "mature/FIELD.DATA", study, simulator, Path(folder))
+            usual, new = valued.simulation, valued.setting.new_wells(valued.plan, 0)
+            steps = {"max_step_days": valued.base.longest_step, "step_parts": 4}
+            finer = replace(usual, order=usual.order.model_copy(update=steps))
+            runs = {
+                "full": partial(usual.run_plan, new, None),
+                "restarted": partial(usual.run_plan, new, valued.base.history),
+                "finer": partial(finer.run_plan, new, None),
+                "finer base": partial(finer.run_plan, (), None),
+            }
+            seconds = {
+                name: statistics.median(timeit.repeat(run, number=1, repeat=3)) for name, run in runs.items()
+            }
+            restarted = valued._replace(outcome=runs["restarted"]())
+        # The starting plan and the best one in full, and the best one and the base with finer steps.
+        checks = 2 * seconds["full"] + seconds["finer"] + seconds["finer base"]
         return {
-            "full s": seconds[False],
-            "restarted s": seconds[True],
-            "times faster": seconds[False] / seconds[True],
-            "volumes off by %": gap,
+            **{f"{name} s": time for name, time in seconds.items()},
+            "times faster": seconds["full"] / seconds["restarted"],
+            "increment off by %": 100 * (restarted.increment / valued.increment - 1),
+            "checks s": checks,
+            "checks in restarted runs": checks / seconds["restarted"],
         }
 
     for engine, simulator in SIMULATORS.items():

@@ -24,7 +24,7 @@ from cli.client import Client
 from cli.study_file import StudyFile
 from reservoir.flow import Flow
 from reservoir.simulators import Launch, installed_simulators
-from study.options import OptimizerOptions
+from study.options import OptimizerOptions, SimulationOptions
 from study.plan import PLAN
 from study.settings import Settings
 from tests.harness import decks
@@ -210,7 +210,11 @@ def overhead() -> None:
             with Service(Path(folder), slots=2, INFILLOPT_SIMULATOR="flow") as service:
                 user = service.user()
                 for options in ({"method": "none"}, optimizer):  # the first pays for the base run
-                    study = local.study.model_copy(update={"optimizer": OptimizerOptions(**options)})
+                    changes = {
+                        "optimizer": OptimizerOptions(**options),
+                        "simulation": SimulationOptions(verify=False),
+                    }
+                    study = local.study.model_copy(update=changes)
                     status = Client(user).submit(StudyFile(study, local.decks))
                     until(lambda status=status: user.status(status.id)["state"] == "finished", 600, every=1)
                 status = Client(user).status(status.id)

@@ -27,7 +27,9 @@ SEEDS = (0, 1, 2)
 
 
 def example(name: str, wells: int | None = None) -> dict[str, Any]:
+    """Methods are compared with the field run to the study's end, as in the paper."""
     study = yaml.safe_load((EXAMPLES / f"{name}.yaml").read_text())
+    study["economics"] |= {"abandon": False, "monthly_field_cost": 0}
     if wells:
         study["wells"] = [{**study["wells"][0], "name": f"N{n + 1}"} for n in range(wells)]
     return {**study, "model": str(EXAMPLES / study["model"])}

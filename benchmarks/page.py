@@ -20,7 +20,7 @@ from cli.study_file import StudyFile
 from reservoir.calendar import month_ends
 from tests.harness import decks
 from tests.harness.browser import browser, new_page, sign_in
-from tests.harness.service import Service, until
+from tests.harness.service import Service
 
 
 def large_study() -> None:
@@ -66,7 +66,7 @@ def exported_deck() -> None:
         ):
             user = service.user()
             study = Client(user).submit(local).id
-            reported = until(lambda: user.status(study)["best"], seconds=900, every=1)["npv"]
+            reported = user.finish(study, seconds=1800)["best"]["npv"]
             zipfile.ZipFile(io.BytesIO(user.get(f"/v1/studies/{study}/deck.zip").content)).extractall(folder)
             [main] = Path(folder).glob("*.DATA")
             subprocess.run(["flow", "--threads-per-process=1", main], check=True, stdout=subprocess.DEVNULL)

@@ -1,4 +1,4 @@
-# A falling oil price, costs that depend on the well, and an economic limit.
+# A falling oil price, costs that depend on the well, and economic limits.
 model: mature/FIELD.DATA
 start: 2020-01-01
 end: 2030-01-01
@@ -10,6 +10,8 @@ economics:
   depth_cost: 250
   layer_cost: 25000
   monthly_well_cost: 6000
+  monthly_field_cost: 20000
+  abandon: true
   max_water_cut: 0.9
   discount_rate: 0.08
 wells:

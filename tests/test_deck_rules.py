@@ -20,7 +20,8 @@ TWO_GROUPS = edited(
     ROOMY, ("'I1' 'G'", "'I1' 'INJ'"), ("COMPDAT", "GRUPTREE\n G PLAT /\n INJ PLAT /\n/\nCOMPDAT")
 )
 INJECTOR = well(name="N2", type="injector", liquid_rate=None, water_rate=50, bhp=300, at=[6, 2])
-P2 = "WELSPECS\n P2 G 5 2 1* OIL /\n/\nCOMPDAT\n P2 5 2 1 3 OPEN 2* 0.2 /\n/\nWCONPROD\n P2 OPEN LRAT 3* 40 1* 80 /\n/\n"
+P2 = "WELSPECS\n P2 G 5 2 1* OIL /\n/\nCOMPDAT\n P2 5 2 1 3 OPEN 2* 0.2 /\n/\n"
+P2 += "WCONPROD\n P2 OPEN LRAT 3* 40 1* 80 /\n/\n"
 HISTORY = "WCONHIST\n P1 OPEN ORAT 300 50 /\n/\nWCONINJH\n I1 WATER OPEN 120 /\n/\n"
 BY_HAND = "WCONPROD\n P1 OPEN LRAT 3* 350 1* 120 /\n/\nWCONINJE\n I1 WATER OPEN RATE 120 1* 210 /\n/\n"
 FORECAST = {"producer_bhp": 120, "injector_bhp": 210}
@@ -301,6 +302,6 @@ def test_skiprest_without_the_restarts_date_is_refused(checked, tmp_path, wheel)
     changes = ("EQUIL\n 2000 200 2100 0", "RESTART\n 'BASE' 2"), ("SCHEDULE\n", "SCHEDULE\nSKIPREST\n")
     files = {"R.DATA": edited(ROOMY, *changes, (" 1 JAN 2021 /\n", "")), "BASE.UNRST": history.read_bytes()}
     with pytest.raises(
-        InputError, match="SKIPREST passes over .* restart on 2021-01-01, but no report step ends then"
+        InputError, match=r"SKIPREST passes over .* restart on 2021-01-01, but no report step ends then"
     ):
         checked(files, start="2021-07-01")

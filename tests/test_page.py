@@ -85,6 +85,12 @@ def test_errors_stand_beside_their_fields(service, user, page):
     assert "write 0.1" in fault_of("Discount rate")
     page.get_by_label("Oil price").fill("400")
     page.get_by_label("Discount rate").fill("0.1")
+    page.get_by_label("Cost of a well").fill("800.000")
+    assert "'800.000' is ambiguous" in fault_of("Cost of a well")
+    page.get_by_label("Cost of a well").fill("800000")
+    page.get_by_label("Open fractions that").fill("0, 0,1, 1")
+    assert "'0,1' is ambiguous" in fault_of("Open fractions that")
+    page.get_by_label("Open fractions that").fill("0,1")
     assert "column (8, 1) has no active cell" in fault_of("Starting column")
 
 
@@ -113,6 +119,10 @@ def test_a_name_stays_text_in_every_view_and_in_the_report_which_opens_offline(s
     shows_name(1)
     assert page.evaluate("Object.keys(Chart.instances).length") == 5
     assert f"OPM Flow {first['simulator']['version']}" in page.inner_text("main")
+    assert all(
+        text in page.inner_text("main") for text in ("discount_rate 0 a year", "With finer time steps")
+    )
+    assert "discounted" not in page.inner_text("main").lower()
     assert (page.errors, page.requests) == ([], [report.as_uri()])
 
 

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 from tests.harness import decks
-from tests.harness.service import infillopt
+from tests.harness.service import INFILLOPT, infillopt
 
 SPSA = {"method": "spsa", "strategy": "simultaneous", "gradients": 2, "max_simulations": 14, "seed": 3}
 
@@ -130,6 +130,20 @@ def test_the_client_commands_submit_follow_and_list_a_study(user, tmp_path):
     assert re.search(rf"{study} +\[red\]s +\S+ +finished", infillopt("list", env=user.env).stdout)
     refused = infillopt("list", env={**user.env, "INFILLOPT_TOKEN": "wrong"})
     assert (refused.returncode, refused.stderr) == (2, "error: the token is not known\n")
+
+
+def test_submit_shows_warnings_before_it_waits(service, user, tmp_path):
+    service.user(admin=True).patch(f"/v1/users/{user.name}", json={"max_slots": 0}).raise_for_status()
+    files = {
+        "study.yaml": yaml.safe_dump(decks.study()),
+        "SMALL.DATA": f"-- {user.name}\n{decks.THREE_PHASE}",
+    }
+    command = [INFILLOPT, "submit", decks.write(tmp_path, files), "--wait"]
+    with subprocess.Popen(command, env=user.env, stderr=subprocess.PIPE, text=True) as waiting:
+        study, warning = waiting.stderr.readline().split()[1], waiting.stderr.readline()
+        user.post(f"/v1/studies/{study}/cancel").raise_for_status()
+        waiting.stderr.read()
+    assert warning.startswith("warning: economics.well_cost: none is given")
 
 
 def test_the_readmes_curl_lines_work(service):

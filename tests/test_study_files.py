@@ -45,6 +45,7 @@ def read(tmp_path):
         CLEAN.replace("800000", "8e5"),
         CLEAN.replace("800000", "800_000"),
         CLEAN.replace("0.1", "10 %"),
+        CLEAN.replace("0.1", "0.100").replace("[3, 5]", "[3,5]").replace("400", "400.00"),
         CLEAN.replace("[3, 5]", "[03, 5.0]"),
         CLEAN.replace("SMALL.DATA", "[SMALL.DATA]"),
     ],
@@ -88,6 +89,14 @@ def test_a_name_stays_as_typed(read, name):
         ("2023-03-31", "2023", "end: '2023' is not a date"),
         ("0.1", "10", "economics.discount_rate: 10 would be 1000 % a year.* write 0.1"),
         ("800000", "800,000", "economics.well_cost: '800,000' is ambiguous"),
+        ("800000", "800.000", "economics.well_cost: '800.000' is ambiguous; write 800000 or 800"),
+        ("800000", "812.345", "economics.well_cost: '812.345' is ambiguous; write 812345 or 812.3450"),
+        ("800000", "1.200.000", "economics.well_cost: '1.200.000' is ambiguous"),
+        ("80, bhp", "1.500, bhp", r"wells\[0\].liquid_rate: '1.500' is ambiguous"),
+        ("wells:", "optimizer: {max_simulations: 1.000}\nwells:", "max_simulations: '1.000' is ambiguous"),
+        ("400", "[20,5, 21,5]", "line 5: '20,5' in this list is ambiguous"),
+        ("400", "[1,000]", "line 5: '1,000' in this list is ambiguous"),
+        ("at: [3, 5]", "completion: [1, 0,1]", "line 9: '0,1' in this list is ambiguous"),
         ("400", "cheap", "economics.oil_price: must be a number, not 'cheap'"),
         ("400", "nan", "economics.oil_price: must be a finite number"),
         ("400", "", "economics.oil_price: must be a valid number, but is empty"),
@@ -118,3 +127,8 @@ def test_bad_input_is_refused_with_its_key_and_cause(read, old, new, message):
 def test_a_tab_among_spaces_is_named_as_the_cause(read):
     with pytest.raises(InputError, match="line 6: is indented with a tab"):
         read(CLEAN.replace("  well_cost", "\twell_cost"))
+
+
+@pytest.mark.parametrize(("text", "price"), [("65.375", 65.375), ("[440,430,400]", (440, 430, 400))])
+def test_a_price_that_can_mean_one_thing_only_is_read(read, text, price):
+    assert read(CLEAN.replace("400", text)).economics.oil_price == price

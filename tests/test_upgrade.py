@@ -46,7 +46,7 @@ def test_the_key_of_an_order_stays_what_users_caches_hold():
         wells=[new],
         time_limit=600,
     )
-    assert order.key == "KEY"
+    assert order.key == "ca1b88b6b7e674c9c1ac92928e03df75a819a51d5ae8c0b0be6e00f5f9f730bb"
 
 
 def test_a_replay_refuses_stored_plans_that_spsa_did_not_draw():

@@ -7,6 +7,7 @@ from functools import partial
 
 from sqlalchemy.orm import Session
 
+from reservoir.cautions import study_cautions
 from reservoir.choice import preference
 from reservoir.flow_log import first_mentions
 from reservoir.remarks import by_realisation
@@ -55,6 +56,8 @@ def enter_bases(session: Session, study: StudyRow, setting: Setting, orders: Seq
     baselines = [base.baseline for base in bases if base.baseline]
     realisations.set_bases(session, study.id, keys)
     valuation = Valuation(setting, bases, partial(blobs.read, session))
+    if study.cache_version:  # an earlier release, which knew less of the deck, checked the study
+        study.study_warnings = study_cautions(setting)
     study.cache_version = RECIPE
     study.base_npv, study.base_abandoned_on = valuation.base_npv, valuation.base_abandoned_on
     study.reservoir = _mean_state(session, orders[0].deck, baselines)

@@ -187,7 +187,7 @@ class Valued(NamedTuple):
         return self.npv - self.base_npv
 
 
-def value(main, document, simulator, scratch, repeats=1, restarted=False):
+def value(main, document, simulator, scratch, restarted=False):
     """Value a study's own plan with the reservoir package alone."""
     deck = read(main, scratch)
     setting = Setting(validate(Study, document), [take_in(deck, [simulator], scratch)])
@@ -198,8 +198,7 @@ def value(main, document, simulator, scratch, repeats=1, restarted=False):
     base = run_base(simulation)
     wells = setting.study.wells
     plan = tuple(Placement(name=w.name, at=w.at, completion=setting.completion(w)) for w in wells)
-    for _ in range(repeats):
-        outcome = simulation.run_plan(setting.new_wells(plan, 0), base.history if restarted else None)
+    outcome = simulation.run_plan(setting.new_wells(plan, 0), base.history if restarted else None)
     product = product_of(base)
     valuation = Valuation(setting, [product.outcome], lambda digest: product.files[digest].read_bytes())
     return Valued(setting, simulation, base, outcome, valuation, plan)

@@ -10,7 +10,6 @@ import psutil
 from reservoir.simulators import installed_simulators
 from study.settings import Settings
 
-
 # With these options, every run of a plan is one of the study's evaluations.
 NO_CHECKS = {"restart": False, "verify": False}
 
