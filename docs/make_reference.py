@@ -21,7 +21,8 @@ A study is YAML or JSON. Dates may be `2020-01-31` or `31 JAN 2020`. What could 
 
 NPV is the sum, over the calendar months from `start` to `end`, of each month's income less its costs, divided by
 (1 + `discount_rate`) ^ (days from `start` to the month's end / 365); less the cost of drilling the new wells.
-With `abandon`, the sum stops where it is highest. Flow's cumulative volumes are interpolated linearly to the ends of the months.
+With `abandon`, the sum stops where it is highest.
+Flow's cumulative volumes are interpolated linearly to the ends of the months.
 The *increment*, which is maximised, is the NPV less that without new wells.
 
 An amount *by year* is a mapping of calendar years, `{2020: 440, 2025: 400}`, or a list with one for each year
