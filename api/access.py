@@ -8,7 +8,7 @@ from typing import Annotated
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
-from reservoir.simulators import Simulator, installed_simulators
+from reservoir.simulator.engines import Simulator, installed_simulators
 from store import users
 from store.database import Database
 from store.tables import UserRow

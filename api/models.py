@@ -20,8 +20,8 @@ from reservoir.deck.archive import open_upload
 from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
 from reservoir.deck.sources import Upload
-from reservoir.folders import scratch_folder
-from reservoir.intake import take_in
+from reservoir.model.intake import take_in
+from runtime.folders import scratch_folder
 from store import models
 from store.tables import ModelRow, UserRow
 from study.digest import digest_of

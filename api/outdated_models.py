@@ -8,9 +8,9 @@ from uuid import UUID
 
 from api.access import Service
 from reservoir.deck.deck import Deck
-from reservoir.folders import scratch_folder
-from reservoir.intake import take_in
-from reservoir.model import Model
+from reservoir.model.intake import take_in
+from reservoir.model.model import Model
+from runtime.folders import scratch_folder
 from store import models
 from store.database import UNAVAILABLE
 from store.tables import ModelRow

@@ -13,7 +13,7 @@ from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
 from store.database import UNAVAILABLE
-from study.errors import Fault, InputError, SetupError
+from study.errors import InputError, InputIssue, SetupError
 from study.validation import key_path
 
 log = logging.getLogger(__name__)
@@ -55,7 +55,7 @@ def answer_errors_with_problems(app: FastAPI) -> None:
 
 def _answer(_: Request, error: Exception) -> JSONResponse:
     if isinstance(error, RequestValidationError):
-        error = InputError(*(Fault(key_path(each["loc"][1:]), each["msg"]) for each in error.errors()))
+        error = InputError(*(InputIssue(key_path(each["loc"][1:]), each["msg"]) for each in error.errors()))
     if isinstance(error, InputError):
         return _problem(422, str(error), faults=error.faults)
     if isinstance(error, HTTPException):
@@ -71,7 +71,7 @@ def _answer(_: Request, error: Exception) -> JSONResponse:
 
 
 def _problem(
-    status: int, detail: str, *, faults: Iterable[Fault] = (), headers: Mapping[str, str] | None = None
+    status: int, detail: str, *, faults: Iterable[InputIssue] = (), headers: Mapping[str, str] | None = None
 ) -> JSONResponse:
     errors = [KeyFault(key=_encodable(fault.where), cause=_encodable(fault.cause)) for fault in faults]
     problem = Problem(

@@ -7,13 +7,13 @@ from fastapi import APIRouter, Depends
 
 from api.access import Caller, TheService
 from api.bodies import described, json_body
-from api.findings import Findings, Realisation
 from api.models import ModelDescription, find_model
 from api.paging import Page, Paging
 from api.problems import problems
 from api.studies import find_study
-from reservoir.analysis import layer_map
-from reservoir.model import Model
+from api.study_results import Realisation, StudyResults
+from reservoir.model.model import Model
+from reservoir.reporting.analysis import layer_map
 from store import evaluations, studies
 from study.analysis import Analysis, ColumnMap, NewPrices, Point, Revaluation
 
@@ -26,7 +26,7 @@ def get_model_map(model_id: UUID, service: TheService, caller: Caller) -> Column
     with service.database.transaction() as session:
         model = find_model(session, caller, model_id)
         study = studies.latest_with_base(session, caller, model.id)
-        return Findings(session, study).map() if study else layer_map(Model.unpack(model))
+        return StudyResults(session, study).map() if study else layer_map(Model.unpack(model))
 
 
 @router.get("/studies/{study_id}/model")
@@ -36,7 +36,7 @@ def get_study_model(
     """What was understood of the study's deck."""
     with service.database.reading() as session:
         return ModelDescription.of(
-            Findings(session, find_study(session, caller, study_id)).model(realisation)
+            StudyResults(session, find_study(session, caller, study_id)).model(realisation)
         )
 
 
@@ -44,7 +44,7 @@ def get_study_model(
 def get_oil_map(study_id: UUID, service: TheService, caller: Caller) -> ColumnMap:
     """The oil in each column on the day the new wells open."""
     with service.database.transaction() as session:
-        return Findings(session, find_study(session, caller, study_id)).map()
+        return StudyResults(session, find_study(session, caller, study_id)).map()
 
 
 @router.get("/studies/{study_id}/points")
@@ -61,7 +61,7 @@ def list_points(study_id: UUID, service: TheService, caller: Caller, paging: Pag
 def get_analysis(study_id: UUID, service: TheService, caller: Caller) -> Analysis:
     """Where the best plan's gain comes from, and the forecasts with and without it."""
     with service.database.transaction() as session:
-        return Findings(session, find_study(session, caller, study_id)).analysis()
+        return StudyResults(session, find_study(session, caller, study_id)).analysis()
 
 
 @router.post(
@@ -77,4 +77,4 @@ def revalue_study(
 ) -> Revaluation:
     """Value the study's plans at other prices, from their stored volumes. It runs nothing and changes nothing."""
     with service.database.transaction() as session:
-        return Findings(session, find_study(session, caller, study_id)).revaluation(change)
+        return StudyResults(session, find_study(session, caller, study_id)).revaluation(change)

@@ -13,15 +13,15 @@ from api.bodies import described, json_body
 from api.outdated_models import bring_up_to_date
 from api.paging import Page, Paging
 from api.problems import problems
-from reservoir.cautions import study_cautions
-from reservoir.checks import check
-from reservoir.model import Model
-from reservoir.setting import Setting
+from reservoir.model.model import Model
+from reservoir.planning.checks import check
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.study_warnings import study_warnings
 from store import evaluations, models, realisations, studies
 from store.tables import ModelRow, StudyRow, UserRow
 from study.continuation import Continuation, continued
 from study.document import Study
-from study.errors import Fault, InputError
+from study.errors import InputError, InputIssue
 from study.status import State, Status
 
 log = logging.getLogger(__name__)
@@ -157,7 +157,9 @@ def _named_models(session: Session, caller: UserRow, study: Study) -> list[Model
             found.append(model)
         else:
             key = f"model[{index}]" if len(study.models) > 1 else "model"
-            faults.append(Fault(key, f"you have no model with the id {name!r}; POST /v1/models gives one"))
+            faults.append(
+                InputIssue(key, f"you have no model with the id {name!r}; POST /v1/models gives one")
+            )
     if faults:
         raise InputError(*faults)
     return found
@@ -179,14 +181,14 @@ def _queue(
     )
     study = study.of_models([str(row.id) for row in rows], [row.name for row in rows])
     study = study.model_copy(update={"name": study.name or rows[0].name})
-    setting = Setting(study, list(map(Model.unpack, rows)))
-    check(setting)
+    resolved = ResolvedStudy(study, list(map(Model.unpack, rows)))
+    check(resolved)
     row = studies.add(
         session,
         owner,
         study,
         pool=service.settings.pool,
-        warnings=study_cautions(setting),
+        warnings=study_warnings(resolved),
         idempotency_key=key or None,
         continues=continues,
     )

@@ -23,10 +23,10 @@ import numpy as np
 import yaml
 
 from benchmarks.report import Figures, measure, run_parts
-from reservoir.flow import Flow
-from reservoir.intake import take_in
-from reservoir.simulation import Simulation
-from reservoir.simulators import Simulator, installed_simulators
+from reservoir.model.intake import take_in
+from reservoir.simulation.simulation import Simulation
+from reservoir.simulator.engines import Simulator, installed_simulators
+from reservoir.simulator.flow import Flow
 from study.errors import InputError, SimulationError
 from study.settings import Settings
 from tests.harness import decks, traps
@@ -116,9 +116,9 @@ def restart() -> None:
         study = {**traps.TRAPS["abandon"].study, "model": "mature", "wells": wells}
         with tempfile.TemporaryDirectory() as folder:
             valued = decks.value(decks.EXAMPLES / "mature/FIELD.DATA", study, simulator, Path(folder))
-            usual, new = valued.simulation, valued.setting.new_wells(valued.plan, 0)
+            usual, new = valued.simulation, valued.resolved.new_wells(valued.plan, 0)
             steps = {"max_step_days": valued.base.longest_step, "step_parts": 4}
-            finer = replace(usual, order=usual.order.model_copy(update=steps))
+            finer = replace(usual, request=usual.request.model_copy(update=steps))
             runs = {
                 "full": partial(usual.run_plan, new, None),
                 "restarted": partial(usual.run_plan, new, valued.base.history),

@@ -6,25 +6,25 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from cli.services import as_role
-from reservoir.calendar import month_ends
-from reservoir.simulators import installed_simulators
-from study.simulation import Order, Outcome, Volumes
-from worker.bench import Bench, Product
-from worker.node import run_worker
+from reservoir.simulator.engines import installed_simulators
+from study.months import month_ends
+from study.simulation import Outcome, SimulationRequest, Volumes
+from worker.execution.node import run_worker
+from worker.execution.runner import RunOutput, SimulationRunner
 
 
-class InstantStandIn(Bench):
+class InstantStandIn(SimulationRunner):
     @contextmanager
-    def run(self, order: Order, is_unwanted: Callable[[], bool]) -> Iterator[Product]:
-        if not order.wells:
-            with super().run(order, is_unwanted) as product:
-                yield product
+    def run(self, request: SimulationRequest, is_unwanted: Callable[[], bool]) -> Iterator[RunOutput]:
+        if not request.wells:
+            with super().run(request, is_unwanted) as output:
+                yield output
             return
-        chance = random.Random(order.key)
-        days = tuple((edge - order.start).days for edge in month_ends(order.start, order.end))
+        chance = random.Random(request.key)
+        days = tuple((edge - request.start).days for edge in month_ends(request.start, request.end))
         oil, gas, water, injected = (tuple(chance.random() for _ in days) for _ in range(4))
         volumes = Volumes(days=days, oil=oil, gas=gas, water=water, injected=injected)
-        yield Product(Outcome(volumes=volumes), {})
+        yield RunOutput(Outcome(volumes=volumes), {})
 
 
 if __name__ == "__main__":

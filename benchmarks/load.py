@@ -22,8 +22,8 @@ from sqlalchemy import text
 from benchmarks.report import Figures, measure, run_parts
 from cli.client import Client
 from cli.study_file import StudyFile
-from reservoir.flow import Flow
-from reservoir.simulators import Launch, installed_simulators
+from reservoir.simulator.engines import Launch, installed_simulators
+from reservoir.simulator.flow import Flow
 from study.options import OptimizerOptions, SimulationOptions
 from study.plan import PLAN
 from study.settings import Settings
@@ -244,7 +244,7 @@ def _bare_pool(local: StudyFile, plans: list[Any], scratch: Path) -> float:
     launches: list[tuple[Launch, Path]] = []
     with patch.object(Flow, "run_command", lambda _, *launch: launches.append(launch) or (0, "")):
         for plan in plans:
-            wells = valued.setting.new_wells(PLAN.validate_python(plan), 0)
+            wells = valued.resolved.new_wells(PLAN.validate_python(plan), 0)
             valued.simulation.run(valued.simulation.case.plan_run(wells, restarted=True), valued.base.history)
 
     def run(launch: Launch, folder: Path) -> None:

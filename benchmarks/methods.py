@@ -14,8 +14,8 @@ import yaml
 from benchmarks import fields
 from benchmarks.objective import Objective
 from benchmarks.report import OUT, Figures, measure, run_parts
-from optimizer.guided.candidates import Plans
-from optimizer.ledger import Ledger
+from optimizer.history import TrialHistory
+from optimizer.methods.guided.candidates import Plans
 from optimizer.protocol import Step
 from optimizer.search import search
 from optimizer.start import starting_plan
@@ -145,7 +145,9 @@ def choosing() -> None:
         space = landscapes.space(
             *[None] * 10, grid=grid, oil=random.uniform(0.2, 0.8, grid).astype(np.float32)
         )
-        method = search(space, OptimizerOptions(strategy="simultaneous", max_simulations=2000), Ledger())
+        method = search(
+            space, OptimizerOptions(strategy="simultaneous", max_simulations=2000), TrialHistory()
+        )
         next(method)
         known = Plans(random.integers(200, size=(999, 10, 2)), random.random((999, 10, 20)).round(2))
         plans = [starting_plan(space), *(known.plan(row, space) for row in range(known.size))]

@@ -1,6 +1,6 @@
 """A study's objective on real Flow, without the service, so that other optimisers can call it too.
 
-It goes through the service's own code for orders, simulations and NPV. Every result is kept in
+It goes through the service's own code for requests, simulations and NPV. Every result is kept in
 benchmarks/out, which makes a benchmark resumable and lets methods share simulations.
 """
 
@@ -17,42 +17,42 @@ from typing import Any, NamedTuple
 from benchmarks.report import OUT
 from cli.commands.options import cores
 from cli.local_deck import LocalDeck
-from optimizer.ledger import Ledger
-from optimizer.protocol import Evaluated, Pair, Trial
-from reservoir.base_run import run_base
-from reservoir.checks import check
+from optimizer.history import TrialHistory
+from optimizer.protocol import Evaluated, EvaluationRequest, Trial
+from optimizer.replay import Replay
 from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
-from reservoir.flow import Flow
-from reservoir.folders import locked, scratch_folder
-from reservoir.intake import take_in
-from reservoir.setting import Setting
-from reservoir.simulation import Simulation
-from reservoir.simulators import Simulator, installed_simulators
-from reservoir.state import ReservoirState
-from reservoir.valuation import Valuation
+from reservoir.economics.valuation import Valuation
+from reservoir.model.intake import take_in
+from reservoir.model.state import ReservoirState
+from reservoir.planning.checks import check
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.simulation.base_run import run_base
+from reservoir.simulation.simulation import Simulation
+from reservoir.simulator.engines import Simulator, installed_simulators
+from reservoir.simulator.flow import Flow
+from runtime.folders import locked, scratch_folder
 from study.document import Study
 from study.errors import SimulationError
 from study.options import OptimizerOptions
 from study.plan import Plan
 from study.settings import Settings
-from study.simulation import RECIPE, NewWell, Outcome
+from study.simulation import CACHE_VERSION, NewWell, Outcome
 from study.status import StopReason
-from worker.bench import product_of
-from worker.orders import base_order
-from worker.problem import ledger_of, space_of
-from worker.replay import Replay
+from worker.execution.runner import output_of
+from worker.orchestration.requests import base_request
+from worker.orchestration.search_space import empty_history, search_space
 
 
 class Course(NamedTuple):
     batches: list[list[Evaluated]]
-    ledger: Ledger
+    history: TrialHistory
     iterations: int
 
     @property
     def trials(self) -> list[Trial]:
         """One for each simulation."""
-        return [self.ledger.trial(each.pair.plan) for batch in self.batches for each in batch]
+        return [self.history.trial(each.pair.plan) for batch in self.batches for each in batch]
 
 
 class Objective:
@@ -60,32 +60,34 @@ class Objective:
         study = Study.model_validate(document)
         [simulator] = installed_simulators(Settings.model_validate({"simulator": engine}))
         self._realisations = [_Realisation(study, Path(path), simulator) for path in study.models]
-        self.setting = Setting(study, [each.model for each in self._realisations])
-        check(self.setting)
+        self.resolved = ResolvedStudy(study, [each.model for each in self._realisations])
+        check(self.resolved)
         states = {each.base.baseline.state: each.state for each in self._realisations}
         self.valuation = Valuation(
-            self.setting, [each.base for each in self._realisations], states.__getitem__
+            self.resolved, [each.base for each in self._realisations], states.__getitem__
         )
         self.state = ReservoirState.mean(ReservoirState.load(each.state) for each in self._realisations)
-        self.space = space_of(self.setting, self.state)
+        self.space = search_space(self.resolved, self.state)
         self.base_npv = self.valuation.base_npv
 
     def trials(self, plans: Sequence[Plan]) -> list[Trial]:
-        ledger = ledger_of(self.setting.study)
-        ledger.enter(self._evaluate([pair for plan in dict.fromkeys(plans) for pair in ledger.missing(plan)]))
-        return list(map(ledger.trial, plans))
+        history = empty_history(self.resolved.study)
+        history.enter(
+            self._evaluate([pair for plan in dict.fromkeys(plans) for pair in history.missing(plan)])
+        )
+        return list(map(history.trial, plans))
 
     def optimise(self, **options: object) -> Course:
-        ledger, batches = ledger_of(self.setting.study), []
-        replay = Replay(self.space, OptimizerOptions.model_validate(options), ledger, self.base_npv)
+        history, batches = empty_history(self.resolved.study), []
+        replay = Replay(self.space, OptimizerOptions.model_validate(options), history, self.base_npv)
         while not isinstance(upcoming := replay.upcoming(), StopReason):
             batches.append(self._evaluate(upcoming[1]))
             replay.tell(replay.batches, batches[-1])
-        return Course(batches, ledger, replay.steps)
+        return Course(batches, history, replay.steps)
 
-    def _evaluate(self, pairs: Sequence[Pair]) -> list[Evaluated]:
-        def evaluate(pair: Pair) -> Evaluated:
-            outcome = self._realisations[pair.realisation].outcome(self.setting.new_wells(*pair))
+    def _evaluate(self, pairs: Sequence[EvaluationRequest]) -> list[Evaluated]:
+        def evaluate(pair: EvaluationRequest) -> Evaluated:
+            outcome = self._realisations[pair.realisation].outcome(self.resolved.new_wells(*pair))
             if outcome is None:
                 return Evaluated(pair, None)
             increment = self.valuation.npv(*pair, outcome) - self.valuation.base_npvs[pair.realisation]
@@ -99,7 +101,7 @@ class _Realisation:
     def __init__(self, study: Study, main: Path, simulator: Simulator) -> None:
         self._study, self._simulator, local = study, simulator, LocalDeck(main)
         digest = hashlib.sha256(
-            f"{RECIPE} {simulator.id} {study.start} {study.end} {local.digests()}".encode()
+            f"{CACHE_VERSION} {simulator.id} {study.start} {study.end} {local.digests()}".encode()
         )
         self._folder = OUT.resolve() / f"{main.stem}-{digest.hexdigest()[:12]}"
         (self._folder / "results").mkdir(parents=True, exist_ok=True)
@@ -126,8 +128,8 @@ class _Realisation:
         return stored and Outcome.model_validate(stored)
 
     def _simulation(self, scratch: Path) -> Simulation:
-        order = base_order(Setting(self._study, [self.model]), "", self._simulator.id)
-        return Simulation(order, self._deck, Flow(self._simulator, order.time_limit), scratch)
+        request = base_request(ResolvedStudy(self._study, [self.model]), "", self._simulator.id)
+        return Simulation(request, self._deck, Flow(self._simulator, request.time_limit), scratch)
 
     def _run_base(self, local: LocalDeck) -> None:
         folder = self._folder / "deck"
@@ -137,7 +139,7 @@ class _Realisation:
         with scratch_folder(OUT.resolve()) as scratch:
             self.model = take_in(self._deck, [self._simulator], scratch)
             base = run_base(self._simulation(scratch))
-            kept = (self.model, product_of(base).outcome, base.state.read_bytes())
+            kept = (self.model, output_of(base).outcome, base.state.read_bytes())
             if base.history:
                 base.history.rename(self._folder / "history.UNRST")
         (self._folder / "base.pickle").write_bytes(pickle.dumps(kept))

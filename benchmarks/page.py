@@ -17,7 +17,7 @@ from benchmarks.load import done, submit
 from benchmarks.report import Figures, measure, run_parts
 from cli.client import Client
 from cli.study_file import StudyFile
-from reservoir.calendar import month_ends
+from study.months import month_ends
 from tests.harness import decks
 from tests.harness.browser import browser, new_page, sign_in
 from tests.harness.service import Service

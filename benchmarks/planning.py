@@ -19,10 +19,10 @@ WELL_COSTS = (6e6, 8e6, 12e6)
 
 
 def _figures(course: Course) -> Figures:
-    best = course.ledger.best
+    best = course.history.best
     return {
         "value": (best.value or 0) / 1e6,
-        "simulations": course.ledger.spent,
+        "simulations": course.history.spent,
         "wells": len(best.plan),
         "best": [(well.at, well.completion) for well in best.plan],
     }
@@ -36,7 +36,7 @@ def _for_the_first_alone(document: dict[str, Any], seed: int) -> Figures:
     course = Objective({**document, "model": document["model"][0]}, "flow").optimise(
         max_simulations=PLANS, seed=seed
     )
-    [on_all] = Objective(document, "flow").trials([course.ledger.best.plan])
+    [on_all] = Objective(document, "flow").trials([course.history.best.plan])
     return {**_figures(course), "value on all": (on_all.value or 0) / 1e6}
 
 

@@ -7,8 +7,8 @@ import optuna
 from cmaes import CMA
 
 from benchmarks.objective import Objective
+from optimizer.methods.scaling import Scaling
 from optimizer.protocol import Trial
-from optimizer.scaling import Scaling
 from optimizer.start import starting_plan
 from study.plan import Placement
 

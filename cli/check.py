@@ -8,16 +8,16 @@ from rich.table import Table
 
 from cli.display import console, show_remarks
 from cli.study_file import StudyFile
-from reservoir.cautions import study_cautions
-from reservoir.checks import check
-from reservoir.choice import needs_gas
 from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
-from reservoir.intake import take_in
-from reservoir.npv import changes, priced_units
-from reservoir.setting import Setting
-from reservoir.simulators import installed_simulators
-from reservoir.sites import Sites
+from reservoir.economics.cash_flow import changes, priced_units
+from reservoir.model.intake import take_in
+from reservoir.planning.checks import check
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.sites import Sites
+from reservoir.reporting.study_warnings import study_warnings
+from reservoir.simulator.engines import installed_simulators
+from reservoir.simulator.selection import needs_gas
 from study.risk import in_words
 from study.settings import read_settings
 from study.units import UNITS
@@ -30,21 +30,21 @@ def check_study(path: Path) -> None:
         with local.study.about_realisation(index), tempfile.TemporaryDirectory() as scratch:
             (folder := Path(scratch, "deck")).mkdir()
             models.append(take_in(Deck.read(Reader(deck.source, folder), folder), simulators, Path(scratch)))
-    setting = Setting(local.study, models)
-    check(setting)
+    resolved = ResolvedStudy(local.study, models)
+    check(resolved)
     lines = Table.grid(padding=(0, 2))
     lines.add_column(style="bold")
     for name, deck in zip(local.study.models, local.decks, strict=True):
         lines.add_row("deck", f"{name}, in {len(deck.files)} file{'s' * (len(deck.files) > 1)}")
     for part in (_of_deck, _of_forecast, _of_wells, _of_economics, _of_search):
-        for row in part(setting):
+        for row in part(resolved):
             lines.add_row(*row)
     console().print(lines)
-    show_remarks(setting.model.facts.passed_over, study_cautions(setting))
+    show_remarks(resolved.model.facts.passed_over, study_warnings(resolved))
 
 
-def _of_deck(setting: Setting) -> Iterator[tuple[str, str]]:
-    facts = setting.model.facts
+def _of_deck(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
+    facts = resolved.model.facts
     units = UNITS[facts.units]
     yield "grid", f"{' x '.join(map(str, facts.grid))}, with {facts.active_cells:,} active cells"
     yield "phases", ", ".join(facts.phases)
@@ -56,8 +56,8 @@ def _of_deck(setting: Setting) -> Iterator[tuple[str, str]]:
     yield "simulator", f"{facts.simulator}, since {facts.simulator_reason}{cure}"
 
 
-def _of_forecast(setting: Setting) -> Iterator[tuple[str, str]]:
-    forecast, unit = setting.study.forecast, UNITS[setting.model.facts.units].pressure
+def _of_forecast(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
+    forecast, unit = resolved.study.forecast, UNITS[resolved.model.facts.units].pressure
     if forecast.producer_bhp:
         yield (
             "old producers",
@@ -67,13 +67,13 @@ def _of_forecast(setting: Setting) -> Iterator[tuple[str, str]]:
         yield "old producers", f"are shut above {100 * forecast.max_water_cut:g} % water"
     if forecast.injector_bhp:
         yield "old injectors", f"on history control hold their rate up to {forecast.injector_bhp:g} {unit}"
-    if days := setting.study.simulation.max_step_days:
+    if days := resolved.study.simulation.max_step_days:
         yield "time steps", f"at most {days:g} days after start"
 
 
-def _of_wells(setting: Setting) -> Iterator[tuple[str, str]]:
-    constraints, units, sites = setting.study.constraints, UNITS[setting.model.facts.units], Sites(setting)
-    for well in setting.study.wells:
+def _of_wells(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
+    constraints, units, sites = resolved.study.constraints, UNITS[resolved.model.facts.units], Sites(resolved)
+    for well in resolved.study.wells:
         parts = [f"{'optional ' * well.optional}{well.type}"]
         parts += [f"{key} {rate:g} {units.liquid}/{units.time}" for key, rate in well.rates.items()]
         if well.bhp:
@@ -86,18 +86,18 @@ def _of_wells(setting: Setting) -> Iterator[tuple[str, str]]:
         parts += [
             f"{key} {value:g}" for key, value in (("uptime", well.uptime), ("skin", well.skin)) if value
         ]
-        group = setting.group(well, setting.models[0])
-        limits = setting.models[0].rules.limits_on(group)
+        group = resolved.group(well, resolved.models[0])
+        limits = resolved.models[0].rules.limits_on(group)
         parts.append(f"in group {group}" + (f" (under {limits})" if limits else ""))
         if well.cost is not None:
             parts.append(f"cost {well.cost:,.15g}")
-        parts.append(f"layers {setting.layers(well).start + 1} to {setting.layers(well).stop}")
+        parts.append(f"layers {resolved.layers(well).start + 1} to {resolved.layers(well).stop}")
         start = f"starts at {well.at}" if well.at else "starts from the remaining-oil map"
         yield (
             f"new well {well.name}",
             f"{', '.join(parts)}; {start}; {sites.open_columns(well).sum():,} columns are open to it",
         )
-    active = setting.model.active.any(axis=2)
+    active = resolved.model.active.any(axis=2)
     for key, allowed in sites.allowed_by.items():
         spacing = f"{constraints.min_spacing:g} {units.length}; " if key.endswith("spacing") else ""
         yield (
@@ -110,10 +110,13 @@ def _of_wells(setting: Setting) -> Iterator[tuple[str, str]]:
         yield "zones", ", ".join(f"layers {first} to {last}" for first, last in constraints.zones)
 
 
-def _of_economics(setting: Setting) -> Iterator[tuple[str, str]]:
-    economics, facts = setting.study.economics, setting.model.facts
-    beyond = "; past the schedule, wells keep their last control" if setting.end > facts.last_day else ""
-    yield "valued", f"{setting.start} to {setting.end}, {(setting.end - setting.start).days:,} days{beyond}"
+def _of_economics(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
+    economics, facts = resolved.study.economics, resolved.model.facts
+    beyond = "; past the schedule, wells keep their last control" if resolved.end > facts.last_day else ""
+    yield (
+        "valued",
+        f"{resolved.start} to {resolved.end}, {(resolved.end - resolved.start).days:,} days{beyond}",
+    )
     liquid, gas = priced_units(economics, facts.units)
     for name, amount, unit in (
         ("oil price", economics.oil_price, liquid),
@@ -127,7 +130,7 @@ def _of_economics(setting: Setting) -> Iterator[tuple[str, str]]:
         ("field cost", economics.monthly_field_cost or None, "month"),
     ):
         if amount is not None:
-            (_, first), *later = changes(amount, setting.start).items()
+            (_, first), *later = changes(amount, resolved.start).items()
             yield (
                 name,
                 f"{first:,.15g} per {unit}" + "".join(f"; {each:,.15g} from {day}" for day, each in later),
@@ -138,8 +141,8 @@ def _of_economics(setting: Setting) -> Iterator[tuple[str, str]]:
     yield "discount rate", f"{100 * economics.discount_rate:g} % a year"
 
 
-def _of_search(setting: Setting) -> Iterator[tuple[str, str]]:
-    study = setting.study
+def _of_search(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
+    study = resolved.study
     if len(study.models) > 1:
         yield "risk", f"{in_words(study.risk)}, over {len(study.models)} realisations"
     optimizer = study.optimizer

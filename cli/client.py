@@ -12,7 +12,7 @@ import httpx
 
 from cli.study_file import StudyFile
 from study.analysis import NewPrices, Revaluation
-from study.errors import Fault, InputError, SetupError
+from study.errors import InputError, InputIssue, SetupError
 from study.settings import read_settings
 from study.status import Status
 
@@ -106,8 +106,8 @@ class Client:
         )
         if response.is_server_error:
             raise (SetupError if response.status_code == 500 else Unreachable)(problem["detail"])
-        faults = [Fault(fault["key"], fault["cause"]) for fault in problem.get("errors", ())]
-        raise InputError(*faults or [Fault("", problem["detail"])])
+        faults = [InputIssue(fault["key"], fault["cause"]) for fault in problem.get("errors", ())]
+        raise InputError(*faults or [InputIssue("", problem["detail"])])
 
 
 def whole_id(start: str, known: Callable[[], Iterable[UUID]]) -> UUID:

@@ -16,7 +16,7 @@ from cli.run_pool import pool_for
 from cli.services import services
 from cli.stack import local_stack
 from cli.study_file import StudyFile
-from reservoir.simulators import installed_simulators
+from reservoir.simulator.engines import installed_simulators
 from store import studies, users
 from store.database import Database
 from study.settings import Settings, read_settings

@@ -22,7 +22,7 @@ def new_prices(changes: Sequence[str]) -> NewPrices:
 def revalue_locally(study: str, change: NewPrices) -> Revaluation:
     """Straight from the database that `infillopt run` uses."""
     # Imported here, since a machine that is only a client may lack what these need.
-    from api.findings import Findings
+    from api.study_results import StudyResults
     from cli.services import transaction
     from store import studies
 
@@ -31,4 +31,4 @@ def revalue_locally(study: str, change: NewPrices) -> Revaluation:
         row = valued.get(whole_id(study, lambda: valued))
         if row is None:
             raise InputError.at(study, "is no study on this machine that has valued a plan")
-        return Findings(session, row).revaluation(change)
+        return StudyResults(session, row).revaluation(change)

@@ -7,7 +7,7 @@ from contextlib import ExitStack, closing, contextmanager
 
 from sqlalchemy.orm import Session
 
-from cli.embedded.tenancy import embedded_servers
+from cli.embedded.lifetime import embedded_servers
 from cli.logs import log_as_json
 from migrations import schema
 from store.database import UNAVAILABLE, Database

@@ -11,11 +11,11 @@ from typing import IO
 
 import httpx
 
-from cli.embedded.tenancy import revive_keeper
+from cli.embedded.lifetime import revive_supervisor
 from cli.logs import log_as_json
 from cli.services import services
-from reservoir.process import Tethered
-from reservoir.simulators import installed_simulators
+from reservoir.simulator.engines import installed_simulators
+from runtime.process import SupervisedProcess
 from study.errors import InputError, SetupError
 from study.settings import Settings, read_settings
 
@@ -35,12 +35,12 @@ class Stack:
         self._commands = {"api": ["api", *listen], "orchestrator": ["orchestrator"]}
         if slots:
             self._commands["worker"] = ["worker", f"--slots={slots}"]
-        self._running: dict[str, Tethered] = {}
+        self._running: dict[str, SupervisedProcess] = {}
 
     def supervise(self) -> None:
         """Start each role that is not running, unless it ended with an error of its own."""
         if self._is_embedded:
-            revive_keeper(self._settings.data_dir)
+            revive_supervisor(self._settings.data_dir)
         for role, command in self._commands.items():
             if process := self._running.get(role):
                 status = process.wait(0)
@@ -50,7 +50,7 @@ class Stack:
                 if status in (1, 2):
                     raise SetupError(f"the {role} ended with status {status}{self._last_output()}")
                 log.warning("starting the %s again", role)
-            self._running[role] = Tethered(
+            self._running[role] = SupervisedProcess(
                 [sys.executable, "-P", "-m", "cli", *command],
                 output=self._output,
                 environment=self._environment(),

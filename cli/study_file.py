@@ -12,7 +12,7 @@ import yaml
 from cli.local_deck import LocalDeck, deck_paths
 from reservoir.deck.text import encoding_of
 from study.document import MAX_STUDY_BYTES, Study
-from study.errors import Fault, InputError
+from study.errors import InputError, InputIssue
 from study.validation import validate
 
 _KEPT_TAGS = ("tag:yaml.org,2002:null", "tag:yaml.org,2002:merge")
@@ -108,5 +108,7 @@ def _data_of(path: Path) -> object:
         if not (tab := re.search(r"^ *\t", text, re.MULTILINE)) or "\n " not in text:
             raise
         line = text.count("\n", 0, tab.start()) + 1
-        mixed = Fault(f"{path}, line {line}", "is indented with a tab, and others with spaces; use spaces")
+        mixed = InputIssue(
+            f"{path}, line {line}", "is indented with a tab, and others with spaces; use spaces"
+        )
         raise InputError(*error.faults, mixed) from None

@@ -10,7 +10,7 @@ OilCuts = Sequence[Sequence[float | None]]
 """By well and layer: the share of oil in what was produced there, if anything was."""
 
 
-class Pair(NamedTuple):
+class EvaluationRequest(NamedTuple):
     """A plan on one realisation: what the budget counts."""
 
     plan: Plan
@@ -20,7 +20,7 @@ class Pair(NamedTuple):
 class Evaluated(NamedTuple):
     """A failed simulation has no increment."""
 
-    pair: Pair
+    pair: EvaluationRequest
     increment: float | None
     oil_cuts: OilCuts = ()
 
@@ -43,14 +43,14 @@ class Batch(NamedTuple):
     plans: Sequence[Plan]
 
 
-class Choice(NamedTuple):
+class LazyBatch(NamedTuple):
     """A batch that is costly to choose, and so is chosen only if it is not already stored.
 
     The answer is a trial for each plan among the pairs chosen, or among the stored ones. It may be empty.
     """
 
     role: Role
-    choose: Callable[[int], Sequence[Pair]]
+    choose: Callable[[int], Sequence[EvaluationRequest]]
     """At most so many pairs, none of which has been asked for before."""
     needs: int
     """With less of the budget left than this, the search is over."""
@@ -63,4 +63,4 @@ class Step(NamedTuple):
 
 
 Result = TypeVar("Result")
-Search = Generator[Batch | Choice | Step, Sequence[Trial], Result]
+Search = Generator[Batch | LazyBatch | Step, Sequence[Trial], Result]

@@ -49,7 +49,7 @@ def spread_out(space: Space, given: Mapping[str, Column], tried: Sequence[Column
             room = np.minimum(distance_to([*space.existing, *columns.values()], space) / radius, 1)
             novelty = np.minimum(distance_to(tried, space) / radius / 1.5, 1) + 1e-3
             if len(free := space.free_columns(well, columns.values())):
-                i, j = free[np.argmax((promise(space, well) * room * novelty)[tuple(free.T - 1)])]
+                i, j = free[np.argmax((opportunity_map(space, well) * room * novelty)[tuple(free.T - 1)])]
                 columns[well.name] = (int(i), int(j))
             elif not well.optional:
                 return None
@@ -60,7 +60,7 @@ def spread_out(space: Space, given: Mapping[str, Column], tried: Sequence[Column
     )
 
 
-def promise(space: Space, well: WellSpace) -> Map:
+def opportunity_map(space: Space, well: WellSpace) -> Map:
     """The remaining-oil map as this well sees it. Oil counts as far as it would flow."""
     maps, layers = space.maps, slice(well.layers.start, well.layers.stop)
     kh = maps.kh[:, :, layers].astype(float)

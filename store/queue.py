@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from store.database import CHANNEL, Lock, notify
 from store.tables import DeckRow, JobRow
-from study.simulation import Order, Outcome
+from study.simulation import Outcome, SimulationRequest
 
 MAX_ATTEMPTS = 5
 
@@ -100,15 +100,20 @@ class Claim(NamedTuple):
     study: UUID
     lease: UUID
     key: str
-    """As it was when the job was queued. An upgrade since then may have changed `order.key`."""
-    order: Order
+    """As it was when the job was queued. An upgrade since then may have changed `request.key`."""
+    request: SimulationRequest
 
 
-def add(session: Session, study_id: UUID, orders: Sequence[tuple[int | None, Order]]) -> None:
-    """Each order comes with the number of its evaluation, or with None if it is a base run or a check."""
+def add(session: Session, study_id: UUID, requests: Sequence[tuple[int | None, SimulationRequest]]) -> None:
+    """Each request comes with the number of its evaluation, or with None if it is a base run or a check."""
     rows = [
-        {"study_id": study_id, "evaluation": number, "key": order.key, "order": order.model_dump(mode="json")}
-        for number, order in orders
+        {
+            "study_id": study_id,
+            "evaluation": number,
+            "key": request.key,
+            "order": request.model_dump(mode="json"),
+        }
+        for number, request in requests
     ]
     if rows:
         session.execute(insert(JobRow), rows)
@@ -122,9 +127,9 @@ def claim(
     lease = uuid4()
     arguments = {"pool": pool, "simulators": list(simulators), "node": node, "lease": lease, "term": term}
     while row := session.execute(_CLAIM, arguments).first():
-        job, study, key, order, is_cached = row
+        job, study, key, request, is_cached = row
         if not is_cached:
-            return Claim(job, study, lease, key, Order.model_validate(order))
+            return Claim(job, study, lease, key, SimulationRequest.model_validate(request))
         # Another study's run of it ended while this job was being added.
         session.execute(update(JobRow).filter_by(id=job).values(state="done", cached=True))
         notify(session)
@@ -138,13 +143,13 @@ def renew(session: Session, claim: Claim, term: timedelta) -> bool:
 
 def succeed(session: Session, claim: Claim, outcome: Outcome, seconds: float) -> None:
     """Answer every job with the same key. A result is good even if its lease has lapsed."""
-    values = {"key": claim.key, "deck": claim.order.deck, "job": claim.job, "seconds": seconds}
+    values = {"key": claim.key, "deck": claim.request.deck, "job": claim.job, "seconds": seconds}
     session.execute(_SUCCEED, {**values, "outcome": outcome.model_dump_json()})
 
 
 def deck_is_kept(session: Session, claim: Claim) -> bool:
     """Whether the deck is still there, in which case it stays until the transaction ends."""
-    query = select(DeckRow.digest).filter_by(digest=claim.order.deck)
+    query = select(DeckRow.digest).filter_by(digest=claim.request.deck)
     return session.scalar(query.with_for_update(read=True, key_share=True)) is not None
 
 

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, Tag, field_validator
 
 from study.constraints import Constraints
 from study.economics import Economics
-from study.errors import Fault, InputError
+from study.errors import InputError, InputIssue
 from study.options import ForecastOptions, OptimizerOptions, SimulationOptions
 from study.plan import Plan, plans_to_settle
 from study.risk import Risk
@@ -102,7 +102,7 @@ class Study(Frozen):
                 raise
             causes = (fault.cause if fault.where == "model" else fault for fault in error.faults)
             raise InputError(
-                *(Fault(f"model[{index}]", f"in {self.names[index]}: {cause}") for cause in causes)
+                *(InputIssue(f"model[{index}]", f"in {self.names[index]}: {cause}") for cause in causes)
             ) from None
 
     def of_models(self, models: Sequence[str], names: Sequence[str]) -> Self:

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field, Tag, field_validator
 
-from study.errors import Fault
+from study.errors import InputIssue
 from study.values import AnyCase, AsAmount, AsCost, AsFraction, AsNumber, Frozen, WaterCut, by_shape
 
 Price = Annotated[float, Field(ge=0, le=1e15), AsAmount]
@@ -67,11 +67,11 @@ class Economics(Frozen):
             )
         return rate
 
-    def faults(self, start: date) -> Iterator[Fault]:
+    def faults(self, start: date) -> Iterator[InputIssue]:
         for key, value in self:
             if isinstance(value, dict) and min(value) > start.year:
                 cause = f"begins in {min(value)}, but needs a value for {start.year}, when the wells open"
-                yield Fault(f"economics.{key}", cause)
+                yield InputIssue(f"economics.{key}", cause)
 
 
 def amounts(yearly: Yearly) -> list[float]:

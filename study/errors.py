@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class Fault(NamedTuple):
+class InputIssue(NamedTuple):
     """One thing wrong with the input: a study key or a place in a file, and the cause."""
 
     where: str
@@ -16,13 +16,13 @@ class Fault(NamedTuple):
 class InputError(Exception):
     """The user must mend a study or a deck. Exit status 2, HTTP 422."""
 
-    def __init__(self, *faults: Fault) -> None:
+    def __init__(self, *faults: InputIssue) -> None:
         super().__init__("\n".join(map(str, faults)))
         self.faults = faults
 
     @classmethod
     def at(cls, where: str, cause: str) -> "InputError":
-        return cls(Fault(where, cause))
+        return cls(InputIssue(where, cause))
 
 
 class SimulationError(Exception):

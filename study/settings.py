@@ -7,7 +7,7 @@ from platformdirs import user_data_path
 from pydantic import AfterValidator, Field, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from study.errors import Fault, InputError
+from study.errors import InputError, InputIssue
 
 
 class Settings(BaseSettings):
@@ -51,5 +51,7 @@ def read_settings() -> Settings:
     try:
         return Settings()
     except ValidationError as invalid:
-        faults = (Fault(f"INFILLOPT_{error['loc'][0]}".upper(), error["msg"]) for error in invalid.errors())
+        faults = (
+            InputIssue(f"INFILLOPT_{error['loc'][0]}".upper(), error["msg"]) for error in invalid.errors()
+        )
         raise InputError(*faults) from None

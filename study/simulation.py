@@ -1,4 +1,4 @@
-"""A simulation: the order that a worker is given, and what it returns."""
+"""A simulation: the request that a worker is given, and what it returns."""
 
 import hashlib
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ from study.options import ForecastOptions
 from study.plan import Column, Plan
 from study.values import Frozen
 
-# Part of every cache key. Raise it when a change makes one order give other volumes.
-RECIPE = 2
+# Part of every cache key. Raise it when a change makes one request give other volumes.
+CACHE_VERSION = 2
 
 
 class NewWell(Frozen):
@@ -40,7 +40,7 @@ class NewWell(Frozen):
         return [k for k, eta in self.connections if eta]
 
 
-class Order(Frozen):
+class SimulationRequest(Frozen):
     """All that a worker needs to know to make one simulation."""
 
     deck: str
@@ -65,12 +65,12 @@ class Order(Frozen):
 
     @property
     def key(self) -> str:
-        """Equal for two orders that give the same volumes. Prices are no part of it.
+        """Equal for two requests that give the same volumes. Prices are no part of it.
 
         Defaults are left out, so that a new optional field does not empty the cache.
         """
         text = self.model_dump_json(exclude={"history", "time_limit"}, exclude_defaults=True)
-        return hashlib.sha256(f"{RECIPE}{text}".encode()).hexdigest()
+        return hashlib.sha256(f"{CACHE_VERSION}{text}".encode()).hexdigest()
 
 
 class Volumes(Frozen):

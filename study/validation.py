@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from study.errors import Fault, InputError
+from study.errors import InputError, InputIssue
 
 Document = TypeVar("Document", bound=BaseModel)
 
@@ -29,7 +29,7 @@ def validate(kind: type[Document], data: object) -> Document:
         # A list whose items are wrong is also reported as too short, which is no news.
         parents = {error["loc"][:n] for error in errors for n in range(len(error["loc"]))}
         faults = [
-            Fault(key_path(error["loc"]), _cause(kind, error))
+            InputIssue(key_path(error["loc"]), _cause(kind, error))
             for error in errors
             if not (error["type"] == "too_short" and error["loc"] in parents)
         ]

@@ -3,7 +3,7 @@ import shutil
 import pytest
 from hypothesis import HealthCheck, settings
 
-from reservoir.simulators import installed_simulators
+from reservoir.simulator.engines import installed_simulators
 from study.settings import Settings
 from tests.harness import decks
 from tests.harness.service import Service

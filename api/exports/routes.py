@@ -12,13 +12,13 @@ from sqlalchemy import select
 from api.access import Caller, TheService
 from api.exports.report import report_html, report_policy
 from api.exports.spreadsheet import evaluations_csv
-from api.findings import Findings, Realisation
 from api.models import ModelDescription
 from api.problems import problems
 from api.studies import find_study
+from api.study_results import Realisation, StudyResults
 from reservoir.deck.deck import Deck
-from reservoir.folders import scratch_folder
-from reservoir.handover import include_file, write_deck
+from reservoir.reporting.export import include_file, write_deck
+from runtime.folders import scratch_folder
 from store import evaluations, models, studies
 from store.tables import EvaluationRow, IterationRow
 from study.status import Iteration
@@ -42,9 +42,9 @@ def get_include(
 ) -> Response:
     """The schedule keywords of the best plan, with a comment on where to include them."""
     with service.database.transaction() as session:
-        findings = Findings(session, find_study(session, caller, study_id))
-        findings.model(realisation)
-        text = include_file(findings.setting, findings.best, realisation)
+        results = StudyResults(session, find_study(session, caller, study_id))
+        results.model(realisation)
+        text = include_file(results.resolved, results.best, realisation)
     return Response(text, 200, _attachment("infill.inc"), "text/plain")
 
 
@@ -52,11 +52,11 @@ def get_include(
 def get_spreadsheet(study_id: UUID, service: TheService, caller: Caller) -> Response:
     """A row for each simulation. NPV and increment are in the currency of the prices."""
     with service.database.transaction() as session:
-        findings = Findings(session, find_study(session, caller, study_id))
+        results = StudyResults(session, find_study(session, caller, study_id))
         query = select(EvaluationRow).filter_by(study_id=study_id).where(EvaluationRow.state != "pending")
         rows = session.scalars(query.order_by(EvaluationRow.number))
         return Response(
-            evaluations_csv(findings.setting, rows), 200, _attachment("evaluations.csv"), "text/csv"
+            evaluations_csv(results.resolved, rows), 200, _attachment("evaluations.csv"), "text/csv"
         )
 
 
@@ -65,18 +65,18 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
     """One file that opens offline, with the pictures, the inputs, the simulator's version and the seed."""
     with service.database.transaction() as session:
         study = find_study(session, caller, study_id)
-        findings = Findings(session, study)
+        results = StudyResults(session, study)
         iterations = session.scalars(
             select(IterationRow).filter_by(study_id=study_id).order_by(IterationRow.number)
         )
         data = {
             "status": studies.status(session, study),
-            "document": findings.setting.study,
-            "model": ModelDescription.of(findings.models[0]),
+            "document": results.resolved.study,
+            "model": ModelDescription.of(results.models[0]),
             "iterations": [Iteration.model_validate(row, from_attributes=True) for row in iterations],
             "points": evaluations.points(session, study_id, 0, None),
-            "map": findings.map() if study.reservoir else None,
-            "analysis": findings.analysis() if study.best else None,
+            "map": results.map() if study.reservoir else None,
+            "analysis": results.analysis() if study.best else None,
         }
     headers = {**_attachment("report.html"), "Content-Security-Policy": report_policy()}
     return Response(report_html(data), 200, headers, "text/html")
@@ -87,13 +87,13 @@ def get_deck(study_id: UUID, service: TheService, caller: Caller, realisation: R
     """The deck with the best plan in it, ready for Flow or ResInsight."""
     with service.intake, scratch_folder(service.settings.data_dir) as scratch:
         with service.database.transaction() as session:
-            findings = Findings(session, find_study(session, caller, study_id))
-            setting, best, model = findings.setting, findings.best, findings.model(realisation)
+            results = StudyResults(session, find_study(session, caller, study_id))
+            resolved, best, model = results.resolved, results.best, results.model(realisation)
             main, files = models.fetch_deck(session, model.deck, scratch)
         (folder := scratch / "deck").mkdir()
         # It has no name, and so outlasts the folder for as long as it is being sent.
         archive = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
-        write_deck(setting, best, realisation, Deck.of_files(main, files, folder), model.name, archive)
+        write_deck(resolved, best, realisation, Deck.of_files(main, files, folder), model.name, archive)
     return StreamingResponse(_sent(archive), 200, _attachment("deck.zip"), "application/zip")
 
 

@@ -4,17 +4,17 @@ import csv
 import io
 from collections.abc import Iterable
 
-from reservoir.setting import Setting
+from reservoir.planning.resolved_study import ResolvedStudy
 from store.tables import EvaluationRow
 
 _PLAIN = ("number", "iteration", "role", "state", "npv", "increment", "seconds")
 
 
-def evaluations_csv(setting: Setting, rows: Iterable[EvaluationRow]) -> bytes:
+def evaluations_csv(resolved: ResolvedStudy, rows: Iterable[EvaluationRow]) -> bytes:
     """In ASCII, which every spreadsheet reads alike. A missing value and a well not drilled have empty cells."""
-    text, study = io.StringIO(), setting.study
+    text, study = io.StringIO(), resolved.study
     sheet = csv.writer(text)
-    variables = ["i", "j", *(f"eta_{k + 1}" for k in range(setting.model.facts.grid[2]))]
+    variables = ["i", "j", *(f"eta_{k + 1}" for k in range(resolved.model.facts.grid[2]))]
     of_wells = [f"{well.name}_{name}" for well in study.wells for name in variables]
     of_ensemble = ["realisation", "plan_number", "plan_npv"] if len(study.models) > 1 else []
     sheet.writerow([*_PLAIN, *of_ensemble, *of_wells, "error"])

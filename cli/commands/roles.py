@@ -41,7 +41,7 @@ def orchestrator() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
     from cli.services import as_role
-    from worker.orchestrator import Orchestrator
+    from worker.orchestration.orchestrator import Orchestrator
 
     with as_role("orchestrator") as settings:
         stopping = threading.Event()
@@ -62,8 +62,8 @@ def worker(
     Told to stop, it ends its simulations and hands them back.
     """
     from cli.services import as_role
-    from reservoir.simulators import installed_simulators
-    from worker.node import run_worker
+    from reservoir.simulator.engines import installed_simulators
+    from worker.execution.node import run_worker
 
     with as_role("worker") as settings:
         run_worker(settings, installed_simulators(settings), slots or cores())
@@ -85,7 +85,7 @@ def healthy() -> None:
     from cli.services import transaction
     from store import nodes
     from study.errors import SetupError
-    from worker.presence import is_on_this_host
+    from worker.heartbeat import is_on_this_host
 
     with transaction() as session:
         if not any(map(is_on_this_host, nodes.alive(session))):

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from reservoir.folders import private_folder
+from runtime.folders import private_folder
 from study.errors import SetupError
 
 POSTGRES_MAJOR = 18
@@ -20,6 +20,8 @@ _SHORT_PATHS = Path("/tmp")
 
 @dataclass(frozen=True)
 class Layout:
+    """The paths of the embedded servers in a data folder. Releases share them, so the file names must stay."""
+
     folder: Path
     sockets: Path
 
@@ -32,23 +34,23 @@ class Layout:
             layout = cls(folder, folder)
         else:
             layout = cls(folder, _owned(_SHORT_PATHS / f"infillopt-{hashlib.sha256(name).hexdigest()[:16]}"))
-        for lock in (layout.door, layout.tenants, layout.keeper):
+        for lock in (layout.startup_lock, layout.users_lock, layout.supervisor_lock):
             lock.touch()
         return layout
 
     @property
-    def door(self) -> Path:
-        """Locked by whoever is coming or going."""
+    def startup_lock(self) -> Path:
+        """Locked by a command while it starts or stops using the servers."""
         return self.folder / "door.lock"
 
     @property
-    def tenants(self) -> Path:
+    def users_lock(self) -> Path:
         """Share-locked by each command that uses the servers."""
         return self.folder / "tenants.lock"
 
     @property
-    def keeper(self) -> Path:
-        """Locked by the keeper, and holds its process id."""
+    def supervisor_lock(self) -> Path:
+        """Locked by the supervisor, and holds its process id."""
         return self.folder / "keeper.lock"
 
     @property

@@ -4,23 +4,23 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from reservoir.base_run import BaseRun, run_base
-from reservoir.checks import check
 from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
 from reservoir.deck.sources import Disk
-from reservoir.flow import Flow
-from reservoir.intake import take_in
-from reservoir.plan_warnings import plan_warnings
-from reservoir.setting import Setting
-from reservoir.simulation import Simulation
-from reservoir.valuation import Valuation
+from reservoir.economics.valuation import Valuation
+from reservoir.model.intake import take_in
+from reservoir.planning.checks import check
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.plan_warnings import plan_warnings
+from reservoir.simulation.base_run import BaseRun, run_base
+from reservoir.simulation.simulation import Simulation
+from reservoir.simulator.flow import Flow
 from study.document import Study
 from study.plan import Placement, Plan
 from study.simulation import Outcome
 from study.validation import validate
-from worker.bench import product_of
-from worker.orders import base_order
+from worker.execution.runner import output_of
+from worker.orchestration.requests import base_request
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -163,7 +163,7 @@ def read(main, scratch):
 
 
 class Valued(NamedTuple):
-    setting: Setting
+    resolved: ResolvedStudy
     simulation: Simulation
     base: BaseRun
     outcome: Outcome
@@ -190,15 +190,15 @@ class Valued(NamedTuple):
 def value(main, document, simulator, scratch, restarted=False):
     """Value a study's own plan with the reservoir package alone."""
     deck = read(main, scratch)
-    setting = Setting(validate(Study, document), [take_in(deck, [simulator], scratch)])
-    check(setting)
-    order = base_order(setting, "", simulator.id)
-    flow = Flow(simulator, order.time_limit, order.lenient)
-    simulation = Simulation(order, deck, flow, scratch)
+    resolved = ResolvedStudy(validate(Study, document), [take_in(deck, [simulator], scratch)])
+    check(resolved)
+    request = base_request(resolved, "", simulator.id)
+    flow = Flow(simulator, request.time_limit, request.lenient)
+    simulation = Simulation(request, deck, flow, scratch)
     base = run_base(simulation)
-    wells = setting.study.wells
-    plan = tuple(Placement(name=w.name, at=w.at, completion=setting.completion(w)) for w in wells)
-    outcome = simulation.run_plan(setting.new_wells(plan, 0), base.history if restarted else None)
-    product = product_of(base)
-    valuation = Valuation(setting, [product.outcome], lambda digest: product.files[digest].read_bytes())
-    return Valued(setting, simulation, base, outcome, valuation, plan)
+    wells = resolved.study.wells
+    plan = tuple(Placement(name=w.name, at=w.at, completion=resolved.completion(w)) for w in wells)
+    outcome = simulation.run_plan(resolved.new_wells(plan, 0), base.history if restarted else None)
+    output = output_of(base)
+    valuation = Valuation(resolved, [output.outcome], lambda digest: output.files[digest].read_bytes())
+    return Valued(resolved, simulation, base, outcome, valuation, plan)

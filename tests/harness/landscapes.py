@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from optimizer.ledger import Ledger
+from optimizer.history import TrialHistory
 from optimizer.maps import Maps
-from optimizer.protocol import Batch, Evaluated, Pair, Step, Trial
+from optimizer.protocol import Batch, Evaluated, EvaluationRequest, Step, Trial
 from optimizer.search import search
 from optimizer.space import Space, WellSpace
 from study.options import OptimizerOptions
@@ -93,16 +93,19 @@ def drive(method, objective):
 
 
 def evaluated(plans, increments):
-    return [Evaluated(Pair(plan, 0), increment) for plan, increment in zip(plans, increments, strict=True)]
+    return [
+        Evaluated(EvaluationRequest(plan, 0), increment)
+        for plan, increment in zip(plans, increments, strict=True)
+    ]
 
 
 def optimise(where, objective, **options):
-    return drive(search(where, OptimizerOptions(**options), Ledger()), objective)
+    return drive(search(where, OptimizerOptions(**options), TrialHistory()), objective)
 
 
-def evaluate_all(where, ledger, objective, **options):
+def evaluate_all(where, history, objective, **options):
     """A whole search, whose objective takes a plan and a realisation. Returns each batch's role and pairs."""
-    method, batches, answer = search(where, OptimizerOptions(**options), ledger), [], None
+    method, batches, answer = search(where, OptimizerOptions(**options), history), [], None
     with suppress(StopIteration):
         while True:
             event = method.send(answer)

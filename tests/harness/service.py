@@ -192,8 +192,8 @@ class Service:
 
         def find():
             with suppress(psutil.Error):
-                keeper = psutil.Process(int(self.layout.keeper.read_text()))
-                return next((child for child in keeper.children() if child.name() == name), None)
+                supervisor = psutil.Process(int(self.layout.supervisor_lock.read_text()))
+                return next((child for child in supervisor.children() if child.name() == name), None)
 
         return until(find)
 

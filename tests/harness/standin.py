@@ -7,7 +7,7 @@ from pathlib import Path
 
 import psutil
 
-from reservoir.simulators import installed_simulators
+from reservoir.simulator.engines import installed_simulators
 from study.settings import Settings
 
 # With these options, every run of a plan is one of the study's evaluations.

@@ -1,0 +1,88 @@
+"""All that is stored of one study, put together for the routes that explain and export it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Annotated
+
+from fastapi import HTTPException, Query
+from sqlalchemy.orm import Session
+
+from reservoir.economics.revaluation import revalue, with_prices
+from reservoir.economics.valuation import Valuation
+from reservoir.model.state import ReservoirState
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.analysis import analyse, oil_map
+from store import blobs, evaluations, realisations
+from store.tables import EvaluationRow, ModelRow, StudyRow
+from study.analysis import Analysis, ColumnMap, NewPrices, Revaluation
+from study.errors import InputError
+from study.plan import PLAN, Plan
+from study.simulation import Outcome
+from study.status import ValuedPlan
+
+Realisation = Annotated[int, Query(ge=0, description="The index in the study's `model`, from 0.")]
+
+
+@dataclass(frozen=True)
+class StudyResults:
+    session: Session
+    study: StudyRow
+
+    @cached_property
+    def models(self) -> Sequence[ModelRow]:
+        return realisations.models(self.session, self.study.id)
+
+    def model(self, realisation: int) -> ModelRow:
+        if realisation >= len(self.models):
+            raise InputError.at(
+                "realisation", f"counts from 0, and the study's last is {len(self.models) - 1}"
+            )
+        return self.models[realisation]
+
+    @cached_property
+    def resolved(self) -> ResolvedStudy:
+        return ResolvedStudy.unpack(self.study.document, self.models)
+
+    @property
+    def best(self) -> ValuedPlan:
+        if self.study.best is None:
+            raise HTTPException(409, "the study has valued no plan")
+        return ValuedPlan.model_validate(self.study.best)
+
+    def map(self) -> ColumnMap:
+        return oil_map(self.resolved, self._state)
+
+    def analysis(self) -> Analysis:
+        best = self.best
+        return analyse(self._valuation(self.resolved), self._state, best, self._reported[best.wells])
+
+    def revaluation(self, change: NewPrices) -> Revaluation:
+        best = self.best
+        valuation = self._valuation(replace(self.resolved, study=with_prices(self.resolved, change)))
+        plans = evaluations.whole_plans(evaluations.in_force(self.session, self.study), len(self.models))
+        outcomes = evaluations.each_outcome(self.session, [row.key for rows in plans for row in rows])
+        searched = ((PLAN.validate_python(rows[0].wells), [next(outcomes) for _ in rows]) for rows in plans)
+        return revalue(valuation, best, searched, self._reported)
+
+    @cached_property
+    def _reported(self) -> dict[Plan, list[Outcome]]:
+        """The outcomes behind the values in the status: those of verification, or else the best plan's own."""
+        keys = {PLAN.validate_python(run["wells"]): run["keys"] for run in self.study.full_runs}
+        if self.best.wells and self.best.wells not in keys:
+            last = self.session.get_one(EvaluationRow, (self.study.id, self.study.best_number))
+            rows = evaluations.of_plans(self.session, self.study.id, [last.plan_number])
+            keys[self.best.wells] = [row.key for row in sorted(rows, key=lambda row: row.realisation)]
+        outcomes = {plan: evaluations.outcomes(self.session, its) for plan, its in keys.items()}
+        return {(): realisations.bases(self.session, self.study.id), **outcomes}
+
+    def _valuation(self, resolved: ResolvedStudy) -> Valuation:
+        return Valuation(
+            resolved, realisations.bases(self.session, self.study.id), partial(blobs.read, self.session)
+        )
+
+    @cached_property
+    def _state(self) -> ReservoirState:
+        if self.study.reservoir is None:
+            raise HTTPException(409, "the study's run without new wells has not been made")
+        return ReservoirState.load(blobs.read(self.session, self.study.reservoir))

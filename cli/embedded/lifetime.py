@@ -1,0 +1,93 @@
+"""Keep the embedded servers running for as long as any command uses them."""
+
+import fcntl
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+
+import psycopg
+
+from cli.embedded.layout import Layout
+from runtime.folders import is_locked, locked
+from study.errors import SetupError
+
+_START_SECONDS = 120
+
+
+@contextmanager
+def embedded_servers(data_dir: Path) -> Iterator[Layout]:
+    """The running servers. They stop when the last command that uses them leaves this context."""
+    layout = Layout.prepare(data_dir)
+    with ExitStack() as in_use:
+        try:
+            with locked(layout.startup_lock, fcntl.LOCK_EX):
+                in_use.enter_context(locked(layout.users_lock, fcntl.LOCK_SH))
+                _start_supervisor(layout)
+            _wait_until_ready(layout)
+            yield layout
+        finally:
+            with locked(layout.startup_lock, fcntl.LOCK_EX):
+                in_use.close()
+                if not is_locked(layout.users_lock):
+                    _stop_supervisor(layout)
+
+
+def revive_supervisor(data_dir: Path) -> None:
+    """For a command that runs long: start the servers again if their supervisor was killed."""
+    layout = Layout.prepare(data_dir)
+    with locked(layout.startup_lock, fcntl.LOCK_EX):
+        _start_supervisor(layout)
+
+
+def _start_supervisor(layout: Layout) -> None:
+    """Unless there is one. Its lock passes straight to it, so that there is never a second."""
+    with suppress(BlockingIOError), locked(layout.supervisor_lock, fcntl.LOCK_EX | fcntl.LOCK_NB) as lock:
+        with layout.log.open("wb") as log:
+            supervisor = subprocess.Popen(
+                [sys.executable, "-P", "-m", "cli.embedded.supervisor", layout.folder.parent, str(lock)],
+                stdin=subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                cwd="/",
+                pass_fds=[lock],
+                start_new_session=True,
+            )
+        layout.supervisor_lock.write_text(str(supervisor.pid))
+        threading.Thread(target=supervisor.wait, daemon=True).start()
+
+
+def _stop_supervisor(layout: Layout) -> None:
+    if is_locked(layout.supervisor_lock):
+        pid = int(layout.supervisor_lock.read_text())
+        with suppress(ProcessLookupError):
+            os.kill(pid, signal.SIGTERM)
+        with locked(layout.supervisor_lock, fcntl.LOCK_EX), suppress(ChildProcessError):
+            os.waitpid(pid, 0)
+
+
+def _wait_until_ready(layout: Layout) -> None:
+    deadline = time.monotonic() + _START_SECONDS
+    while not _answers(layout):
+        output = layout.log.read_text(errors="replace")
+        # The supervisor starts a server again and again, which is no use if it can never start.
+        keeps_failing = output.count("FATAL") - output.count("FATAL:  the database system is") > 20
+        if not is_locked(layout.supervisor_lock) or keeps_failing or time.monotonic() > deadline:
+            ending = "\n".join(output.splitlines()[-5:])
+            raise SetupError(f"the embedded servers did not start; {layout.log} ends with:\n{ending}")
+        time.sleep(0.05)
+
+
+def _answers(layout: Layout) -> bool:
+    try:
+        with socket.socket(socket.AF_UNIX) as redis, psycopg.connect(layout.database_url):
+            redis.connect(str(layout.redis_socket))
+    except (OSError, psycopg.OperationalError):
+        return False
+    return True

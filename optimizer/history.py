@@ -1,0 +1,78 @@
+"""All that a search has been told, by plan."""
+
+from collections.abc import Callable, Iterable, Sequence
+from statistics import fmean
+
+from optimizer.protocol import Evaluated, EvaluationRequest, OilCuts, Trial
+from study.plan import Plan, merit
+from study.risk import Risk, measure
+
+
+class TrialHistory:
+    def __init__(
+        self, realisations: int = 1, risk: Risk = "mean", could_drill: Callable[[Plan], bool] = bool
+    ) -> None:
+        """Only a plan that the study `could_drill` can be the best."""
+        self.realisations, self.risk, self._could_drill = realisations, risk, could_drill
+        self._told: dict[Plan, dict[int, Evaluated]] = {}
+        self._trials: dict[Plan, Trial] = {(): Trial((), 0.0)}
+        self.spent = 0
+        self.best = Trial((), None)
+        """Of the plans that drill a well."""
+
+    def enter(self, evaluations: Iterable[Evaluated]) -> list[Trial]:
+        """Returns a trial for each of their plans."""
+        plans: dict[Plan, None] = {}
+        for evaluated in evaluations:
+            plans[evaluated.pair.plan] = None
+            self._told.setdefault(evaluated.pair.plan, {})[evaluated.pair.realisation] = evaluated
+            self.spent += 1
+        for plan in plans:
+            increments = self.increments(plan)
+            value = (
+                measure(self.risk, list(increments.values()))
+                if len(increments) == self.realisations
+                else None
+            )
+            cuts = [each.oil_cuts for each in self._told[plan].values() if each.oil_cuts]
+            trial = self._trials[plan] = Trial(plan, value, cuts[0] if len(cuts) == 1 else _mean_cuts(cuts))
+            if self._is_better(trial):
+                self.best = trial
+        return list(map(self.trial, plans))
+
+    def trial(self, plan: Plan) -> Trial:
+        return self._trials.get(plan, Trial(plan, None))
+
+    def increments(self, plan: Plan) -> dict[int, float]:
+        """Those that are known, by realisation and in their order."""
+        told = sorted(self._told.get(plan, {}).items())
+        return {realisation: each.increment for realisation, each in told if each.increment is not None}
+
+    def has_failed(self, plan: Plan) -> bool:
+        return any(each.increment is None for each in self._told.get(plan, {}).values())
+
+    def missing(self, plan: Plan) -> list[EvaluationRequest]:
+        """What it would take to give the plan a value: nothing if it has one, or never can."""
+        if not plan or self.has_failed(plan):
+            return []
+        told = self._told.get(plan, {})
+        return [
+            EvaluationRequest(plan, realisation)
+            for realisation in range(self.realisations)
+            if realisation not in told
+        ]
+
+    def _is_better(self, trial: Trial) -> bool:
+        if trial.value is None or not self._could_drill(trial.plan):
+            return False
+        return self.best.value is None or merit(trial.plan, trial.value) > merit(
+            self.best.plan, self.best.value
+        )
+
+
+def _mean_cuts(by_realisation: Sequence[OilCuts]) -> OilCuts:
+    def mean(cuts: Iterable[float | None]) -> float | None:
+        known = [cut for cut in cuts if cut is not None]
+        return fmean(known) if known else None
+
+    return [list(map(mean, zip(*well, strict=True))) for well in zip(*by_realisation, strict=True)]

@@ -1,0 +1,143 @@
+"""The course of a `guided` search.
+
+Each batch is a function of the trials so far and the seed alone. So a replay chooses nothing: it is told the
+stored plans with their values, and they win even where another machine's rounding would have picked others.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from optimizer.history import TrialHistory
+from optimizer.methods.guided.acquisition import Acquisition
+from optimizer.methods.guided.action_count import counts_in_turn, leaders
+from optimizer.methods.guided.candidates import Plans
+from optimizer.methods.guided.features import Features
+from optimizer.methods.guided.moves import Moves
+from optimizer.methods.guided.screening import Screening
+from optimizer.protocol import EvaluationRequest, LazyBatch, Search, Step, Trial
+from optimizer.space import Space
+from optimizer.start import spread_out
+from study.options import OptimizerOptions
+from study.plan import Plan
+from study.status import Role, StopReason
+
+# A gain smaller than this share of the increment is lost in Flow's own noise, and counts as a block.
+_LEAST_GAIN = 2e-4
+_STALLS_TO_END_LOCATING = 2
+
+
+def guided(
+    space: Space, start: Trial, options: OptimizerOptions, history: TrialHistory
+) -> Search[StopReason]:
+    course = _Course(space, start.plan, options, history)
+    steps = 0
+    while course.blocked < options.max_blocked:
+        before, role = history.best, course.role
+        trials = yield LazyBatch(role, course.choose, needs=history.realisations)
+        if not trials:
+            break
+        course.add([trial.plan for trial in trials])
+        for stage in range(1, len(course.screening.stages)):
+            count = max(len(trials) >> stage, 1)
+            yield LazyBatch(
+                Role.CONFIRMATION, partial(course.screening.further_runs, course.plans, stage, count), needs=0
+            )
+        course.take_stock(role)
+        if history.best is not before:
+            yield Step(history.best)
+            if (steps := steps + 1) == options.max_iterations:
+                return StopReason.MAX_ITERATIONS
+    return StopReason.BLOCKED
+
+
+def _gains_on(old: Trial | None, new: Trial) -> bool:
+    if old is None or old.value is None:
+        return True
+    return new.beats(old._replace(value=old.value + _LEAST_GAIN * abs(old.value)))
+
+
+class _Course:
+    def __init__(self, space: Space, start: Plan, options: OptimizerOptions, history: TrialHistory) -> None:
+        self._space, self._options, self._history = space, options, history
+        self._features = Features(space)
+        self._seen: set[bytes] = set()
+        self._locations = options.strategy != "completion"
+        self._completions = options.strategy in ("completion", "simultaneous")
+        self._choked = False
+        given = {well.name: well.at for well in space.wells if well.at} | {
+            well.name: well.at for well in start
+        }
+        self._homes = Plans.of([spread_out(space, given) or start], space)
+        self.screening = Screening(space, self._features, history, is_on=options.screening)
+        self.plans: list[Plan] = []
+        self.blocked = 0
+        self.add([start])
+        self._leaders = leaders([history.trial(start)])
+
+    @property
+    def role(self) -> Role:
+        if sum(not self._history.has_failed(plan) for plan in self.plans) < 2:
+            return Role.SURVEY
+        return Role.STEP if self.blocked % 3 == 2 and self._completions else Role.SEARCH
+
+    def add(self, plans: list[Plan]) -> None:
+        self.plans += plans
+        self._seen.update(Plans.of(plans, self._space).keys(self._space))
+
+    def take_stock(self, role: Role) -> None:
+        """After a batch of that role."""
+        self._choked = self._completions and role != Role.SURVEY
+        before, self._leaders = self._leaders, leaders(list(map(self._history.trial, self.plans)))
+        has_gained = any(_gains_on(before.get(wells), leader) for wells, leader in self._leaders.items())
+        self.blocked = 0 if has_gained else self.blocked + 1
+        if self._options.strategy == "sequential" and not self._completions and self._has_located():
+            self._completions, self.blocked = True, 0
+
+    def choose(self, left: int) -> list[EvaluationRequest]:
+        random = np.random.default_rng([self._options.seed, len(self.plans)])
+        moves = partial(Moves, self._space, random, self._homes, self._locations)
+        plans = self._choose(moves(self._completions))
+        if not plans and self._options.strategy == "sequential":
+            plans = self._choose(moves(completions=True))
+        return self.screening.first_runs(plans, len(self.plans), left)
+
+    def _has_located(self) -> bool:
+        stalls = min(_STALLS_TO_END_LOCATING, self._options.max_blocked)
+        return self.blocked >= stalls or len(self.plans) >= 12 + 6 * len(self._space.wells)
+
+    def _width(self, tried: int) -> int:
+        """Narrow batches learn the most from each simulation, which matters less as they pile up."""
+        return self._options.batch or min(4 + tried // 20, 16)
+
+    def _choose(self, moves: Moves) -> list[Plan]:
+        plans = self._survey(moves) if self.role == Role.SURVEY else self._search(moves)
+        return [plans.plan(row, self._space) for row in range(plans.size)]
+
+    def _search(self, moves: Moves) -> Plans:
+        trials, errors = self.screening.estimated(self.plans)
+        # Where a run says which layers make water, that is tried before the surrogate knows of layers.
+        fixed = moves.by_oil_cut(self._history.best).take(slice(0 if self._choked else 2))
+        for wells in counts_in_turn(self._space, trials):
+            width = self._width(sum(len(plan) == wells for plan in self.plans))
+            acquisition = Acquisition(self._features, moves, trials, errors, self._seen, wells)
+            if (plans := acquisition.choose(width, fixed, only_small_steps=self.role == Role.STEP)).size:
+                break
+        return plans
+
+    def _survey(self, moves: Moves) -> Plans:
+        """With nothing to fit yet: fewer wells, and the most promising places that are apart from those tried."""
+        space, start, width = self._space, self.plans[0], self._width(len(self.plans))
+        optional = [well for well in start if space.well(well.name).optional]
+        counts = np.linspace(0, len(optional), min(width, len(optional) + 1), endpoint=False).astype(int)
+        plans = [tuple(well for well in start if well not in optional[count:]) for count in counts]
+        tried = [well.at for plan in self.plans for well in plan]
+        for _ in range(min(width, 12) if moves.locations else 0):
+            plans.append(spread_out(space, {}, tried) or start)
+            tried += [well.at for well in plans[-1]]
+        candidates = (
+            moves.by_oil_cut(self._history.trial(start)).take(slice(2)),
+            Plans.of(list(filter(None, plans)), space),
+            moves.random_changes(Plans.of([start], space), 20 * width),
+        )
+        return Plans.joined(*candidates).unseen(space, set(self._seen)).take(slice(width))

@@ -1,0 +1,118 @@
+"""Try a plan on a few realisations, and on more only while it may still beat the best.
+
+How far each realisation lies from the mean of all is learnt from the plans that ran on all. Taking that off
+turns a few increments into an estimate of the plan's value. Estimates steer the search, and are never reported.
+"""
+
+from collections.abc import Sequence
+from math import ceil
+
+import numpy as np
+
+from optimizer.history import TrialHistory
+from optimizer.methods.guided.candidates import Floats, Plans
+from optimizer.methods.guided.features import Features
+from optimizer.methods.guided.surrogate import Surrogate
+from optimizer.protocol import EvaluationRequest, Trial
+from optimizer.space import Space
+from study.plan import Plan
+from study.risk import measure
+
+_GROWTH = 3
+_MOST_STAGES = 4
+_WHOLE_PLANS_KEPT = 150
+# A plan goes on if its estimate is within this many of its errors of the best value.
+_BENEFIT_OF_DOUBT = 1.0
+
+
+class Screening:
+    def __init__(self, space: Space, features: Features, history: TrialHistory, *, is_on: bool) -> None:
+        self._space, self._features, self._history = space, features, history
+        self.stages = [history.realisations]
+        """On how many realisations a plan has been run after each."""
+        while is_on and self.stages[0] > 1 and len(self.stages) < _MOST_STAGES:
+            self.stages.insert(0, ceil(self.stages[0] / _GROWTH))
+
+    @property
+    def _first(self) -> int:
+        """Until some plan has a value, there is nothing to screen against."""
+        return self.stages[0 if self._history.best.value is not None else -1]
+
+    def first_runs(self, plans: Sequence[Plan], tried: int, left: int) -> list[EvaluationRequest]:
+        """For as many of these new plans as leave enough of the budget to run one of them on all."""
+        affordable = (left - self._history.realisations) // self._first + 1
+        turns = enumerate(plans[:affordable], tried)
+        return [pair for turn, plan in turns for pair in self._next_runs(plan, turn, self._first)]
+
+    def further_runs(
+        self, plans: Sequence[Plan], stage: int, count: int, left: int
+    ) -> list[EvaluationRequest]:
+        """Bring the `count` most hopeful of the plans that have no value yet up to this stage."""
+        history, pairs = self._history, list[EvaluationRequest]()
+        values, errors = self._estimates(plans)
+        hopes = values + _BENEFIT_OF_DOUBT * errors
+        turns = [
+            turn
+            for turn in np.argsort(-(values + hopes), kind="stable").tolist()
+            if hopes[turn] > (history.best.value or 0) and history.missing(plans[turn])
+        ]
+        for turn in turns[:count]:
+            runs = self._next_runs(plans[turn], turn, self.stages[stage])
+            if len(pairs) + len(history.missing(plans[turn])) > left:
+                break
+            pairs += runs
+        return pairs
+
+    def estimated(self, plans: Sequence[Plan]) -> tuple[list[Trial], Floats]:
+        """Trials in which a screened plan has an estimate, below the best value; and the error of each."""
+        values, errors = self._estimates(plans)
+        ceiling = np.nextafter(self._history.best.value or 0, -np.inf)
+        trials = [
+            trial._replace(value=min(value, ceiling))
+            if trial.value is None and not np.isnan(value)
+            else trial
+            for trial, value in zip(map(self._history.trial, plans), values, strict=True)
+        ]
+        return trials, errors
+
+    def _next_runs(self, plan: Plan, turn: int, total: int) -> list[EvaluationRequest]:
+        """Realisations take turns, so that none is favoured. Those that set the best plan's value go first."""
+        count, missing = self._history.realisations, self._history.missing(plan)
+        idle = self._idle_realisations()
+        busy = [n for n in range(count) if n not in idle]
+        shift = turn * self.stages[0] % len(busy)
+        order = [*busy[shift:], *busy[:shift], *idle]
+        missing.sort(key=lambda pair: order.index(pair.realisation))
+        already_run = count - len(missing)
+        return missing[: max(total - already_run, 0)]
+
+    def _idle_realisations(self) -> list[int]:
+        """Those outside the tail that CVaR looks at, from the worst up."""
+        risk, increments = self._history.risk, self._history.increments(self._history.best.plan)
+        if risk == "mean" or risk.cvar is None:
+            return []
+        return sorted(increments, key=increments.__getitem__)[ceil(risk.cvar * len(increments)) :]
+
+    def _estimates(self, plans: Sequence[Plan]) -> tuple[Floats, Floats]:
+        """The value of each plan, which is NaN if it failed, and its error."""
+        history, count = self._history, self._history.realisations
+        values = np.array([history.trial(plan).value for plan in plans], float)
+        errors = np.zeros(len(plans))
+        if not (screened := [n for n, plan in enumerate(plans) if history.missing(plan)]):
+            return values, errors
+        whole = [plans[n] for n in np.flatnonzero(~np.isnan(values))[-_WHOLE_PLANS_KEPT:]]
+        offsets = np.array([list(history.increments(plan).values()) for plan in whole])
+        offsets -= offsets.mean(axis=1, keepdims=True)
+        unit = offsets.std() or 1e-9
+        surrogate = Surrogate(
+            self._features, Plans.of(whole, self._space), offsets / unit, np.zeros(len(whole))
+        )
+        expected, doubts = surrogate.predict(Plans.of([plans[n] for n in screened], self._space))
+        for n, offset, doubt in zip(screened, expected * unit, doubts * unit, strict=True):
+            increments = history.increments(plans[n])
+            seen, known = list(increments), list(increments.values())
+            guesses = offset + np.mean(known - offset[seen])
+            guesses[seen] = known
+            values[n] = measure(history.risk, guesses.tolist())
+            errors[n] = doubt * np.sqrt((count - len(seen)) / (count - 1) / len(seen))
+        return values, errors

@@ -1,0 +1,1 @@
+"""From volumes and costs to the value of a plan."""

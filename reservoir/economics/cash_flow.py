@@ -1,0 +1,114 @@
+"""Net present value, from monthly volumes."""
+
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from study.economics import Economics, Yearly, amounts
+from study.months import add_months
+from study.simulation import Volumes
+from study.units import SM3_PER, UNITS, UnitSystem
+
+Months = NDArray[np.float64]
+
+
+class Drilled(NamedTuple):
+    cost: float
+    """Paid at `start`."""
+    flows_until: float
+    """Days from `start`."""
+
+
+def priced_units(economics: Economics, deck: UnitSystem) -> tuple[str, str]:
+    """The units of liquid and of gas that the prices are for."""
+    if economics.volume_unit is None:
+        return UNITS[deck].liquid, UNITS[deck].gas
+    return economics.volume_unit, "Mscf" if economics.volume_unit == "stb" else "sm3"
+
+
+def changes(yearly: Yearly, start: date) -> dict[date, float]:
+    """Each amount by the day from which it holds, from `start` on."""
+    if isinstance(yearly, dict):
+        return {max(date(year, 1, 1), start): amount for year, amount in sorted(yearly.items())}
+    return {add_months(start, 12 * year): amount for year, amount in enumerate(amounts(yearly))}
+
+
+def paying_months(running_cash: Months) -> int:
+    """The number of months, from none up, whose cash has the highest sum. Of equals, the fewest."""
+    return int(np.append(0, running_cash.cumsum()).argmax())
+
+
+class CashFlowModel:
+    """A study's prices in each of its months, for the deck's units and discounted to `start`."""
+
+    def __init__(self, economics: Economics, deck: UnitSystem, start: date, days: Sequence[int]) -> None:
+        liquid_unit, gas_unit = priced_units(economics, deck)
+        self._start, self._ends, self._abandons = start, np.array(days), economics.abandon
+        self._beginnings = np.append(0, self._ends[:-1])
+        discount = (1 + economics.discount_rate) ** (-self._ends / 365)
+        self._liquid = discount * (SM3_PER[UNITS[deck].liquid] / SM3_PER[liquid_unit])
+        gas = discount * (SM3_PER[UNITS[deck].gas] / SM3_PER[gas_unit])
+        self._oil = self._by_month(economics.oil_price) * self._liquid
+        self._gas = self._by_month(economics.gas_price) * gas
+        self._water = self._by_month(economics.water_production_cost) * self._liquid
+        self._injected = self._by_month(economics.water_injection_cost) * self._liquid
+        self._well = self._by_month(economics.monthly_well_cost) * discount
+        self._field = self._by_month(economics.monthly_field_cost) * discount
+
+    def running_flows(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> dict[str, Months]:
+        """Each kind of income and cost in each month, drilling aside, if the field is never abandoned."""
+        return {
+            "oil": self._oil * volumes.oil,
+            "gas": self._gas * np.subtract(volumes.gas, volumes.gas_injected or 0),
+            "water_production": -self._water * volumes.water,
+            "water_injection": -self._injected * volumes.injected,
+            "monthly_cost": -self._well * sum(self._beginnings < well.flows_until for well in wells),
+            "field_cost": -self._field * (self._beginnings < (volumes.ends_after or np.inf)),
+        }
+
+    def running_cash(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> Months:
+        """The sum of those."""
+        return np.asarray(sum(self.running_flows(volumes, wells).values()))
+
+    def life(self, running_cash: Months) -> int:
+        """The number of months for which the field is run."""
+        return paying_months(running_cash) if self._abandons else len(running_cash)
+
+    def last_day(self, months: int) -> date:
+        """Of a field that is run for so many months."""
+        return self._start + timedelta(int(self._ends[months - 1]) if months else 0)
+
+    def abandoned_on(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> date | None:
+        months = self.life(self.running_cash(volumes, wells))
+        return self.last_day(months) if months < len(self._ends) else None
+
+    def cash_flows(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> dict[str, Months]:
+        """Each kind of income and cost in each month, with nothing after abandonment."""
+        months = np.arange(len(self._ends))
+        is_run = months < self.life(self.running_cash(volumes, wells))
+        flows = {kind: flow * is_run for kind, flow in self.running_flows(volumes, wells).items()}
+        return {**flows, "drilling": -sum(well.cost for well in wells) * (months == 0)}
+
+    def npv(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> float:
+        return self.npv_of(self.running_cash(volumes, wells), wells)
+
+    def npv_of(self, running_cash: Months, wells: Sequence[Drilled]) -> float:
+        return float(running_cash[: self.life(running_cash)].sum()) - sum(well.cost for well in wells)
+
+    def npv_by_oil_price(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> Callable[[float], float]:
+        """The NPV at any one oil price for all years."""
+        oil = self._liquid * volumes.oil
+        rest = self.running_cash(volumes, wells) - self._oil * volumes.oil
+        return lambda price: self.npv_of(rest + price * oil, wells)
+
+    def _by_month(self, yearly: Yearly) -> Months | float:
+        """A month that has two amounts shares them by its days."""
+        if not isinstance(yearly, dict | tuple):
+            return yearly
+        by_day = np.zeros(self._ends[-1])
+        for day, amount in changes(yearly, self._start).items():
+            by_day[(day - self._start).days :] = amount
+        return np.asarray(np.add.reduceat(by_day, self._beginnings) / (self._ends - self._beginnings))

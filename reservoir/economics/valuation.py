@@ -1,0 +1,121 @@
+"""What a plan is worth: in one realisation against that one's own base, and over them all."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from functools import cache, cached_property
+from itertools import pairwise
+from statistics import fmean
+
+import numpy as np
+
+from reservoir.economics.cash_flow import CashFlowModel, Drilled
+from reservoir.model.state import ReservoirState
+from reservoir.planning.resolved_study import ResolvedStudy
+from study.analysis import BreakEven
+from study.economics import amounts
+from study.plan import Plan
+from study.risk import RealisationValue, Spread, measure
+from study.simulation import Outcome
+from study.status import ValuedPlan
+
+# The break-even price is looked for between these multiples of the study's own. Not at 0, where a plan
+# with no costs has an increment whose sign is only rounding.
+_PROBES = np.geomspace(1e-6, 1e6, 121)
+
+
+class Valuation:
+    def __init__(
+        self, resolved: ResolvedStudy, bases: Sequence[Outcome], read: Callable[[str], bytes]
+    ) -> None:
+        """`bases` are the runs without new wells. `read` gives a stored file by its hash, and is not kept."""
+        self.resolved, self.bases = resolved, bases
+        self._economics = resolved.study.economics
+        self.cash_flow = CashFlowModel(
+            self._economics, resolved.model.facts.units, resolved.start, bases[0].volumes.days
+        )
+        self.base_npvs = [self.cash_flow.npv(base.volumes) for base in bases]
+        self.base_npv = fmean(self.base_npvs)
+        self._base_stops = [self.cash_flow.abandoned_on(base.volumes) for base in bases]
+        self.base_abandoned_on = _latest(self._base_stops)
+        depths = cache(lambda state: ReservoirState.load(read(state)).bottom)
+        self._depths = [
+            depths(base.baseline.state) for base in bases if base.baseline and self._economics.depth_cost
+        ]
+
+    def drilled(self, plan: Plan, realisation: int, outcome: Outcome) -> list[Drilled]:
+        flows_until = {well.name: well.flows_until for well in outcome.wells}
+        openable, drilled = self.resolved.models[realisation].openable, []
+        for placed in plan:
+            own, column = self.resolved.wells[placed.name].cost, (placed.at[0] - 1, placed.at[1] - 1)
+            is_open = openable[column] & np.greater(placed.completion, 0)
+            cost = (self._economics.well_cost if own is None else own) + self._economics.layer_cost * int(
+                is_open.sum()
+            )
+            if self._economics.depth_cost:
+                depths = self._depths[realisation]
+                cost += self._economics.depth_cost * float(
+                    (depths[column][is_open] if is_open.any() else depths).max()
+                )
+            drilled.append(Drilled(cost, flows_until.get(placed.name, 0)))
+        return drilled
+
+    def npv(self, plan: Plan, realisation: int, outcome: Outcome) -> float:
+        return self.cash_flow.npv(outcome.volumes, self.drilled(plan, realisation, outcome))
+
+    def valued(self, plan: Plan, outcomes: Sequence[Outcome]) -> ValuedPlan:
+        """From its outcome in every realisation."""
+        study, values = self.resolved.study, []
+        for realisation, (name, outcome) in enumerate(zip(study.names, outcomes, strict=True)):
+            drilled, base_npv = self.drilled(plan, realisation, outcome), self.base_npvs[realisation]
+            npv = self.cash_flow.npv(outcome.volumes, drilled)
+            value = RealisationValue(
+                name=name,
+                base_npv=base_npv,
+                npv=npv,
+                increment=npv - base_npv,
+                base_abandoned_on=self._base_stops[realisation],
+                abandoned_on=self.cash_flow.abandoned_on(outcome.volumes, drilled),
+            )
+            values.append(value)
+        increment = measure(study.risk, [value.increment for value in values])
+        if len(values) == 1:
+            return ValuedPlan(
+                wells=plan, **values[0].model_dump(include={"npv", "increment", "abandoned_on"})
+            )
+        return ValuedPlan(
+            npv=self.base_npv + increment,
+            increment=increment,
+            wells=plan,
+            abandoned_on=_latest(value.abandoned_on for value in values),
+            spread=Spread.of(values),
+        )
+
+    @cached_property
+    def no_drilling(self) -> ValuedPlan:
+        return self.valued((), self.bases)
+
+    def break_even(self, plan: Plan, outcomes: Sequence[Outcome]) -> BreakEven | None:
+        """At the lowest price where the increment changes sign."""
+        if not plan:
+            return None
+        by_price = self.cash_flow.npv_by_oil_price
+        cases = [
+            (by_price(outcome.volumes, self.drilled(plan, n, outcome)), by_price(base.volumes))
+            for n, (outcome, base) in enumerate(zip(outcomes, self.bases, strict=True))
+        ]
+
+        def pays(price: float) -> bool:
+            return measure(self.resolved.study.risk, [own(price) - base(price) for own, base in cases]) > 0
+
+        for low, high in pairwise(_PROBES * (max(amounts(self._economics.oil_price)) or 1)):
+            if (pays_above := pays(high)) != pays(low):
+                for _ in range(50):
+                    middle = (low + high) / 2
+                    low, high = (low, middle) if pays(middle) == pays_above else (middle, high)
+                return BreakEven(oil_price=high, pays_above=pays_above)
+        return None
+
+
+def _latest(days: Iterable[date | None]) -> date | None:
+    """None stands for a field that runs to the study's end."""
+    return max(days, key=lambda day: day or date.max)

@@ -1,0 +1,183 @@
+"""Take in a deck: see that Flow accepts it, and learn what a study must be checked against."""
+
+import sys
+import tempfile
+from collections.abc import Sequence
+from datetime import date, timedelta
+from importlib.util import find_spec
+from math import prod
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reservoir.deck.case import Case
+from reservoir.deck.deck import Deck
+from reservoir.deck.keyword import Keyword
+from reservoir.deck.names import Names, tested_patterns
+from reservoir.deck.output import Arrays, last_arrays
+from reservoir.deck.restart import own_restart, wells_written_to
+from reservoir.deck.rules import rules_of
+from reservoir.deck.schedule import Schedule, day_of
+from reservoir.deck.wells import well_limits
+from reservoir.deck.writer import CASE, in_users_terms, write_case
+from reservoir.model.geometry import column_centres
+from reservoir.model.model import Model
+from reservoir.simulator import flow_log
+from reservoir.simulator.engines import Launch, Simulator, local_environment
+from reservoir.simulator.flow import Flow
+from reservoir.simulator.selection import case_for, options_for, preference, reason_for
+from study.errors import InputError, SimulationError
+from study.model import ExistingWell, ModelFacts
+from study.units import METRES_PER, UNITS
+
+# A dry run of a million cells takes 40 s and 4.5 GB. Above this size the parser alone finds the active
+# cells, and what only Flow would refuse shows at the start of the base run.
+DRY_RUN_CELLS = 250_000
+
+_TIME_LIMIT = 1800
+_GRID_MAIN = Path(__file__).with_name("grid_main.py").read_text()
+_LENIENT = "Remove them, or set `simulation: {lenient: true}` in the study to run past them."
+
+
+class _Acceptance(NamedTuple):
+    simulator: Simulator
+    grid: Arrays
+    passed_over: list[str]
+    refusal: str | None = None
+
+
+def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model:
+    grid = deck.grid
+    if not {"oil", "water"} <= set(deck.phases):
+        raise deck.sections["RUNSPEC"][0].error("must have both OIL and WATER: infillopt is for waterfloods")
+    schedule, restart = Schedule.of(deck), own_restart(deck)
+    first_day = day_of((restart.time if restart else schedule.begins) + timedelta(days=1, seconds=-2))
+    last_day = max(first_day, day_of(schedule.ends))
+    keywords = deck.sections.get("SCHEDULE", [])
+    names = Names(restart).learn(keywords)
+    ranked = sorted(simulators, key=lambda simulator: preference(deck.phases, simulator.id))
+    days = (first_day, max(last_day, first_day + timedelta(days=1)))
+    accepted = _first_to_accept(deck, ranked, days, scratch)
+    if deck.find("SCHEDULE", "COMPTRAJ"):
+        names.learn(_wells_as_flow_connects_them(deck, accepted, days, scratch))
+    if len(ranked) == 1:
+        reason = "it is the only one on offer"
+    elif accepted.simulator is ranked[0]:
+        reason = reason_for(deck.phases, ranked[0].id)
+    else:
+        reason = f"{ranked[0].id} refuses the deck"
+    active = accepted.grid.get("ACTNUM", np.ones(prod(grid))).reshape(grid, order="F") > 0
+    facts = ModelFacts(
+        grid=grid,
+        active_cells=int(active.sum()),
+        units=deck.units,
+        phases=deck.phases,
+        first_day=first_day,
+        last_day=last_day,
+        wells=tuple(ExistingWell(name=name, columns=tuple(columns)) for name, columns in names.wells.items()),
+        well_limits=well_limits(deck),
+        groups=tuple(names.groups),
+        parent_groups=tuple(dict.fromkeys(["FIELD", *names.parents.values()])),
+        tested_patterns=tuple(tested_patterns(keywords)),
+        simulator=accepted.simulator.id,
+        simulator_reason=reason,
+        passed_over=tuple(accepted.passed_over),
+        refusal=accepted.refusal,
+    )
+    openable = active & _can_be_connected(deck, accepted.grid)
+    centres = column_centres(accepted.grid, active)
+    return Model(facts, active, centres, openable, rules_of(deck, schedule, restart))
+
+
+def _can_be_connected(deck: Deck, arrays: Arrays) -> NDArray[np.bool_]:
+    """Not a cell without horizontal permeability, nor one that only holds a numerical aquifer."""
+    cells = np.array(arrays["PERMEABLE"], bool).reshape(deck.grid, order="F")
+    for keyword in deck.sections["GRID"]:
+        for record in filter(None, deck.with_body(keyword).records()) if keyword.name == "AQUNUM" else ():
+            i, j, k = (int(keyword.number(record, item)) - 1 for item in (1, 2, 3))
+            cells[i, j, k] = False
+    return cells
+
+
+def _wells_as_flow_connects_them(
+    deck: Deck, accepted: _Acceptance, days: tuple[date, date], scratch: Path
+) -> list[Keyword]:
+    """A deck gives a trajectory in x, y and depth, and only Flow says which cells it takes that for."""
+    simulator, folder = accepted.simulator, Path(tempfile.mkdtemp(dir=scratch))
+    flow = Flow(simulator, _TIME_LIMIT, lenient=accepted.refusal is not None)
+    case = case_for(deck, simulator.id, *days, flow.lenient)
+    try:
+        flow.run(case.connecting_run(), deck.folder, folder, *options_for(deck, simulator.id))
+    except SimulationError as error:
+        raise _refused(simulator, error) from None
+    return wells_written_to(folder / f"{CASE}.UNRST")
+
+
+def _first_to_accept(
+    deck: Deck, ranked: list[Simulator], days: tuple[date, date], scratch: Path
+) -> _Acceptance:
+    """A simulator that takes the deck as it is comes before one that needs lenience."""
+    refusals: list[tuple[Simulator, InputError | SimulationError]] = []
+    for simulator in ranked:
+        try:
+            return _accept(deck, Flow(simulator, _TIME_LIMIT), days, scratch)
+        except (InputError, SimulationError) as refusal:
+            refusals.append((simulator, refusal))
+    for simulator, error in refusals:
+        if isinstance(error, SimulationError) and (
+            fatal := flow_log.unsupported_items(error.log, fatal_only=True)
+        ):
+            accepted = _accept_leniently(deck, simulator, days, scratch)
+            passed_over = list(dict.fromkeys([*fatal, *accepted.passed_over]))
+            return accepted._replace(passed_over=passed_over, refusal=f"{error}\n{_LENIENT}")
+    simulator, error = refusals[0]
+    raise error if isinstance(error, InputError) else _refused(simulator, error)
+
+
+def _accept_leniently(
+    deck: Deck, simulator: Simulator, days: tuple[date, date], scratch: Path
+) -> _Acceptance:
+    try:
+        return _accept(deck, Flow(simulator, _TIME_LIMIT, lenient=True), days, scratch)
+    except SimulationError as error:
+        raise _refused(simulator, error) from None
+
+
+def _refused(simulator: Simulator, error: SimulationError) -> InputError:
+    return InputError.at("model", f"Flow ({simulator.id}) refuses the deck; mend what it names:\n{error}")
+
+
+def _accept(deck: Deck, flow: Flow, days: tuple[date, date], scratch: Path) -> _Acceptance:
+    simulator = flow.simulator
+    case = case_for(deck, simulator.id, *days, flow.lenient)
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    if prod(deck.grid) > DRY_RUN_CELLS and simulator.id.engine != "container" and find_spec("opm"):
+        return _Acceptance(simulator, _grid_by_parser(case, flow, folder), [])
+    options = ["--enable-dry-run=true", *options_for(deck, simulator.id)]
+    log = flow.run(case.dry_run(), deck.folder, folder, *options)
+    try:
+        grid = last_arrays(folder / f"{CASE}.EGRID", "ACTNUM", "COORD", "ZCORN")
+        rock = last_arrays(folder / f"{CASE}.INIT", "PORV", "PERMX", "PERMY")
+    except OSError:
+        raise SimulationError(f"Flow wrote no grid:\n{flow_log.error_lines(log)}", log) from None
+    grid["PERMEABLE"] = rock["PORV"] > 0
+    grid["PERMEABLE"][rock["PORV"] > 0] = np.minimum(rock["PERMX"], rock.get("PERMY", np.inf)) > 0
+    return _Acceptance(simulator, grid, flow_log.unsupported_items(log))
+
+
+def _grid_by_parser(case: Case, flow: Flow, folder: Path) -> Arrays:
+    with (folder / "cells.inc").open("w") as file:
+        file.write("FIPCELL\n")
+        file.writelines(f"{cell + 1}\n" for cell in range(prod(case.deck.grid)))
+        file.write("/\n")
+    keywords = case.dry_run(regions=[Keyword.of("INCLUDE", ["cells.inc"])])
+    write_case(keywords, case.deck.folder, folder)
+    metres = METRES_PER[UNITS[case.deck.units].length]
+    command = [sys.executable, "-I", "-c", _GRID_MAIN, f"{CASE}.DATA", "grid.npz", str(metres)]
+    status, log = flow.run_command(Launch(command, local_environment(folder)), folder)
+    if status:
+        raise SimulationError(in_users_terms(log.rpartition("Error: ")[2].strip()[:2000], keywords))
+    with np.load(folder / "grid.npz") as arrays:
+        return dict(arrays)

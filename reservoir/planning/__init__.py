@@ -1,0 +1,1 @@
+"""What a study allows: its actions, where they may be, and whether they fit."""

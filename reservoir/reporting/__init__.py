@@ -1,0 +1,1 @@
+"""What users are told of a study: its analysis, warnings and exports."""

@@ -1,0 +1,133 @@
+"""Explain a plan's value, and draw up maps of columns."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from math import ceil
+from statistics import fmean
+
+import numpy as np
+from numpy.typing import NDArray
+
+from reservoir.economics.cash_flow import CashFlowModel, Drilled, Months
+from reservoir.economics.valuation import Valuation
+from reservoir.model.model import Model
+from reservoir.model.state import ReservoirState
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.sites import Sites
+from study.analysis import Analysis, ColumnMap, Forecast, Gain, Layer, WellAnalysis
+from study.plan import Placement
+from study.simulation import Outcome, WellOutcome
+from study.status import ValuedPlan
+from study.units import DAYS_PER, UNITS
+
+
+def oil_map(resolved: ResolvedStudy, state: ReservoirState) -> ColumnMap:
+    quantity = f"the {'mean ' * (len(resolved.models) > 1)}remaining oil on {resolved.start}"
+    unit = f"{UNITS[resolved.model.facts.units].reservoir} of oil in a column"
+    oil = _map(resolved.model, quantity, unit, (state.pore_volume * state.oil_saturation).sum(axis=2))
+    masks = list(Sites(resolved).allowed_by.values())
+    return oil.model_copy(update={"allowed": np.all(masks, axis=0).tolist() if masks else None})
+
+
+def layer_map(model: Model) -> ColumnMap:
+    return _map(model, "the active layers", "active layers", model.active.sum(axis=2))
+
+
+def analyse(
+    valuation: Valuation, state: ReservoirState, best: ValuedPlan, outcomes: Sequence[Outcome]
+) -> Analysis:
+    resolved, bases = valuation.resolved, valuation.bases
+    units, days = UNITS[resolved.model.facts.units], bases[0].volumes.days
+    drilled = [valuation.drilled(best.wells, n, outcome) for n, outcome in enumerate(outcomes)]
+    flows = _mean_flows(valuation.cash_flow, outcomes, drilled)
+    base_flows = _mean_flows(valuation.cash_flow, bases, [[]] * len(bases))
+    outcomes = [_until_abandoned(valuation.cash_flow, *case) for case in zip(outcomes, drilled, strict=True)]
+    bases = [_until_abandoned(valuation.cash_flow, base, []) for base in bases]
+    cash, base_cash = (np.sum(list(each.values()), axis=0).cumsum() for each in (flows, base_flows))
+    months = [resolved.start + timedelta(day) for day in days]
+    paid_from = max(np.flatnonzero(cash < base_cash), default=-1) + 1
+    wells = [WellOutcome.mean(placed.name, outcomes) for placed in best.wells]
+    new_oil = sum(well.oil for well in wells)
+    change = _mean_of("oil", outcomes).sum() - new_oil - _mean_of("oil", bases).sum()
+    taken = min(max(-change / new_oil, 0), 1) if new_oil > 0 else 0
+    gains = {kind: flows[kind].sum() - base_flows[kind].sum() for kind in flows}
+    return Analysis(
+        npv=best.npv,
+        increment=best.increment,
+        gain=Gain(**gains, risk=best.increment - best.spread.mean if best.spread else 0),
+        payback=months[paid_from] if best.wells and paid_from < len(months) else None,
+        break_even=valuation.break_even(best.wells, outcomes),
+        existing_wells_oil=change,
+        wells=[
+            WellAnalysis(
+                **well.model_dump(include={"name", "oil", "water", "injected"}),
+                at=placed.at,
+                taken_from_existing=taken * well.oil,
+                cost=fmean(each.cost for each in costs),
+                last_flow=resolved.start + timedelta(ceil(well.flows_until)) if well.flows_until else None,
+                layers=_layers(placed, state),
+            )
+            for placed, well, *costs in zip(best.wells, wells, *drilled, strict=True)
+        ],
+        months=months,
+        rate_unit=f"{units.liquid}/{units.time}",
+        with_wells=_forecast(outcomes, cash, DAYS_PER[units.time]),
+        without_wells=_forecast(bases, base_cash, DAYS_PER[units.time]),
+    )
+
+
+def _until_abandoned(cash_flow: CashFlowModel, outcome: Outcome, drilled: Sequence[Drilled]) -> Outcome:
+    """The outcome with no volumes after the field has stopped."""
+    volumes = outcome.volumes
+    months = cash_flow.life(cash_flow.running_cash(volumes, drilled))
+    if months == len(volumes.days):
+        return outcome
+    nothing = (0.0,) * (len(volumes.days) - months)
+    cut = {phase: getattr(volumes, phase)[:months] + nothing for phase in ("oil", "gas", "water", "injected")}
+    wells = tuple(well.until(volumes.days[:months]) for well in outcome.wells)
+    return outcome.model_copy(update={"volumes": volumes.model_copy(update=cut), "wells": wells})
+
+
+def _mean_flows(
+    cash_flow: CashFlowModel, outcomes: Sequence[Outcome], drilled: Sequence[Sequence[Drilled]]
+) -> dict[str, Months]:
+    flows = [cash_flow.cash_flows(each.volumes, wells) for each, wells in zip(outcomes, drilled, strict=True)]
+    return {kind: np.mean([each[kind] for each in flows], axis=0) for kind in flows[0]}
+
+
+def _mean_of(phase: str, outcomes: Sequence[Outcome]) -> Months:
+    return np.asarray(np.mean([getattr(outcome.volumes, phase) for outcome in outcomes], axis=0))
+
+
+def _forecast(outcomes: Sequence[Outcome], cash: Months, time_unit: float) -> Forecast:
+    oil, water = _mean_of("oil", outcomes), _mean_of("water", outcomes)
+    return Forecast(
+        oil_rate=(oil / np.diff(outcomes[0].volumes.days, prepend=0) * time_unit).tolist(),
+        water_cut=[
+            part / whole if whole > 0 else None for part, whole in zip(water, oil + water, strict=True)
+        ],
+        cash=cash.tolist(),
+    )
+
+
+def _layers(placed: Placement, state: ReservoirState) -> list[Layer]:
+    at = (placed.at[0] - 1, placed.at[1] - 1)
+    cells = zip(
+        placed.completion,
+        state.pore_volume[at] > 0,
+        state.permeability[at],
+        state.oil_saturation[at],
+        strict=True,
+    )
+    return [
+        Layer(eta=eta, permeability=k if is_active else None, oil_saturation=oil if is_active else None)
+        for eta, is_active, k, oil in cells
+    ]
+
+
+def _map(model: Model, quantity: str, unit: str, values: NDArray[np.generic]) -> ColumnMap:
+    """Four figures are more than a colour can show, and keep a large map small."""
+    numbers = values.astype(float)
+    rounded = numbers.round(3 - int(np.floor(np.log10(numbers.max() or 1)))).astype(object)
+    rounded[~model.active.any(axis=2)] = None
+    return ColumnMap(quantity=quantity, unit=unit, values=rounded.tolist(), wells=model.facts.wells)

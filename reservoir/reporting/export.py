@@ -1,0 +1,91 @@
+"""A plan, handed back in the deck's own language."""
+
+import re
+import textwrap
+import zipfile
+from collections.abc import Iterator
+from datetime import datetime, time
+from typing import IO
+
+from reservoir.deck.case import Case
+from reservoir.deck.deck import Deck
+from reservoir.deck.keyword import Keyword
+from reservoir.deck.reader import FOLDER_LINK
+from reservoir.deck.schedule import dates_keyword
+from reservoir.deck.wells import raised_limits, well_keywords
+from reservoir.deck.writer import keyword_text
+from reservoir.planning.resolved_study import ResolvedStudy
+from study.document import Study
+from study.options import ForecastOptions
+from study.status import ValuedPlan
+from study.verdict import verdict
+
+INCLUDE = "infill.inc"
+
+
+def include_file(resolved: ResolvedStudy, plan: ValuedPlan, realisation: int) -> str:
+    facts, wells = resolved.models[realisation].facts, resolved.new_wells(plan.wells, realisation)
+    day = dates_keyword(datetime.combine(resolved.start, time())).body.partition("/")[0].strip()
+    limits = " ".join(map(str, raised_limits(facts.well_limits, facts.grid[2], len(wells))))
+    header = _comment(
+        f'The best plan of the infillopt study "{resolved.study.name}", in {facts.units} units. '
+        f"Its NPV is {plan.npv:,.0f}, which is {plan.increment:+,.0f} against no new wells.",
+        *filter(None, [verdict(resolved.study, plan)]),
+        *_assumptions(resolved.study, plan),
+        *(
+            [f"Only the active cells of {resolved.study.names[realisation]} are connected."]
+            if plan.spread
+            else []
+        ),
+        f"INCLUDE this file in SCHEDULE at {day}: after the DATES record for that day and its keywords, and before "
+        "the next DATES or TSTEP. Add that record if the schedule lacks it, unless the deck starts then.",
+        f"In RUNSPEC, the first four items of WELLDIMS must be at least {limits}.",
+        "Wildcards later in the schedule, such as 'P*' or '*', would also match these wells. In deck.zip they do not.",
+    )
+    return header + "".join(f"\n{keyword_text(keyword)}" for keyword in well_keywords(wells))
+
+
+def write_deck(
+    resolved: ResolvedStudy, plan: ValuedPlan, realisation: int, deck: Deck, main: str, archive: IO[bytes]
+) -> None:
+    """A zip of the deck as the plan was run, but in full, with no added gas and with output to look at."""
+    case = Case.of(deck, resolved.start, resolved.end, add_gas=False)
+    case = case.with_forecast(resolved.study.forecast, resolved.study.simulation.max_step_days)
+    facts = resolved.models[realisation].facts
+    lenient = resolved.study.simulation.lenient and facts.refusal
+    if lenient and facts.simulator.engine == "flow":
+        case = case.with_blocks_for_equil()
+    keywords = case.handed_over(
+        resolved.new_wells(plan.wells, realisation), Keyword.of("INCLUDE", [f"'{INCLUDE}'"])
+    )
+    header = _comment(
+        f"{main} with the plan in {INCLUDE}, from {resolved.start} to {resolved.end}.",
+        f"Large arrays are in {FOLDER_LINK}/.",
+        *(["Flow needs --parsing-strictness=low for this deck."] if lenient else []),
+    )
+    stem = re.sub(r"[^A-Z0-9_-]", "_", main.upper().removesuffix(".DATA"))[:60] or "DECK"
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
+        packed.writestr(
+            f"{stem}.DATA", header + "".join(f"\n{keyword_text(k)}" for k in keywords) + "\nEND\n"
+        )
+        packed.writestr(INCLUDE, include_file(resolved, plan, realisation))
+        for path in sorted(deck.folder.glob("FILE*")):
+            packed.write(path, f"{FOLDER_LINK}/{path.name}")
+
+
+def _assumptions(study: Study, plan: ValuedPlan) -> Iterator[str]:
+    """What the NPV rests on that these keywords do not hold."""
+    if plan.abandoned_on:
+        yield f"The NPV counts nothing after the field is abandoned, on {plan.abandoned_on}."
+    if study.forecast != ForecastOptions():
+        yield "The study's `forecast` controls of the existing wells are in deck.zip, and not in this file."
+    if study.simulation.max_step_days:
+        yield f"The NPV is for report steps of at most {study.simulation.max_step_days:g} days, as in deck.zip."
+
+
+def _comment(*paragraphs: str) -> str:
+    """Whatever a name holds, it stays inside the comment."""
+    plain = (re.sub(r"[^ -~]", "?", paragraph) for paragraph in paragraphs)
+    return "--\n".join(
+        "".join(f"-- {line}\n" for line in textwrap.wrap(paragraph, 100)) for paragraph in plain
+    )

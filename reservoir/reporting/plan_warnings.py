@@ -1,0 +1,78 @@
+"""Warnings about a plan that has been simulated."""
+
+from collections.abc import Iterator, Sequence
+from datetime import timedelta
+from math import ceil
+from statistics import fmean
+
+from reservoir.economics.cash_flow import paying_months
+from reservoir.economics.valuation import Valuation
+from reservoir.reporting.remarks import by_realisation
+from study.plan import Plan
+from study.simulation import Outcome, WellOutcome
+
+_NOTABLE_SHARE_OF_TIME = 0.01
+_NOTABLE_LOSS = 0.001  # of the increment
+
+
+def plan_warnings(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome]) -> list[str]:
+    """What did not go as the study says, with the plan or without it. There is an outcome for each realisation."""
+    remarks = [
+        [*_never_flowed(plan, outcome), *_of_flows_result(valuation, plan, outcome, base)]
+        for outcome, base in zip(outcomes, valuation.bases, strict=True)
+    ]
+    return [
+        *by_realisation(valuation.resolved, remarks),
+        *_held_wells(plan, outcomes),
+        *_losing_tails(valuation, plan, outcomes),
+    ]
+
+
+def _never_flowed(plan: Plan, outcome: Outcome) -> Iterator[str]:
+    by_name = {well.name: well for well in outcome.wells}
+    for placed in plan:
+        if placed.name not in by_name:
+            yield f"{placed.name} never flowed: none of its open layers has an active, permeable cell"
+        elif not by_name[placed.name].flows_until:
+            yield f"{placed.name} never flowed: compare its bhp with the reservoir's pressure"
+
+
+def _of_flows_result(valuation: Valuation, plan: Plan, outcome: Outcome, base: Outcome) -> Iterator[str]:
+    for case, each in [("without new wells", base), *[("with the best plan", outcome)] * bool(plan)]:
+        yield from (f"{case}, {warning}" for warning in each.warnings)
+        if days := each.volumes.ends_after:
+            day = valuation.resolved.start + timedelta(ceil(days))
+            yield f"{case}, the deck ends its own run with EXIT on {day}; nothing flows after that"
+
+
+def _held_wells(plan: Plan, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    for well in (WellOutcome.mean(placed.name, outcomes) for placed in plan):
+        holds = {
+            "its BHP limit": well.held_by_bhp,
+            "its THP limit": well.held_by_thp,
+            "a group's limit": well.held_by_group,
+        }
+        for limit, share in holds.items():
+            if share >= _NOTABLE_SHARE_OF_TIME and well.flows_until:
+                yield f"{well.name} was held by {limit} for {share:.0%} of the time"
+
+
+def _losing_tails(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome]) -> Iterator[str]:
+    """Years that no company would run distort the increment, in either direction."""
+    if valuation.resolved.study.economics.abandon:
+        return
+    cash_flow, increment = valuation.cash_flow, valuation.valued(plan, outcomes).increment
+    cases = {"without new wells": [cash_flow.running_cash(base.volumes) for base in valuation.bases]}
+    if plan:
+        cases["with the best plan"] = [
+            cash_flow.running_cash(outcome.volumes, valuation.drilled(plan, n, outcome))
+            for n, outcome in enumerate(outcomes)
+        ]
+    for case, cash_flows in cases.items():
+        loss = -fmean(cash[paying_months(cash) :].sum() for cash in cash_flows)
+        if loss > _NOTABLE_LOSS * abs(increment):
+            day = cash_flow.last_day(min(map(paying_months, cash_flows)))
+            yield (
+                f"economics.abandon: {case}, the field is run at a loss from {day} to the end, and that loss of "
+                f"{loss:,.0f} is in the increment; set abandon: true to stop the field when it stops paying"
+            )

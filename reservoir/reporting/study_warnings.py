@@ -1,0 +1,135 @@
+"""Warnings about a study, before anything runs: what is allowed, but is likely not what the user meant."""
+
+from collections.abc import Iterator
+
+from reservoir.deck.names import captures
+from reservoir.economics.cash_flow import priced_units
+from reservoir.model.model import Model
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.remarks import by_realisation, some_of
+from study.economics import amounts
+from study.rules import WellType
+from study.units import SM3_PER, UNITS
+from study.well import Well
+
+# Dollars for a barrel. The ranges for a barrel and for a cubic metre meet near 150.
+_USUAL_OIL_PRICE = (23.0, 200.0)
+# As multiples of the reservoir's pressure. Beyond these a BHP is more likely in another unit than meant.
+_USUAL_BHP = {"producer": (0.1, 1.25), "injector": (0.4, 3.0)}
+_FEW_PLANS = 10
+
+
+def study_warnings(resolved: ResolvedStudy) -> list[str]:
+    of_decks = [
+        [*_rule_warnings(resolved, model), *_forecast_warnings(resolved, model)] for model in resolved.models
+    ]
+    return [
+        *_price_warnings(resolved),
+        *_well_warnings(resolved),
+        *by_realisation(resolved, of_decks),
+        *_realisation_warnings(resolved),
+    ]
+
+
+def _realisation_warnings(resolved: ResolvedStudy) -> Iterator[str]:
+    study, count = resolved.study, len(resolved.models)
+    if repeated := [
+        name for name, model in zip(study.names, study.models, strict=True) if study.models.count(model) > 1
+    ]:
+        yield f"model: {some_of(repeated)} repeat the same files, which then count that many times"
+    if count == 1 and study.risk != "mean":
+        yield "risk: there is one realisation, so it changes nothing"
+    plans = study.optimizer.max_simulations // count
+    if count > 1 and study.optimizer.method != "none" and plans < _FEW_PLANS:
+        yield f"optimizer.max_simulations: it covers only {plans} plans on all {count} realisations"
+
+
+def _price_warnings(resolved: ResolvedStudy) -> Iterator[str]:
+    economics, facts = resolved.study.economics, resolved.model.facts
+    unit, _ = priced_units(economics, facts.units)
+    oil_price = max(amounts(economics.oil_price))
+    per_barrel = oil_price * SM3_PER["stb"] / SM3_PER[unit]
+    price = f"economics.oil_price: {oil_price:g} per {unit}"
+    if unit == "sm3" and per_barrel < _USUAL_OIL_PRICE[0]:
+        yield f"{price} is only {per_barrel:.3g} per barrel; for prices per barrel, set volume_unit: stb"
+    elif unit == "stb" and per_barrel > _USUAL_OIL_PRICE[1]:
+        yield f"{price} looks like a price per cubic metre; if so, set volume_unit: sm3"
+    elif unit == "scc":
+        yield f"{price} is per cubic centimetre, the deck's unit; set volume_unit if that is not meant"
+    if max(*amounts(economics.water_production_cost), *amounts(economics.water_injection_cost)) > oil_price:
+        yield "economics: water costs more than oil earns"
+    if any(amounts(economics.gas_price)) and "gas" not in facts.phases:
+        yield "economics.gas_price: the deck has no gas, so it earns nothing"
+
+
+def _well_warnings(resolved: ResolvedStudy) -> Iterator[str]:
+    economics, facts = resolved.study.economics, resolved.model.facts
+    pays_for_wells = economics.well_cost or economics.depth_cost or economics.layer_cost
+    if free := [well.name for well in resolved.study.wells if well.cost is None and not pays_for_wells]:
+        yield f"economics.well_cost: none is given, so drilling {some_of(free)} costs nothing"
+    occupants = resolved.model.taken
+    for index, well in enumerate(resolved.study.wells):
+        if (
+            well.at
+            and well.starts_drilled
+            and (other := occupants.setdefault(well.at, well.name)) != well.name
+        ):
+            yield f"wells[{index}].at: {other} is in column {well.at} too"
+        if well.bhp is None and well.thp is None:
+            yield f"wells[{index}].bhp: none is given, so Flow's very wide default limit holds"
+        yield from _pressure_warnings(resolved.model, f"wells[{index}].bhp", well.type, well.bhp)
+        for group in facts.groups:
+            if well.group and group != well.group and group.upper() == well.group.upper():
+                yield f"wells[{index}].group: {well.group} is a new group, not the deck's {group}"
+        for pattern in facts.tested_patterns:
+            if captures(pattern, well.name):
+                yield f"wells[{index}].name: {well.name} matches '{pattern}' in an ACTIONX or UDQ of the deck"
+
+
+def _pressure_warnings(model: Model, key: str, kind: WellType, bhp: float | None) -> Iterator[str]:
+    pressure, unit = model.rules.initial_pressure, UNITS[model.facts.units].pressure
+    low, high = _USUAL_BHP[kind]
+    if bhp and pressure and not low * pressure <= bhp <= high * pressure:
+        side = "above" if bhp > pressure else "below"
+        yield f"{key}: {bhp:g} {unit} is far {side} the reservoir's initial pressure of {pressure:.4g} {unit}"
+
+
+def _rule_warnings(resolved: ResolvedStudy, model: Model) -> Iterator[str]:
+    existing = model.rules.wells_on(resolved.start)
+    for index, well in enumerate(resolved.study.wells):
+        yield from (f"wells[{index}].group: {warning}" for warning in _group_warnings(resolved, model, well))
+        peers = [old for old in existing if old.type == well.type] or existing
+        uptimes = sorted({old.uptime for old in peers if old.uptime < 1})
+        if uptimes and well.uptime is None:
+            span = f"{uptimes[0]:g}" + f" to {uptimes[-1]:g}" * (len(uptimes) > 1)
+            yield f"wells[{index}].uptime: existing wells have a WEFAC of {span}, but {well.name} is always on"
+
+
+def _group_warnings(resolved: ResolvedStudy, model: Model, well: Well) -> Iterator[str]:
+    rules, group = model.rules, resolved.group(well, model)
+    if not rules.limited_groups:
+        return
+    if group not in model.facts.groups:
+        yield f"{group} is new, so {well.name} escapes the deck's limits on {some_of(rules.limited_groups)}"
+    elif well.group is None:
+        limits = rules.limits_on(group)
+        holds = f"these limits then hold: {limits}" if limits else "the deck puts no limit on it"
+        yield f"none is given, so {well.name} joins {group}, as most existing wells like it do; {holds}"
+
+
+def _forecast_warnings(resolved: ResolvedStudy, model: Model) -> Iterator[str]:
+    forecast = resolved.study.forecast
+    limits: dict[WellType, float | None] = {
+        "producer": forecast.producer_bhp,
+        "injector": forecast.injector_bhp,
+    }
+    for kind, bhp in limits.items():
+        key, wells = f"forecast.{kind}_bhp", model.rules.on_history(kind, resolved.start, resolved.end)
+        if wells and bhp is None:
+            yield (
+                f"{key}: none is given, so the deck's history control holds {some_of(wells)} to observed rates "
+                "after start, whatever the pressure"
+            )
+        elif bhp and not wells:
+            yield f"{key}: no {kind} flows on history control after start, so it changes nothing"
+        yield from _pressure_warnings(model, key, kind, bhp)

@@ -1,0 +1,1 @@
+"""One simulation, from a request to monthly volumes."""

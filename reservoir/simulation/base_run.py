@@ -1,0 +1,68 @@
+"""The run without new wells. It simulates the history once, and keeps its end for plans to restart from."""
+
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+from reservoir.deck.output import drop_states_after, last_arrays
+from reservoir.deck.writer import CASE
+from reservoir.model.state import ReservoirState, oil_saturation
+from reservoir.simulation.physics import unphysical
+from reservoir.simulation.simulation import Simulation
+from reservoir.simulator import flow_log
+from reservoir.simulator.selection import needs_gas
+from study.errors import SimulationError
+from study.simulation import Volumes
+
+
+class BaseRun(NamedTuple):
+    """What the run without new wells gives. It is always made from the deck's first day."""
+
+    volumes: Volumes
+    state: Path
+    history: Path | None
+    """The restart file at `start`, unless restarts are known not to hold for this deck."""
+    full_seconds: float
+    longest_step: float
+    passed_over: list[str]
+    notes: list[str]
+    warnings: list[str]
+
+
+def run_base(simulation: Simulation) -> BaseRun:
+    case, request = simulation.case, simulation.request
+    began = time.monotonic()
+    folder, log = simulation.run(case.base_run())
+    seconds = time.monotonic() - began
+    results = simulation.results(folder, log)
+
+    states = folder / f"{CASE}.UNRST"
+    oil_at_end, warnings = oil_saturation(states), list(unphysical(states))
+    if case.has_history:
+        drop_states_after(states, case.start)
+    else:
+        states = simulation.run(case.first_moment())[0] / f"{CASE}.UNRST"
+    state = ReservoirState.of_run(folder / f"{CASE}.INIT", oil_saturation(states), oil_at_end, case.deck.grid)
+    (folder / "state.npz").write_bytes(state.packed())
+
+    notes = []
+    if needs_gas(simulation.deck.phases, request.simulator):
+        if last_arrays(states, "SGAS")["SGAS"].max() > 1e-4:
+            raise SimulationError("the gas phase added for the wheel has appeared; use an installed `flow`")
+        notes.append("The wheel needs three phases, so a gas phase that never appears was added.")
+    may_restart = request.restart and case.has_history and not case.restart
+    if may_restart and (lost := case.lost_in_a_restart):
+        notes.append(
+            f"Every plan is run in full, since a restart would lose the state of the deck's {lost.name}."
+        )
+        may_restart = False
+    return BaseRun(
+        volumes=results.volumes(),
+        state=folder / "state.npz",
+        history=states if may_restart else None,
+        full_seconds=seconds,
+        longest_step=results.longest_step,
+        passed_over=flow_log.unsupported_items(log),
+        notes=notes,
+        warnings=warnings or list(unphysical(states)),
+    )

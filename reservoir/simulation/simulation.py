@@ -1,0 +1,62 @@
+"""Carry out a request for a plan: write its copy of the deck, run it and read the volumes."""
+
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from reservoir.deck.case import HISTORY, Case
+from reservoir.deck.deck import Deck
+from reservoir.deck.keyword import Keyword
+from reservoir.deck.writer import CASE
+from reservoir.simulation.physics import unphysical
+from reservoir.simulation.summary import RunSummary
+from reservoir.simulator import flow_log
+from reservoir.simulator.flow import Flow
+from reservoir.simulator.selection import case_for, options_for
+from study.errors import SimulationError
+from study.simulation import NewWell, Outcome, SimulationRequest
+
+
+@dataclass(frozen=True)
+class Simulation:
+    request: SimulationRequest
+    deck: Deck
+    flow: Flow
+    scratch: Path
+    """Each run gets a folder in it, which is the caller's to remove."""
+
+    @cached_property
+    def case(self) -> Case:
+        request = self.request
+        case = case_for(self.deck, request.simulator, request.start, request.end, request.lenient)
+        return case.with_forecast(request.forecast, request.max_step_days, request.step_parts)
+
+    def run_plan(self, wells: Sequence[NewWell], history: Path | None) -> Outcome:
+        keywords = self.case.plan_run(wells, restarted=history is not None)
+        folder, log = self.run(keywords, history)
+        results = self.results(folder, log)
+        return Outcome(
+            volumes=results.volumes(),
+            wells=tuple(map(results.well, wells)),
+            warnings=tuple(unphysical(folder / f"{CASE}.UNRST")),
+        )
+
+    def run(self, keywords: Sequence[Keyword], history: Path | None = None) -> tuple[Path, str]:
+        """The run's folder and Flow's output."""
+        folder = Path(tempfile.mkdtemp(dir=self.scratch))
+        options = options_for(self.deck, self.request.simulator)
+        if history:
+            (folder / f"{HISTORY}.UNRST").symlink_to(history)
+            # Wells and groups then come from the schedule. The restart file does not hold all their settings.
+            options.append("--sched-restart=true")
+        return folder, self.flow.run(keywords, self.deck.folder, folder, *options)
+
+    def results(self, folder: Path, log: str) -> RunSummary:
+        try:
+            return RunSummary(
+                folder, self.case, self.request.start, self.request.end, exited=flow_log.ended_by_exit(log)
+            )
+        except SimulationError as error:
+            raise SimulationError(f"{error}\n{flow_log.error_lines(log)}", log) from None

@@ -1,0 +1,117 @@
+"""Read what a run produced from `start` to `end`, out of its summary."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time, timedelta
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from resdata.summary import Summary
+
+from reservoir.deck.case import CONNECTION_VECTORS, Case
+from reservoir.deck.schedule import start_of
+from reservoir.deck.writer import CASE
+from study.errors import SimulationError
+from study.months import month_ends
+from study.simulation import LayerVolumes, NewWell, Volumes, WellOutcome
+
+Series = NDArray[np.float64]
+
+_THP_CONTROL, _BHP_CONTROL = 6, 7  # of WMCTL; a group's control is negative
+
+
+class RunSummary:
+    def __init__(self, folder: Path, case: Case, start: date, end: date, *, exited: bool) -> None:
+        """`exited` says that an action of the deck ended the run."""
+        try:
+            # Left to itself, resdata fills in an unfinished restart from its base run.
+            self._summary = Summary(str(folder / CASE), lazy_load=False, include_restart=False)
+            times = self._vector("TIME")
+        except (OSError, ValueError, KeyError):
+            raise SimulationError("Flow left no summary that can be read") from None
+        self._months = [(edge - start).days for edge in month_ends(start, end)]
+        self._unit = case.schedule.time_unit / timedelta(days=1)
+        offset = (datetime.combine(start, time()) - start_of(case.deck)) / timedelta(days=1)
+        self._days = times * self._unit - offset
+        # Times are stored in single precision.
+        self._rounding = 2e-7 * (offset + (end - start).days) + 2e-5
+        last = float(self._days[-1]) if len(times) else 0
+        reached = start + timedelta(days=last + self._rounding)
+        if exited and last <= self._rounding:
+            raise SimulationError(
+                f"the deck ends its own run with EXIT on {reached}, and the study starts on {start}"
+            )
+        scheduled = (case.forecast[-1].until - case.start) / timedelta(days=1)
+        if last < scheduled - self._rounding and not exited:
+            raise SimulationError(f"Flow stopped on {reached}, before the study's end on {end}")
+        self._ends_after = last - self._rounding if last < self._months[-1] - self._rounding else None
+
+    @property
+    def longest_step(self) -> float:
+        """After `start`, in days."""
+        return float(np.diff(np.maximum(self._days, 0), prepend=0).max())
+
+    def volumes(self) -> Volumes:
+        oil, gas, water, injected, gas_injected = (
+            tuple(np.diff(self._cumulative(vector, [0, *self._months])).tolist())
+            for vector in ("FOP", "FGP", "FWP", "FWI", "FGI")
+        )
+        return Volumes(
+            days=tuple(self._months),
+            oil=oil,
+            gas=gas,
+            water=water,
+            injected=injected,
+            gas_injected=gas_injected if any(gas_injected) else (),
+            ends_after=self._ends_after,
+        )
+
+    def well(self, well: NewWell) -> WellOutcome:
+        oil, water, injected = (self._vector(f"{vector}:{well.name}") for vector in ("WOPT", "WWPT", "WWIT"))
+        totals = {"oil": oil, "water": water, "injected": injected}
+        flowing = self._days[np.diff(oil + water + injected, prepend=0) > 0]
+        control = self._vector(f"WMCTL:{well.name}")
+        share = np.diff(np.maximum(self._days, 0), prepend=0) / self._days[-1]
+        return WellOutcome(
+            name=well.name,
+            oil=oil[-1],
+            water=water[-1],
+            injected=injected[-1],
+            # A step that ends with a month must not seem to reach into the next.
+            flows_until=flowing[-1] - self._rounding if len(flowing) else 0,
+            held_by_bhp=share[control == _BHP_CONTROL].sum() if well.rate else 0,
+            held_by_thp=share[control == _THP_CONTROL].sum() if well.control != "THP" else 0,
+            held_by_group=share[control < 0].sum(),
+            layers=tuple(self._layers(well)),
+            by_month={key: self._by_month(total) for key, total in totals.items() if total[-1]},
+        )
+
+    def _by_month(self, totals: Series) -> tuple[float, ...]:
+        """Of a new well, which has nothing at `start`. Flow's totals have only seven figures."""
+        is_later = self._days > self._rounding
+        at_ends = np.interp(self._months, [0, *self._days[is_later]], [0, *totals[is_later]])
+        return tuple(float(f"{volume:.7g}") for volume in np.diff(at_ends, prepend=0))
+
+    def _layers(self, well: NewWell) -> Iterator[LayerVolumes]:
+        for k, _ in well.connections:
+            keys = [f"{vector}:{well.name}:{well.at[0]},{well.at[1]},{k}" for vector in CONNECTION_VECTORS]
+            if all(key in self._summary for key in keys):
+                oil, water, injected = (self._vector(key)[-1] for key in keys)
+                yield LayerVolumes(layer=k, oil=oil, water=water, injected=injected)
+
+    def _cumulative(self, stem: str, at: Sequence[int]) -> Series:
+        days, totals = self._days, self._vector(f"{stem}T")
+        if days[0] > self._rounding:
+            # A run that begins at `start` has no point there. Flow's rate is constant over a time step.
+            before = totals[0] - self._vector(f"{stem}R")[0] * days[0] / self._unit
+            days, totals = np.insert(days, 0, 0), np.insert(totals, 0, before)
+        return np.interp(at, days, totals)
+
+    def _vector(self, key: str) -> Series:
+        try:
+            values: Series = self._summary.numpy_vector(key).astype(float)
+        except KeyError:
+            raise SimulationError(f"Flow's summary has no {key}") from None
+        if not np.isfinite(values).all():
+            raise SimulationError(f"Flow's {key} is not a finite number")
+        return values

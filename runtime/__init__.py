@@ -1,0 +1,1 @@
+"""Child processes and folders on disk. Nothing here knows of reservoirs."""

@@ -1,0 +1,99 @@
+"""What `guided` does beyond the contract of all methods."""
+
+import csv
+
+import numpy as np
+import pytest
+
+from optimizer.history import TrialHistory
+from optimizer.protocol import Evaluated
+from optimizer.replay import Replay
+from optimizer.search import search
+from study.options import OptimizerOptions
+from study.plan import Placement
+from tests.harness.landscapes import bowl, drive, evaluated, optimise, space
+
+
+def test_it_finds_the_top_of_a_bowl_in_few_simulations_and_then_stops_by_itself():
+    course = optimise(space((2, 20)), bowl, max_simulations=2000)
+    early = max(course.trials[:70], key=lambda trial: trial.value)
+    assert early.plan[0].at == (15, 8)
+    assert early.plan[0].completion == pytest.approx((1, 0, 0.5), abs=0.11)
+    assert (course.reason, len(course.trials) < 250) == ("blocked", True)
+
+
+def test_it_finds_the_best_column_of_a_real_landscape_with_no_map_to_help(shared):
+    with (shared / "landscapes/mature.csv").open() as file:
+        values = {
+            (int(i), int(j)): float(v) for i, j, v in csv.reader(line for line in file if line[0].isdigit())
+        }
+    allowed = np.zeros((30, 20), bool)
+    allowed[tuple(np.transpose(list(values)) - 1)] = True
+    where = space((12, 12), grid=(30, 20, 1), allowed=allowed)
+    course = optimise(where, lambda plan: values[plan[0].at], strategy="location", max_simulations=40)
+    assert course.best.value >= 0.99 * max(values.values())
+
+
+def test_wells_that_lose_money_are_still_placed_where_they_lose_least():
+    course = optimise(
+        space(None), lambda plan: 1e3 * bowl(plan) - 5e6, strategy="location", max_simulations=40
+    )
+    assert course.best.plan[0].at == (15, 8)
+
+
+def test_twenty_wells_and_a_hundred_layers_are_improved():
+    where = space(*[None] * 20, grid=(30, 30, 100))
+    course = optimise(where, bowl, strategy="simultaneous", max_simulations=25)
+    assert (len(course.trials), course.best.value > course.trials[0].value) == (25, True)
+
+
+def test_layers_that_made_water_are_shut_at_once():
+    method = search(space((5, 5), grid=(9, 9, 40)), OptimizerOptions(strategy="completion"), TrialHistory())
+    [start] = next(method).pairs()
+    cuts = [0.02 if 10 <= k < 25 else 0.8 for k in range(40)]
+    first = method.send([Evaluated(start, 1.0, [cuts])]).pairs()[0].plan
+    assert first[0].completion == tuple(float(cut > 0.5) for cut in cuts)
+
+
+def test_it_keeps_away_from_where_simulations_fail():
+    course = optimise(
+        space((2, 20)),
+        lambda plan: None if plan[0].at[0] > 12 else bowl(plan),
+        strategy="location",
+        max_simulations=60,
+    )
+    assert course.best.plan[0].at == (12, 8)
+
+
+def test_the_batch_key_sets_the_width():
+    course = optimise(space(None, None), bowl, batch=32, max_simulations=100)
+    assert [len(batch.plans) for batch in course.batches] == [1, 32, 32, 32, 3]
+
+
+def test_a_larger_budget_takes_the_same_path():
+    short, long = (optimise(space(None, None), bowl, max_simulations=budget).plans for budget in (23, 40))
+    assert short == long[:23]
+
+
+def test_a_replay_chooses_nothing_and_goes_on_the_same(monkeypatch):
+    where, options = space(None, None), OptimizerOptions(max_simulations=60)
+    course = drive(search(where, options, TrialHistory()), bowl)
+    replay = Replay(where, options, TrialHistory(), base_npv=0)
+    with monkeypatch.context() as patched:
+        patched.delattr("optimizer.methods.guided.method._Course._choose")
+        for batch in course.batches[:-2]:
+            replay.tell(replay.batches, evaluated(batch.plans, map(bowl, batch.plans)))
+    role, pairs = replay.upcoming()
+    assert (role, [pair.plan for pair in pairs]) == course.batches[-2]
+
+
+def test_stored_plans_win_over_those_that_would_be_chosen_now():
+    where = space((2, 20))
+    replay = Replay(where, OptimizerOptions(strategy="location"), TrialHistory(), base_npv=0)
+    stored = [
+        (Placement(name="W0", at=at, completion=(1, 1, 1)),) for at in ((2, 20), (15, 8), (3, 3), (9, 9))
+    ]
+    for batch in (stored[:1], stored[1:]):
+        replay.tell(replay.batches, evaluated(batch, map(bowl, batch)))
+    assert replay.take_iterations(tuple)[-1].wells == stored[1]
+    assert not {pair.plan for pair in replay.upcoming()[1]} & set(stored)

@@ -1,0 +1,135 @@
+"""What worked with a release still works, and what it stored still opens. Never edit a folder in tests/releases."""
+
+import csv
+import gzip
+import io
+import json
+import subprocess
+
+import pytest
+
+from cli.embedded.lifetime import embedded_servers
+from cli.embedded.servers import postgres_program
+from cli.study_file import StudyFile
+from tests.harness import decks
+from tests.harness.release import RELEASES, exchange, interface, migrations
+from tests.harness.service import Service
+
+# Sentences may be reworded.
+PROSE = {"detail", "cause", "title", "waiting", "quantity"}
+# These are not the same when a request is made anew, or made on a later simulator.
+NEW_EACH_TIME = {
+    *("created_at", "finished_at", "seconds_left", "token", "ends_with", "notes", "warnings", "verdict"),
+    *("simulator", "simulator_reason", "simulations"),
+}
+
+
+@pytest.fixture(scope="module", params=sorted(path.name for path in RELEASES.iterdir()))
+def release(request):
+    return RELEASES / request.param
+
+
+@pytest.fixture(scope="module")
+def offered(release):
+    return json.loads((release / "offered.json").read_text())
+
+
+@pytest.fixture
+def user(release, offered, tmp_path):
+    """Signed in with the release's own token, to today's service on the release's database."""
+    service = Service(tmp_path)
+    with embedded_servers(service.data_dir) as layout:
+        psql = [
+            postgres_program("psql"),
+            "--quiet",
+            "--no-psqlrc",
+            "--set=ON_ERROR_STOP=1",
+            layout.database_url,
+        ]
+        dump = gzip.decompress((release / "database.sql.gz").read_bytes())
+        subprocess.run(psql, input=dump, check=True, stdout=subprocess.DEVNULL)
+        with service:
+            yield service.client(offered["token"])
+
+
+def losses(old, new, where="", *, free=PROSE, tolerance=1e-9):
+    """Where `new` no longer has what `old` had. It may have more keys."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key, value in old.items():
+            if key not in new:
+                yield f"{where}.{key} is gone"
+            elif key not in free:
+                yield from losses(value, new[key], f"{where}.{key}", free=free, tolerance=tolerance)
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for n, pair in enumerate(zip(old, new, strict=True)):
+            yield from losses(*pair, f"{where}[{n}]", free=free, tolerance=tolerance)
+    elif new != (pytest.approx(old, rel=tolerance, abs=1e-6) if isinstance(old, float) else old):
+        yield f"{where} was {old!r:.200}, and is {new!r:.200}"
+
+
+def parsed(answer):
+    """A spreadsheet may gain columns, and the comments of a deck may change."""
+    if answer["type"] == "text/csv":
+        return {**answer, "body": list(csv.DictReader(io.StringIO(answer["body"])))}
+    if answer["type"] == "text/plain":
+        return {**answer, "body": [line for line in answer["body"].splitlines() if not line.startswith("--")]}
+    return answer
+
+
+def test_the_comparison_sees_a_changed_value_and_a_lost_key_but_allows_a_new_one():
+    old, new = (
+        {"a": [1.0, {"b": "x"}], "c": 1, "detail": "p"},
+        {"a": [1.1, {"b": "x", "d": 0}], "detail": "q"},
+    )
+    assert list(losses(old, new)) == [".a[0] was 1.0, and is 1.1", ".c is gone"]
+
+
+def test_every_route_flag_setting_and_study_key_is_still_there(user, offered):
+    assert set(offered["interface"]) - set(interface(user)) == set()
+
+
+def test_its_migrations_are_unchanged(offered):
+    assert offered["migrations"].items() <= migrations().items()
+
+
+def test_its_study_files_mean_what_they_did(release, offered):
+    read = {
+        name: StudyFile.read(release / f"{name}.yaml").study.model_dump(mode="json")
+        for name in offered["studies"]
+    }
+    assert list(losses(offered["studies"], read)) == []
+
+
+def test_its_database_opens_whole_and_its_paused_study_goes_on(release, user):
+    for recorded in map(json.loads, (release / "reading.jsonl").read_text().splitlines()):
+        answer = exchange(user, release, recorded["request"])
+        assert list(losses(parsed(recorded["answer"]), parsed(answer))) == [], recorded["request"]
+
+    [paused] = [status for status in user.items("/v1/studies") if status["state"] == "paused"]
+    path = f"/v1/studies/{paused['id']}"
+    before = [row for row in user.items(f"{path}/evaluations") if row["state"] != "pending"]
+    if paused["simulator"] != user.post("/v1/models", files={"file": decks.OIL_WATER}).json()["simulator"]:
+        pytest.skip("a study that has begun waits for its own version of Flow")
+    user.post(f"{path}/resume").raise_for_status()
+    status = user.finish(paused["id"])
+    assert (status["state"], status["best"]["increment"] >= paused["best"]["increment"]) == ("finished", True)
+    assert [row for row in user.items(f"{path}/evaluations") if row in before] == before
+
+
+def test_a_program_written_for_it_gets_the_same_answers(release, user):
+    ids = {}
+    for line in (release / "acting.jsonl").read_text().splitlines():
+        for old, new in ids.items():
+            line = line.replace(old, new)
+        recorded = json.loads(line)
+        answer = exchange(user, release, recorded["request"])
+        free = PROSE | NEW_EACH_TIME
+        if answer["status"] == 201:
+            made = recorded["answer"]["body"].get("id")
+            if isinstance(made, str):
+                ids[made] = answer["body"]["id"]
+                recorded = json.loads(line.replace(made, ids[made]))
+        if answer["type"] == "application/json" and "waits_for" not in recorded["request"]:
+            # How far a study has come by now is a matter of timing.
+            free |= {"state", "stop_reason", "base_npv", "initial", "best"}
+        assert list(losses(recorded["answer"], answer, free=free, tolerance=0.02)) == [], recorded["request"]

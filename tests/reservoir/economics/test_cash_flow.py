@@ -1,0 +1,63 @@
+from datetime import date
+
+import pytest
+
+from reservoir.economics.cash_flow import CashFlowModel, Drilled
+from study.economics import Economics
+from study.months import month_ends
+from study.simulation import Volumes
+from tests.harness import decks
+
+VOLUMES = Volumes(days=(365, 730), oil=(100, 50), gas=(1000, 0), water=(10, 40), injected=(120, 100))
+
+
+def cash_flow(economics, deck="FIELD", start=date(2021, 1, 1)):
+    return CashFlowModel(economics, deck, start, VOLUMES.days)
+
+
+def test_npv_of_a_case_worked_by_hand():
+    economics = Economics(
+        oil_price=70,
+        gas_price=2,
+        water_production_cost=10,
+        water_injection_cost=5,
+        discount_rate=0.25,
+    )
+    # (7000 + 2000 - 100 - 600) / 1.25 + (3500 - 400 - 500) / 1.5625 - 2 * 1000
+    assert cash_flow(economics).npv(VOLUMES, [Drilled(1000, 730)] * 2) == pytest.approx(6640 + 1664 - 2000)
+
+
+@pytest.mark.parametrize(
+    ("deck", "unit", "barrels_or_cubes", "gas"),
+    [
+        ("METRIC", "stb", 6.289811, 0.03531467),
+        ("FIELD", "sm3", 0.1589873, 28.31685),
+        ("LAB", "sm3", 1e-6, 1e-6),
+    ],
+)
+def test_volumes_are_converted_to_the_unit_of_the_prices(deck, unit, barrels_or_cubes, gas):
+    economics = Economics(oil_price=1, gas_price=1, volume_unit=unit)
+    assert cash_flow(economics, deck).npv(VOLUMES) == pytest.approx(
+        150 * barrels_or_cubes + 1000 * gas, rel=1e-6
+    )
+
+
+def test_months_are_counted_from_start_and_the_last_may_be_short():
+    ends = month_ends(date(2020, 1, 31), date(2020, 4, 10))
+    assert ends == [date(2020, 2, 29), date(2020, 3, 31), date(2020, 4, 10)]
+
+
+@pytest.mark.parametrize(("start", "days"), [("2020-01-01", (31, 29, 10)), ("2020-03-10", (31, 30, 1))])
+@pytest.mark.parametrize("restart", [True, False])
+def test_flow_at_fixed_rates_gives_the_npv_worked_by_hand(tmp_path, wheel, start, days, restart):
+    deck = decks.edited(decks.OIL_WATER, ("LRAT 3* 100 1* 80", "ORAT 100 4* 80"), ("RATE 200", "RATE 110"))
+    end = date.fromordinal(date.fromisoformat(start).toordinal() + sum(days))
+    economics = {"oil_price": 400, "water_injection_cost": 10, "well_cost": 5000, "discount_rate": 0.1}
+    new = decks.well(liquid_rate=None, oil_rate=30)
+    study = decks.study(
+        start=start, end=end, economics=economics, wells=[new], simulation={"restart": restart}
+    )
+    valued = decks.value(decks.write(tmp_path, deck), study, wheel, tmp_path)
+    discounted_days = sum(length / 1.1 ** (sum(days[: n + 1]) / 365) for n, length in enumerate(days))
+    assert valued.base_npv == pytest.approx((100 * 400 - 110 * 10) * discounted_days, rel=1e-4)
+    assert valued.increment == pytest.approx(30 * 400 * discounted_days - 5000, rel=1e-4)

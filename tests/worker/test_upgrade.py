@@ -1,0 +1,141 @@
+"""Studies, models and jobs that an earlier release left unfinished come to a right end."""
+
+from datetime import date
+
+import pytest
+from sqlalchemy import text
+
+from optimizer.history import TrialHistory
+from optimizer.replay import Replay
+from optimizer.search import SearchDiverged
+from study.model import SimulatorId
+from study.options import OptimizerOptions
+from study.simulation import NewWell, SimulationRequest
+from tests.harness import decks
+from tests.harness.decks import well
+from tests.harness.landscapes import bowl, evaluated, space
+from tests.harness.service import Service, until
+
+SPSA = {"method": "spsa", "strategy": "location", "gradients": 1, "max_simulations": 12}
+PLATFORM = decks.edited(
+    decks.THREE_PHASE,
+    ("WCONINJE", "GCONPROD\n G LRAT 3* 110 RATE /\n/\nWCONINJE"),
+    (" 2 3 1 2 /", " 3 3 2 3 /"),
+)
+
+
+def test_the_key_of_an_order_stays_what_users_caches_hold():
+    new = NewWell(
+        name="N1",
+        type="producer",
+        group="G",
+        control="LRAT",
+        rate=80,
+        bhp=100,
+        diameter=0.2,
+        at=(3, 5),
+        connections=[(1, 1)],
+    )
+    request = SimulationRequest(
+        deck="0" * 64,
+        simulator=SimulatorId(engine="wheel", version="2026.4"),
+        start=date(2021, 1, 1),
+        end=date(2023, 1, 1),
+        lenient=False,
+        restart=True,
+        wells=[new],
+        time_limit=600,
+    )
+    assert request.key == "ca1b88b6b7e674c9c1ac92928e03df75a819a51d5ae8c0b0be6e00f5f9f730bb"
+
+
+def test_a_replay_refuses_stored_plans_that_spsa_did_not_draw():
+    def replay(seed):
+        return Replay(space((2, 20)), OptimizerOptions(**SPSA, seed=seed), TrialHistory(), base_npv=0)
+
+    def next_batch(search):
+        plans = [pair.plan for pair in search.upcoming()[1]]
+        return evaluated(plans, map(bowl, plans))
+
+    earlier, later = replay(0), replay(3)
+    for each in (earlier, later):
+        each.tell(0, next_batch(each))
+    assert next_batch(earlier) != next_batch(later)
+    with pytest.raises(SearchDiverged):
+        later.tell(1, next_batch(earlier))
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    with Service(tmp_path_factory.mktemp("upgrade")) as running:
+        yield running
+
+
+def left_half_way(service, deck, *statements):
+    """A study that is paused with jobs queued, and is then made to look like one of release 0.1.0."""
+    user = service.user()
+    study = user.submit(f"-- {user.name}\n{deck}", wells=[well()], optimizer=SPSA)
+    until(lambda: user.status(study)["simulations"]["run"] >= 3)
+    user.post(f"/v1/studies/{study}/pause").raise_for_status()
+    until(lambda: user.get("/v1/cluster").json()["busy"] == 0)
+    service.stop(service.serve)
+    service.start()
+    with service.database.transaction() as session:
+        for statement in (
+            "UPDATE studies SET cache_version = 1, restarts = NULL WHERE id = :study",
+            "UPDATE jobs SET key = 'old ' || key WHERE study_id = :study AND state = 'pending'",
+            *statements,
+        ):
+            session.execute(text(statement), {"study": study})
+    service.child("orchestrator").terminate()
+    return user, study
+
+
+def finish(user, study):
+    before = [row for row in user.items(f"/v1/studies/{study}/evaluations") if row["state"] != "pending"]
+    user.post(f"/v1/studies/{study}/resume").raise_for_status()
+    status, rows = user.finish(study), user.items(f"/v1/studies/{study}/evaluations")
+    assert (status["state"], status["error"]) == ("finished", None)
+    assert [row for row in rows if row in before] == before
+    assert [row["number"] for row in rows] == list(range(1, sum(status["simulations"].values()) + 1))
+    assert len(rows) <= 12
+    return status
+
+
+def value_of(status, deck, wheel, folder):
+    document = decks.study(wells=[well(**status["best"]["wells"][0])])
+    return decks.value(decks.write(folder, deck), document, wheel, folder).increment
+
+
+WRONG_VALUES = (
+    "UPDATE evaluations SET increment = 5 * abs(increment) WHERE study_id = :study",
+    "UPDATE studies SET best = jsonb_set(best, '{increment}', '1e9') WHERE id = :study",
+)
+OTHER_DRAWS = (
+    "UPDATE studies SET document = jsonb_set(document, '{optimizer,seed}', '3') WHERE id = :study",
+)
+
+
+@pytest.mark.parametrize("statements", [WRONG_VALUES, OTHER_DRAWS], ids=["wrong values", "other draws"])
+def test_a_search_that_cannot_build_on_what_is_stored_goes_on_from_its_best_plan(
+    service, wheel, tmp_path, statements
+):
+    status = finish(*left_half_way(service, decks.THREE_PHASE, *statements))
+    assert any("The search goes on from their best plan" in note for note in status["notes"])
+    assert status["best"]["increment"] == pytest.approx(value_of(status, decks.THREE_PHASE, wheel, tmp_path))
+    assert status["best"]["increment"] >= status["initial"]["increment"]
+
+
+def test_a_search_whose_stored_values_hold_keeps_its_path(service):
+    user, study = left_half_way(service, decks.THREE_PHASE)
+    status = finish(user, study)
+    undisturbed = user.finish(user.submit(model=status["model"], wells=[well()], optimizer=SPSA))
+    assert (status["best"], status["iterations"]) == (undisturbed["best"], undisturbed["iterations"])
+
+
+def test_a_model_of_an_earlier_release_is_taken_in_again_for_a_new_study(service):
+    user = service.user()
+    model = user.upload(PLATFORM)
+    with service.database.transaction() as session:
+        session.execute(text("UPDATE models SET rules = NULL WHERE id = :model"), {"model": model})
+    assert "N1 joins G" in "".join(user.status(user.submit(model=model))["warnings"])

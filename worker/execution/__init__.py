@@ -1,0 +1,1 @@
+"""The worker: it claims jobs and runs their simulations."""

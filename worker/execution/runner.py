@@ -1,0 +1,80 @@
+"""Fetch what a request needs onto this machine's disk, and run it there."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from reservoir.deck.deck import Deck
+from reservoir.deck.sources import file_at
+from reservoir.simulation.base_run import BaseRun, run_base
+from reservoir.simulation.simulation import Simulation
+from reservoir.simulator.engines import Simulator
+from reservoir.simulator.flow import Flow
+from runtime.folders import Cache, scratch_folder
+from store import blobs, models
+from store.database import Database
+from study.digest import digest_of
+from study.settings import Settings
+from study.simulation import CACHE_VERSION, Baseline, Outcome, SimulationRequest
+
+_HISTORY = "HISTORY.UNRST"
+
+_load_deck = lru_cache(maxsize=4)(Deck.load)
+
+
+class RunOutput(NamedTuple):
+    outcome: Outcome
+    files: dict[str, Path]
+    """What the outcome refers to, by content hash."""
+
+
+class SimulationRunner:
+    def __init__(self, settings: Settings, database: Database, simulators: Sequence[Simulator]) -> None:
+        self._data_dir = settings.data_dir
+        self._database = database
+        self._simulators = {simulator.id: simulator for simulator in simulators}
+        self._cache = Cache(settings.data_dir, settings.cache_gb * 1e9)
+
+    @contextmanager
+    def run(self, request: SimulationRequest, is_unwanted: Callable[[], bool]) -> Iterator[RunOutput]:
+        """The output's files last as long as the context."""
+        flow = Flow(self._simulators[request.simulator], request.time_limit, request.lenient, is_unwanted)
+        with ExitStack() as held:
+            entry = self._cache.entry(
+                f"deck-{CACHE_VERSION}-{request.deck}", lambda to: self._fetch_deck(request.deck, to)
+            )
+            deck = _load_deck(held.enter_context(entry))
+            simulation = Simulation(request, deck, flow, held.enter_context(scratch_folder(self._data_dir)))
+            if request.is_base_run:
+                yield output_of(run_base(simulation))
+            elif digest := request.history:
+                entry = self._cache.entry(f"history-{digest}", lambda to: self._fetch(digest, to / _HISTORY))
+                yield RunOutput(simulation.run_plan(request.wells, held.enter_context(entry) / _HISTORY), {})
+            else:
+                yield RunOutput(simulation.run_plan(request.wells, None), {})
+
+    def _fetch_deck(self, digest: str, folder: Path) -> None:
+        with scratch_folder(self._data_dir) as originals:
+            with self._database.transaction() as session:
+                main, files = models.fetch_deck(session, digest, originals)
+            Deck.of_files(main, files, folder)
+
+    def _fetch(self, digest: str, path: Path) -> None:
+        with self._database.transaction() as session, path.open("wb") as file:
+            blobs.get(session, digest, file)
+
+
+def output_of(run: BaseRun) -> RunOutput:
+    digests = {path: digest_of(file_at(path).open) for path in (run.state, run.history) if path}
+    baseline = Baseline(
+        state=digests[run.state],
+        history=digests[run.history] if run.history else None,
+        full_seconds=run.full_seconds,
+        longest_step=run.longest_step,
+        passed_over=tuple(run.passed_over),
+        notes=tuple(run.notes),
+    )
+    outcome = Outcome(volumes=run.volumes, warnings=tuple(run.warnings), baseline=baseline)
+    return RunOutput(outcome, {d: path for path, d in digests.items()})

@@ -1,0 +1,92 @@
+"""One simulation slot: claim a job, run it, store what came of it, and go on while there are more."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import timedelta
+from functools import partial
+
+from sqlalchemy.orm import Session
+
+from reservoir.simulator.flow import Interrupted
+from store import blobs, queue
+from store.database import UNAVAILABLE, Database
+from study.errors import InputError, SetupError, SimulationError
+from study.settings import Settings
+from worker.execution.lease import Lease
+from worker.execution.runner import RunOutput, SimulationRunner
+
+log = logging.getLogger(__name__)
+
+_LOG_KEPT = 1 << 17
+# A broken machine fails at once, and without a rest it would use up every attempt of every job.
+_REST_SECONDS = 3
+
+
+@dataclass(frozen=True)
+class Slot:
+    settings: Settings
+    database: Database
+    runner: SimulationRunner
+    node: str
+    simulators: Sequence[str]
+    is_stopping: Callable[[], bool]
+
+    def work(self) -> None:
+        term = timedelta(seconds=self.settings.lease_seconds)
+        while not self.is_stopping():
+            try:
+                with self.database.transaction() as session:
+                    claim = queue.claim(session, self.settings.pool, self.simulators, self.node, term)
+            except UNAVAILABLE:
+                return
+            if claim is None:
+                return
+            with Lease(self.database, claim, term) as lease:
+                self._run(claim, lease)
+
+    def _run(self, claim: queue.Claim, lease: Lease) -> None:
+        about = {"study": claim.study, "job": claim.job}
+        began = time.monotonic()
+        try:
+            with self.runner.run(claim.request, lambda: lease.is_lost or self.is_stopping()) as output:
+                seconds = time.monotonic() - began
+                self._store(partial(_keep, claim=claim, output=output, seconds=seconds))
+            log.info("simulation done", extra={**about, "seconds": round(seconds, 3)})
+        except (Interrupted, *UNAVAILABLE):
+            log.info("simulation handed back", extra=about)
+            self._store(partial(queue.hand_back, claim=claim))
+        except (SimulationError, InputError) as error:
+            log.warning("simulation failed", extra={**about, "error": str(error)})
+            ending = error.log[-_LOG_KEPT:] if isinstance(error, SimulationError) else ""
+            seconds = time.monotonic() - began
+            self._store(partial(queue.fail, claim=claim, error=str(error), log=ending, seconds=seconds))
+        except Exception as error:
+            log.error(
+                "the machine failed",
+                extra={**about, "error": str(error)},
+                exc_info=not isinstance(error, SetupError),
+            )
+            self._store(partial(queue.give_up, claim=claim, cause=f"on {self.node}: {error}"))
+            time.sleep(_REST_SECONDS)
+
+    def _store(self, write: Callable[[Session], None]) -> None:
+        """Wait for Postgres as long as it takes: the simulation has been paid for."""
+        while True:
+            try:
+                with self.database.transaction() as session:
+                    return write(session)
+            except UNAVAILABLE:
+                if self.is_stopping():
+                    return None
+                time.sleep(0.5)
+
+
+def _keep(session: Session, claim: queue.Claim, output: RunOutput, seconds: float) -> None:
+    if output.files and not queue.deck_is_kept(session, claim):
+        return
+    for digest, path in output.files.items():
+        with path.open("rb") as file:
+            blobs.put(session, claim.request.deck, digest, file)
+    queue.succeed(session, claim, output.outcome, seconds)

@@ -1,0 +1,56 @@
+"""Keep a worker or an orchestrator in the list of those that are running."""
+
+import logging
+import secrets
+import socket
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import timedelta
+
+from store import nodes
+from store.database import UNAVAILABLE, Database, notify
+from store.tables import NodeRow
+from study.settings import Settings
+
+log = logging.getLogger(__name__)
+
+
+class Heartbeat:
+    def __init__(self, settings: Settings, role: str, slots: int = 0, simulators: Sequence[str] = ()) -> None:
+        self.name = f"{socket.gethostname()}-{secrets.token_hex(3)}"
+        self._node = NodeRow(
+            name=self.name, role=role, pool=settings.pool, slots=slots, simulators=list(simulators)
+        )
+        self._term = timedelta(seconds=settings.lease_seconds)
+        self._database = Database(str(settings.database_url))
+        self._leaving = threading.Event()
+        self._thread = threading.Thread(target=self._keep_reporting, daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._leaving.set()
+        if self._thread.is_alive():
+            self._thread.join(timeout=3)
+
+    def _keep_reporting(self) -> None:
+        is_news = True
+        while not self._leaving.is_set():
+            try:
+                with self._database.transaction() as session:
+                    nodes.report(session, self._node, self._term)
+                    if is_news:
+                        notify(session)
+                is_news = False
+            except UNAVAILABLE:
+                log.warning("Postgres cannot be reached")
+            self._leaving.wait(self._term.total_seconds() / 4)
+        with suppress(*UNAVAILABLE), self._database.transaction() as session:
+            nodes.leave(session, self._node)
+        self._database.close()
+
+
+def is_on_this_host(node: NodeRow) -> bool:
+    return node.name.rpartition("-")[0] == socket.gethostname()

@@ -1,0 +1,1 @@
+"""The orchestrator: it runs the searches and queues their simulations."""

@@ -1,0 +1,58 @@
+"""Turn the pairs that a search asks for into evaluations: answered from the cache, or queued as jobs."""
+
+from collections.abc import Sequence
+
+from optimizer.protocol import EvaluationRequest
+from optimizer.replay import Replay
+from store import evaluations, queue
+from store.tables import EvaluationRow
+from study.plan import PLAN
+from study.simulation import SimulationRequest
+from study.status import Role
+from worker.orchestration.recorder import ResultRecorder
+from worker.orchestration.requests import PlanRequests
+
+
+def request_batch(
+    recorder: ResultRecorder,
+    requests: PlanRequests,
+    replay: Replay,
+    role: Role,
+    pairs: Sequence[EvaluationRequest],
+) -> None:
+    session, study = recorder.session, recorder.study
+    # The starting plan's value is reported, so it is always from a full run.
+    restarted = bool(study.restarts and replay.batches)
+    wanted = [requests.one(*pair, restarted=restarted) for pair in pairs]
+    keys = [request.key for request in wanted]
+    results = evaluations.cached(session, keys)
+    failures = evaluations.failures(session, study.continues, keys) if study.continues else {}
+    jobs: list[tuple[int | None, SimulationRequest]] = []
+    answered = []
+    for number, (pair, request, key) in enumerate(
+        zip(pairs, wanted, keys, strict=True), replay.evaluations + 1
+    ):
+        drilled = requests.resolved.as_drilled(pair.plan)
+        evaluation = EvaluationRow(
+            study_id=study.id,
+            number=number,
+            plan_number=replay.number_of(pair.plan),
+            realisation=pair.realisation,
+            batch=replay.batches,
+            iteration=replay.steps + 1 if replay.batches else replay.steps,
+            role=role,
+            wells=PLAN.dump_python(drilled, mode="json"),
+            proposed=None if drilled == pair.plan else PLAN.dump_python(pair.plan, mode="json"),
+            key=key,
+            state="pending",
+        )
+        session.add(evaluation)
+        if key in failures:
+            recorder.enter_failure(evaluation, failures[key])
+        elif key in results:
+            recorder.enter_value(evaluation, results[key], cached=True)
+            answered.append(evaluation)
+        else:
+            jobs.append((number, request))
+    recorder.value_plans(answered)
+    queue.add(session, study.id, jobs)

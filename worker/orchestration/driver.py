@@ -1,0 +1,177 @@
+"""Move one study on: enter its results, and when it has none left to wait for, request its next batch."""
+
+import logging
+from contextlib import suppress
+from datetime import UTC, datetime
+from functools import partial
+from itertools import groupby
+
+from sqlalchemy.orm import Session
+
+from optimizer.protocol import Evaluated, EvaluationRequest
+from optimizer.replay import Replay, Resumption
+from optimizer.search import SearchDiverged
+from reservoir.economics.valuation import Valuation
+from reservoir.model.state import ReservoirState
+from reservoir.planning.resolved_study import ResolvedStudy
+from store import blobs, evaluations, queue, realisations, studies
+from store.tables import StudyRow
+from study.model import SimulatorId
+from study.plan import PLAN
+from study.simulation import CACHE_VERSION, SimulationRequest
+from study.status import State, StopReason
+from worker.orchestration.batches import request_batch
+from worker.orchestration.check_runs import CheckRuns, CheckRunsPending
+from worker.orchestration.conclusion import conclude
+from worker.orchestration.preparation import choose_simulator, enter_bases
+from worker.orchestration.recorder import ResultRecorder
+from worker.orchestration.requests import PlanRequests, base_request
+from worker.orchestration.restarts import check_shortcuts
+from worker.orchestration.search_space import empty_history, search_space
+from worker.orchestration.verification import Verifier
+
+log = logging.getLogger(__name__)
+
+MAX_FAILURES_IN_A_ROW = 20
+
+
+class StudyDriver:
+    """It remembers only what it can work out again from Postgres, so any orchestrator can take any step."""
+
+    def __init__(self, session: Session, study: StudyRow) -> None:
+        models = realisations.models(session, study.id)
+        self._decks = [model.deck for model in models]
+        self._resolved = ResolvedStudy.unpack(study.document, models)
+        self._has_outdated_models = any(model.rules is None for model in models)
+        self._valuation: Valuation | None = None
+        self._replay: Replay | None = None
+
+    def step(self, session: Session, study: StudyRow) -> bool:
+        """False if nothing could be done: there is no worker yet, or the API is taking the models in again."""
+        if self._has_outdated_models:
+            return False
+        done, has_other_jobs = queue.take_done(session, study.id)
+        if of_plans := {job.evaluation: job for job in done if job.evaluation}:
+            self._recorder(session, study).enter_jobs(of_plans)
+        for job in done:
+            if job.error and not job.evaluation and not State(study.state).is_over:
+                self._enter_failed_run(session, study, job)
+        if has_other_jobs or study.state not in (State.QUEUED, State.RUNNING):
+            return True
+        if study.state == State.QUEUED and not choose_simulator(session, study, self._resolved):
+            return False
+        if study.cache_version != CACHE_VERSION:
+            self._valuation = None
+            if not enter_bases(session, study, self._resolved, self._base_requests(study)):
+                return True
+        with suppress(CheckRunsPending):
+            self._go_on(session, study)
+        return True
+
+    def _enter_failed_run(self, session: Session, study: StudyRow, job: queue.Done) -> None:
+        """Of a base run, which fails the study, or of a check."""
+        keys = [request.key for request in self._base_requests(study)]
+        if job.key in keys:
+            study.log = job.log
+            _fail(
+                session,
+                study,
+                f"the run without new wells{self._of(keys.index(job.key))} failed: {job.error}",
+            )
+        else:
+            study.failed_checks = {**study.failed_checks, job.key: job.error}
+
+    def _base_requests(self, study: StudyRow) -> list[SimulationRequest]:
+        simulator = SimulatorId.model_validate(study.simulator)
+        return [base_request(self._resolved, deck, simulator) for deck in self._decks]
+
+    def _of(self, realisation: int) -> str:
+        return f" of {self._resolved.study.names[realisation]}" if len(self._decks) > 1 else ""
+
+    def _recorder(self, session: Session, study: StudyRow) -> ResultRecorder:
+        if self._valuation is None:
+            bases = realisations.bases(session, study.id)
+            self._valuation = Valuation(self._resolved, bases, partial(blobs.read, session))
+        return ResultRecorder(session, study, self._valuation)
+
+    def _go_on(self, session: Session, study: StudyRow) -> None:
+        now = datetime.now(UTC)
+        study.busy_seconds += max(0, (now - (study.batch_began_at or now)).total_seconds())
+        study.batch_began_at = now
+        recorder = self._recorder(session, study)
+        baselines = [base.baseline for base in recorder.valuation.bases if base.baseline]
+        requests = PlanRequests(self._resolved, self._base_requests(study), baselines)
+        verifier = Verifier(CheckRuns(session, study), requests, recorder.valuation)
+        try:
+            replay = self._replayed(session, study)
+            if study.restarts is None and replay.history.best.value is not None and not replay.is_over:
+                check_shortcuts(verifier.checks, requests, recorder.valuation, replay.history)
+        except SearchDiverged:
+            replay = self._replay = self._begun_again(session, study)
+
+        upcoming = replay.upcoming()
+        evaluations.add_iterations(session, study.id, replay.take_iterations(self._resolved.as_drilled))
+        study.iterations = replay.steps
+        ends_with_nothing = isinstance(upcoming, StopReason) and study.best is None
+        if replay.failures_in_a_row >= MAX_FAILURES_IN_A_ROW or ends_with_nothing:
+            last = evaluations.last_failure(session, study.id)
+            count, which = replay.failures_in_a_row, f"simulation{self._of(last.realisation)}"
+            lead = (
+                f"the plan's {which} failed"
+                if count <= 1
+                else f"{count} plans in a row failed; the last {which}"
+            )
+            _fail(session, study, f"{lead}: {last.error}")
+        elif isinstance(upcoming, StopReason):
+            conclude(verifier, replay.history)
+            studies.end(session, study, State.FINISHED, reason=upcoming)
+            log.info("study finished", extra={"study": study.id, "reason": upcoming})
+        else:
+            request_batch(recorder, requests, replay, *upcoming)
+
+    def _replayed(self, session: Session, study: StudyRow) -> Replay:
+        """The search, told of every evaluation that is stored."""
+        replay = self._replay = self._replay or self._new_search(session, study)
+        stored = evaluations.after(session, study.id, replay.evaluations)
+        for batch, rows in groupby(stored, key=lambda row: row.batch):
+            told = [
+                Evaluated(
+                    EvaluationRequest(PLAN.validate_python(row.wells), row.realisation),
+                    row.increment,
+                    row.oil_cuts,
+                )
+                for row in rows
+            ]
+            replay.tell(batch, told)
+        return replay
+
+    def _new_search(self, session: Session, study: StudyRow) -> Replay:
+        assert study.reservoir
+        assert study.base_npv is not None
+        space = search_space(self._resolved, ReservoirState.load(blobs.read(session, study.reservoir)))
+        options, resumption = (
+            self._resolved.study.optimizer,
+            Resumption.model_validate(study.resumption or {}),
+        )
+        return Replay(space, options, empty_history(self._resolved.study), study.base_npv, resumption)
+
+    def _begun_again(self, session: Session, study: StudyRow) -> Replay:
+        """A new search from the study's best plan, with the budget that is left."""
+        spent, plans = evaluations.last_numbers(session, study.id)
+        best = evaluations.best_as_proposed(session, study)
+        resumption = Resumption(plan=best, evaluations=spent, plans=plans, iterations=study.iterations + 1)
+        study.superseded, study.resumption = spent, resumption.model_dump(mode="json")
+        study.notes = [
+            *study.notes,
+            f"An earlier release made the first {spent} evaluations, and this one cannot build on them. "
+            "The search goes on from their best plan.",
+        ]
+        replay = self._new_search(session, study)
+        if not replay.is_over:
+            study.initial = study.best = None
+        return replay
+
+
+def _fail(session: Session, study: StudyRow, error: str) -> None:
+    studies.end(session, study, State.FAILED, error=error)
+    log.warning("study failed", extra={"study": study.id, "error": error})

@@ -1,0 +1,86 @@
+"""What comes before a study's first plan: the choice of a simulator, and the runs without new wells."""
+
+import io
+import logging
+from collections.abc import Sequence
+from functools import partial
+
+from sqlalchemy.orm import Session
+
+from reservoir.economics.valuation import Valuation
+from reservoir.model.state import ReservoirState
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.remarks import by_realisation
+from reservoir.reporting.study_warnings import study_warnings
+from reservoir.simulator.flow_log import first_mentions
+from reservoir.simulator.selection import preference
+from store import blobs, evaluations, nodes, queue, realisations, studies
+from store.tables import StudyRow
+from study.digest import digest_of
+from study.model import SimulatorId
+from study.simulation import CACHE_VERSION, Baseline, SimulationRequest
+
+log = logging.getLogger(__name__)
+
+
+def choose_simulator(session: Session, study: StudyRow, resolved: ResolvedStudy) -> bool:
+    """False if no worker offers any."""
+    facts = resolved.model.facts
+    offered = {
+        SimulatorId.parse(name) for node in nodes.alive(session, study.pool) for name in node.simulators
+    }
+    if study.simulator:
+        simulator, reason = SimulatorId(**study.simulator), "the study that this one continues ran on it"
+    elif facts.simulator in offered:
+        simulator, reason = facts.simulator, facts.simulator_reason
+    elif offered:
+        newest_first = sorted(offered, key=lambda simulator: simulator.version, reverse=True)
+        simulator = min(newest_first, key=lambda simulator: preference(facts.phases, simulator))
+        reason = "it is the best that the workers offer"
+    else:
+        return False
+    studies.begin(session, study, simulator)
+    study.notes = [f"The simulator is {simulator}, since {reason}."]
+    log.info("study started", extra={"study": study.id, "simulator": str(simulator)})
+    return True
+
+
+def enter_bases(
+    session: Session, study: StudyRow, resolved: ResolvedStudy, requests: Sequence[SimulationRequest]
+) -> bool:
+    """Enter the realisations' runs without new wells if the cache has them all, and request those that it lacks."""
+    keys = [request.key for request in requests]
+    simulated = evaluations.cached(session, keys)
+    if lacking := {key: request for key, request in zip(keys, requests, strict=True) if key not in simulated}:
+        queue.add(session, study.id, [(None, request) for request in lacking.values()])
+        return False
+    bases = [simulated[key].outcome for key in keys]
+    baselines = [base.baseline for base in bases if base.baseline]
+    realisations.set_bases(session, study.id, keys)
+    valuation = Valuation(resolved, bases, partial(blobs.read, session))
+    if study.cache_version:  # an earlier release, which knew less of the deck, checked the study
+        study.study_warnings = study_warnings(resolved)
+    study.cache_version = CACHE_VERSION
+    study.base_npv, study.base_abandoned_on = valuation.base_npv, valuation.base_abandoned_on
+    study.reservoir = _mean_state(session, requests[0].deck, baselines)
+    study.notes = [*study.notes[:1], *by_realisation(resolved, [baseline.notes for baseline in baselines])]
+    of_whole_decks = [
+        model.facts.passed_over if model.facts.simulator == requests[0].simulator else ()
+        for model in resolved.models
+    ]
+    study.passed_over = first_mentions(
+        [*of_deck, *run.passed_over] for of_deck, run in zip(of_whole_decks, baselines, strict=True)
+    )
+    return True
+
+
+def _mean_state(session: Session, deck: str, baselines: Sequence[Baseline]) -> str:
+    """Stored once, so that no map has to read every realisation. Returns its hash."""
+    if len(baselines) == 1:
+        return baselines[0].state
+    packed = ReservoirState.mean(
+        ReservoirState.load(blobs.read(session, each.state)) for each in baselines
+    ).packed()
+    digest = digest_of(partial(io.BytesIO, packed))
+    blobs.put(session, deck, digest, io.BytesIO(packed))
+    return digest

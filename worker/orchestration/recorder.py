@@ -1,0 +1,88 @@
+"""Enter the ends of simulations in their evaluations and in their study's status."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+from sqlalchemy.orm import Session
+
+from reservoir.economics.valuation import Valuation
+from reservoir.reporting.plan_warnings import plan_warnings
+from store import evaluations
+from store.evaluations import Simulated
+from store.queue import Done
+from store.tables import EvaluationRow, StudyRow
+from study.plan import PLAN, merit
+from study.simulation import Outcome
+from study.status import ValuedPlan
+
+
+@dataclass(frozen=True)
+class ResultRecorder:
+    session: Session
+    study: StudyRow
+    valuation: Valuation
+    _outcomes: dict[str, Outcome] = field(default_factory=dict)
+    """Those that have just been entered, by key, so that they need not be read again."""
+
+    def enter_jobs(self, done: Mapping[int, Done]) -> None:
+        """`done` is by the number of the evaluation."""
+        rows = evaluations.numbered(self.session, self.study.id, done)
+        for row in rows:
+            job = done[row.number]
+            if job.outcome:
+                simulated = Simulated(Outcome.model_validate_json(job.outcome), job.seconds)
+                self.enter_value(row, simulated, cached=job.cached)
+            else:
+                self.enter_failure(row, job)
+        self.value_plans(rows)
+
+    def enter_value(self, evaluation: EvaluationRow, simulated: Simulated, *, cached: bool) -> None:
+        outcome, evaluation.seconds = simulated
+        self._outcomes[evaluation.key] = outcome
+        plan, realisation = PLAN.validate_python(evaluation.wells), evaluation.realisation
+        evaluation.state = "cached" if cached else "run"
+        evaluation.npv = self.valuation.npv(plan, realisation, outcome)
+        evaluation.increment = evaluation.npv - self.valuation.base_npvs[realisation]
+        evaluation.oil_cuts = outcome.oil_cuts(plan)
+        self.study.cached += cached
+        self.study.run += not cached
+
+    def enter_failure(self, evaluation: EvaluationRow, failure: Done | EvaluationRow) -> None:
+        """A failed simulation has no value: never a zero, never a neighbour's."""
+        evaluation.state = "failed"
+        evaluation.error, evaluation.log, evaluation.seconds = failure.error, failure.log, failure.seconds
+        self.study.failed += 1
+
+    def value_plans(self, entered: Sequence[EvaluationRow]) -> None:
+        """Each plan that these evaluations complete gets its value, and may become the best."""
+        resolved, count = self.valuation.resolved, len(self.valuation.bases)
+        if count > 1:  # or else they are all that their plans have
+            entered = evaluations.of_plans(self.session, self.study.id, {row.plan_number for row in entered})
+        for rows in evaluations.whole_plans(entered, count):
+            plan = PLAN.validate_python(rows[0].wells)
+            if resolved.study.could_drill(plan):
+                outcomes = [self._outcomes.get(row.key) or self._stored(row.key) for row in rows]
+                valued = self.valuation.valued(plan, outcomes)
+                last = max(rows, key=lambda row: row.number)
+                last.plan_npv = valued.npv
+                if last.batch == 0:
+                    self.study.initial = valued.model_dump(mode="json")
+                if self._is_best(valued, last.number):
+                    self._set_best(valued, last.number, outcomes)
+                if resolved.study.could_drill(()) and self._is_best(self.valuation.no_drilling, 0):
+                    self._set_best(self.valuation.no_drilling, 0, self.valuation.bases)
+
+    def _stored(self, key: str) -> Outcome:
+        [outcome] = evaluations.outcomes(self.session, [key])
+        return outcome
+
+    def _is_best(self, valued: ValuedPlan, number: int) -> bool:
+        """Of equals the first asked for is best, in whatever order the simulations end."""
+        if (best := self.study.best) is None:
+            return True
+        to_beat = merit(best["wells"], best["increment"]), -self.study.best_number
+        return (merit(valued.wells, valued.increment), -number) > to_beat
+
+    def _set_best(self, valued: ValuedPlan, number: int, outcomes: Sequence[Outcome]) -> None:
+        self.study.best, self.study.best_number = valued.model_dump(mode="json"), number
+        self.study.plan_warnings = plan_warnings(self.valuation, valued.wells, outcomes)

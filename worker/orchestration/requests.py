@@ -1,0 +1,68 @@
+"""From a study to the requests for its simulations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from reservoir.planning.resolved_study import ResolvedStudy
+from study.model import SimulatorId
+from study.plan import Plan
+from study.simulation import Baseline, SimulationRequest
+
+_BASE_RUN_LIMIT = 24 * 3600
+_LEAST_PLAN_LIMIT = 600
+_PLAN_LIMIT_IN_BASE_RUNS = 20
+_FINER_STEP_PARTS = 4
+
+
+def base_request(resolved: ResolvedStudy, deck: str, simulator: SimulatorId) -> SimulationRequest:
+    options = resolved.study.simulation
+    return SimulationRequest(
+        deck=deck,
+        simulator=simulator,
+        start=resolved.start,
+        end=resolved.end,
+        lenient=options.lenient,
+        restart=options.restart,
+        forecast=resolved.study.forecast,
+        max_step_days=options.max_step_days,
+        time_limit=options.time_limit or _BASE_RUN_LIMIT,
+    )
+
+
+@dataclass(frozen=True)
+class PlanRequests:
+    """Writes the requests for a study's plans, once its runs without new wells have been made."""
+
+    resolved: ResolvedStudy
+    bases: Sequence[SimulationRequest]
+    baselines: Sequence[Baseline]
+
+    @property
+    def can_restart(self) -> bool:
+        return any(baseline.history for baseline in self.baselines)
+
+    def of(self, plan: Plan, *, restarted: bool) -> list[SimulationRequest]:
+        """One for each realisation."""
+        return [self.one(plan, realisation, restarted=restarted) for realisation in range(len(self.bases))]
+
+    def one(self, plan: Plan, realisation: int, *, restarted: bool) -> SimulationRequest:
+        base, wells = self.bases[realisation], self.resolved.new_wells(plan, realisation)
+        if not wells:
+            return base
+        history = self.baselines[realisation].history if restarted else None
+        changes = {"wells": wells, "restart": history is not None, "history": history}
+        return base.model_copy(update={**changes, "time_limit": self._time_limit(realisation, 1)})
+
+    def finer(self, plan: Plan, realisation: int) -> SimulationRequest:
+        """In full, with time steps a quarter as long or less. Flow's own may be shorter than the report steps."""
+        changes = {
+            "restart": False,
+            "max_step_days": self.baselines[realisation].longest_step,
+            "step_parts": _FINER_STEP_PARTS,
+            "time_limit": self._time_limit(realisation, _FINER_STEP_PARTS),
+        }
+        return self.one(plan, realisation, restarted=False).model_copy(update=changes)
+
+    def _time_limit(self, realisation: int, step_parts: int) -> float:
+        usual = _PLAN_LIMIT_IN_BASE_RUNS * self.baselines[realisation].full_seconds * step_parts
+        return self.resolved.study.simulation.time_limit or max(_LEAST_PLAN_LIMIT, usual)

@@ -1,0 +1,54 @@
+"""Decide whether a study's plans may restart from the history, by running a real plan both ways."""
+
+from contextlib import suppress
+from math import ceil
+
+from optimizer.history import TrialHistory
+from optimizer.search import SearchDiverged
+from reservoir.economics.valuation import Valuation
+from study.errors import SimulationError
+from study.plan import Plan
+from worker.orchestration.check_runs import TOLERANCE, CheckRuns, gap
+from worker.orchestration.requests import PlanRequests
+
+
+def check_shortcuts(
+    checks: CheckRuns, requests: PlanRequests, valuation: Valuation, history: TrialHistory
+) -> None:
+    """Hold the search's best plan so far against full runs, and decide how the next plans are run."""
+    plan, study = history.best.plan, checks.study
+    # The search's value is from this very run, unless an earlier release made it.
+    with suppress(SimulationError):
+        in_full = valuation.valued(plan, checks.outcomes(requests.of(plan, restarted=False)))
+        if gap(list(history.increments(plan).values()), in_full.increments) > TOLERANCE:
+            raise SearchDiverged
+    # Every plan that `none` runs is reported, and would have to be run again in full.
+    if requests.can_restart and valuation.resolved.study.optimizer.method != "none":
+        study.restarts, note = _restarts_hold(checks, requests, valuation, plan)
+        study.notes = [*study.notes, note]
+    else:
+        study.restarts = False
+
+
+def _restarts_hold(
+    checks: CheckRuns, requests: PlanRequests, valuation: Valuation, plan: Plan
+) -> tuple[bool, str]:
+    """The answer, and a note that explains it.
+
+    Without new wells a restart can be exact and yet be far off with them, so the base run proves nothing.
+    """
+    if requests.of(plan, restarted=False) == list(requests.bases):
+        return False, "Every plan is run in full, since the first had no open layer to try restarting with."
+    both_ways = [requests.of(plan, restarted=restarted) for restarted in (True, False)]
+    try:
+        restarted, full = (valuation.valued(plan, checks.outcomes(each)).increments for each in both_ways)
+    except SimulationError as error:
+        return False, f"Every plan is run in full, since a trial of restarting failed: {error}"
+    if (off := gap(restarted, full)) > TOLERANCE:
+        cause = f"restarting from the history changed one plan's increment by {off:.1%}"
+        return False, f"Every plan is run in full, since {cause}."
+    bound = max(ceil(1e4 * off), 1) / 1e4
+    note = f"The search restarts from the history, which changed one plan's increment by at most {bound:.2%}."
+    if not valuation.resolved.study.simulation.verify:
+        note += " The best plan is not verified in a full run."
+    return True, note
