@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint lock reference fixtures
+.PHONY: demo test quick lint benchmarks-toy lock reference fixtures
 
 demo: .venv/run.installed
 	$(BIN)/infillopt run examples/five_spot.yaml --out demo
@@ -9,11 +9,18 @@ demo: .venv/run.installed
 test: .venv/dev.installed
 	$(BIN)/pytest -n 2 --dist loadfile
 
+quick: lint
+	$(BIN)/pytest -n 2 -m "not slow"
+
 lint: .venv/dev.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Every benchmark once, to see that it runs. The figures mean nothing.
+benchmarks-toy: .venv/dev.installed
+	$(BIN)/python -m benchmarks.toy
 
 reference: .venv/run.installed
 	$(BIN)/python docs/make_reference.py > docs/reference.md

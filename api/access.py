@@ -1,4 +1,4 @@
-"""Who is asking, and the service that they are asking."""
+"""Sign-in, and the state that all requests share."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -17,6 +17,8 @@ from study.settings import Settings
 
 @dataclass(frozen=True)
 class Service:
+    """What every route needs: the settings, the database and the simulators."""
+
     settings: Settings
     database: Database
     intake: Semaphore = field(default_factory=lambda: Semaphore(2))
@@ -65,7 +67,7 @@ Admin = Annotated[UserRow, Depends(_admin)]
 
 
 def not_found(what: str) -> HTTPException:
-    """Also the answer for what is another user's, so that an id gives nothing away."""
+    """The error for an id that does not exist. Another user's id gets it too, and so gives nothing away."""
     return HTTPException(404, f"there is no such {what}")
 
 

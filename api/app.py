@@ -25,7 +25,7 @@ from study.user import Cap, User
 
 class _App(FastAPI):
     def openapi(self) -> dict[str, Any]:
-        """FastAPI does not see the bodies that `api.bodies` reads, nor the problems."""
+        """The schema, with what FastAPI does not see: the bodies that `api.bodies` reads, and the problems."""
         description = super().openapi()
         unseen = [(kind, "validation") for kind in (Study, Continuation, NewPrices, User, Cap, Problem)]
         schemas = models_json_schema(unseen, ref_template="#/components/schemas/{model}")[1]  # type: ignore[arg-type]

@@ -45,6 +45,8 @@ _FORM = {
 
 
 class ModelDescription(ModelFacts):
+    """An uploaded model, and what was understood of its deck."""
+
     id: UUID
     name: str
     created_at: datetime

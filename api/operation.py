@@ -20,6 +20,8 @@ probes = APIRouter(tags=["operation"])
 
 
 class Worker(Frozen):
+    """A worker that is running, with its simulators and slots."""
+
     name: str
     simulators: list[str]
     slots: int
@@ -27,6 +29,8 @@ class Worker(Frozen):
 
 
 class Cluster(Frozen):
+    """The workers, their slots and the work that waits for them."""
+
     workers: list[Worker]
     orchestrators: int
     slots: int
@@ -38,6 +42,8 @@ class Cluster(Frozen):
 
 
 class Health(Frozen):
+    """The answer to a probe."""
+
     status: str
 
 

@@ -22,7 +22,7 @@ _RETRY_SECONDS = 5
 
 
 def bring_up_to_date(service: Service, among: Collection[UUID] | None = None) -> None:
-    """These models, or those that unfinished studies wait for."""
+    """Take in again these models, or else those that unfinished studies wait for."""
     with service.database.reading() as session:
         outdated = models.outdated(session, among)
     for row in outdated:
@@ -33,7 +33,7 @@ def bring_up_to_date(service: Service, among: Collection[UUID] | None = None) ->
 
 
 def bring_those_in_use_up_to_date(service: Service) -> None:
-    """For a thread of its own, when the API starts."""
+    """Do so for the unfinished studies. The API runs this in a thread when it starts."""
     while True:
         try:
             return bring_up_to_date(service)

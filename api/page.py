@@ -50,7 +50,7 @@ def serve_page(app: FastAPI) -> None:
 
 
 def _guarded(app: ASGIApp) -> ASGIApp:
-    """No answer is taken for another type than it has, or is used again without asking."""
+    """Add headers that keep a browser from guessing the type of an answer, or reusing it without asking."""
     guards = {
         "Content-Security-Policy": _POLICY,
         "X-Content-Type-Options": "nosniff",

@@ -14,6 +14,8 @@ Stored = TypeVar("Stored")
 
 
 class Page(BaseModel, Generic[Item]):
+    """One page of a list."""
+
     items: list[Item]
     next: int | None = Field(description="Pass it as `after` for the next page. Null on the last one.")
 

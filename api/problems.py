@@ -22,12 +22,16 @@ MEDIA_TYPE = "application/problem+json"
 
 
 class KeyFault(BaseModel):
+    """One thing wrong with a request: where, and why."""
+
     key: str
     """A key of the request, such as `wells[1].at`, or a place in the deck."""
     cause: str
 
 
 class Problem(BaseModel):
+    """The body of every error response."""
+
     title: str
     status: int
     detail: str
@@ -57,7 +61,7 @@ def _answer(_: Request, error: Exception) -> JSONResponse:
     if isinstance(error, RequestValidationError):
         error = InputError(*(InputIssue(key_path(each["loc"][1:]), each["msg"]) for each in error.errors()))
     if isinstance(error, InputError):
-        return _problem(422, str(error), faults=error.faults)
+        return _problem(422, str(error), issues=error.issues)
     if isinstance(error, HTTPException):
         return _problem(error.status_code, error.detail, headers=error.headers)
     if isinstance(error, ClientDisconnect):
@@ -71,9 +75,9 @@ def _answer(_: Request, error: Exception) -> JSONResponse:
 
 
 def _problem(
-    status: int, detail: str, *, faults: Iterable[InputIssue] = (), headers: Mapping[str, str] | None = None
+    status: int, detail: str, *, issues: Iterable[InputIssue] = (), headers: Mapping[str, str] | None = None
 ) -> JSONResponse:
-    errors = [KeyFault(key=_encodable(fault.where), cause=_encodable(fault.cause)) for fault in faults]
+    errors = [KeyFault(key=_encodable(issue.where), cause=_encodable(issue.cause)) for issue in issues]
     problem = Problem(
         title=HTTPStatus(status).phrase, status=status, detail=_encodable(detail), errors=errors
     )
@@ -81,5 +85,5 @@ def _problem(
 
 
 def _encodable(text: str) -> str:
-    """A message may quote the request, and JSON can hold half of a character."""
+    """The text without half characters, which a JSON request can hold and a message may quote."""
     return text.encode(errors="replace").decode()

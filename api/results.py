@@ -59,7 +59,7 @@ def list_points(study_id: UUID, service: TheService, caller: Caller, paging: Pag
 
 @router.get("/studies/{study_id}/analysis", responses=problems(409))
 def get_analysis(study_id: UUID, service: TheService, caller: Caller) -> Analysis:
-    """Where the best plan's gain comes from, and the forecasts with and without it."""
+    """Where the best plan's increment comes from, and the forecasts with and without it."""
     with service.database.transaction() as session:
         return StudyResults(session, find_study(session, caller, study_id)).analysis()
 

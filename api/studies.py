@@ -148,7 +148,7 @@ def find_study(session: Session, caller: UserRow, study_id: UUID, *, to_change: 
 
 
 def _named_models(session: Session, caller: UserRow, study: Study) -> list[ModelRow]:
-    found, faults = [], []
+    found, issues = [], []
     for index, name in enumerate(study.models):
         model = None
         with suppress(ValueError):
@@ -157,11 +157,11 @@ def _named_models(session: Session, caller: UserRow, study: Study) -> list[Model
             found.append(model)
         else:
             key = f"model[{index}]" if len(study.models) > 1 else "model"
-            faults.append(
+            issues.append(
                 InputIssue(key, f"you have no model with the id {name!r}; POST /v1/models gives one")
             )
-    if faults:
-        raise InputError(*faults)
+    if issues:
+        raise InputError(*issues)
     return found
 
 

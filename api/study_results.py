@@ -26,6 +26,8 @@ Realisation = Annotated[int, Query(ge=0, description="The index in the study's `
 
 @dataclass(frozen=True)
 class StudyResults:
+    """Reads one study's stored results, and works out its maps, analysis and revaluations."""
+
     session: Session
     study: StudyRow
 

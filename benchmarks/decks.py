@@ -22,7 +22,7 @@ from unittest.mock import patch
 import numpy as np
 import yaml
 
-from benchmarks.report import Figures, measure, run_parts
+from benchmarks.report import Figures, measure, run_parts, sized
 from reservoir.model.intake import take_in
 from reservoir.simulation.simulation import Simulation
 from reservoir.simulator.engines import Simulator, installed_simulators
@@ -67,16 +67,15 @@ def reference() -> None:
             valued = value_case(decks.SHARED / f"cases/{case}.yaml", simulator, Path(scratch))
         total, in_flow = times[-1]
         return {
-            "within tolerance": within_tolerance(valued, expected),
+            "within tolerance": within_tolerance(valued, expected, case, simulator.id.engine),
             "NPV off by %": 100 * (valued.npv / expected["npv"] - 1),
             "increment off by %": 100 * (valued.increment / (expected["npv"] - expected["base_npv"]) - 1),
             "Flow s": in_flow,
             "our ms": 1000 * (total - in_flow),
         }
 
-    cases = json.loads((decks.SHARED / "cases/expected.json").read_text())
-    del cases["tolerance"]
-    for case, by_engine in cases.items():
+    for path in sorted(decks.SHARED.glob(sized("cases/*.yaml", "cases/spe1*.yaml"))):
+        case, by_engine = path.stem, json.loads(path.with_name("expected.json").read_text())[path.stem]
         for engine in sorted(by_engine.keys() & SIMULATORS.keys()):
             measure(f"{case} on {engine}", partial(take, case, SIMULATORS[engine], by_engine[engine]))
 
@@ -103,7 +102,7 @@ def every_deck() -> None:
             except (InputError, SimulationError) as refusal:
                 return {"refused": str(refusal)}
 
-    for main in sorted(decks.SHARED.glob("decks/**/*.DATA")):
+    for main in sorted(decks.SHARED.glob(sized("decks/**/*.DATA", "decks/spe1/*1.DATA"))):
         for engine, simulator in SIMULATORS.items() if b"RUNSPEC" in main.read_bytes() else ():
             measure(f"{main.name} on {engine}", partial(take, main, simulator))
 
@@ -116,7 +115,7 @@ def restart() -> None:
         study = {**traps.TRAPS["abandon"].study, "model": "mature", "wells": wells}
         with tempfile.TemporaryDirectory() as folder:
             valued = decks.value(decks.EXAMPLES / "mature/FIELD.DATA", study, simulator, Path(folder))
-            usual, new = valued.simulation, valued.resolved.new_wells(valued.plan, 0)
+            usual, new = valued.simulation, valued.valuation.actions.events(valued.plan, 0)
             steps = {"max_step_days": valued.base.longest_step, "step_parts": 4}
             finer = replace(usual, request=usual.request.model_copy(update=steps))
             runs = {
@@ -126,7 +125,8 @@ def restart() -> None:
                 "finer base": partial(finer.run_plan, (), None),
             }
             seconds = {
-                name: statistics.median(timeit.repeat(run, number=1, repeat=3)) for name, run in runs.items()
+                name: statistics.median(timeit.repeat(run, number=1, repeat=sized(3, 1)))
+                for name, run in runs.items()
             }
             restarted = valued._replace(outcome=runs["restarted"]())
         # The starting plan and the best one in full, and the best one and the base with finer steps.
@@ -139,7 +139,7 @@ def restart() -> None:
             "checks in restarted runs": checks / seconds["restarted"],
         }
 
-    for engine, simulator in SIMULATORS.items():
+    for engine, simulator in list(SIMULATORS.items())[sized(0, -1) :]:
         measure(f"restart of mature on {engine}", partial(take, simulator))
 
 
@@ -162,7 +162,7 @@ def large() -> None:
             "peak GB": resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1e6,
         }
 
-    for grid in ((100, 100, 10), (200, 200, 25), (500, 500, 40)):
+    for grid in sized([(100, 100, 10), (200, 200, 25), (500, 500, 40)], [(10, 10, 3)]):
         measure(f"intake of {np.prod(grid):,} cells", partial(take, *grid))
 
 

@@ -3,13 +3,14 @@
 import tempfile
 from pathlib import Path
 
-from benchmarks.report import Figures, measure
-from tests.harness.faults import FAULTS, fault_run
+from benchmarks.report import Figures, measure, sized
+from tests.harness.faults import fault_run
 
 
 def fifty_faults() -> Figures:
     with tempfile.TemporaryDirectory() as folder:
-        report = fault_run(Path(folder), faults=50, seed=2026, seconds=1)
+        lease = sized({}, {"INFILLOPT_LEASE_SECONDS": "3"})
+        report = fault_run(Path(folder), faults=sized(50, 1), seed=2026, seconds=sized(1, 0.1), **lease)
     pairs = list(zip(report.histories, report.undisturbed, strict=True))
     return {
         "studies": len(pairs),
@@ -18,9 +19,7 @@ def fifty_faults() -> Figures:
         "processes left": len(report.left_running),
         "simulations started": report.started,
         "simulations stored": report.stored,
-        **{
-            f"longest s, {kind}": max(s for fault, s in report.recoveries if fault == kind) for kind in FAULTS
-        },
+        **{f"longest s, {kind}": seconds for kind, seconds in sorted(report.recoveries)},
     }
 
 

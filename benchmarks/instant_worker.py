@@ -16,7 +16,7 @@ from worker.execution.runner import RunOutput, SimulationRunner
 class InstantStandIn(SimulationRunner):
     @contextmanager
     def run(self, request: SimulationRequest, is_unwanted: Callable[[], bool]) -> Iterator[RunOutput]:
-        if not request.wells:
+        if request.is_base_run:
             with super().run(request, is_unwanted) as output:
                 yield output
             return

@@ -19,7 +19,7 @@ from unittest.mock import patch
 import numpy as np
 from sqlalchemy import text
 
-from benchmarks.report import Figures, measure, run_parts
+from benchmarks.report import Figures, measure, run_parts, sized
 from cli.client import Client
 from cli.study_file import StudyFile
 from reservoir.simulator.engines import Launch, installed_simulators
@@ -62,12 +62,12 @@ def done(user: Api, study: str) -> int:
 
 def small_study() -> None:
     def take() -> Figures:
-        with on_standin(slots=2, seconds=1) as (service, standin):
+        with on_standin(slots=2, seconds=sized(1, 0.1)) as (service, standin):
             wide_user, user = service.user(), service.user()
-            _, well = submit(wide_user, wide_user.upload(), gradients=155)
+            _, well = submit(wide_user, wide_user.upload(), gradients=sized(155, 20))
             # Another deck, so that the small study needs a base run of its own too.
             model = user.upload("-- another\n" + decks.THREE_PHASE)
-            queued = until(lambda: (n := user.get("/v1/cluster").json()["queued"]) >= 300 and n)
+            queued = until(lambda: (n := user.get("/v1/cluster").json()["queued"]) >= sized(300, 10) and n)
             before = len(standin.runs("end", well))
             user.finish(user.submit(model=model))
             return {"queued": queued, "theirs done meanwhile": len(standin.runs("end", well)) - before}
@@ -77,11 +77,12 @@ def small_study() -> None:
 
 def shares() -> None:
     def take() -> Figures:
-        with on_standin(slots=64, seconds=10) as (service, standin):
-            users = [service.user() for _ in range(20)]
+        slots = sized(64, 2)
+        with on_standin(slots, seconds=sized(10, 0.1)) as (service, standin):
+            users = [service.user() for _ in range(sized(20, 2))]
             owners = {submit(user, model, 5)[1]: user.name for user in users for model in [user.upload()] * 5}
-            time.sleep(20)
-            begins, window = time.time(), 80
+            time.sleep(sized(20, 2))
+            begins, window = time.time(), sized(80, 3)
             time.sleep(window)
             ends = {run["plan"]: run["time"] for run in standin.runs("end")}
             held: Counter[str] = Counter()
@@ -90,7 +91,7 @@ def shares() -> None:
                 held[owners[run["names"][0]]] += max(inside, 0)
         parts = np.array([held[user.name] for user in users]) / window
         return {
-            "slots busy %": 100 * parts.sum() / 64,
+            "slots busy %": 100 * parts.sum() / slots,
             "largest gap to an equal share %": 100 * np.abs(parts / parts.mean() - 1).max(),
         }
 
@@ -110,7 +111,7 @@ def scale() -> None:
             _store_a_million(service)
             figures["simulations a second, a million stored"] = _throughput(user, model)
             study, _ = submit(user, model, gradients=250, end=TEN_YEARS_ON)
-            until(lambda: done(user, study) >= 5000, seconds=600, every=0.5)
+            until(lambda: done(user, study) >= sized(5000, 100), seconds=600, every=0.5)
             user.post(f"/v1/studies/{study}/pause")
             for name, pause in (("each once a second", 1.0), ("without pause", 0.0)):
                 figures[f"polling {name}, 95th percentile ms"] = asyncio.run(
@@ -122,7 +123,7 @@ def scale() -> None:
 
 
 def _throughput(user: Api, model: str) -> float:
-    studies = [submit(user, model, gradients=5, end=TEN_YEARS_ON)[0] for _ in range(20)]
+    studies = [submit(user, model, gradients=5, end=TEN_YEARS_ON)[0] for _ in range(sized(20, 2))]
     until(lambda: done(user, studies[-1]) > 10, every=0.5)
 
     def total() -> tuple[float, int]:
@@ -130,7 +131,7 @@ def _throughput(user: Api, model: str) -> float:
         return time.perf_counter(), sum(status["simulations"]["run"] for status in listed)
 
     began, before = total()
-    time.sleep(15)
+    time.sleep(sized(15, 1))
     ended, after = total()
     for study in studies:
         user.post(f"/v1/studies/{study}/cancel")
@@ -140,13 +141,13 @@ def _throughput(user: Api, model: str) -> float:
 def _store_a_million(service: Service) -> None:
     """In the tables of simulations and of evaluations. Their volumes are left empty, to spare the disk."""
     statements = [
-        """INSERT INTO simulations (key, deck, outcome, seconds)
-           SELECT md5(n::text) || md5(n::text), (SELECT digest FROM decks), '{}', 1
-           FROM generate_series(1, 1000000) n""",
-        """INSERT INTO evaluations
+        f"""INSERT INTO simulations (key, deck, outcome, seconds)
+           SELECT md5(n::text) || md5(n::text), (SELECT digest FROM decks), '{{}}', 1
+           FROM generate_series(1, {sized(1_000_000, 100)}) n""",
+        f"""INSERT INTO evaluations
                (study_id, number, plan_number, realisation, batch, iteration, role, wells, key, state, oil_cuts)
            SELECT id, 100000 + n, 100000 + n, 0, n, 1, 'step', '[]', md5(n::text), 'run', '[]'
-           FROM studies, generate_series(1, 50000) n""",
+           FROM studies, generate_series(1, {sized(50_000, 5)}) n""",
     ]
     with service.database.transaction() as session:
         session.execute(text("SET LOCAL session_replication_role = replica"))
@@ -162,7 +163,7 @@ async def _poll(service: Service, user: Api, study: str, pause: float) -> float:
     request = (
         f"GET /v1/studies/{study} HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {user.token}\r\n\r\n".encode()
     )
-    deadline, times = time.perf_counter() + 10, []
+    deadline, times = time.perf_counter() + sized(10, 2), []
 
     async def client() -> None:
         reader, writer = await asyncio.open_connection("127.0.0.1", service.port)
@@ -181,23 +182,23 @@ async def _poll(service: Service, user: Api, study: str, pause: float) -> float:
 
 
 def _resume(service: Service, user: Api, study: str) -> Figures:
-    """From killing the orchestrator until a new one has replayed the study and ordered a batch."""
+    """From killing the orchestrator until a new one has replayed the study and queued a batch."""
 
-    def ordered() -> int:
+    def requested() -> int:
         with service.database.transaction() as session:
             return int(
                 session.scalar(text("SELECT count(*) FROM evaluations WHERE study_id = :id"), {"id": study})
             )
 
-    # Let the batch in hand finish, with the orchestrator frozen so that it cannot order the next.
+    # Let the batch in hand finish, with the orchestrator frozen so that it cannot queue the next.
     orchestrator = service.child("orchestrator")
     user.post(f"/v1/studies/{study}/resume")
     until(lambda: user.get("/v1/cluster").json()["busy"])
     orchestrator.suspend()
     until(lambda: not any(user.get("/v1/cluster").json()[key] for key in ("busy", "queued")), every=0.5)
-    before, began = ordered(), time.perf_counter()
+    before, began = requested(), time.perf_counter()
     orchestrator.kill()
-    until(lambda: ordered() > before)
+    until(lambda: requested() > before)
     return {"simulations replayed": before, "resuming s": time.perf_counter() - began}
 
 
@@ -231,7 +232,7 @@ def overhead() -> None:
             "ratio": served / bare,
         }
 
-    spsa = {"method": "spsa", "strategy": "simultaneous", "max_simulations": 61}
+    spsa = {"method": "spsa", "strategy": "simultaneous", "max_simulations": sized(61, 3)}
     measure("overhead, one wide batch", partial(take, **spsa, gradients=30))
     measure("overhead, spsa with Ng = 5", partial(take, **spsa, gradients=5))
 
@@ -244,8 +245,10 @@ def _bare_pool(local: StudyFile, plans: list[Any], scratch: Path) -> float:
     launches: list[tuple[Launch, Path]] = []
     with patch.object(Flow, "run_command", lambda _, *launch: launches.append(launch) or (0, "")):
         for plan in plans:
-            wells = valued.resolved.new_wells(PLAN.validate_python(plan), 0)
-            valued.simulation.run(valued.simulation.case.plan_run(wells, restarted=True), valued.base.history)
+            events = valued.valuation.actions.events(PLAN.validate_python(plan), 0)
+            valued.simulation.run(
+                valued.simulation.case.plan_run(events, restarted=True), valued.base.history
+            )
 
     def run(launch: Launch, folder: Path) -> None:
         subprocess.run(

@@ -4,6 +4,7 @@ import json
 import resource
 import time
 from collections.abc import Callable, Sequence
+from datetime import date, timedelta
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ import yaml
 
 from benchmarks import fields
 from benchmarks.objective import Objective
-from benchmarks.report import OUT, Figures, measure, run_parts
+from benchmarks.report import OUT, Figures, measure, run_parts, sized
 from optimizer.history import TrialHistory
 from optimizer.methods.guided.candidates import Plans
 from optimizer.protocol import Step
@@ -23,7 +24,7 @@ from study.options import OptimizerOptions
 from tests.harness import landscapes
 from tests.harness.decks import EXAMPLES
 
-SEEDS = (0, 1, 2)
+SEEDS = sized((0, 1, 2), (0,))
 
 
 def example(name: str, wells: int | None = None) -> dict[str, Any]:
@@ -45,9 +46,15 @@ CASES: dict[str, Callable[[], dict[str, Any]]] = {
 }
 
 
+def shortened(document: dict[str, Any]) -> dict[str, Any]:
+    """The study itself, or at a toy size one with only a month of forecast."""
+    month_on = date.fromisoformat(str(document["start"])) + timedelta(31)
+    return sized(document, {**document, "end": month_on})
+
+
 @cache
 def objective(case: str) -> Objective:
-    return Objective(CASES[case](), "wheel" if case == "five-spot" else "flow")
+    return Objective(shortened(CASES[case]()), "wheel" if case == "five-spot" else "flow")
 
 
 def curve_path(name: str) -> Path:
@@ -58,6 +65,7 @@ def compare(
     case: str, label: str, budgets: Sequence[int], seeds: Sequence[int] = SEEDS, **options: object
 ) -> None:
     """The best increment in millions after each budget; on the five-spot, the NPV, as in the paper."""
+    budgets = sized(budgets, [3])
 
     def take(name: str, seed: int) -> Figures:
         figures: Figures = {}
@@ -103,7 +111,8 @@ def other_fields() -> None:
 def rivals() -> None:
     for label in ("CMA-ES", "TPE"):
         compare("mature, three producers", label, [80, 300])
-    for budgets in ([80], [80, 300]):  # this one thinks for longer than Flow runs
+    # This one thinks for longer than Flow runs. It needs torch, and so has no toy size.
+    for budgets in sized([[80], [80, 300]], []):
         compare("mature, three producers", "GP", budgets)
 
 
@@ -112,7 +121,7 @@ def spsa() -> None:
 
     def take(seed: int) -> Figures:
         five_spot = objective("five-spot")
-        for budget in range(20, 201, 20):
+        for budget in sized(range(20, 201, 20), [3]):
             course = five_spot.optimise(
                 method="spsa", strategy="simultaneous", max_simulations=budget, seed=seed
             )
@@ -141,7 +150,7 @@ def choosing() -> None:
     """The time and memory for one batch: 200 x 200 x 20 cells, 10 wells, 1,000 plans known."""
 
     def take() -> Figures:
-        random, grid = np.random.default_rng(0), (200, 200, 20)
+        random, grid = np.random.default_rng(0), sized((200, 200, 20), (20, 20, 3))
         space = landscapes.space(
             *[None] * 10, grid=grid, oil=random.uniform(0.2, 0.8, grid).astype(np.float32)
         )
@@ -149,7 +158,9 @@ def choosing() -> None:
             space, OptimizerOptions(strategy="simultaneous", max_simulations=2000), TrialHistory()
         )
         next(method)
-        known = Plans(random.integers(200, size=(999, 10, 2)), random.random((999, 10, 20)).round(2))
+        shape = (sized(999, 20), 10)
+        at, fractions = random.integers(grid[0], size=(*shape, 2)), random.random((*shape, grid[2])).round(2)
+        known = Plans(np.ones(shape, bool), at, fractions, np.empty((*shape, 0)))
         plans = [starting_plan(space), *(known.plan(row, space) for row in range(known.size))]
         trials = landscapes.evaluated(plans, list(map(landscapes.bowl, plans)))
         method.send(trials[:1])
@@ -157,7 +168,7 @@ def choosing() -> None:
         request = method.send(()) if isinstance(request, Step) else request
         assert not isinstance(request, Step)
         began = time.perf_counter()
-        pairs = request.pairs()
+        pairs = request.requests()
         peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
         return {"plans": len(pairs), "s": time.perf_counter() - began, "peak GB": peak}
 

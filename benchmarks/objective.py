@@ -34,10 +34,11 @@ from reservoir.simulator.flow import Flow
 from runtime.folders import locked, scratch_folder
 from study.document import Study
 from study.errors import SimulationError
+from study.events import WellEvent
 from study.options import OptimizerOptions
 from study.plan import Plan
 from study.settings import Settings
-from study.simulation import CACHE_VERSION, NewWell, Outcome
+from study.simulation import CACHE_VERSION, Outcome
 from study.status import StopReason
 from worker.execution.runner import output_of
 from worker.orchestration.requests import base_request
@@ -52,7 +53,7 @@ class Course(NamedTuple):
     @property
     def trials(self) -> list[Trial]:
         """One for each simulation."""
-        return [self.history.trial(each.pair.plan) for batch in self.batches for each in batch]
+        return [self.history.trial(each.request.plan) for batch in self.batches for each in batch]
 
 
 class Objective:
@@ -87,11 +88,11 @@ class Objective:
 
     def _evaluate(self, pairs: Sequence[EvaluationRequest]) -> list[Evaluated]:
         def evaluate(pair: EvaluationRequest) -> Evaluated:
-            outcome = self._realisations[pair.realisation].outcome(self.resolved.new_wells(*pair))
+            outcome = self._realisations[pair.realisation].outcome(self.valuation.actions.events(*pair))
             if outcome is None:
                 return Evaluated(pair, None)
             increment = self.valuation.npv(*pair, outcome) - self.valuation.base_npvs[pair.realisation]
-            return Evaluated(pair, increment, outcome.oil_cuts(pair.plan))
+            return Evaluated(pair, increment, outcome.oil_cuts(pair.plan, self.space.grid[2]))
 
         with ThreadPoolExecutor(cores()) as pool:
             return list(pool.map(evaluate, pairs))
@@ -111,15 +112,15 @@ class _Realisation:
         self.model, self.base, self.state = pickle.loads((self._folder / "base.pickle").read_bytes())
         self._deck = Deck.load(self._folder / "deck")
 
-    def outcome(self, wells: Sequence[NewWell]) -> Outcome | None:
-        if not wells:
+    def outcome(self, events: Sequence[WellEvent]) -> Outcome | None:
+        if not events:
             return self.base
-        path = self._folder / "results" / hashlib.sha256(repr(wells).encode()).hexdigest()
+        path = self._folder / "results" / hashlib.sha256(repr(events).encode()).hexdigest()
         if not path.exists():
             history = self._folder / "history.UNRST" if self.base.baseline.history else None
             with scratch_folder(OUT.resolve()) as scratch:
                 try:
-                    text = self._simulation(scratch).run_plan(wells, history).model_dump_json()
+                    text = self._simulation(scratch).run_plan(events, history).model_dump_json()
                 except SimulationError:
                     text = "null"
                 (scratch / "result").write_text(text)

@@ -14,7 +14,7 @@ import numpy as np
 from resdata.summary import Summary
 
 from benchmarks.load import done, submit
-from benchmarks.report import Figures, measure, run_parts
+from benchmarks.report import Figures, measure, run_parts, sized
 from cli.client import Client
 from cli.study_file import StudyFile
 from study.months import month_ends
@@ -27,17 +27,27 @@ def large_study() -> None:
     """5,000 plans from the instant stand-in, on a real base run of 200 x 200 columns."""
 
     def take() -> Figures:
-        small = decks.THREE_PHASE
+        small, side = decks.THREE_PHASE, sized(200, 10)
         rock = (small[small.index("ACTNUM") : small.index("COPY")], "PORO\n 144*0.2 /\nPERMX\n 144*100 /\n")
         wells = (small[small.index("WELSPECS") :], "TSTEP\n 1 /\n")
         deck = decks.edited(
-            small, rock, wells, (" 8 6 3 /", " 200 200 3 /"), ("144*", "120000*"), ("48*", "40000*")
+            small,
+            rock,
+            wells,
+            (" 8 6 3 /", f" {side} {side} 3 /"),
+            ("144*", f"{3 * side**2}*"),
+            ("48*", f"{side**2}*"),
         )
         with tempfile.TemporaryDirectory() as folder, Service(Path(folder), slots=0) as service:
             service.spawn([sys.executable, "-m", "benchmarks.instant_worker", "2"])
             user = service.user()
             study, _ = submit(
-                user, user.upload(deck), gradients=500, budget=5000, start="2020-01-01", end="2020-01-02"
+                user,
+                user.upload(deck),
+                gradients=sized(500, 5),
+                budget=sized(5000, 20),
+                start="2020-01-01",
+                end="2020-01-02",
             )
             user.finish(study, seconds=900)
             with browser() as chromium:
@@ -90,7 +100,8 @@ def exported_deck() -> None:
         )
         return {"NPV off by %": 100 * (value / reported - 1)}
 
-    for case in ("mature_two_wells", "five_spot_centre", "spe1_mid_step", "egg_bhp"):
+    cases = sized(["mature_two_wells", "five_spot_centre", "spe1_mid_step", "egg_bhp"], ["spe1_mid_step"])
+    for case in cases if decks.SHARED.is_dir() else ():
         measure(f"deck.zip of {case}", partial(take, case))
 
 

@@ -5,17 +5,17 @@ from functools import partial
 from typing import Any
 
 from benchmarks import fields
-from benchmarks.methods import SEEDS, example
+from benchmarks.methods import SEEDS, example, shortened
 from benchmarks.objective import Course, Objective
-from benchmarks.report import Figures, measure, run_parts
+from benchmarks.report import Figures, measure, run_parts, sized
 from tests.harness.decks import EXAMPLES
 
 ENSEMBLES: dict[str, Callable[[], list[str]]] = {
     "five noisy variants": partial(fields.variants_of_mature, 5),
     "examples/ensemble": lambda: sorted(map(str, EXAMPLES.glob("ensemble/*.DATA"))),
 }
-PLANS = 80
-WELL_COSTS = (6e6, 8e6, 12e6)
+PLANS = sized(80, 2)
+WELL_COSTS = sized([6e6, 8e6, 12e6], [6e6])
 
 
 def _figures(course: Course) -> Figures:
@@ -29,14 +29,14 @@ def _figures(course: Course) -> Figures:
 
 
 def _optimised(document: dict[str, Any], **options: object) -> Figures:
-    return _figures(Objective(document, "flow").optimise(**options))
+    return _figures(Objective(shortened(document), "flow").optimise(**options))
 
 
 def _for_the_first_alone(document: dict[str, Any], seed: int) -> Figures:
-    course = Objective({**document, "model": document["model"][0]}, "flow").optimise(
+    course = Objective(shortened({**document, "model": document["model"][0]}), "flow").optimise(
         max_simulations=PLANS, seed=seed
     )
-    [on_all] = Objective(document, "flow").trials([course.history.best.plan])
+    [on_all] = Objective(shortened(document), "flow").trials([course.history.best.plan])
     return {**_figures(course), "value on all": (on_all.value or 0) / 1e6}
 
 
@@ -56,11 +56,11 @@ def optional_wells() -> None:
     """Six optional producers, against a study for each count of wells."""
     for cost in WELL_COSTS:
         for seed in SEEDS:
-            for count in range(1, 7):
+            for count in sized(range(1, 7), [1]):
                 # A count's search does not depend on a cost that all its plans pay, so the costs share simulations.
                 fixed = measure(
                     f"mature, {count} producers, seed {seed}",
-                    partial(_optimised, example("mature", count), max_simulations=150, seed=seed),
+                    partial(_optimised, example("mature", count), max_simulations=sized(150, 2), seed=seed),
                 )
                 extra = cost - float(example("mature")["economics"]["well_cost"])
                 print(f"    at a well cost of {cost:g}: {fixed['value'] - count * extra / 1e6:.2f}")
@@ -68,7 +68,7 @@ def optional_wells() -> None:
             document["economics"]["well_cost"] = cost
             measure(
                 f"six optional producers at {cost:g}, seed {seed}",
-                partial(_optimised, document, max_simulations=450, seed=seed),
+                partial(_optimised, document, max_simulations=sized(450, 2), seed=seed),
             )
 
 

@@ -6,7 +6,7 @@ from collections import defaultdict
 import matplotlib.pyplot as plt
 import numpy as np
 
-from benchmarks.report import OUT
+from benchmarks.report import OUT, sized
 from tests.harness.decks import ROOT
 
 COLOURS = {"guided": "#0072b2", "spsa": "#d55e00", "CMA-ES": "#009e73", "TPE": "#cc79a7", "GP": "#000000"}
@@ -41,7 +41,7 @@ def main() -> None:
         panel.grid(alpha=0.3)
     panels.flat[-1].axis("off")
     panels.flat[-1].text(0.1, 0.5, "Lines: the median of the seeds.\nBands: from the worst seed to the best.")
-    figure.savefig(ROOT / "docs/methods.png", dpi=90)
+    figure.savefig(sized(ROOT / "docs", OUT) / "methods.png", dpi=90)
 
 
 if __name__ == "__main__":

@@ -1,13 +1,23 @@
 """Print a benchmark's figures, and keep them so that a benchmark that is run again skips what it has."""
 
 import json
+import os
 import sys
 from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 
-OUT = Path(__file__).parent / "out"
+TOY_FOLDER = "BENCHMARK_TOY_FOLDER"
+"""If this variable is set, benchmarks run at a toy size and keep their files in the folder that it names."""
+IS_TOY = TOY_FOLDER in os.environ
+OUT = Path(os.environ.get(TOY_FOLDER, Path(__file__).parent / "out"))
 
 Figures = dict[str, object]
+Size = TypeVar("Size")
+
+
+def sized(full: Size, toy: Size) -> Size:
+    return toy if IS_TOY else full
 
 
 def measure(name: str, take: Callable[[], Figures]) -> Figures:

@@ -46,7 +46,7 @@ def optuna_sampler(name: str, objective: Objective, budget: int, seed: int) -> l
                 at=[asked.suggest_int(f"{well.name} {n}", 1, space.grid[n]) for n in (0, 1)],
                 completion=[asked.suggest_float(f"{well.name} {2 + k}", 0, 1) for k in range(space.grid[2])],
             )
-            for well in space.wells
+            for well in space.actions
         )
         [trial] = objective.trials([scaling.plan(np.asarray(scaling.point(wanted)))])
         trials[trial.plan] = trial

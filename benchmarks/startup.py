@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.report import Figures, measure
+from benchmarks.report import Figures, measure, sized
 from tests.harness.decks import EXAMPLES
 from tests.harness.service import INFILLOPT, environment, until
 
@@ -20,7 +20,7 @@ def help_text() -> Figures:
         subprocess.run([INFILLOPT, "--help"], capture_output=True, check=True)
         return time.perf_counter() - began
 
-    return {"median s of 9": statistics.median(once() for _ in range(9))}
+    return {"median s of 9": statistics.median(once() for _ in range(sized(9, 1)))}
 
 
 def cold_start() -> Figures:
@@ -42,7 +42,7 @@ def cold_start() -> Figures:
                 run.terminate()
         return seconds
 
-    return {"median s of 3": statistics.median(once() for _ in range(3))}
+    return {"median s of 3": statistics.median(once() for _ in range(sized(3, 1)))}
 
 
 if __name__ == "__main__":

@@ -12,6 +12,8 @@ from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
 from reservoir.economics.cash_flow import changes, priced_units
 from reservoir.model.intake import take_in
+from reservoir.planning.actions import PossibleActions
+from reservoir.planning.actions.new_well import NewWell
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
@@ -21,6 +23,7 @@ from reservoir.simulator.selection import needs_gas
 from study.risk import in_words
 from study.settings import read_settings
 from study.units import UNITS
+from study.well import Well
 
 
 def check_study(path: Path) -> None:
@@ -72,31 +75,36 @@ def _of_forecast(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
 
 
 def _of_wells(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
-    constraints, units, sites = resolved.study.constraints, UNITS[resolved.model.facts.units], Sites(resolved)
+    actions = PossibleActions(resolved)
     for well in resolved.study.wells:
-        parts = [f"{'optional ' * well.optional}{well.type}"]
-        parts += [f"{key} {rate:g} {units.liquid}/{units.time}" for key, rate in well.rates.items()]
-        if well.bhp:
-            parts.append(f"BHP {'limit ' if well.rates else ''}{well.bhp:g} {units.pressure}")
-        if well.vfp_table:
-            parts.append(
-                f"lift table {well.vfp_table}"
-                + (f" at THP {well.thp:g} {units.pressure}" if well.thp else "")
-            )
-        parts += [
-            f"{key} {value:g}" for key, value in (("uptime", well.uptime), ("skin", well.skin)) if value
-        ]
-        group = resolved.group(well, resolved.models[0])
-        limits = resolved.models[0].rules.limits_on(group)
-        parts.append(f"in group {group}" + (f" (under {limits})" if limits else ""))
-        if well.cost is not None:
-            parts.append(f"cost {well.cost:,.15g}")
-        parts.append(f"layers {resolved.layers(well).start + 1} to {resolved.layers(well).stop}")
+        site = actions[well.name].variables().site
+        assert site
         start = f"starts at {well.at}" if well.at else "starts from the remaining-oil map"
-        yield (
-            f"new well {well.name}",
-            f"{', '.join(parts)}; {start}; {sites.open_columns(well).sum():,} columns are open to it",
-        )
+        parts = ", ".join(_of_well(resolved, well))
+        yield f"new well {well.name}", f"{parts}; {start}; {len(site.columns):,} columns are open to it"
+    yield from _of_constraints(resolved, actions.sites)
+
+
+def _of_well(resolved: ResolvedStudy, well: Well) -> Iterator[str]:
+    model, units = resolved.models[0], UNITS[resolved.model.facts.units]
+    yield f"{'optional ' * well.optional}{well.type}"
+    yield from (f"{key} {rate:g} {units.liquid}/{units.time}" for key, rate in well.rates.items())
+    if well.bhp:
+        yield f"BHP {'limit ' if well.rates else ''}{well.bhp:g} {units.pressure}"
+    if well.vfp_table:
+        yield f"lift table {well.vfp_table}" + (f" at THP {well.thp:g} {units.pressure}" if well.thp else "")
+    yield from (f"{key} {value:g}" for key, value in (("uptime", well.uptime), ("skin", well.skin)) if value)
+    group = NewWell(well, resolved, model).group
+    limits = model.rules.limits_on(group)
+    yield f"in group {group}" + (f" (under {limits})" if limits else "")
+    if well.cost is not None:
+        yield f"cost {well.cost:,.15g}"
+    first, last = well.layers or (1, model.facts.grid[2])
+    yield f"layers {first} to {last}"
+
+
+def _of_constraints(resolved: ResolvedStudy, sites: Sites) -> Iterator[tuple[str, str]]:
+    constraints, units = resolved.study.constraints, UNITS[resolved.model.facts.units]
     active = resolved.model.active.any(axis=2)
     for key, allowed in sites.allowed_by.items():
         spacing = f"{constraints.min_spacing:g} {units.length}; " if key.endswith("spacing") else ""
@@ -105,7 +113,7 @@ def _of_wells(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
             f"{spacing}leaves {(allowed & active).sum():,} of {active.sum():,} active columns",
         )
     if constraints.eta_steps:
-        yield "eta steps", ", ".join(f"{step:g}" for step in constraints.eta_steps)
+        yield "open fractions", ", ".join(f"{step:g}" for step in constraints.eta_steps)
     if constraints.zones:
         yield "zones", ", ".join(f"layers {first} to {last}" for first, last in constraints.zones)
 

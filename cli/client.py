@@ -21,10 +21,12 @@ _RETRIES = 4
 
 
 class Unreachable(SetupError):
-    """The service may be restarting, and it is worth asking again."""
+    """The service did not answer. It may be restarting, so it is worth asking again."""
 
 
 class Client:
+    """The service's routes, as the commands use them."""
+
     def __init__(self, http: httpx.Client, while_waiting: Callable[[], None] = lambda: None) -> None:
         self._http = http
         self._while_waiting = while_waiting
@@ -85,7 +87,7 @@ class Client:
         )
 
     def _request(self, method: str, path: str, **options: Any) -> httpx.Response:
-        """Every request of this client is safe to repeat."""
+        """Send a request. All of this client's are safe to repeat."""
         for _ in range(_RETRIES):
             with suppress(Unreachable):
                 return self._once(method, path, **options)
@@ -106,8 +108,8 @@ class Client:
         )
         if response.is_server_error:
             raise (SetupError if response.status_code == 500 else Unreachable)(problem["detail"])
-        faults = [InputIssue(fault["key"], fault["cause"]) for fault in problem.get("errors", ())]
-        raise InputError(*faults or [InputIssue("", problem["detail"])])
+        issues = [InputIssue(issue["key"], issue["cause"]) for issue in problem.get("errors", ())]
+        raise InputError(*issues or [InputIssue("", problem["detail"])])
 
 
 def whole_id(start: str, known: Callable[[], Iterable[UUID]]) -> UUID:
@@ -139,5 +141,5 @@ def connect() -> Iterator[Client]:
 
 
 def _status(data: object) -> Status:
-    """A later service may report more than this client knows of."""
+    """Read a status, and pass over the keys of a later release."""
     return Status.model_validate(data, extra="ignore")

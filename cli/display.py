@@ -23,7 +23,7 @@ _STOPS = {
 
 
 def console(*, stderr: bool = False) -> Console:
-    """Names are the users' own, and are never read as markup. Into a pipe, lines are not folded."""
+    """A console that never reads users' names as markup, and folds no lines into a pipe."""
     width = None if (sys.stderr if stderr else sys.stdout).isatty() else 10_000
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=width)
 
@@ -175,7 +175,7 @@ def _show_plan(plan: ValuedPlan, initial: ValuedPlan | None) -> None:
             for own in (plan.contributions[well.name] for well in plan.wells)
         ]
     columns["open fraction of each layer"] = [
-        " ".join(f"{eta:g}" for eta in well.completion) for well in plan.wells
+        " ".join(f"{fraction:g}" for fraction in well.completion) for well in plan.wells
     ]
     console().print("", table(*columns, rows=zip(*columns.values(), strict=True)))
     if plan.spread:

@@ -9,7 +9,7 @@ from study.status import Status
 
 
 def prepare_folder(out: Path) -> None:
-    """Call it first, so that hours of work do not end at a folder that cannot be written to."""
+    """Make the folder and see that it can be written to. Call it before hours of work, not after."""
     try:
         out.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=out).close()

@@ -14,6 +14,8 @@ from study.errors import InputError
 
 
 class LocalDeck:
+    """A deck on this machine, with all the files that it includes."""
+
     def __init__(self, main: Path) -> None:
         self.source = Disk(main)
         self.files = files_of(self.source)

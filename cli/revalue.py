@@ -20,7 +20,7 @@ def new_prices(changes: Sequence[str]) -> NewPrices:
 
 
 def revalue_locally(study: str, change: NewPrices) -> Revaluation:
-    """Straight from the database that `infillopt run` uses."""
+    """Revalue a study straight from the database that `infillopt run` uses."""
     # Imported here, since a machine that is only a client may lack what these need.
     from api.study_results import StudyResults
     from cli.services import transaction

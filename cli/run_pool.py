@@ -14,7 +14,7 @@ _PREFIX = "run-"
 
 
 def pool_for(session: Session, local: StudyFile, simulators: str) -> str:
-    """The same study, decks and simulators get the same pool, and so find what an interrupted run has left."""
+    """The pool's name. It follows from the study, decks and simulators, so a run finds what an interrupted one left."""
     own = _fingerprint(local.study, [deck.digests() for deck in local.decks], simulators)
     # An earlier release named the pool otherwise, so its studies are known by what they hold.
     left = studies.unfinished_in_pools(session, _PREFIX)

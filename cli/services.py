@@ -42,7 +42,7 @@ def services(
 
 @contextmanager
 def as_role(role: str, *, needs_redis: bool = True) -> Iterator[Settings]:
-    """A role waits for the database, since the machines of a cluster start in any order."""
+    """The settings for one role of a cluster. It waits for the database, since machines start in any order."""
     settings = read_settings()
     if needs_redis and settings.database_url and not settings.redis_url:
         raise InputError.at("INFILLOPT_REDIS_URL", "must be set too, or this role would not hear the others")

@@ -25,6 +25,8 @@ _STOP_SECONDS = 15
 
 
 class Stack:
+    """The three roles as child processes of this one."""
+
     def __init__(
         self, settings: Settings, listen: Sequence[str], slots: int, output: IO[bytes] | None
     ) -> None:
@@ -65,7 +67,7 @@ class Stack:
             time.sleep(0.05)
 
     def stop(self) -> None:
-        """Given time, the worker hands its simulations back, and they need not wait for their leases."""
+        """Stop the roles. Given time, the worker hands its simulations back, so they need not wait for their leases."""
         deadline = time.monotonic() + _STOP_SECONDS
         for process in self._running.values():
             process.ask_to_stop()

@@ -51,7 +51,10 @@ class _Loader(yaml.SafeLoader):
 
 
 def _number_with_a_comma(items: Sequence[yaml.Node]) -> str | None:
-    """[20,5, 21,5] may be two numbers or four, and [800,000] one or two. [20,21,22] can only be three."""
+    """Find a comma that may be part of a number.
+
+    [20,5, 21,5] may be two numbers or four, and [800,000] one or two. [20,21,22] can only be three.
+    """
     if not all(isinstance(item.value, str) and item.value.isdecimal() for item in items):
         return None
     touching = [
@@ -65,6 +68,8 @@ def _number_with_a_comma(items: Sequence[yaml.Node]) -> str | None:
 
 @dataclass(frozen=True)
 class StudyFile:
+    """A study that has been read from a file, and the decks that it names."""
+
     study: Study
     """With any pattern in `model` spelt out."""
     decks: Sequence[LocalDeck]
@@ -111,4 +116,4 @@ def _data_of(path: Path) -> object:
         mixed = InputIssue(
             f"{path}, line {line}", "is indented with a tab, and others with spaces; use spaces"
         )
-        raise InputError(*error.faults, mixed) from None
+        raise InputError(*error.issues, mixed) from None

@@ -1,4 +1,4 @@
-"""All that a search has been told, by plan."""
+"""The history of a search: all that it has been told, by plan."""
 
 from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean
@@ -9,23 +9,26 @@ from study.risk import Risk, measure
 
 
 class TrialHistory:
+    """Collects evaluations, gives a plan its value once it has run on every realisation, and keeps the best."""
+
     def __init__(
-        self, realisations: int = 1, risk: Risk = "mean", could_drill: Callable[[Plan], bool] = bool
+        self, realisations: int = 1, risk: Risk = "mean", is_allowed: Callable[[Plan], bool] = bool
     ) -> None:
-        """Only a plan that the study `could_drill` can be the best."""
-        self.realisations, self.risk, self._could_drill = realisations, risk, could_drill
+        """Only a plan for which `is_allowed` is true can be the best."""
+        self.realisations, self.risk, self._is_allowed = realisations, risk, is_allowed
         self._told: dict[Plan, dict[int, Evaluated]] = {}
         self._trials: dict[Plan, Trial] = {(): Trial((), 0.0)}
         self.spent = 0
         self.best = Trial((), None)
-        """Of the plans that drill a well."""
+        """Of the plans that take an action."""
 
     def enter(self, evaluations: Iterable[Evaluated]) -> list[Trial]:
-        """Returns a trial for each of their plans."""
+        """Add evaluations, and return a trial for each of their plans."""
         plans: dict[Plan, None] = {}
         for evaluated in evaluations:
-            plans[evaluated.pair.plan] = None
-            self._told.setdefault(evaluated.pair.plan, {})[evaluated.pair.realisation] = evaluated
+            plan, realisation = evaluated.request
+            plans[plan] = None
+            self._told.setdefault(plan, {})[realisation] = evaluated
             self.spent += 1
         for plan in plans:
             increments = self.increments(plan)
@@ -44,7 +47,7 @@ class TrialHistory:
         return self._trials.get(plan, Trial(plan, None))
 
     def increments(self, plan: Plan) -> dict[int, float]:
-        """Those that are known, by realisation and in their order."""
+        """The plan's increments that are known, by realisation and in their order."""
         told = sorted(self._told.get(plan, {}).items())
         return {realisation: each.increment for realisation, each in told if each.increment is not None}
 
@@ -52,7 +55,7 @@ class TrialHistory:
         return any(each.increment is None for each in self._told.get(plan, {}).values())
 
     def missing(self, plan: Plan) -> list[EvaluationRequest]:
-        """What it would take to give the plan a value: nothing if it has one, or never can."""
+        """The requests that would give the plan a value. There are none if it has one, or has failed."""
         if not plan or self.has_failed(plan):
             return []
         told = self._told.get(plan, {})
@@ -63,7 +66,7 @@ class TrialHistory:
         ]
 
     def _is_better(self, trial: Trial) -> bool:
-        if trial.value is None or not self._could_drill(trial.plan):
+        if trial.value is None or not self._is_allowed(trial.plan):
             return False
         return self.best.value is None or merit(trial.plan, trial.value) > merit(
             self.best.plan, self.best.value
@@ -75,4 +78,4 @@ def _mean_cuts(by_realisation: Sequence[OilCuts]) -> OilCuts:
         known = [cut for cut in cuts if cut is not None]
         return fmean(known) if known else None
 
-    return [list(map(mean, zip(*well, strict=True))) for well in zip(*by_realisation, strict=True)]
+    return [list(map(mean, zip(*action, strict=True))) for action in zip(*by_realisation, strict=True)]

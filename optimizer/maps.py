@@ -1,4 +1,4 @@
-"""What the reservoir at `start` says about each cell, before any plan has been simulated."""
+"""Maps of the reservoir at `start`, which guide a search before any plan has been simulated."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,7 +18,7 @@ _FAR_OF_FIELD = 0.12
 
 @dataclass(frozen=True, eq=False)
 class Maps:
-    """Arrays by [I - 1, J - 1, K - 1], with zeros in inactive cells."""
+    """The rock and the oil in each cell, as arrays by [I - 1, J - 1, K - 1], with zeros in inactive cells."""
 
     pore_volume: Cells
     kh: Cells

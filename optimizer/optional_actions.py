@@ -1,4 +1,4 @@
-"""How many wells: an optional one stays only if the plan is worth less without it."""
+"""Decide which optional actions to take: one stays only if the plan is worth less without it."""
 
 from collections.abc import Sequence
 from functools import reduce
@@ -14,24 +14,24 @@ _PLACES_AT_ONCE = 4
 
 
 def settle(space: Space, history: TrialHistory) -> Search[StopReason]:
-    """Run the best plan without each of its wells, again and again until that finds no better one."""
+    """Run the best plan without each of its actions, again and again until that finds no better one."""
     settled = None
     while history.best is not settled:
         settled = history.best
-        optional_first = sorted(settled.plan, key=lambda placed: not space.well(placed.name).optional)
-        yield Batch(Role.CONTRIBUTION, [without(settled.plan, well) for well in optional_first])
+        optional_first = sorted(settled.plan, key=lambda action: not space.of(action).optional)
+        yield Batch(Role.CONTRIBUTION, [without(settled.plan, action) for action in optional_first])
     return StopReason.EVALUATED
 
 
-def recount(space: Space, current: Trial, tried: list[Column], *, locations: bool) -> Search[Trial]:
-    """For a method that moves only drilled wells: drop those that do not pay, or else try one more.
+def drop_or_add(space: Space, current: Trial, tried: list[Column], *, locations: bool) -> Search[Trial]:
+    """Drop the actions that do not pay, or else try one more. This is for a method that cannot do so itself.
 
-    That one goes to places apart from those `tried`, which are added to them.
+    The added action goes to places apart from those `tried`, and they are added to that list.
     """
     start = current
     while len(current.plan) > 1:
-        optional = [placed for placed in current.plan if space.well(placed.name).optional]
-        trials = yield Batch(Role.CONTRIBUTION, [without(current.plan, well) for well in optional])
+        optional = [action for action in current.plan if space.of(action).optional]
+        trials = yield Batch(Role.CONTRIBUTION, [without(current.plan, action) for action in optional])
         if (best := _best_of(current, trials)) is current:
             break
         current = best
@@ -41,8 +41,9 @@ def recount(space: Space, current: Trial, tried: list[Column], *, locations: boo
     for _ in range(_PLACES_AT_ONCE if locations else 1):
         if plan := with_one_more(space, current.plan, tried if locations else None):
             larger.append(plan)
-            tried += [placed.at for placed in plan if placed not in current.plan]
-    return _best_of(current, (yield Batch(Role.STEP, larger)))
+            tried += space.columns(action for action in plan if action not in current.plan).values()
+    trials = yield Batch(Role.STEP, larger)
+    return _best_of(current, trials)
 
 
 def _best_of(current: Trial, trials: Sequence[Trial]) -> Trial:

@@ -1,4 +1,4 @@
-"""What passes between a method and whoever values its plans."""
+"""The messages between a search method and whoever values its plans."""
 
 from collections.abc import Callable, Generator, Sequence
 from typing import NamedTuple, TypeVar
@@ -7,26 +7,26 @@ from study.plan import Plan
 from study.status import Role
 
 OilCuts = Sequence[Sequence[float | None]]
-"""By well and layer: the share of oil in what was produced there, if anything was."""
+"""By action and layer: the share of oil in what was produced there, if anything was."""
 
 
 class EvaluationRequest(NamedTuple):
-    """A plan on one realisation: what the budget counts."""
+    """A plan to be valued on one realisation. The budget counts these."""
 
     plan: Plan
     realisation: int
 
 
 class Evaluated(NamedTuple):
-    """A failed simulation has no increment."""
+    """The answer to an evaluation request. The increment is None if the simulation failed."""
 
-    pair: EvaluationRequest
+    request: EvaluationRequest
     increment: float | None
     oil_cuts: OilCuts = ()
 
 
 class Trial(NamedTuple):
-    """A plan and its value, which it has only once it has an increment on every realisation."""
+    """A plan and its value. The value is None until the plan has an increment on every realisation."""
 
     plan: Plan
     value: float | None
@@ -46,12 +46,12 @@ class Batch(NamedTuple):
 class LazyBatch(NamedTuple):
     """A batch that is costly to choose, and so is chosen only if it is not already stored.
 
-    The answer is a trial for each plan among the pairs chosen, or among the stored ones. It may be empty.
+    The answer is a trial for each plan that was chosen, or stored. It may be empty.
     """
 
     role: Role
     choose: Callable[[int], Sequence[EvaluationRequest]]
-    """At most so many pairs, none of which has been asked for before."""
+    """Takes the budget that is left, and gives at most that many new requests."""
     needs: int
     """With less of the budget left than this, the search is over."""
 
@@ -64,3 +64,4 @@ class Step(NamedTuple):
 
 Result = TypeVar("Result")
 Search = Generator[Batch | LazyBatch | Step, Sequence[Trial], Result]
+"""A method, or part of one: a generator that yields these messages and is sent their answers."""

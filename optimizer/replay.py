@@ -1,10 +1,10 @@
-"""A study's search, which is never saved: it is brought to any point by telling it the stored increments."""
+"""Replay a study's search from its stored evaluations."""
 
 from collections.abc import Callable, Sequence
 
 from optimizer.history import TrialHistory
 from optimizer.protocol import Evaluated, EvaluationRequest, Step, Trial
-from optimizer.search import Request, SearchDiverged, search
+from optimizer.search import PendingBatch, SearchDiverged, search
 from optimizer.space import Space
 from study.options import OptimizerOptions
 from study.plan import Plan
@@ -16,7 +16,7 @@ class Resumption(Frozen):
     """Where a study's search begins again, when it cannot build on the evaluations that are stored."""
 
     plan: Plan = ()
-    """The best until then."""
+    """The best plan until then."""
     evaluations: int = 0
     plans: int = 0
     iterations: int = 0
@@ -27,6 +27,8 @@ _FROM_THE_BEGINNING = Resumption()
 
 
 class Replay:
+    """A search that is advanced one batch at a time. It is never saved: stored evaluations bring it to any point."""
+
     def __init__(
         self,
         space: Space,
@@ -49,7 +51,7 @@ class Replay:
 
     @property
     def evaluations(self) -> int:
-        """The number of the last that it has been told of."""
+        """The number of the last evaluation that it has been told of."""
         return self._earlier.evaluations + self.history.spent
 
     @property
@@ -58,9 +60,9 @@ class Replay:
 
     def upcoming(self) -> tuple[Role, Sequence[EvaluationRequest]] | StopReason:
         """What the search wants evaluated next, or why it has stopped."""
-        while isinstance(self._next, Request):
-            if pairs := self._next.pairs():
-                return self._next.role, pairs
+        while isinstance(self._next, PendingBatch):
+            if requests := self._next.requests():
+                return self._next.role, requests
             self._answer([])
         return self._next
 
@@ -68,16 +70,16 @@ class Replay:
         """Answer the batch of that number, whether or not `upcoming` was asked for it. Those skipped were empty."""
         while self.batches < batch:
             self._answer([])
-        failed = {each.pair.plan for each in evaluations if each.increment is None}
-        for plan in dict.fromkeys(each.pair.plan for each in evaluations):
+        failed = {each.request.plan for each in evaluations if each.increment is None}
+        for plan in dict.fromkeys(each.request.plan for each in evaluations):
             self.number_of(plan)
             self.failures_in_a_row = self.failures_in_a_row + 1 if plan in failed else 0
         self._answer(evaluations)
 
-    def take_iterations(self, as_drilled: Callable[[Plan], Plan]) -> list[Iteration]:
-        """Those that it has made since this was last asked."""
+    def take_iterations(self, as_reported: Callable[[Plan], Plan]) -> list[Iteration]:
+        """The iterations made since this was last called."""
         taken, self._iterations = self._iterations, []
-        return [each.model_copy(update={"wells": as_drilled(each.wells)}) for each in taken]
+        return [each.model_copy(update={"wells": as_reported(each.wells)}) for each in taken]
 
     def number_of(self, plan: Plan) -> int:
         """Plans are numbered from 1 as they are first asked for."""
@@ -89,19 +91,19 @@ class Replay:
         self.batches += 1
         self._next = self._after(evaluations)
         if self.batches == 1:
-            self._note(self.history.trial(evaluations[0].pair.plan))
+            self._note(self.history.trial(evaluations[0].request.plan))
 
-    def _after(self, answer: Sequence[Evaluated] | None) -> Request | StopReason:
-        """The search's next request. The first takes no answer."""
+    def _after(self, answer: Sequence[Evaluated] | None) -> PendingBatch | StopReason:
+        """The search's next batch, or why it has stopped. The first takes no answer."""
         try:
-            event = next(self._search) if answer is None else self._search.send(answer)
-            while isinstance(event, Step):
+            message = next(self._search) if answer is None else self._search.send(answer)
+            while isinstance(message, Step):
                 self.steps += 1
-                self._note(event.trial)
-                event = self._search.send(())
+                self._note(message.trial)
+                message = self._search.send(())
         except StopIteration as stop:
             return StopReason(stop.value)
-        return event
+        return message
 
     def _note(self, trial: Trial) -> None:
         best = self.history.best.value

@@ -1,12 +1,11 @@
-"""Run the study's method within its budget, asking for no pair twice."""
+"""Run the study's method within its budget, and request no evaluation twice."""
 
 from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from typing import NamedTuple
 
 from optimizer.history import TrialHistory
-from optimizer.methods.guided.method import guided
-from optimizer.methods.spsa import spsa
+from optimizer.methods.table import METHODS
 from optimizer.optional_actions import settle
 from optimizer.protocol import Batch, Evaluated, EvaluationRequest, LazyBatch, Search, Step, Trial
 from optimizer.space import Space
@@ -16,23 +15,24 @@ from study.plan import Plan, plans_to_settle
 from study.status import Role, StopReason
 
 
-class Request(NamedTuple):
-    """A batch to evaluate. One that is stored is answered from the store, and `pairs` is never called."""
+class PendingBatch(NamedTuple):
+    """A batch that waits for its evaluations. If they are stored already, `requests` is never called."""
 
     role: Role
-    pairs: Callable[[], Sequence[EvaluationRequest]]
+    requests: Callable[[], Sequence[EvaluationRequest]]
 
 
-Requests = Generator[Request | Step, Sequence[Evaluated], StopReason]
+Batches = Generator[PendingBatch | Step, Sequence[Evaluated], StopReason]
 
 
 class SearchDiverged(Exception):
     """The stored evaluations are of other plans than the search asks for: another release of it drew them."""
 
 
-def search(space: Space, options: OptimizerOptions, history: TrialHistory, start: Plan = ()) -> Requests:
-    """The same answers always bring the same batches. Without a `start`, it begins where the study says."""
-    budget, method = options.max_simulations, _method(space, options, history, start or starting_plan(space))
+def search(space: Space, options: OptimizerOptions, history: TrialHistory, start: Plan = ()) -> Batches:
+    """A whole search, from `start` or else the study's starting plan. The same answers bring the same batches."""
+    budget = options.max_simulations
+    method = _method(space, options, history, start or starting_plan(space))
     reason = yield from _within(budget - _held_back(space, budget, history), method, history)
     if space.optional.any():
         yield from _within(budget, settle(space, history), history)
@@ -40,53 +40,51 @@ def search(space: Space, options: OptimizerOptions, history: TrialHistory, start
 
 
 def _held_back(space: Space, budget: int, history: TrialHistory) -> int:
-    """For settling which optional wells pay: up to four rounds and half the budget, but one round at least."""
-    wells, plans = len(space.wells), budget // history.realisations
-    wanted = min(plans_to_settle(wells, int(space.optional.sum())), 4 * wells, max(wells, plans // 2))
+    """The budget kept for settling which optional actions pay: one to four rounds, within half of all if it can."""
+    one_round, plans = len(space.actions), budget // history.realisations
+    needed = plans_to_settle(one_round, int(space.optional.sum()))
+    wanted = min(needed, 4 * one_round, max(one_round, plans // 2))
     return max(min(wanted, plans - 1), 0) * history.realisations
 
 
 def _method(space: Space, options: OptimizerOptions, history: TrialHistory, plan: Plan) -> Search[StopReason]:
     [start] = yield Batch(Role.INITIAL, [plan])
-    if options.method == "guided":
-        return (yield from guided(space, start, options, history))
-    if options.method == "spsa":
-        return (yield from spsa(space, start, options))
-    return StopReason.EVALUATED
+    return (yield from METHODS[options.method](space, start, options, history))
 
 
-def _within(budget: int, method: Search[StopReason], history: TrialHistory) -> Requests:
+def _within(budget: int, method: Search[StopReason], history: TrialHistory) -> Batches:
     answer: Sequence[Trial] | None = None
     while True:
         try:
-            event = next(method) if answer is None else method.send(answer)
+            message = next(method) if answer is None else method.send(answer)
         except StopIteration as stop:
             return StopReason(stop.value)
         left = budget - history.spent
-        if isinstance(event, Step):
-            yield event
+        if isinstance(message, Step):
+            yield message
             answer = ()
-        elif isinstance(event, LazyBatch):
-            if left < event.needs:
+        elif isinstance(message, LazyBatch):
+            if left < message.needs:
                 return StopReason.MAX_SIMULATIONS
-            answer = history.enter((yield Request(event.role, partial(event.choose, left))))
+            told = yield PendingBatch(message.role, partial(message.choose, left))
+            answer = history.enter(told)
         else:
-            wanted = list(map(history.missing, dict.fromkeys(event.plans)))
-            if pairs := _whole_plans(wanted, left):
-                told = yield Request(event.role, pairs.copy)
-                if [each.pair for each in told] != pairs:
+            wanted = [history.missing(plan) for plan in dict.fromkeys(message.plans)]
+            if requests := _whole_plans(wanted, left):
+                told = yield PendingBatch(message.role, requests.copy)
+                if [each.request for each in told] != requests:
                     raise SearchDiverged
                 history.enter(told)
-            if len(pairs) < sum(map(len, wanted)):
+            if len(requests) < sum(map(len, wanted)):
                 return StopReason.MAX_SIMULATIONS
-            answer = list(map(history.trial, event.plans))
+            answer = list(map(history.trial, message.plans))
 
 
 def _whole_plans(wanted: Sequence[Sequence[EvaluationRequest]], left: int) -> list[EvaluationRequest]:
-    """The first plans that can be afforded. Part of one would give no value."""
-    pairs: list[EvaluationRequest] = []
+    """The requests of the first plans that can be afforded. Part of a plan would give no value."""
+    requests: list[EvaluationRequest] = []
     for of_plan in wanted:
-        if len(pairs) + len(of_plan) > left:
+        if len(requests) + len(of_plan) > left:
             break
-        pairs += of_plan
-    return pairs
+        requests += of_plan
+    return requests

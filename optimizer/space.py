@@ -1,56 +1,31 @@
-"""The plans that a study allows."""
+"""The search space: all the plans that a study allows."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from optimizer.maps import Maps
-from study.plan import Column
-
-Mask = NDArray[np.bool_]
-
-
-@dataclass(frozen=True, eq=False)
-class WellSpace:
-    """One new well: what it may do, and what the study gives it to start from."""
-
-    name: str
-    is_producer: bool
-    allowed: Mask
-    """By [I - 1, J - 1]: the columns that are open to it, if no other new well is in the way."""
-    zones: Sequence[range]
-    """Indices, from 0, of the layers that it may open, in the groups that move together."""
-    at: Column | None
-    completion: tuple[float, ...]
-    optional: bool
-    starts_drilled: bool
-    design: int
-    """The same for optional wells that differ in nothing but their names and their starts."""
-
-    @property
-    def layers(self) -> range:
-        return range(self.zones[0].start, self.zones[-1].stop)
-
-    @cached_property
-    def columns(self) -> NDArray[np.int64]:
-        """The allowed columns as rows of (I, J), in order."""
-        return np.argwhere(self.allowed) + 1
+from optimizer.variables import ActionSpace, Integers, Mask, Site
+from study.plan import Action, Column
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
-    wells: Sequence[WellSpace]
+    """The variables of a study's actions, and what is known of the field that they share."""
+
+    actions: Sequence[ActionSpace]
     maps: Maps
     existing: Sequence[Column]
     """The columns of the deck's own wells."""
     clash: Callable[[ArrayLike, ArrayLike], Mask]
-    """Whether new wells at these (I - 1, J - 1) would be too near each other."""
+    """Whether two sites at these (I - 1, J - 1) would be too near each other."""
     arrangement: Mapping[str, Column]
-    """A way to fit the wells that must be drilled and have no starting column, for when room is tight."""
-    eta_steps: Sequence[float] | None
+    """A way to fit the actions that must be taken and have no starting column, for when room is tight."""
+    fraction_steps: Sequence[float] | None
+    """The only open fractions that may be used, if the study limits them."""
 
     @property
     def grid(self) -> tuple[int, ...]:
@@ -58,36 +33,91 @@ class Space:
 
     @cached_property
     def optional(self) -> Mask:
-        """By well."""
-        return np.array([well.optional for well in self.wells])
+        """By action."""
+        return np.array([own.optional for own in self.actions])
+
+    @cached_property
+    def has_site(self) -> Mask:
+        """By action."""
+        return np.array([own.site is not None for own in self.actions])
+
+    @cached_property
+    def zone_numbers(self) -> Integers:
+        """By [action, layer]: the number of the layer's zone, or -1 if the action cannot open it."""
+        numbers = np.full((len(self.actions), self.grid[2]), -1)
+        for index, own in enumerate(self.actions):
+            for number, zone in enumerate(own.zones):
+                numbers[index, zone] = number
+        return numbers
 
     @cached_property
     def openable(self) -> Mask:
-        """By [well, layer]."""
-        return np.array([[k in well.layers for k in range(self.grid[2])] for well in self.wells])
+        """By [action, layer]."""
+        return self.zone_numbers >= 0
 
-    def well(self, name: str) -> WellSpace:
-        return next(well for well in self.wells if well.name == name)
+    @cached_property
+    def designs(self) -> Integers:
+        """By action: a number that is equal for those that can swap places."""
+        designs = [own.design or index for index, own in enumerate(self.actions)]
+        return np.array([designs.index(design) for design in designs])
+
+    @cached_property
+    def most_scalars(self) -> int:
+        return max(len(own.scalars) for own in self.actions)
+
+    @cached_property
+    def index(self) -> dict[str, int]:
+        """The place of each action in `actions`, by name."""
+        return {own.name: index for index, own in enumerate(self.actions)}
+
+    def of(self, action: Action) -> ActionSpace:
+        return self.actions[self.index[action.name]]
 
     def only(self, names: Collection[str]) -> "Space":
-        return replace(self, wells=[well for well in self.wells if well.name in names])
+        return replace(self, actions=[own for own in self.actions if own.name in names])
 
-    def free_columns(self, well: WellSpace, others: Iterable[Column]) -> NDArray[np.int64]:
-        """The rows of its `columns` that new wells in these leave to it."""
-        columns = well.columns
+    def columns(self, actions: Iterable[Action]) -> dict[str, Column]:
+        """The column of each of these that has a site, by name."""
+        return {action.name: at for action in actions if (at := self.of(action).column(action))}
+
+    def numbers(self, action: Action) -> list[float]:
+        """An action as a row of numbers: I, J, the fraction of each layer, and its scalars.
+
+        All rows are equally long. An action without a site has column (1, 1), and 0 for whatever else it lacks.
+        """
+        own = self.of(action)
+        fractions = getattr(action, own.levels.key) if own.levels else [0.0] * self.grid[2]
+        scalars = [each.number(getattr(action, each.key)) for each in own.scalars]
+        padding = [0.0] * (self.most_scalars - len(scalars))
+        return [*(own.column(action) or (1, 1)), *fractions, *scalars, *padding]
+
+    def action(self, own: ActionSpace, numbers: Sequence[float]) -> Action:
+        """The inverse of `numbers`."""
+        fractions, scalars = numbers[2 : 2 + self.grid[2]], numbers[2 + self.grid[2] :]
+        values = {each.key: each.value(number) for each, number in zip(own.scalars, scalars, strict=False)}
+        if own.site:
+            values[own.site.key] = (int(numbers[0]), int(numbers[1]))
+        if own.levels:
+            values[own.levels.key] = tuple(fractions)
+        return own.make(name=own.name, **values)
+
+    def free_columns(self, site: Site, others: Iterable[Column]) -> Integers:
+        """The rows of the site's `columns` that are clear of these."""
+        columns = site.columns
         for other in others:
             columns = columns[~self.clash(columns - 1, np.subtract(other, 1))]
         return columns
 
-    def nearest(self, well: WellSpace, wanted: Column, others: Collection[Column]) -> Column | None:
+    def is_clear(self, column: Column, others: Collection[Column]) -> bool:
+        indices = np.reshape([*others], (-1, 2)).astype(int) - 1
+        return not self.clash(indices, np.subtract(column, 1)).any()
+
+    def nearest(self, site: Site, wanted: Column, others: Collection[Column]) -> Column | None:
         """The closest free column; of equals, the one with the lowest I, then J."""
-        index = np.subtract(wanted, 1)
-        if (
-            well.allowed[tuple(index)]
-            and not self.clash(np.reshape([*others], (-1, 2)).astype(int) - 1, index).any()
-        ):
+        if site.allowed[wanted[0] - 1, wanted[1] - 1] and self.is_clear(wanted, others):
             return wanted
-        if not len(columns := self.free_columns(well, others)):
+        columns = self.free_columns(site, others)
+        if not len(columns):
             return None
         i, j = columns[np.square(columns - wanted).sum(axis=1).argmin()]
         return int(i), int(j)

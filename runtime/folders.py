@@ -35,7 +35,7 @@ def is_locked(path: Path) -> bool:
 
 
 def private_folder(path: Path) -> Path:
-    """Make it if need be. The mode of a folder that exists is left alone."""
+    """Make a folder that only this user can open. The mode of one that exists is left alone."""
     path.mkdir(mode=0o700, parents=True, exist_ok=True)
     return path
 
@@ -57,7 +57,10 @@ def scratch_folder(data_dir: Path) -> Iterator[Path]:
 
 
 class Cache:
-    """Folders by name. Past the size limit, those that have gone unused the longest are removed."""
+    """A cache of folders by name.
+
+    Past the size limit, those that have gone unused the longest are removed.
+    """
 
     def __init__(self, data_dir: Path, limit_bytes: float) -> None:
         self._data_dir = data_dir

@@ -15,6 +15,8 @@ _GUARD = 'trap "" INT TERM HUP; read _; "$@" >/dev/null 2>&1; kill -s KILL 0'
 
 
 class SupervisedProcess:
+    """A child process that is killed, with all that it started, when its parent ends."""
+
     def __init__(
         self,
         command: Sequence[str | Path],

@@ -26,12 +26,16 @@ _NOTIFY = text(f"NOTIFY {CHANNEL}")
 
 
 class Lock(IntEnum):
+    """The numbers of Postgres's advisory locks."""
+
     MIGRATION = 0x1F111_01
     QUEUE = 0x1F111_02
     BLOBS = 0x1F111_03
 
 
 class Database:
+    """A pool of connections to Postgres."""
+
     def __init__(self, url: str, *, connections: int = 1, retries: bool = False) -> None:
         """A caller that `retries` by itself is spared the test of each connection before its use."""
         try:
@@ -60,7 +64,7 @@ class Database:
         return self._sessions.begin()
 
     def reading(self) -> Session:
-        """For reads that need not agree with each other. It spares the round trips of a transaction."""
+        """A session for reads that need not agree with each other. It spares the round trips of a transaction."""
         return self._sessions(bind=self._reader)
 
     @contextmanager
@@ -75,6 +79,8 @@ class Database:
 
 
 class Listener:
+    """A connection that waits for `notify`."""
+
     def __init__(self, connection: psycopg.Connection) -> None:
         self._connection = connection
 
@@ -90,6 +96,6 @@ def notify(session: Session) -> None:
 
 
 def lock(session: Session, which: Lock, *, shared: bool = False) -> None:
-    """Held until the transaction ends."""
+    """Take an advisory lock until the transaction ends."""
     take = func.pg_advisory_xact_lock_shared if shared else func.pg_advisory_xact_lock
     session.execute(select(take(int(which))))

@@ -18,6 +18,8 @@ from study.status import Iteration
 
 
 class Simulated(NamedTuple):
+    """A simulation in the cache: its outcome, and the seconds that it took."""
+
     outcome: Outcome
     seconds: float | None
 
@@ -55,7 +57,7 @@ def outcomes(session: Session, keys: Sequence[str]) -> list[Outcome]:
 
 
 def each_outcome(session: Session, keys: Sequence[str]) -> Iterator[Outcome]:
-    """In the order of the keys, and only some hundreds in memory at a time."""
+    """The outcomes in the order of the keys, with only some hundreds in memory at a time."""
     for first in range(0, len(keys), 500):
         simulated = cached(session, some := keys[first : first + 500])
         yield from (simulated[key].outcome for key in some)
@@ -71,7 +73,7 @@ def of_plans(session: Session, study_id: UUID, numbers: Collection[int]) -> Sequ
 
 
 def in_force(session: Session, study: StudyRow) -> Sequence[EvaluationRow]:
-    """All that are not superseded."""
+    """The study's evaluations that are not superseded."""
     query = select(EvaluationRow).filter_by(study_id=study.id)
     return session.scalars(query.where(EvaluationRow.number > study.superseded)).all()
 
@@ -91,14 +93,14 @@ def last_of(session: Session, study_id: UUID, plan: Plan) -> int:
 
 
 def last_numbers(session: Session, study_id: UUID) -> tuple[int, int]:
-    """Of the study's last evaluation and last plan."""
+    """The numbers of the study's last evaluation and last plan."""
     query = select(func.max(EvaluationRow.number), func.max(EvaluationRow.plan_number))
     evaluation, plan = session.execute(query.filter_by(study_id=study_id)).one()
     return evaluation or 0, plan or 0
 
 
 def whole_plans(rows: Iterable[EvaluationRow], realisations: int) -> list[list[EvaluationRow]]:
-    """By plan and realisation, for the plans that have a value in every realisation."""
+    """The evaluations by plan and realisation, for the plans that have a value in every realisation."""
     valued = sorted(
         (row for row in rows if row.npv is not None), key=lambda row: (row.plan_number, row.realisation)
     )
@@ -126,7 +128,7 @@ def failures(session: Session, study_id: UUID, keys: Collection[str]) -> dict[st
 
 
 def add_iterations(session: Session, study_id: UUID, iterations: Sequence[Iteration]) -> None:
-    """A replay brings those that are stored already, and they stay as they are."""
+    """Store iterations. A replay brings some that are stored already, and those stay as they are."""
     if rows := [{"study_id": study_id, **iteration.model_dump(mode="json")} for iteration in iterations]:
         session.execute(_ADD_ITERATIONS, rows)
 

@@ -17,7 +17,7 @@ from store.tables import DeckRow, Json, ModelRow, QueueRow, RealisationRow, User
 
 
 def describe_deck(main: str, files: Mapping[str, str]) -> DeckRow:
-    """`files` gives each name's content hash."""
+    """Record a deck's files, unless they are known. `files` gives each name's content hash."""
     digest = hashlib.sha256(json.dumps([main, files], sort_keys=True).encode()).hexdigest()
     return DeckRow(digest=digest, main=main, files=dict(files))
 
@@ -81,13 +81,13 @@ def visible_to(user: UserRow) -> Select[ModelRow]:
 
 
 def get(session: Session, user: UserRow, model_id: UUID) -> ModelRow | None:
-    """Locked against removal until the transaction ends."""
+    """The model, locked against removal until the transaction ends."""
     query = visible_to(user).where(ModelRow.id == model_id)
     return session.scalar(query.with_for_update(read=True, key_share=True))
 
 
 def remove(session: Session, model: ModelRow) -> bool:
-    """False if a study uses it. With its last model go a deck's files and cached simulations."""
+    """Remove the model, or return False if a study uses it. A deck's files and cache go with its last model."""
     lock(session, Lock.BLOBS)
     session.refresh(model, with_for_update=True)
     if session.scalar(select(exists().where(RealisationRow.model_id == model.id))):

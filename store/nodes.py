@@ -30,7 +30,7 @@ def report(session: Session, node: NodeRow, term: timedelta) -> None:
 
 
 def leave(session: Session, node: NodeRow) -> None:
-    """Those that left without a word a day ago go too."""
+    """Remove the node from the list, and any that fell silent over a day ago."""
     long_gone = NodeRow.alive_until < func.now() - timedelta(days=1)
     session.execute(delete(NodeRow).where((NodeRow.name == node.name) | long_gone))
 
@@ -41,7 +41,7 @@ def alive(session: Session, pool: str | None = None) -> Sequence[NodeRow]:
 
 
 def busy_slots(session: Session) -> dict[str | None, int]:
-    """By the node's name."""
+    """The number of busy slots, by the name of their node."""
     query = select(JobRow.node, func.count()).where(JobRow.state == "running").group_by(JobRow.node)
     return dict(session.execute(query).all())
 

@@ -86,6 +86,8 @@ _TAKE_DONE = text("""
 
 
 class Done(NamedTuple):
+    """A job that has ended, with its outcome or its error."""
+
     evaluation: int | None
     key: str
     cached: bool
@@ -96,6 +98,8 @@ class Done(NamedTuple):
 
 
 class Claim(NamedTuple):
+    """A job that a slot has taken, and the lease under which it holds it."""
+
     job: int
     study: UUID
     lease: UUID
@@ -105,7 +109,7 @@ class Claim(NamedTuple):
 
 
 def add(session: Session, study_id: UUID, requests: Sequence[tuple[int | None, SimulationRequest]]) -> None:
-    """Each request comes with the number of its evaluation, or with None if it is a base run or a check."""
+    """Queue jobs. Each request comes with the number of its evaluation, or None for a base run or a check."""
     rows = [
         {
             "study_id": study_id,
@@ -137,7 +141,7 @@ def claim(
 
 
 def renew(session: Session, claim: Claim, term: timedelta) -> bool:
-    """False if the job is no longer the claim's: it was cancelled, or given to another worker."""
+    """Extend the lease. False if the job is no longer the claim's: it was cancelled, or given to another worker."""
     return _change(session, claim, lease_ends_at=func.now() + term)
 
 
@@ -154,19 +158,19 @@ def deck_is_kept(session: Session, claim: Claim) -> bool:
 
 
 def fail(session: Session, claim: Claim, error: str, log: str, seconds: float) -> None:
-    """The plan failed for its own reasons, and is not run again."""
+    """Record that the plan failed for its own reasons. It is not run again."""
     _change(session, claim, state="done", error=error, log=log, seconds=seconds)
     notify(session)
 
 
 def hand_back(session: Session, claim: Claim) -> None:
-    """The worker is stopping. That is no fault of the job's, so the attempt does not count."""
+    """Put the job back because the worker is stopping. The attempt does not count."""
     _change(session, claim, state="pending", lease=None, attempts=JobRow.attempts - 1)
     notify(session)
 
 
 def give_up(session: Session, claim: Claim, cause: str) -> None:
-    """The machine failed, not the plan."""
+    """Put the job back because the machine failed, or fail it if this was its last attempt."""
     _change(session, claim, **_again_or_never(cause))
     notify(session)
 

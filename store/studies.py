@@ -104,7 +104,7 @@ def begin(session: Session, study: StudyRow, simulator: SimulatorId) -> None:
 
 
 def set_paused(session: Session, study: StudyRow, paused: bool) -> None:
-    """Simulations that are under way finish, and are kept."""
+    """Pause or resume the study. Simulations that are under way finish, and are kept."""
     if paused == (study.state == State.PAUSED):
         return
     queue = session.get_one(QueueRow, study.id)
@@ -122,7 +122,7 @@ def end(
     reason: StopReason | None = None,
     error: str | None = None,
 ) -> None:
-    """Its jobs go with its queue, and a worker that finds its job gone ends the simulation."""
+    """End the study and remove its jobs. A worker that finds its job gone stops the simulation."""
     study.state, study.stop_reason, study.error, study.finished_at = state, reason, error, datetime.now(UTC)
     study.verifying = False
     session.execute(delete(EvaluationRow).filter_by(study_id=study.id, state="pending"))
@@ -131,7 +131,7 @@ def end(
 
 
 def remove(session: Session, study: StudyRow) -> None:
-    """What it simulated stays in the cache."""
+    """Delete the study. What it simulated stays in the cache."""
     session.execute(delete(StudyRow).where(StudyRow.id == study.id))
 
 

@@ -35,6 +35,8 @@ def _part_of(column: str) -> ForeignKey:
 
 
 class Row(DeclarativeBase):
+    """The base of all tables."""
+
     metadata = MetaData(
         naming_convention={
             "ix": "%(table_name)s_%(column_0_N_name)s_index",
@@ -53,6 +55,8 @@ class Row(DeclarativeBase):
 
 
 class UserRow(Row):
+    """A user."""
+
     __tablename__ = "users"
     id: Mapped[int] = mapped_column(Identity(), primary_key=True)
     name: Mapped[str] = mapped_column(unique=True)
@@ -61,6 +65,8 @@ class UserRow(Row):
 
 
 class TokenRow(Row):
+    """The hash of one of a user's tokens."""
+
     __tablename__ = "tokens"
     id: Mapped[int] = mapped_column(Identity(), primary_key=True)
     user_id: Mapped[int] = mapped_column(_part_of("users.id"), index=True)
@@ -78,6 +84,8 @@ class BlobRow(Row):
 
 
 class ChunkRow(Row):
+    """A piece of a blob."""
+
     __tablename__ = "chunks"
     blob: Mapped[str] = mapped_column(_part_of("blobs.digest"), primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
@@ -95,7 +103,7 @@ class DeckRow(Row):
 
 
 class DeckBlobRow(Row):
-    """Keeps a blob, be it a deck's own file or a base run's, for as long as the deck is there."""
+    """A deck's hold on a blob, be it one of its own files or a base run's. The blob stays while the deck does."""
 
     __tablename__ = "deck_blobs"
     deck: Mapped[str] = mapped_column(_part_of("decks.digest"), primary_key=True)
@@ -103,6 +111,8 @@ class DeckBlobRow(Row):
 
 
 class ModelRow(Row):
+    """A user's upload of a deck, and what was understood of it."""
+
     __tablename__ = "models"
     __table_args__ = (UniqueConstraint("deck", "owner_id", "tried_on"),)
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
@@ -121,7 +131,7 @@ class ModelRow(Row):
 
 
 class SimulationRow(Row):
-    """The cache: the volumes of every simulation that succeeded, by its order's key."""
+    """The cache: the volumes of every simulation that succeeded, by its request's key."""
 
     __tablename__ = "simulations"
     key: Mapped[str] = mapped_column(primary_key=True)
@@ -133,7 +143,7 @@ class SimulationRow(Row):
 
 
 class StudyRow(Row):
-    """It holds its whole status, so that polling costs the same however much has been simulated."""
+    """A study, with its whole status, so that polling costs the same however much has been simulated."""
 
     __tablename__ = "studies"
     __table_args__ = (UniqueConstraint("owner_id", "idempotency_key"),)
@@ -190,6 +200,8 @@ class StudyRow(Row):
 
 
 class RealisationRow(Row):
+    """One of a study's models, and its base run."""
+
     __tablename__ = "realisations"
     study_id: Mapped[UUID] = mapped_column(_part_of("studies.id"), primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
@@ -225,6 +237,8 @@ class EvaluationRow(Row):
 
 
 class IterationRow(Row):
+    """An accepted step of a study's search."""
+
     __tablename__ = "iterations"
     study_id: Mapped[UUID] = mapped_column(_part_of("studies.id"), primary_key=True)
     number: Mapped[int] = mapped_column(primary_key=True)
@@ -261,6 +275,7 @@ class JobRow(Row):
     """None for a base run or a check."""
     key: Mapped[str] = mapped_column(index=True)
     order: Mapped[Json]
+    """The `SimulationRequest`."""
     state: Mapped[str] = mapped_column(default="pending")
     attempts: Mapped[Zero]
     lease: Mapped[UUID | None]

@@ -17,7 +17,7 @@ _SIGN_IN = text("""
 
 
 def add(session: Session, user: User) -> UserRow | None:
-    """None if the name is taken."""
+    """Add a user. None if the name is taken."""
     row = insert(UserRow).values(user.model_dump())
     return session.scalar(row.on_conflict_do_nothing().returning(UserRow))
 

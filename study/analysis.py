@@ -1,4 +1,4 @@
-"""What explains a study's result: maps, forecasts, the parts of the gain, and the value at other prices."""
+"""What explains a study's result: maps, forecasts, the parts of the increment, and the value at other prices."""
 
 from datetime import date
 from typing import Any
@@ -13,6 +13,8 @@ from study.values import Frozen
 
 
 class ColumnMap(Frozen):
+    """A value for each column of the grid, with the deck's wells."""
+
     quantity: str
     unit: str
     values: list[list[float | None]]
@@ -34,7 +36,7 @@ class Point(Frozen):
 
 
 class Forecast(Frozen):
-    """The field in each month."""
+    """The field's rates and cash in each month."""
 
     oil_rate: list[float]
     water_cut: list[float | None]
@@ -65,9 +67,10 @@ class BreakEven(Frozen):
 
 
 class Layer(Frozen):
-    """Permeability and saturation are null in an inactive cell."""
+    """One layer of a new well. Permeability and saturation are null in an inactive cell."""
 
     eta: float
+    """The open fraction."""
     permeability: float | None
     """Horizontal, in mD."""
     oil_saturation: float | None
@@ -75,7 +78,7 @@ class Layer(Frozen):
 
 
 class WellAnalysis(Frozen):
-    """Volumes are from `start` to `end` or to abandonment, in the deck's units."""
+    """What one new well does and costs. Volumes are from `start` to `end` or to abandonment, in the deck's units."""
 
     name: str
     at: Column
@@ -112,6 +115,8 @@ class Analysis(Frozen):
 
 
 class NewPrices(Frozen):
+    """The prices to value a study at."""
+
     economics: dict[str, Any] = Field(default_factory=dict)
     """The keys of the study's `economics` to change. All others keep their meaning: with a new `volume_unit`,
     prices that are not given are converted to it."""

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from study.values import AsAmount, AsNumber, Eta, Frozen, Span
+from study.values import AsAmount, AsNumber, Frozen, OpenFraction, Span
 
 
 def _listed(polygons: object) -> object:
@@ -38,7 +38,7 @@ class Constraints(Frozen):
     """Polygons, each a list of [I, J] corners. A well must be in one of them, or on its edge."""
     outside: Polygons = ()
     """Polygons in which, and on whose edges, no well may be."""
-    eta_steps: Annotated[tuple[Eta, ...], Field(min_length=1, max_length=101)] | None = None
+    eta_steps: Annotated[tuple[OpenFraction, ...], Field(min_length=1, max_length=101)] | None = None
     """The only open fractions that a layer may have. `[0, 1]` is shut or open. Default: any."""
     zones: tuple[Span, ...] = ()
     """[first, last] layers of each zone. The layers of a zone have one open fraction; the others move alone."""

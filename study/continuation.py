@@ -8,6 +8,8 @@ from study.values import Frozen
 
 
 class Continuation(Frozen):
+    """What to change in a study that goes on from an earlier one."""
+
     name: Text | None = None
     """Default: the same name."""
     optimizer: OptimizerOptions = OptimizerOptions()
@@ -15,8 +17,11 @@ class Continuation(Frozen):
 
 
 def continued(study: Study, stop_reason: str | None, best: Plan, change: Continuation) -> Study:
-    """A study that ran out of budget and is only given more takes the same path, as if it had never
-    stopped: the cache answers the part already walked. Any other change starts from the best plan."""
+    """The study that goes on from `study`.
+
+    A study that ran out of budget and is only given more takes the same path, as if it had never
+    stopped: the cache answers the part already walked. Any other change starts from the best plan.
+    """
     optimizer = study.optimizer.model_copy(update=change.optimizer.model_dump(exclude_unset=True))
     only_the_budget = optimizer.model_copy(update={"max_simulations": study.optimizer.max_simulations})
     takes_same_path = (
@@ -26,8 +31,9 @@ def continued(study: Study, stop_reason: str | None, best: Plan, change: Continu
     )
     wells = study.wells
     if best and not takes_same_path:
-        drilled = {placed.name: placed.model_dump() for placed in best}
-        undrilled = {"completion": (0.0,) * len(best[0].completion)}
+        drilled = {action.name: action.model_dump() for action in best}
+        # In a study, an optional well starts undrilled if all its layers are shut.
+        undrilled = {"completion": (0.0,) * len(drilled[best[0].name]["completion"])}
         wells = tuple(well.model_copy(update=drilled.get(well.name, undrilled)) for well in wells)
     return study.model_copy(
         update={"name": change.name or study.name, "optimizer": optimizer, "wells": wells}

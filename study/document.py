@@ -67,12 +67,12 @@ class Study(Frozen):
 
     @property
     def models(self) -> tuple[str, ...]:
-        """One for each realisation."""
+        """The model of each realisation."""
         return (self.model,) if isinstance(self.model, str) else self.model
 
     @property
     def names(self) -> tuple[str, ...]:
-        """Of the realisations."""
+        """The names of the realisations."""
         return self.realisation_names or self.models
 
     @property
@@ -81,26 +81,26 @@ class Study(Frozen):
 
     @property
     def budget(self) -> int:
-        """The most simulations that it can come to."""
+        """The most simulations that the study can come to."""
         if self.optimizer.method != "none":
             return self.optimizer.max_simulations
         plans = 1 + plans_to_settle(len(self.wells), sum(well.optional for well in self.wells))
         return min(self.optimizer.max_simulations, plans * len(self.models))
 
     def could_drill(self, plan: Plan) -> bool:
-        """A plan that lacks a well that is not optional is run only to learn what that well contributes."""
+        """Whether the plan has every well that is not optional. One that lacks any is run only for a contribution."""
         drilled = {well.name for well in plan}
         return all(well.optional or well.name in drilled for well in self.wells)
 
     @contextmanager
     def about_realisation(self, index: int) -> Iterator[None]:
-        """If there are several, a fault of one deck says which."""
+        """Make an `InputError` in this context name the realisation, if there are several."""
         try:
             yield
         except InputError as error:
             if len(self.models) == 1:
                 raise
-            causes = (fault.cause if fault.where == "model" else fault for fault in error.faults)
+            causes = (issue.cause if issue.where == "model" else issue for issue in error.issues)
             raise InputError(
                 *(InputIssue(f"model[{index}]", f"in {self.names[index]}: {cause}") for cause in causes)
             ) from None

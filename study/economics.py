@@ -67,7 +67,7 @@ class Economics(Frozen):
             )
         return rate
 
-    def faults(self, start: date) -> Iterator[InputIssue]:
+    def issues(self, start: date) -> Iterator[InputIssue]:
         for key, value in self:
             if isinstance(value, dict) and min(value) > start.year:
                 cause = f"begins in {min(value)}, but needs a value for {start.year}, when the wells open"

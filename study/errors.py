@@ -14,11 +14,11 @@ class InputIssue(NamedTuple):
 
 
 class InputError(Exception):
-    """The user must mend a study or a deck. Exit status 2, HTTP 422."""
+    """Bad input: the user must mend a study or a deck. Exit status 2, HTTP 422."""
 
-    def __init__(self, *faults: InputIssue) -> None:
-        super().__init__("\n".join(map(str, faults)))
-        self.faults = faults
+    def __init__(self, *issues: InputIssue) -> None:
+        super().__init__("\n".join(map(str, issues)))
+        self.issues = issues
 
     @classmethod
     def at(cls, where: str, cause: str) -> "InputError":
@@ -26,7 +26,7 @@ class InputError(Exception):
 
 
 class SimulationError(Exception):
-    """A simulation gave no result for reasons of its own, and would give none again."""
+    """A failed simulation. It gave no result for reasons of its own, and would give none again."""
 
     def __init__(self, cause: str, log: str = "") -> None:
         super().__init__(cause)

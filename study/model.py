@@ -11,7 +11,7 @@ Engine = Literal["wheel", "flow", "container"]
 
 
 class SimulatorId(Frozen):
-    """Two simulators differ by up to 2 % in NPV, so a study and the cache keep to one."""
+    """A build of Flow. Two simulators differ by up to 2 % in NPV, so a study and the cache keep to one."""
 
     engine: Engine
     version: str
@@ -26,12 +26,16 @@ class SimulatorId(Frozen):
 
 
 class ExistingWell(Frozen):
+    """One of the deck's own wells."""
+
     name: str
     columns: tuple[Column, ...]
     """The column of the well head, then any others with a connection."""
 
 
 class ModelFacts(Frozen):
+    """What a study needs to know of a deck: its grid, units, dates, wells and groups."""
+
     grid: tuple[int, int, int]
     """Cells along I, J and K."""
     active_cells: int

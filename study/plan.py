@@ -1,4 +1,4 @@
-"""A plan: which new wells are drilled, where each stands, and how far each layer is opened."""
+"""A plan: the actions that are taken, and the values of their variables."""
 
 from collections.abc import Callable, Sized
 
@@ -9,37 +9,44 @@ from study.values import Frozen
 Column = tuple[int, int]
 
 
-class Placement(Frozen):
-    """One well of a plan."""
+class Action(Frozen):
+    """One thing that a plan does. Each kind of action adds a field for each of its variables."""
 
     name: str
+
+
+class Placement(Action):
+    """A new vertical well of a plan."""
+
     at: Column
     """[I, J], from 1."""
     completion: tuple[float, ...]
-    """Eta, the open fraction, of each layer from the top."""
+    """The open fraction of each layer, from the top."""
 
 
-Plan = tuple[Placement, ...]
-"""In the study's order, and without the optional wells that are not drilled."""
-PLAN: TypeAdapter[Plan] = TypeAdapter(Plan)
+Plan = tuple[Action, ...]
+"""In the study's order, and without the optional actions that are not taken."""
+Placements = tuple[Placement, ...]
+PLAN: TypeAdapter[Plan] = TypeAdapter(Placements)
+"""Reads and writes a plan as it is stored."""
 
 
-def without(plan: Plan, well: Placement) -> Plan:
-    return tuple(other for other in plan if other is not well)
+def without(plan: Plan, action: Action) -> Plan:
+    return tuple(other for other in plan if other is not action)
 
 
 def merit(plan: Sized, increment: float) -> tuple[float, int]:
-    """Higher is better. A well that adds nothing is not drilled."""
+    """What plans are ranked by, highest first. Of two with the same increment, the one with fewer actions wins."""
     return increment, -len(plan)
 
 
 def contributions(plan: Plan, increment_of: Callable[[Plan], float | None]) -> dict[str, float | None]:
-    """What would be lost without each well. None where the plan without it has no value."""
+    """What would be lost without each action. None where the plan without it has no value."""
     whole = increment_of(plan)
-    rests = {well.name: increment_of(without(plan, well)) for well in plan}
+    rests = {action.name: increment_of(without(plan, action)) for action in plan}
     return {name: None if whole is None or rest is None else whole - rest for name, rest in rests.items()}
 
 
-def plans_to_settle(wells: int, optional: int) -> int:
-    """The most that it takes to drop optional wells one by one, with every well's contribution known each time."""
-    return sum(range(max(wells - optional, 2), wells + 1)) if optional else 0
+def plans_to_settle(actions: int, optional: int) -> int:
+    """The most plans that it takes to drop optional actions one by one, with every contribution known each time."""
+    return sum(range(max(actions - optional, 2), actions + 1)) if optional else 0

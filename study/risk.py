@@ -5,13 +5,17 @@ from datetime import date
 from statistics import fmean, pstdev, quantiles
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, Tag, model_validator
+from pydantic import BeforeValidator, ConfigDict, Field, Tag, model_validator
 
 from study.values import AnyCase, AsFraction, AsNumber, Frozen, by_shape
 
 
-class Caution(Frozen):
-    """A measure that counts a poor realisation for more than a good one."""
+class RiskMeasure(Frozen):
+    """A risk measure, which counts a poor realisation for more than a good one."""
+
+    # The name that the OpenAPI schema was released with.
+    __qualname__ = "Caution"
+    model_config = ConfigDict(title="Caution")
 
     mean_minus_std: Annotated[float, Field(ge=0, le=100), AsNumber] | None = None
     """k: the mean less k standard deviations. The deviation is of the realisations themselves (divided by n)."""
@@ -35,12 +39,14 @@ def _only_the_mean(risk: object) -> object:
 
 Risk = Annotated[
     Annotated[Literal["mean"], BeforeValidator(_only_the_mean), AnyCase, Tag("<one>")]
-    | Annotated[Caution, Tag("<mapping>")],
+    | Annotated[RiskMeasure, Tag("<mapping>")],
     by_shape("<mapping>"),
 ]
 
 
 class RealisationValue(Frozen):
+    """A plan's value in one realisation, against that realisation's own base."""
+
     name: str
     base_npv: float
     npv: float

@@ -59,12 +59,12 @@ class DeckRules(Frozen):
 
     @property
     def has_wells_in_field(self) -> bool:
-        """Flow lets a group hold wells or groups, never both. So such a deck can have no other group."""
+        """Whether wells are directly in FIELD. Such a deck can have no other group, since Flow forbids holding both."""
         return any(well.group == "FIELD" for well in self.wells)
 
     @property
     def limited_groups(self) -> list[str]:
-        """Below FIELD."""
+        """The groups below FIELD that have a limit."""
         return [group for group in self.limits if group != "FIELD"]
 
     def default_group(self, kind: WellType, day: date) -> str | None:
@@ -84,6 +84,6 @@ class DeckRules(Frozen):
         return groups
 
     def limits_on(self, group: str) -> str:
-        """Those that hold for a well in this group, in words."""
+        """The limits that hold for a well in this group, in words."""
         limits = [f"{name} of {each}" for each in self.ancestry(group) for name in self.limits.get(each, ())]
         return ", ".join(limits)

@@ -11,6 +11,8 @@ from study.errors import InputError, InputIssue
 
 
 class Settings(BaseSettings):
+    """The settings of one process."""
+
     model_config = SettingsConfigDict(
         env_prefix="INFILLOPT_", env_ignore_empty=True, frozen=True, use_attribute_docstrings=True
     )
@@ -51,7 +53,7 @@ def read_settings() -> Settings:
     try:
         return Settings()
     except ValidationError as invalid:
-        faults = (
+        issues = (
             InputIssue(f"INFILLOPT_{error['loc'][0]}".upper(), error["msg"]) for error in invalid.errors()
         )
-        raise InputError(*faults) from None
+        raise InputError(*issues) from None

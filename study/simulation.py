@@ -3,41 +3,18 @@
 import hashlib
 from collections.abc import Sequence
 from datetime import date
-from typing import Literal, Self
+from typing import Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from study.events import WellEvent
 from study.model import SimulatorId
 from study.options import ForecastOptions
-from study.plan import Column, Plan
+from study.plan import Plan
 from study.values import Frozen
 
 # Part of every cache key. Raise it when a change makes one request give other volumes.
 CACHE_VERSION = 2
-
-
-class NewWell(Frozen):
-    """A well as it is written into the deck, with every default filled in."""
-
-    name: str
-    type: Literal["producer", "injector"]
-    group: str
-    control: Literal["LRAT", "ORAT", "WRAT", "RATE", "BHP", "THP"]
-    rate: float | None
-    bhp: float | None
-    thp: float | None = None
-    vfp_table: int | None = None
-    uptime: float = 1
-    skin: float = 0
-    diameter: float
-    max_water_cut: float | None = None
-    at: Column
-    connections: tuple[tuple[int, float], ...]
-    """(K, eta) of each cell that the well may open."""
-
-    @property
-    def open_layers(self) -> list[int]:
-        return [k for k, eta in self.connections if eta]
 
 
 class SimulationRequest(Frozen):
@@ -54,23 +31,43 @@ class SimulationRequest(Frozen):
     max_step_days: float | None = None
     step_parts: int = 1
     """Each step after `start` is cut into this many, to see how much the time steps matter."""
-    wells: tuple[NewWell, ...] = ()
+    is_base_run: bool = False
+    """The run that also gives a `Baseline`. It has no events."""
+    events: tuple[WellEvent, ...] = ()
     history: str | None = None
     """The content hash of the restart file that a plan starts from."""
     time_limit: float
 
     @property
-    def is_base_run(self) -> bool:
-        return not self.wells and self.step_parts == 1
-
-    @property
     def key(self) -> str:
-        """Equal for two requests that give the same volumes. Prices are no part of it.
+        """The key in the cache: equal for two requests that give the same volumes. Prices are no part of it.
 
         Defaults are left out, so that a new optional field does not empty the cache.
         """
         text = self.model_dump_json(exclude={"history", "time_limit"}, exclude_defaults=True)
         return hashlib.sha256(f"{CACHE_VERSION}{text}".encode()).hexdigest()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_release_0_1(cls, stored: Any) -> Any:
+        """A job that release 0.1.0 queued lists `wells`, which open at `start`. A base run has none."""
+        if not isinstance(stored, dict) or "wells" not in stored:
+            return stored
+        events = [
+            {
+                "day": stored["start"],
+                "well": well["name"],
+                "control": {"mode": well["control"], **{key: well[key] for key in ("type", "rate", "bhp")}},
+                "bore": {
+                    "head": well["at"],
+                    "connections": [(*well["at"], *layer) for layer in well["connections"]],
+                    **{key: well[key] for key in ("group", "diameter", "max_water_cut")},
+                },
+            }
+            for well in stored["wells"]
+        ]
+        others = {key: value for key, value in stored.items() if key != "wells"}
+        return {**others, "events": events, "is_base_run": not events}
 
 
 class Volumes(Frozen):
@@ -117,13 +114,13 @@ class WellOutcome(Frozen):
     """`oil`, `water` and `injected` in each month, for those that are not zero."""
 
     def until(self, days: Sequence[int]) -> Self:
-        """With the volumes of only the first months, which end on these days."""
+        """The outcome with the volumes of only the first months, which end on these days."""
         volumes = {key: sum(months[: len(days)]) for key, months in self.by_month.items()}
         return self.model_copy(update={**volumes, "flows_until": min(self.flows_until, max(days, default=0))})
 
     @classmethod
     def mean(cls, name: str, outcomes: Sequence["Outcome"]) -> Self:
-        """Over the realisations, without layers, and flowing for as long as it does in any."""
+        """A well's mean outcome over the realisations, without layers. It flows for as long as it does in any."""
         own = [well for outcome in outcomes for well in outcome.wells if well.name == name]
         keys = ("oil", "water", "injected", "held_by_bhp", "held_by_thp", "held_by_group")
         means = {key: sum(getattr(well, key) for well in own) / len(outcomes) for key in keys}
@@ -145,18 +142,20 @@ class Baseline(Frozen):
 
 
 class Outcome(Frozen):
+    """The result of a simulation, as the cache keeps it: volumes, and no money."""
+
     volumes: Volumes
     wells: tuple[WellOutcome, ...] = ()
     warnings: tuple[str, ...] = ()
     """What is unphysical in Flow's result."""
     baseline: Baseline | None = None
 
-    def oil_cuts(self, plan: Plan) -> list[list[float | None]]:
-        """By well and layer: the share of oil in what was produced there, if anything was."""
+    def oil_cuts(self, plan: Plan, layers: int) -> list[list[float | None]]:
+        """By action and layer: the share of oil in what was produced there, if anything was."""
         cuts = {
             (well.name, flow.layer): round(flow.oil / (flow.oil + flow.water), 4)
             for well in self.wells
             for flow in well.layers
             if min(flow.oil, flow.water) >= 0 and flow.oil + flow.water > 0
         }
-        return [[cuts.get((well.name, k + 1)) for k in range(len(well.completion))] for well in plan]
+        return [[cuts.get((action.name, k + 1)) for k in range(layers)] for action in plan]

@@ -9,12 +9,14 @@ from pydantic import Field
 from pydantic.config import JsonDict
 
 from study.model import SimulatorId
-from study.plan import Plan, merit
+from study.plan import Placements, merit
 from study.risk import Spread
 from study.values import Frozen
 
 
 class State(StrEnum):
+    """Where a study is in its life."""
+
     QUEUED = "queued"
     RUNNING = "running"
     PAUSED = "paused"
@@ -28,6 +30,8 @@ class State(StrEnum):
 
 
 class StopReason(StrEnum):
+    """Why a search ended."""
+
     BLOCKED = "blocked"
     MAX_ITERATIONS = "max_iterations"
     MAX_SIMULATIONS = "max_simulations"
@@ -49,7 +53,7 @@ class Role(StrEnum):
 
 
 class Counts(Frozen):
-    """The three add up to the pairs of plan and realisation counted against `max_simulations`."""
+    """A study's evaluations, by how they ended. Their sum is counted against `max_simulations`."""
 
     run: int = 0
     cached: int = 0
@@ -61,14 +65,18 @@ class Counts(Frozen):
 
 
 class PlanValue(Frozen):
+    """A plan, with its NPV and its increment."""
+
     npv: float
     increment: float
     """`npv` less the NPV without new wells. Over realisations, it is the study's `risk` measure of their own."""
-    wells: Plan
+    wells: Placements
     """Those that are drilled."""
 
 
 class ValuedPlan(PlanValue):
+    """A plan and its value, with the details that the status gives."""
+
     abandoned_on: date | None = None
     """With `economics.abandon`: the day on which the field stops, the latest of any realisation. Null if it pays
     to the study's end."""
@@ -80,12 +88,12 @@ class ValuedPlan(PlanValue):
 
     @property
     def increments(self) -> list[float]:
-        """By realisation."""
+        """The increment in each realisation."""
         return [each.increment for each in self.spread.realisations] if self.spread else [self.increment]
 
 
 def best_of(plans: Iterable[ValuedPlan]) -> ValuedPlan:
-    """Of equals, the first."""
+    """The plan with the highest merit. Of equals, the first."""
     return max(plans, key=lambda plan: merit(plan.wells, plan.increment))
 
 
@@ -163,7 +171,7 @@ class Iteration(PlanValue):
 
 
 class Evaluation(Frozen):
-    """A plan on one realisation, whose own `npv` and `increment` these are."""
+    """A plan on one realisation. `npv` and `increment` are for that realisation alone."""
 
     number: int
     plan_number: int
@@ -173,7 +181,7 @@ class Evaluation(Frozen):
     iteration: int
     """The iteration that the plan was tried for."""
     role: Role
-    wells: Plan
+    wells: Placements
     state: str
     """`pending`, `run`, `cached` or `failed`."""
     npv: float | None

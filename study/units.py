@@ -11,6 +11,8 @@ DAYS_PER = {"day": 1.0, "hour": 1 / 24}
 
 
 class Units(NamedTuple):
+    """The names of the units in one unit system."""
+
     liquid: str
     gas: str
     length: str

@@ -12,6 +12,8 @@ SlotCap = Annotated[int, Field(ge=0, le=1_000_000), AsNumber]
 
 
 class User(Frozen):
+    """A user of the service."""
+
     name: UserName
     """Up to 64 letters, digits and . _ @ + -"""
     admin: bool = False
@@ -21,11 +23,15 @@ class User(Frozen):
 
 
 class Cap(Frozen):
+    """A limit on a user's slots."""
+
     max_slots: SlotCap | None
     """The most slots that the user may hold at once. Null lifts the cap."""
 
 
 class Token(Frozen):
+    """A token as it is listed, without its secret."""
+
     id: int
     ends_with: str
     created_at: datetime
@@ -33,6 +39,8 @@ class Token(Frozen):
 
 
 class NewToken(Frozen):
+    """A token that has just been issued."""
+
     id: int
     token: str
     """Shown this once. Only its hash is stored."""

@@ -1,4 +1,4 @@
-"""Turn plain data into a document, or into faults that name the key and the cause."""
+"""Turn plain data into a document, or into issues that name the key and the cause."""
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
@@ -28,12 +28,12 @@ def validate(kind: type[Document], data: object) -> Document:
         errors = invalid.errors()
         # A list whose items are wrong is also reported as too short, which is no news.
         parents = {error["loc"][:n] for error in errors for n in range(len(error["loc"]))}
-        faults = [
+        issues = [
             InputIssue(key_path(error["loc"]), _cause(kind, error))
             for error in errors
             if not (error["type"] == "too_short" and error["loc"] in parents)
         ]
-        raise InputError(*faults[:50]) from None
+        raise InputError(*issues[:50]) from None
 
 
 def key_path(location: Iterable[int | str]) -> str:
@@ -43,7 +43,7 @@ def key_path(location: Iterable[int | str]) -> str:
 
 
 def _own(location: Iterable[int | str]) -> list[int | str]:
-    """Without pydantic's marks for the shape of a value and for a mapping's key."""
+    """A key's path without pydantic's marks for the shape of a value and for a mapping's key."""
     return [part for part in location if part not in ("<one>", "<list>", "<mapping>", "[key]")]
 
 

@@ -78,12 +78,15 @@ def _read_number(value: object) -> object:
 
 
 def _read_amount(value: object) -> object:
-    """Where thousands are grouped with a point, 2.500 is 2500. As a decimal it would not end in a zero."""
+    """Refuse an amount such as 2.500.
+
+    Where thousands are grouped with a point, 2.500 is 2500. As a decimal it would not end in a zero.
+    """
     return _read_ungrouped(value, r"[1-9]\d{0,2}\.\d\d0")
 
 
 def _read_cost(value: object) -> object:
-    """A lump sum is seldom given to three decimals, whatever the last one is."""
+    """Refuse a cost such as 2.125. A lump sum is seldom given to three decimals, whatever the last one is."""
     return _read_ungrouped(value, r"[1-9]\d{0,2}\.\d\d\d")
 
 
@@ -134,7 +137,7 @@ AsCost = BeforeValidator(_read_cost)
 AsFraction = BeforeValidator(_read_fraction)
 AnyCase = BeforeValidator(_read_choice)
 Day = Annotated[date, BeforeValidator(_read_date)]
-Eta = Annotated[float, Field(ge=0, le=1), AsFraction]
+OpenFraction = Annotated[float, Field(ge=0, le=1), AsFraction]
 Positive = Annotated[float, Field(gt=0, le=1e15), AsAmount]
 WaterCut = Annotated[float, Field(gt=0, lt=1), AsFraction]
 Count = Annotated[int, Field(ge=1, le=1_000_000), AsAmount]

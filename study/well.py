@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from study.economics import Cost
-from study.values import AnyCase, AsFraction, AsNumber, Count, Eta, Frozen, Positive, Span
+from study.values import AnyCase, AsFraction, AsNumber, Count, Frozen, OpenFraction, Positive, Span
 
 
 def _deck_name(name: str) -> str:
@@ -55,7 +55,7 @@ class Well(Frozen):
     """This well's own `economics.well_cost`."""
     at: tuple[Count, Count] | None = None
     """Starting column [I, J], from 1. Default: from the remaining-oil map."""
-    completion: tuple[Eta, ...] | None = None
+    completion: tuple[OpenFraction, ...] | None = None
     """Starting open fraction of each layer of the grid, from 0 (shut) to 1. An optional well with all
     shut starts undrilled. Default: all open."""
     i_range: Span | None = None

@@ -17,6 +17,8 @@ log = logging.getLogger(__name__)
 
 
 class Heartbeat:
+    """A thread that keeps telling Postgres that this worker or orchestrator is running."""
+
     def __init__(self, settings: Settings, role: str, slots: int = 0, simulators: Sequence[str] = ()) -> None:
         self.name = f"{socket.gethostname()}-{secrets.token_hex(3)}"
         self._node = NodeRow(

@@ -11,7 +11,7 @@ _PLAIN = ("number", "iteration", "role", "state", "npv", "increment", "seconds")
 
 
 def evaluations_csv(resolved: ResolvedStudy, rows: Iterable[EvaluationRow]) -> bytes:
-    """In ASCII, which every spreadsheet reads alike. A missing value and a well not drilled have empty cells."""
+    """The file, in ASCII, which every spreadsheet reads alike. A missing value is an empty cell."""
     text, study = io.StringIO(), resolved.study
     sheet = csv.writer(text)
     variables = ["i", "j", *(f"eta_{k + 1}" for k in range(resolved.model.facts.grid[2]))]
@@ -27,6 +27,6 @@ def evaluations_csv(resolved: ResolvedStudy, rows: Iterable[EvaluationRow]) -> b
 
 
 def as_text(cell: str) -> str:
-    """On one line, and never taken for a formula."""
+    """The text for a cell: on one line, and never taken for a formula."""
     line = " ".join(cell.split())
     return f"'{line}" if line.startswith(("=", "+", "-", "@")) else line

@@ -1,8 +1,8 @@
 // Two studies side by side.
 import { progressChart } from "./charts.js";
 import { badge, card, fill, h, part, table } from "./dom.js";
-import { breakEven, column, gain, isOver, money, valued } from "./format.js";
-import { completionCard, GAINS, oilMap, payback } from "./results.js";
+import { breakEven, column, isOver, money, signed, valued } from "./format.js";
+import { completionCard, INCREMENT_PARTS, oilMap, payback } from "./results.js";
 import { poll, refreshed } from "./service.js";
 
 const ROWS = {
@@ -14,8 +14,8 @@ const ROWS = {
   Simulations: ({ status }) => String(valued(status)),
   Wells: ({ status }) => status.best?.wells.map((well) => `${well.name} ${column(well.at)}`).join(", ") || "–",
   NPV: ({ status }) => money(status.best?.npv),
-  "Gain in NPV": ({ status }) => h("strong", gain(status.best?.increment)),
-  ...Object.fromEntries(Object.entries(GAINS).map(([key, name]) => [`– ${name.toLowerCase()}`, ({ analysis }) => gain(analysis?.gain[key])])),
+  "Increment": ({ status }) => h("strong", signed(status.best?.increment)),
+  ...Object.fromEntries(Object.entries(INCREMENT_PARTS).map(([key, name]) => [`– ${name.toLowerCase()}`, ({ analysis }) => signed(analysis?.gain[key])])),
   "Paid back by": ({ analysis }) => payback(analysis),
   Pays: ({ analysis }) => (analysis?.break_even ? breakEven(analysis.break_even) : "–"),
 };

@@ -10,7 +10,7 @@ export function money(value) {
   return Math.abs(value) >= 1e4 ? `${amount(value / 1e6, 2)} M` : amount(value || 0);
 }
 
-export const gain = (value) => (value > 0 ? "+" : "") + money(value);
+export const signed = (value) => (value > 0 ? "+" : "") + money(value);
 export const column = ([i, j]) => `(${i}, ${j})`;
 export const valued = ({ simulations }) => simulations.run + simulations.cached + simulations.failed;
 export const isOver = ({ state }) => ["finished", "failed", "cancelled"].includes(state);

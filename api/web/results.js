@@ -1,7 +1,7 @@
 // A study's results. The live page and the report both show this.
 import { forecastChart, iterationChart, progressChart } from "./charts.js";
 import { card, empty, h, part, table, tile } from "./dom.js";
-import { amount, brief, column, discounting, duration, gain, isOver, money, price, pricedUnits, riskInWords, valued } from "./format.js";
+import { amount, brief, column, discounting, duration, isOver, money, price, pricedUnits, riskInWords, signed, valued } from "./format.js";
 import { inputsCard } from "./inputs.js";
 import { columnMap } from "./map.js";
 import { spreadCards } from "./spread.js";
@@ -21,7 +21,7 @@ export function results(showLog) {
     map: part("section.card"),
     progress: part("section.card"),
     spread: part("div.columns"),
-    gain: part("div.columns"),
+    increment: part("div.columns"),
     completions: part("div.columns"),
     forecast: part("div.columns.three"),
     failures: part(),
@@ -39,7 +39,7 @@ export function results(showLog) {
     map.show([counted, Boolean(study.map)], () => [h("h2", "Remaining oil at the start, and the wells"), oilMap(study)]);
     progress.show(counted, () => [h("h2", "Best NPV so far"), ...progressCharts(study)]);
     others.spread.show(status.best, () => (status.best?.wells.length && status.best.spread ? spreadCards(status.best.spread, study.document.risk) : []));
-    others.gain.show([best, status.best?.contributions], () => (analysis?.wells.length ? [gainCard(study), wellsCard(study)] : []));
+    others.increment.show([best, status.best?.contributions], () => (analysis?.wells.length ? [incrementCard(study), wellsCard(study)] : []));
     others.completions.show(best, () => analysis?.wells.map((well) => completionCard(well)) ?? []);
     others.forecast.show(best, () => (analysis ? forecastCards(analysis, study.document.economics) : []));
     others.failures.show(failed.length, () => failed.length > 0 && failuresCard(failed, study.document, showLog));
@@ -62,7 +62,7 @@ function figures({ status, analysis, document: study, model }) {
   const left = status.verifying ? "verifying the best plan" : seconds_left != null && `up to ${duration(seconds_left)} left`;
   const pace = isOver(status) ? STOPS[status.stop_reason] : left;
   return [
-    tile("Best plan's gain", gain(best?.increment), [best?.spread && `${riskInWords(study.risk)}; `, initial && `starting plan: ${gain(initial.increment)}`]),
+    tile("Best plan's increment", signed(best?.increment), [best?.spread && `${riskInWords(study.risk)}; `, initial && `starting plan: ${signed(initial.increment)}`]),
     tile("NPV", money(best?.npv), status.base_npv != null && `no new wells: ${money(status.base_npv)}`),
     status.verification && verificationTile(status.verification),
     study.economics.abandon && best && tile("Abandoned on", best.abandoned_on ?? "not before the end", `no new wells: ${status.base_abandoned_on ?? "not before the end"}`),
@@ -74,7 +74,7 @@ function figures({ status, analysis, document: study, model }) {
 }
 
 function verificationTile({ increment, finer_increment, realisations }) {
-  return tile("With finer time steps", finer_increment == null ? "not known" : gain(finer_increment), [`verified in full: ${gain(increment)}`, realisations && `, in ${realisations.join(", ")}`]);
+  return tile("With finer time steps", finer_increment == null ? "not known" : signed(finer_increment), [`verified in full: ${signed(increment)}`, realisations && `, in ${realisations.join(", ")}`]);
 }
 
 export const payback = (analysis) => (analysis?.wells.length ? (analysis.payback ?? "never") : "–");
@@ -97,7 +97,7 @@ function progressCharts({ status, points, iterations }) {
   return [progressChart([{ label: "best so far", points }], status.base_npv), iterations.length > 1 && iterationChart(iterations)];
 }
 
-export const GAINS = {
+export const INCREMENT_PARTS = {
   oil: "Oil",
   gas: "Gas",
   water_production: "Water produced",
@@ -108,16 +108,16 @@ export const GAINS = {
   risk: "Allowance for risk",
 };
 
-function gainCard({ status, analysis, document: study }) {
-  const rows = Object.entries(GAINS)
+function incrementCard({ status, analysis, document: study }) {
+  const rows = Object.entries(INCREMENT_PARTS)
     .filter(([key]) => analysis.gain[key] || key === "oil")
-    .map(([key, name]) => [name, gain(analysis.gain[key])]);
-  const sum = table(["", "#change in NPV"], [...rows, ["Gain", gain(analysis.increment)]]);
+    .map(([key, name]) => [name, signed(analysis.gain[key])]);
+  const sum = table(["", "#change in NPV"], [...rows, ["Increment", signed(analysis.increment)]]);
   sum.querySelector("tbody").lastChild.classList.add("total");
   const { contributions } = status.best;
-  const wells = analysis.wells.map(({ name, cost }) => [name, money(cost), ...(contributions ? [contributions[name] == null ? "not known" : gain(contributions[name])] : [])]);
+  const wells = analysis.wells.map(({ name, cost }) => [name, money(cost), ...(contributions ? [contributions[name] == null ? "not known" : signed(contributions[name])] : [])]);
   return card(
-    "Where the gain comes from",
+    "Where the increment comes from",
     sum,
     table(["well", "#cost to drill", ...(contributions ? ["#contribution"] : [])], wells),
     h("p.small.soft", `In the currency of the prices, ${discounting(study.economics)}. M is a million.`, contributions && " A contribution is what the plan loses without that well, after its costs; they need not add up to the gain."),

@@ -1,25 +1,25 @@
-// How a plan's gain is spread over the realisations.
+// How a plan's increment is spread over the realisations.
 import { axis, COLOURS, plot } from "./charts.js";
 import { card, h, table } from "./dom.js";
-import { amount, gain, riskInWords } from "./format.js";
+import { amount, riskInWords, signed } from "./format.js";
 
 export function spreadCards(spread, risk) {
   const rows = [
-    ["P90, the low case", gain(spread.p90_low)],
-    ["P50", gain(spread.p50)],
-    ["P10, the high case", gain(spread.p10_high)],
-    ["Mean", gain(spread.mean)],
-    ["Standard deviation", gain(spread.std).replace("+", "")],
+    ["P90, the low case", signed(spread.p90_low)],
+    ["P50", signed(spread.p50)],
+    ["P10, the high case", signed(spread.p10_high)],
+    ["Mean", signed(spread.mean)],
+    ["Standard deviation", signed(spread.std).replace("+", "")],
     ["Chance of a loss", `${amount(100 * spread.chance_of_loss)} %`],
   ];
-  const each = spread.realisations.map(({ name, increment }) => [name, gain(increment)]);
+  const each = spread.realisations.map(({ name, increment }) => [name, signed(increment)]);
   return [
     card(
-      `Gain over ${spread.realisations.length} realisations`,
+      `Increment over ${spread.realisations.length} realisations`,
       table(["", "#change in NPV"], rows),
       h("p.small.soft", `Each is against its own run without new wells. The plan was chosen for ${riskInWords(risk)}. Volumes and cash on this page are means.`),
     ),
-    card("Gain in each realisation", spreadChart(spread), h("details", { open: each.length <= 10 }, h("summary", "As numbers"), table(["realisation", "#change in NPV"], each))),
+    card("Increment in each realisation", spreadChart(spread), h("details", { open: each.length <= 10 }, h("summary", "As numbers"), table(["realisation", "#change in NPV"], each))),
   ];
 }
 
@@ -27,9 +27,9 @@ function spreadChart({ realisations }) {
   const sorted = realisations.toSorted((one, other) => one.increment - other.increment);
   const labels = sorted.map(({ name }) => (name.length > 22 ? `…${name.slice(-21)}` : name));
   const data = sorted.map(({ increment }) => increment / 1e6);
-  return plot("div.plot", "Gain in each realisation, from the lowest", {
+  return plot("div.plot", "Increment in each realisation, from the lowest", {
     type: "bar",
     data: { labels, datasets: [{ data, maxBarThickness: 48, backgroundColor: data.map((value) => (value < 0 ? COLOURS.orange : COLOURS.blue)) }] },
-    options: { parsing: true, scales: { y: axis("gain (millions)") }, plugins: { legend: { display: false } } },
+    options: { parsing: true, scales: { y: axis("increment (millions)") }, plugins: { legend: { display: false } } },
   });
 }

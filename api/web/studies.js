@@ -1,6 +1,6 @@
 // The list of studies, under the state of the cluster.
 import { badge, empty, fill, h, part, table, tile } from "./dom.js";
-import { gain, valued } from "./format.js";
+import { signed, valued } from "./format.js";
 import { get, poll } from "./service.js";
 
 const PAGE = 50;
@@ -22,7 +22,7 @@ export async function studyList(view, signal) {
       h("a", { id: `open-${status.id}`, href: `#/studies/${status.id}` }, status.name),
       [badge(status.state), status.waiting && h("div.small.soft", status.waiting)],
       h("span.number", h("progress", { value: valued(status), max: status.max_simulations }), ` ${valued(status)} of ${status.max_simulations}`),
-      gain(status.best?.increment),
+      signed(status.best?.increment),
       status.owner,
       h("span.number", new Date(status.created_at).toLocaleString([], { dateStyle: "medium", timeStyle: "short" })),
     ];
@@ -39,7 +39,7 @@ export async function studyList(view, signal) {
     ]);
     list.show(page.items, () =>
       page.items.length
-        ? table(["", "study", "state", "simulations", "#gain in NPV", "owner", "submitted"], page.items.map(row))
+        ? table(["", "study", "state", "simulations", "#increment", "owner", "submitted"], page.items.map(row))
         : empty("No studies yet. ", h("a", { href: "#/new" }, "Start the first one.")),
     );
     more.hidden = page.next == null;

@@ -75,7 +75,7 @@ class Layout:
 
 
 def _owned(path: Path) -> Path:
-    """The sockets ask for no password, so their folder must be this user's alone."""
+    """Make a folder, and see that it is this user's alone: the sockets in it ask for no password."""
     found = private_folder(path).lstat()
     if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.geteuid() or found.st_mode & 0o077:
         raise SetupError(

@@ -47,7 +47,7 @@ def revive_supervisor(data_dir: Path) -> None:
 
 
 def _start_supervisor(layout: Layout) -> None:
-    """Unless there is one. Its lock passes straight to it, so that there is never a second."""
+    """Start a supervisor unless there is one. The lock passes straight to it, so there is never a second."""
     with suppress(BlockingIOError), locked(layout.supervisor_lock, fcntl.LOCK_EX | fcntl.LOCK_NB) as lock:
         with layout.log.open("wb") as log:
             supervisor = subprocess.Popen(

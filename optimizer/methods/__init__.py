@@ -1,1 +1,1 @@
-"""The search methods."""
+"""The search methods. The rest of the program finds them in `table`."""

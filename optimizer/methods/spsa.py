@@ -9,8 +9,9 @@ from functools import partial
 
 import numpy as np
 
+from optimizer.history import TrialHistory
 from optimizer.methods.scaling import Point, Scaling
-from optimizer.optional_actions import recount
+from optimizer.optional_actions import drop_or_add
 from optimizer.protocol import Batch, Search, Step, Trial
 from optimizer.space import Space
 from study.options import OptimizerOptions
@@ -23,11 +24,13 @@ FIRST_STEP = 1.0  # a_0: half of a variable's range
 SMALLEST_PERTURBATION = 0.1  # c_min: a twentieth of a variable's range
 HALVINGS = 4  # n_l
 USUAL_K_MAX = 100
-RECOUNT_EVERY = 3  # iterations; the paper has no optional wells
+DROP_OR_ADD_EVERY = 3  # iterations; the paper has no optional wells
 
 
 @dataclass(frozen=True)
 class Gains:
+    """The gain sequences: the step a_k and the perturbation c_k of iteration k, out of `k_max`."""
+
     k_max: int
 
     def a(self, k: int) -> float:
@@ -40,7 +43,7 @@ class Gains:
         return float(SMALLEST_PERTURBATION * ((self.k_max + 1) / (k + 1)) ** GAMMA)
 
 
-def spsa(space: Space, start: Trial, options: OptimizerOptions) -> Search[StopReason]:
+def spsa(space: Space, start: Trial, options: OptimizerOptions, history: TrialHistory) -> Search[StopReason]:
     run = _Run(space, options)
     if options.strategy != "sequential":
         locations, completions = options.strategy != "completion", options.strategy != "location"
@@ -58,7 +61,7 @@ def spsa(space: Space, start: Trial, options: OptimizerOptions) -> Search[StopRe
 
 
 class _Run:
-    """The random stream and the count of accepted steps, which the stages of a strategy share."""
+    """One run of SPSA. Its stages share the random stream and the count of accepted steps."""
 
     def __init__(self, space: Space, options: OptimizerOptions) -> None:
         self._space = space
@@ -86,10 +89,11 @@ class _Run:
                 u, current = better
                 k, blocked, self._steps = k + 1, 0, self._steps + 1
                 yield Step(current)
-            if (iterations := iterations + 1) % RECOUNT_EVERY == 0 and self._space.optional.any():
-                recounted = yield from recount(self._space, current, self._tried, locations=locations)
-                if recounted is not current:
-                    current, scaling, blocked = recounted, scale(recounted.plan), 0
+            iterations += 1
+            if iterations % DROP_OR_ADD_EVERY == 0 and self._space.optional.any():
+                changed = yield from drop_or_add(self._space, current, self._tried, locations=locations)
+                if changed is not current:
+                    current, scaling, blocked = changed, scale(changed.plan), 0
                     u = scaling.point(current.plan)
         return current
 
@@ -126,12 +130,11 @@ def _line_search(
 
 
 def _all_open(space: Space, plan: Plan) -> Plan:
-    etas = (space.openable * max(space.eta_steps or [1.0])).tolist()
-    opened = {well.name: tuple(eta) for well, eta in zip(space.wells, etas, strict=True)}
-    return tuple(placed.model_copy(update={"completion": opened[placed.name]}) for placed in plan)
+    widest = (space.openable * max(space.fraction_steps or [1.0])).tolist()
+    return tuple(space.of(action).with_levels(action, widest[space.index[action.name]]) for action in plan)
 
 
 def _as_given(space: Space, plan: Plan) -> Plan:
-    return tuple(
-        placed.model_copy(update={"completion": space.well(placed.name).completion}) for placed in plan
-    )
+    """The plan with the study's own completions."""
+    given = {own.name: own.levels.start for own in space.actions if own.levels}
+    return tuple(space.of(action).with_levels(action, given.get(action.name, ())) for action in plan)

@@ -11,11 +11,12 @@ from reservoir.deck.gas import with_gas
 from reservoir.deck.keyword import Keyword, quoted, with_item
 from reservoir.deck.names import with_actions_marked
 from reservoir.deck.restart import Restart, own_restart
-from reservoir.deck.schedule import ReportStep, Schedule, with_shorter_steps
-from reservoir.deck.wells import raised_welldims, well_keywords
+from reservoir.deck.schedule import ReportStep, Schedule, day_of, with_shorter_steps
+from reservoir.deck.wells import event_keywords, raised_welldims
 from reservoir.deck.wildcards import spelt_out
+from study.errors import SimulationError
+from study.events import WellEvent, new_bores
 from study.options import ForecastOptions
-from study.simulation import NewWell
 
 HISTORY = "HISTORY"
 FIELD_VECTORS = ("FOPT", "FWPT", "FWIT", "FGPT", "FGIT", "FOPR", "FWPR", "FWIR", "FGPR", "FGIR")
@@ -50,7 +51,7 @@ class Case:
         return cls(deck, schedule, history, forecast, opening, own_restart(deck))
 
     def with_forecast(self, options: ForecastOptions, max_step_days: float | None, parts: int = 1) -> "Case":
-        """With the study's controls on the existing wells and its time steps, for the base and plans alike."""
+        """The case with the study's forecast controls and time steps, which hold for the base and plans alike."""
         steps = under_forecast_controls(self.history, self.forecast, self.restart, options)
         return replace(self, forecast=with_shorter_steps(steps, self.start, max_step_days, parts))
 
@@ -66,7 +67,7 @@ class Case:
         return self.start > (self.restart.time if self.restart else self.schedule.begins)
 
     def with_blocks_for_equil(self) -> "Case":
-        """Older Flows stop at EQUIL's tilted blocks, a positive item 9. Level ones are the nearest."""
+        """The case with level blocks in EQUIL. Older Flows stop at tilted ones, a positive item 9."""
 
         def levelled(keyword: Keyword) -> Keyword:
             if keyword.name != "EQUIL":
@@ -80,7 +81,7 @@ class Case:
         return replace(self, deck=replace(self.deck, sections={**self.deck.sections, "SOLUTION": solution}))
 
     def dry_run(self, regions: Sequence[Keyword] = ()) -> list[Keyword]:
-        """Flow reads all of it, writes the grid and stops."""
+        """A run in which Flow reads the whole deck, writes the grid and stops."""
         sections = {"REGIONS": [Keyword("REGIONS")], **self.deck.sections} if regions else self.deck.sections
         added = {"RUNSPEC": [Keyword("NOSIM")], "REGIONS": list(regions)}
         return self._keywords(sections, {**added, "GRID": _ROCK}, [*self.history, *self.forecast], ())
@@ -97,7 +98,7 @@ class Case:
         )
 
     def base_run(self) -> list[Keyword]:
-        """No new wells. It writes the rock, the state at `start` if it has a history, and that at `end`."""
+        """The run without a plan. It writes the rock, the state at `start` if it has a history, and that at `end`."""
         history = _ending_with_state(self.history) if self.has_history else self.history
         first, *later = self.forecast
         # An action may end the run after any step.
@@ -112,12 +113,12 @@ class Case:
     def _with_rock(self, steps: list[ReportStep]) -> list[Keyword]:
         return self._keywords(self.deck.sections, {"GRID": _ROCK}, steps, ())
 
-    def plan_run(self, wells: Sequence[NewWell], *, restarted: bool) -> list[Keyword]:
-        """A restarted one needs the base run's file beside it, and writes nothing but the summary.
+    def plan_run(self, events: Sequence[WellEvent], *, restarted: bool) -> list[Keyword]:
+        """A plan's run. If restarted, it needs the base run's file beside it, and writes only the summary.
 
-        A full one also writes its last state, to be checked.
+        A full run also writes its last state, to be checked.
         """
-        sections, steps = self.deck.sections, self._steps_with(wells, well_keywords(wells))
+        sections, steps = self.deck.sections, self._steps_with(events)
         added = {"GRID": [Keyword.of("GRIDFILE", [0, 0])]}
         if restarted:
             sections = {
@@ -128,39 +129,56 @@ class Case:
             added["RUNSPEC"] = [Keyword("UNIFIN")]
             added["SOLUTION"] = [Keyword.of("RESTART", [HISTORY, len(self.history)])]
             added["SCHEDULE"] = [Keyword("SKIPREST")]
-        return self._keywords(sections, added, steps if restarted else _ending_with_state(steps), wells)
+        return self._keywords(sections, added, steps if restarted else _ending_with_state(steps), events)
 
-    def handed_over(self, wells: Sequence[NewWell], include: Keyword) -> list[Keyword]:
-        """For the user to run: with the deck's own summary, the rock, and the state from `start` on."""
-        steps = self._steps_with(wells, [include] if wells else [])
+    def exported(self, events: Sequence[WellEvent], include: Keyword) -> list[Keyword]:
+        """The deck for the user to run: with the deck's own summary, the rock, and the state from `start` on."""
+        steps = self._steps_with(events, include)
         first = max(len(self.history) - 1, 0)
         steps[first] = _with(steps[first], [_STATE])
         added = {"GRID": _ROCK}
         if not self._reads_summary:
             added["SUMMARY"] = self.deck.sections.get("SUMMARY", [])[1:]
-        return self._keywords(self.deck.sections, added, steps, wells)
+        return self._keywords(self.deck.sections, added, steps, events)
 
     @property
     def _reads_summary(self) -> bool:
-        """Actions and formulas do, and with them the deck's own vectors are part of the model."""
+        """Whether the deck has an ACTIONX or UDQ. They read its own summary vectors, which must then be kept."""
         return any(self.deck.find("SCHEDULE", name) for name in vocabulary.HAS_DIVISION)
 
-    def _steps_with(self, wells: Sequence[NewWell], opening: list[Keyword]) -> list[ReportStep]:
-        """All steps, with the wells opening at `start` and safe from the deck's later wildcards."""
-        first = len(self.history)
-        names, groups = [well.name for well in wells], [well.group for well in wells]
-        steps = spelt_out([*self.history, *self.forecast], first, self.restart, names, groups)
-        steps[first] = _with(steps[first], opening)
+    def _steps_with(self, events: Sequence[WellEvent], include: Keyword | None = None) -> list[ReportStep]:
+        """All steps, with each event on its day, and the new wells safe from the deck's later wildcards.
+
+        An `include` stands for the events of `start`.
+        """
+        first, bores = len(self.history), new_bores(events)
+        groups = [bore.group for bore in bores.values()]
+        steps = spelt_out([*self.history, *self.forecast], first, self.restart, list(bores), groups)
+        for day in dict.fromkeys(event.day for event in events):
+            index = first + self._step_beginning_on(day)
+            keywords = event_keywords([event for event in events if event.day == day])
+            steps[index] = _with(steps[index], [include] if include and index == first else keywords)
         return steps
 
+    def _step_beginning_on(self, day: date) -> int:
+        """Its index in `forecast`. No step is cut for an event: an added report date would itself move the NPV."""
+        beginnings = [day_of(self.start), *(day_of(step.until) for step in self.forecast[:-1])]
+        if day not in beginnings:
+            raise SimulationError(f"the plan has an event on {day}, but no report step begins on that day")
+        return beginnings.index(day)
+
     def _keywords(
-        self, sections: Sections, added: Sections, steps: list[ReportStep], wells: Sequence[NewWell]
+        self, sections: Sections, added: Sections, steps: list[ReportStep], events: Sequence[WellEvent]
     ) -> list[Keyword]:
         runspec = [keyword for keyword in sections["RUNSPEC"] if keyword.name != "WELLDIMS"]
         sections = {
             **sections,
-            "RUNSPEC": [*runspec, raised_welldims(self.deck, max(len(wells), 1)), Keyword("UNIFOUT")],
-            "SUMMARY": list(self._summary(wells)),
+            "RUNSPEC": [
+                *runspec,
+                raised_welldims(self.deck, max(len(new_bores(events)), 1)),
+                Keyword("UNIFOUT"),
+            ],
+            "SUMMARY": list(self._summary(events)),
             "SCHEDULE": [Keyword("SCHEDULE")],
         }
         return [
@@ -168,14 +186,16 @@ class Case:
             *self.schedule.keywords(steps),
         ]
 
-    def _summary(self, wells: Sequence[NewWell]) -> Iterator[Keyword]:
+    def _summary(self, events: Sequence[WellEvent]) -> Iterator[Keyword]:
         yield Keyword("SUMMARY")
         if self._reads_summary:
             yield from self.deck.sections.get("SUMMARY", [])[1:]
         yield from map(Keyword, FIELD_VECTORS)
-        if wells:
-            yield from (Keyword.of(vector, [quoted(well.name) for well in wells]) for vector in WELL_VECTORS)
-            opened = [[quoted(well.name), *well.at, k] for well in wells for k in well.open_layers]
+        if bores := new_bores(events):
+            yield from (Keyword.of(vector, list(map(quoted, bores))) for vector in WELL_VECTORS)
+            opened = [
+                [quoted(name), i, j, k] for name in bores for i, j, k, _ in bores[name].open_connections
+            ]
             yield from (Keyword.of(vector, *opened, is_list=True) for vector in CONNECTION_VECTORS)
 
 

@@ -40,7 +40,7 @@ class Controls:
         self.follow(restart.keywords if restart else ())
 
     def follow(self, keywords: Iterable[Keyword]) -> dict[str, set[str]]:
-        """Returns the names of the keywords that spoke of each well."""
+        """Apply these keywords. Returns, for each well, the names of those that set something for it."""
         spoken: dict[str, set[str]] = {}
         for keyword, in_action in with_actions_marked(keywords):
             self._names.learn([] if in_action else [keyword])

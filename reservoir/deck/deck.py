@@ -21,6 +21,8 @@ _INDEX = "keywords.json"
 
 @dataclass(frozen=True, eq=False)
 class Deck:
+    """A deck's keywords, by section."""
+
     folder: Path
     sections: Sections
     """Each starts with its own name. Keywords that only choose the output are left out."""

@@ -56,7 +56,7 @@ def _off_history(name: str, well: WellControl, options: ForecastOptions) -> Iter
 
 
 def _economic_limit(name: str, well: WellControl, water_cut: float) -> Keyword:
-    """The deck's other limits on the well stay, and so does its workover if it has one."""
+    """The well's WECON with this water cut. The deck's other limits stay, and so does its workover."""
     record = with_item(with_item(well.economic_limits, 0, quoted(name)), 3, water_cut)
     if (text_of(record, 6) or "NONE").upper() == "NONE":
         record = with_item(record, 6, "WELL")

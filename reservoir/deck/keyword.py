@@ -16,6 +16,8 @@ _REPEAT = re.compile(r"([0-9]{1,12})\*(.*)")
 
 @dataclass(frozen=True, slots=True)
 class Keyword:
+    """One keyword of a deck, with its data as text and the place where it stands."""
+
     name: str
     """In upper case."""
     body: str = ""

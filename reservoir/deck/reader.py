@@ -18,7 +18,10 @@ FOLDER_LINK = "model"
 
 
 class Reader:
-    """With a `folder`, large arrays and binary files are put there and the keywords point to them."""
+    """Reads the keywords of a deck and of all that it includes.
+
+    With a `folder`, large arrays and binary files are put there and the keywords point to them.
+    """
 
     def __init__(self, source: Source, folder: Path | None = None) -> None:
         self._source = source
@@ -117,7 +120,7 @@ class Reader:
         return re.sub(r"\$([A-Za-z0-9_-]+)", meaning, path[:4096])
 
     def _count(self, name: str, keyword: Keyword) -> None:
-        """A few small files that each include the next many times would otherwise never end."""
+        """Count towards the limits, or a few small files that each include the next many times would never end."""
         self.files[name] = None
         self._references += 1
         self._bytes += self._source.file(name).size

@@ -62,7 +62,7 @@ def _well_states(schedule: Schedule, restart: Restart | None) -> Iterator[WellSt
 
 
 def _limited_groups(keyword: Keyword, groups: Sequence[str]) -> list[str]:
-    """An action that watches a group's rates limits it too."""
+    """The groups that have a limit. An action that watches a group's rates counts as one."""
     if keyword.name == "ACTIONX":
         named = re.findall(r"^\(?\s*G\w+\s+'?([^\s']+)", keyword.body.partition("\n")[2], re.MULTILINE)
     elif keyword.name in (*vocabulary.NAMES_GROUPS, "BRANPROP"):

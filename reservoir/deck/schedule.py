@@ -22,6 +22,8 @@ _NEAR = timedelta(seconds=1)
 
 @dataclass(frozen=True)
 class ReportStep:
+    """One report step: its keywords, and the time at which it ends."""
+
     keywords: Sequence[Keyword]
     """What takes effect at the step's beginning."""
     until: datetime
@@ -29,6 +31,8 @@ class ReportStep:
 
 @dataclass(frozen=True)
 class Schedule:
+    """A deck's SCHEDULE section, as report steps."""
+
     begins: datetime
     steps: Sequence[ReportStep]
     trailing: Sequence[Keyword]
@@ -128,7 +132,7 @@ def with_shorter_steps(
 
 
 def day_of(time: datetime) -> date:
-    """A time a hair before midnight is the rounding of TSTEPs."""
+    """The day of a time. One a hair before midnight comes from the rounding of TSTEPs, and is the next day."""
     return (time + _NEAR).date()
 
 

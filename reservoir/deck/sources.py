@@ -11,11 +11,15 @@ from study.errors import InputError
 
 
 class File(NamedTuple):
+    """A file that a source offers: its size, and how to open it."""
+
     size: int
     open: Callable[[], IO[bytes]]
 
 
 class Source(Protocol):
+    """Where a reader gets a deck's files: an upload, or the disk."""
+
     main: str
     """The name of the main file."""
     missing: str
@@ -28,7 +32,7 @@ class Source(Protocol):
 
 
 class Upload:
-    """Files known by name alone, so that no path in a deck can reach the disk."""
+    """An uploaded deck. Its files are known by name alone, so that no path in it can reach the disk."""
 
     missing = "is not in the upload"
 

@@ -1,10 +1,10 @@
-"""The keywords that bring new wells into a deck."""
+"""The keywords that bring a plan's events into a deck, and the limits that they need raised."""
 
 from collections.abc import Sequence
 
 from reservoir.deck.deck import Deck
 from reservoir.deck.keyword import Keyword, quoted
-from study.simulation import NewWell
+from study.events import Control, NewBore, WellEvent
 from study.units import METRES_PER, UNITS, UnitSystem
 
 _RATE_ITEMS = ("ORAT", "WRAT", "GRAT", "LRAT", "RESV")
@@ -14,61 +14,57 @@ def usual_diameter(units: UnitSystem) -> float:
     return 0.2 / METRES_PER[UNITS[units].length]
 
 
-def well_keywords(wells: Sequence[NewWell]) -> list[Keyword]:
-    """In this order: a WPIMULT that comes before its COMPDAT is lost."""
+def event_keywords(events: Sequence[WellEvent]) -> list[Keyword]:
+    """The keywords for the events of one day. Their order matters: a WPIMULT before its COMPDAT is lost."""
+    bores = [(quoted(event.well), event.control, event.bore) for event in events if event.bore]
+    controls = [(quoted(event.well), event.control) for event in events]
     records: dict[str, list[list[object]]] = {
         "WELSPECS": [
-            [
-                quoted(well.name),
-                quoted(well.group),
-                *well.at,
-                None,
-                "OIL" if well.type == "producer" else "WATER",
-            ]
-            for well in wells
+            [name, quoted(bore.group), *bore.head, None, "OIL" if control.type == "producer" else "WATER"]
+            for name, control, bore in bores
         ],
         # A multiplier of 0 is fatal, so such a layer is left out. The top one is written shut instead,
         # since the BHP refers to its depth, which must not move with the completion.
         "COMPDAT": [
-            [quoted(well.name), *well.at, k, k, "OPEN" if eta else "SHUT", None, None, *_bore(well)]
-            for well in wells
-            for k, eta in well.connections
-            if eta or k == well.connections[0][0]
+            [name, i, j, k, k, "OPEN" if fraction else "SHUT", None, None, *_diameter_and_skin(bore)]
+            for name, _, bore in bores
+            for place, (i, j, k, fraction) in enumerate(bore.connections)
+            if fraction or place == 0
         ],
         "WPIMULT": [
-            [quoted(well.name), eta, *well.at, k]
-            for well in wells
-            for k, eta in well.connections
-            if 0 < eta < 1
+            [name, fraction, i, j, k]
+            for name, _, bore in bores
+            for i, j, k, fraction in bore.connections
+            if 0 < fraction < 1
         ],
         "WCONPROD": [
-            [quoted(well.name), "OPEN", well.control, *_rates(well), well.bhp, *_lift(well)]
-            for well in wells
-            if well.type == "producer"
+            [name, "OPEN", control.mode, *_rates(control), control.bhp, *_lift(control)]
+            for name, control in controls
+            if control.type == "producer"
         ],
         "WCONINJE": [
-            [quoted(well.name), "WATER", "OPEN", well.control, well.rate, None, well.bhp, *_lift(well)]
-            for well in wells
-            if well.type == "injector"
+            [name, "WATER", "OPEN", control.mode, control.rate, None, control.bhp, *_lift(control)]
+            for name, control in controls
+            if control.type == "injector"
         ],
-        "WEFAC": [[quoted(well.name), well.uptime] for well in wells if well.uptime < 1],
+        "WEFAC": [[name, bore.uptime] for name, _, bore in bores if bore.uptime < 1],
         "WECON": [
-            [quoted(well.name), None, None, well.max_water_cut, None, None, "WELL"]
-            for well in wells
-            if well.max_water_cut
+            [name, None, None, bore.max_water_cut, None, None, "WELL"]
+            for name, _, bore in bores
+            if bore.max_water_cut
         ],
     }
     return [Keyword.of(name, *rows, is_list=True) for name, rows in records.items() if rows]
 
 
 def well_limits(deck: Deck) -> tuple[int, ...]:
-    """The most wells, connections to a well, groups, and wells to a group."""
+    """The deck's WELLDIMS: the most wells, connections to a well, groups, and wells to a group."""
     keyword = deck.find("RUNSPEC", "WELLDIMS") or Keyword("WELLDIMS")
     return tuple(int(keyword.number(keyword.first_record(), n, 0)) for n in range(4))
 
 
 def raised_limits(limits: Sequence[int], layers: int, wells: int) -> tuple[int, ...]:
-    """Most decks are exactly full, and passing any of these limits is fatal."""
+    """Those limits with room for more wells. Most decks are exactly full, and passing any limit is fatal."""
     most_wells, connections, groups, group_size = limits
     return most_wells + wells, max(connections, layers), groups + wells, group_size + wells
 
@@ -79,13 +75,13 @@ def raised_welldims(deck: Deck, wells: int) -> Keyword:
     return keyword.with_records([[*map(str, raised), *keyword.first_record()[4:]]])
 
 
-def _bore(well: NewWell) -> list[float | None]:
-    return [well.diameter, None, well.skin] if well.skin else [well.diameter]
+def _diameter_and_skin(bore: NewBore) -> list[float | None]:
+    return [bore.diameter, None, bore.skin] if bore.skin else [bore.diameter]
 
 
-def _lift(well: NewWell) -> list[float | None]:
-    return [well.thp, well.vfp_table] if well.vfp_table else []
+def _lift(control: Control) -> list[float | None]:
+    return [control.thp, control.vfp_table] if control.vfp_table else []
 
 
-def _rates(well: NewWell) -> list[float | None]:
-    return [well.rate if item == well.control else None for item in _RATE_ITEMS]
+def _rates(control: Control) -> list[float | None]:
+    return [control.rate if item == control.mode else None for item in _RATE_ITEMS]

@@ -1,12 +1,13 @@
 """Net present value, from monthly volumes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date, timedelta
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reservoir.planning.actions.possible_action import Payment
 from study.economics import Economics, Yearly, amounts
 from study.months import add_months
 from study.simulation import Volumes
@@ -15,11 +16,12 @@ from study.units import SM3_PER, UNITS, UnitSystem
 Months = NDArray[np.float64]
 
 
-class Drilled(NamedTuple):
-    cost: float
-    """Paid at `start`."""
+class Expenses(NamedTuple):
+    """What one action of a plan is charged."""
+
+    payments: Sequence[Payment]
     flows_until: float
-    """Days from `start`."""
+    """Days from `start` for which its new well flows, and so pays the monthly cost."""
 
 
 def priced_units(economics: Economics, deck: UnitSystem) -> tuple[str, str]:
@@ -48,7 +50,8 @@ class CashFlowModel:
         liquid_unit, gas_unit = priced_units(economics, deck)
         self._start, self._ends, self._abandons = start, np.array(days), economics.abandon
         self._beginnings = np.append(0, self._ends[:-1])
-        discount = (1 + economics.discount_rate) ** (-self._ends / 365)
+        self._growth = 1 + economics.discount_rate
+        discount = self._growth ** (-self._ends / 365)
         self._liquid = discount * (SM3_PER[UNITS[deck].liquid] / SM3_PER[liquid_unit])
         gas = discount * (SM3_PER[UNITS[deck].gas] / SM3_PER[gas_unit])
         self._oil = self._by_month(economics.oil_price) * self._liquid
@@ -58,54 +61,66 @@ class CashFlowModel:
         self._well = self._by_month(economics.monthly_well_cost) * discount
         self._field = self._by_month(economics.monthly_field_cost) * discount
 
-    def running_flows(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> dict[str, Months]:
+    def running_flows(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> dict[str, Months]:
         """Each kind of income and cost in each month, drilling aside, if the field is never abandoned."""
         return {
             "oil": self._oil * volumes.oil,
             "gas": self._gas * np.subtract(volumes.gas, volumes.gas_injected or 0),
             "water_production": -self._water * volumes.water,
             "water_injection": -self._injected * volumes.injected,
-            "monthly_cost": -self._well * sum(self._beginnings < well.flows_until for well in wells),
+            "monthly_cost": -self._well * sum(self._beginnings < each.flows_until for each in expenses),
             "field_cost": -self._field * (self._beginnings < (volumes.ends_after or np.inf)),
         }
 
-    def running_cash(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> Months:
-        """The sum of those."""
-        return np.asarray(sum(self.running_flows(volumes, wells).values()))
+    def running_cash(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> Months:
+        """The sum of `running_flows` in each month."""
+        return np.asarray(sum(self.running_flows(volumes, expenses).values()))
 
     def life(self, running_cash: Months) -> int:
         """The number of months for which the field is run."""
         return paying_months(running_cash) if self._abandons else len(running_cash)
 
     def last_day(self, months: int) -> date:
-        """Of a field that is run for so many months."""
+        """The last day of a field that is run for so many months."""
         return self._start + timedelta(int(self._ends[months - 1]) if months else 0)
 
-    def abandoned_on(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> date | None:
-        months = self.life(self.running_cash(volumes, wells))
+    def abandoned_on(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> date | None:
+        months = self.life(self.running_cash(volumes, expenses))
         return self.last_day(months) if months < len(self._ends) else None
 
-    def cash_flows(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> dict[str, Months]:
+    def cash_flows(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> dict[str, Months]:
         """Each kind of income and cost in each month, with nothing after abandonment."""
         months = np.arange(len(self._ends))
-        is_run = months < self.life(self.running_cash(volumes, wells))
-        flows = {kind: flow * is_run for kind, flow in self.running_flows(volumes, wells).items()}
-        return {**flows, "drilling": -sum(well.cost for well in wells) * (months == 0)}
+        is_run = months < self.life(self.running_cash(volumes, expenses))
+        flows = {kind: flow * is_run for kind, flow in self.running_flows(volumes, expenses).items()}
+        drilling = np.zeros(len(months))
+        for days, amount in self._payments(expenses):
+            drilling[np.searchsorted(self._ends[:-1], days, side="right")] -= amount
+        return {**flows, "drilling": drilling}
 
-    def npv(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> float:
-        return self.npv_of(self.running_cash(volumes, wells), wells)
+    def npv(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> float:
+        return self.npv_of(self.running_cash(volumes, expenses), expenses)
 
-    def npv_of(self, running_cash: Months, wells: Sequence[Drilled]) -> float:
-        return float(running_cash[: self.life(running_cash)].sum()) - sum(well.cost for well in wells)
+    def npv_of(self, running_cash: Months, expenses: Sequence[Expenses]) -> float:
+        paid = sum(amount for _, amount in self._payments(expenses))
+        return float(running_cash[: self.life(running_cash)].sum()) - paid
 
-    def npv_by_oil_price(self, volumes: Volumes, wells: Sequence[Drilled] = ()) -> Callable[[float], float]:
+    def npv_by_oil_price(
+        self, volumes: Volumes, expenses: Sequence[Expenses] = ()
+    ) -> Callable[[float], float]:
         """The NPV at any one oil price for all years."""
         oil = self._liquid * volumes.oil
-        rest = self.running_cash(volumes, wells) - self._oil * volumes.oil
-        return lambda price: self.npv_of(rest + price * oil, wells)
+        rest = self.running_cash(volumes, expenses) - self._oil * volumes.oil
+        return lambda price: self.npv_of(rest + price * oil, expenses)
+
+    def _payments(self, expenses: Sequence[Expenses]) -> Iterator[tuple[int, float]]:
+        """Each payment's days from `start`, and its discounted amount. It is made even after abandonment."""
+        for payment in (payment for each in expenses for payment in each.payments):
+            days = (payment.day - self._start).days
+            yield days, payment.amount * self._growth ** (-days / 365)
 
     def _by_month(self, yearly: Yearly) -> Months | float:
-        """A month that has two amounts shares them by its days."""
+        """The amount in each month. A month that has two amounts shares them by its days."""
         if not isinstance(yearly, dict | tuple):
             return yearly
         by_day = np.zeros(self._ends[-1])

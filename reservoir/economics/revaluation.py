@@ -23,11 +23,11 @@ def with_prices(resolved: ResolvedStudy, change: NewPrices) -> Study:
     kept = _in_units_of(study.economics, resolved.study.economics, resolved.model.facts.units)
     kept = {key: price for key, price in kept.items() if key not in change.economics}
     study = study.model_copy(update={"economics": study.economics.model_copy(update=kept)})
-    faults = list(study.economics.faults(resolved.start))
+    issues = list(study.economics.issues(resolved.start))
     if study.economics.max_water_cut != resolved.study.economics.max_water_cut:
-        faults.append(InputIssue("economics.max_water_cut", "changes the volumes, so it takes a new study"))
-    if faults:
-        raise InputError(*faults)
+        issues.append(InputIssue("economics.max_water_cut", "changes the volumes, so it takes a new study"))
+    if issues:
+        raise InputError(*issues)
     return study
 
 

@@ -8,8 +8,9 @@ from statistics import fmean
 
 import numpy as np
 
-from reservoir.economics.cash_flow import CashFlowModel, Drilled
+from reservoir.economics.cash_flow import CashFlowModel, Expenses
 from reservoir.model.state import ReservoirState
+from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.analysis import BreakEven
 from study.economics import amounts
@@ -24,11 +25,13 @@ _PROBES = np.geomspace(1e-6, 1e6, 121)
 
 
 class Valuation:
+    """Values a study's plans from the outcomes of their simulations."""
+
     def __init__(
         self, resolved: ResolvedStudy, bases: Sequence[Outcome], read: Callable[[str], bytes]
     ) -> None:
         """`bases` are the runs without new wells. `read` gives a stored file by its hash, and is not kept."""
-        self.resolved, self.bases = resolved, bases
+        self.resolved, self.actions, self.bases = resolved, PossibleActions(resolved), bases
         self._economics = resolved.study.economics
         self.cash_flow = CashFlowModel(
             self._economics, resolved.model.facts.units, resolved.start, bases[0].volumes.days
@@ -42,39 +45,33 @@ class Valuation:
             depths(base.baseline.state) for base in bases if base.baseline and self._economics.depth_cost
         ]
 
-    def drilled(self, plan: Plan, realisation: int, outcome: Outcome) -> list[Drilled]:
+    def expenses(self, plan: Plan, realisation: int, outcome: Outcome) -> list[Expenses]:
+        """One for each action."""
         flows_until = {well.name: well.flows_until for well in outcome.wells}
-        openable, drilled = self.resolved.models[realisation].openable, []
-        for placed in plan:
-            own, column = self.resolved.wells[placed.name].cost, (placed.at[0] - 1, placed.at[1] - 1)
-            is_open = openable[column] & np.greater(placed.completion, 0)
-            cost = (self._economics.well_cost if own is None else own) + self._economics.layer_cost * int(
-                is_open.sum()
+        depths = self._depths[realisation] if self._depths else None
+        return [
+            Expenses(
+                self.actions[action.name].costs(action, realisation, depths), flows_until.get(action.name, 0)
             )
-            if self._economics.depth_cost:
-                depths = self._depths[realisation]
-                cost += self._economics.depth_cost * float(
-                    (depths[column][is_open] if is_open.any() else depths).max()
-                )
-            drilled.append(Drilled(cost, flows_until.get(placed.name, 0)))
-        return drilled
+            for action in plan
+        ]
 
     def npv(self, plan: Plan, realisation: int, outcome: Outcome) -> float:
-        return self.cash_flow.npv(outcome.volumes, self.drilled(plan, realisation, outcome))
+        return self.cash_flow.npv(outcome.volumes, self.expenses(plan, realisation, outcome))
 
     def valued(self, plan: Plan, outcomes: Sequence[Outcome]) -> ValuedPlan:
-        """From its outcome in every realisation."""
+        """The plan with its value, from its outcome in every realisation."""
         study, values = self.resolved.study, []
         for realisation, (name, outcome) in enumerate(zip(study.names, outcomes, strict=True)):
-            drilled, base_npv = self.drilled(plan, realisation, outcome), self.base_npvs[realisation]
-            npv = self.cash_flow.npv(outcome.volumes, drilled)
+            expenses, base_npv = self.expenses(plan, realisation, outcome), self.base_npvs[realisation]
+            npv = self.cash_flow.npv(outcome.volumes, expenses)
             value = RealisationValue(
                 name=name,
                 base_npv=base_npv,
                 npv=npv,
                 increment=npv - base_npv,
                 base_abandoned_on=self._base_stops[realisation],
-                abandoned_on=self.cash_flow.abandoned_on(outcome.volumes, drilled),
+                abandoned_on=self.cash_flow.abandoned_on(outcome.volumes, expenses),
             )
             values.append(value)
         increment = measure(study.risk, [value.increment for value in values])
@@ -95,12 +92,12 @@ class Valuation:
         return self.valued((), self.bases)
 
     def break_even(self, plan: Plan, outcomes: Sequence[Outcome]) -> BreakEven | None:
-        """At the lowest price where the increment changes sign."""
+        """The lowest oil price at which the increment changes sign."""
         if not plan:
             return None
         by_price = self.cash_flow.npv_by_oil_price
         cases = [
-            (by_price(outcome.volumes, self.drilled(plan, n, outcome)), by_price(base.volumes))
+            (by_price(outcome.volumes, self.expenses(plan, n, outcome)), by_price(base.volumes))
             for n, (outcome, base) in enumerate(zip(outcomes, self.bases, strict=True))
         ]
 
@@ -117,5 +114,5 @@ class Valuation:
 
 
 def _latest(days: Iterable[date | None]) -> date | None:
-    """None stands for a field that runs to the study's end."""
+    """The latest day. None stands for a field that runs to the study's end."""
     return max(days, key=lambda day: day or date.max)

@@ -92,7 +92,7 @@ def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model
 
 
 def _can_be_connected(deck: Deck, arrays: Arrays) -> NDArray[np.bool_]:
-    """Not a cell without horizontal permeability, nor one that only holds a numerical aquifer."""
+    """Which cells a well can open: not those without horizontal permeability, nor a numerical aquifer's."""
     cells = np.array(arrays["PERMEABLE"], bool).reshape(deck.grid, order="F")
     for keyword in deck.sections["GRID"]:
         for record in filter(None, deck.with_body(keyword).records()) if keyword.name == "AQUNUM" else ():
@@ -104,7 +104,10 @@ def _can_be_connected(deck: Deck, arrays: Arrays) -> NDArray[np.bool_]:
 def _wells_as_flow_connects_them(
     deck: Deck, accepted: _Acceptance, days: tuple[date, date], scratch: Path
 ) -> list[Keyword]:
-    """A deck gives a trajectory in x, y and depth, and only Flow says which cells it takes that for."""
+    """The deck's wells with Flow's own connections.
+
+    A deck gives a trajectory in x, y and depth, and only Flow says which cells it takes that for.
+    """
     simulator, folder = accepted.simulator, Path(tempfile.mkdtemp(dir=scratch))
     flow = Flow(simulator, _TIME_LIMIT, lenient=accepted.refusal is not None)
     case = case_for(deck, simulator.id, *days, flow.lenient)
@@ -118,7 +121,7 @@ def _wells_as_flow_connects_them(
 def _first_to_accept(
     deck: Deck, ranked: list[Simulator], days: tuple[date, date], scratch: Path
 ) -> _Acceptance:
-    """A simulator that takes the deck as it is comes before one that needs lenience."""
+    """The simulator to use. One that takes the deck as it is comes before one that needs lenience."""
     refusals: list[tuple[Simulator, InputError | SimulationError]] = []
     for simulator in ranked:
         try:

@@ -16,6 +16,8 @@ from study.rules import DeckRules
 
 
 class Stored(Protocol):
+    """A model as the database keeps it."""
+
     @property
     def facts(self) -> dict[str, Any]: ...
 
@@ -28,6 +30,8 @@ class Stored(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """What is known of one deck without simulating it."""
+
     facts: ModelFacts
     active: NDArray[np.bool_]
     """By [I - 1, J - 1, K - 1]."""
@@ -50,7 +54,7 @@ class Model:
             )
 
     def packed(self) -> dict[str, Any]:
-        """As it is `Stored`."""
+        """The model's arrays, as `Stored.cells`."""
         file = io.BytesIO()
         np.savez_compressed(file, active=self.active, centres=self.centres, openable=self.openable)
         return {

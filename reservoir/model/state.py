@@ -20,7 +20,10 @@ _ROCK = ("PORV", "PERMX", "PERMY", "DZ", "NTG", "DEPTH")
 
 @dataclass(frozen=True, eq=False)
 class ReservoirState:
-    """Arrays by [I - 1, J - 1, K - 1], in the deck's units, with zeros in inactive cells."""
+    """The rock and the oil in each cell.
+
+    Arrays by [I - 1, J - 1, K - 1], in the deck's units, with zeros in inactive cells.
+    """
 
     pore_volume: Cells
     permeability: Cells
@@ -36,7 +39,7 @@ class ReservoirState:
     def of_run(
         cls, init: Path, oil: Cells, oil_at_end: Cells, grid: tuple[int, int, int]
     ) -> "ReservoirState":
-        """From Flow's file of the rock, and the oil saturations of the active cells."""
+        """The state from Flow's file of the rock, and the oil saturations of the active cells."""
         with _as_flows_fault():
             rock = last_arrays(init, *_ROCK)
             is_active = rock["PORV"] > 0
@@ -58,7 +61,10 @@ class ReservoirState:
 
     @classmethod
     def mean(cls, states: Iterable["ReservoirState"]) -> "ReservoirState":
-        """Pore volume counts as 0 where a cell is inactive. Its other properties are means over where it is active."""
+        """The mean of several realisations.
+
+        Pore volume counts as 0 where a cell is inactive. Its other properties are means over where it is active.
+        """
         sums: Arrays = {field.name: 0 for field in fields(cls)}
         count, times_active = 0, np.zeros(1, np.float32)
         for state in states:
@@ -78,7 +84,7 @@ class ReservoirState:
 
 
 def oil_saturation(restart_file: Path) -> Cells:
-    """Of the active cells, in the last state that the file holds."""
+    """The oil saturation of the active cells, in the last state that the file holds."""
     with _as_flows_fault():
         fluids = last_arrays(restart_file, "SWAT", "SGAS")
         return np.asarray(1 - fluids["SWAT"] - fluids.get("SGAS", 0)).clip(0, 1)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from study.errors import InputError
@@ -17,23 +18,20 @@ _EFFORT = 10_000_000
 _EFFORT_OF_A_CALL = 500
 
 
-def arrangement(resolved: ResolvedStudy, sites: Sites) -> dict[str, Column]:
-    """One way, with no regard for oil, to place the wells that are not optional and have no starting column."""
-    wells = [well for well in resolved.study.wells if not well.at and not well.optional]
-    given = [np.subtract(well.at, 1) for well in resolved.study.wells if well.at and well.starts_drilled]
-    choices = {}
-    for well in wells:
-        columns = np.argwhere(sites.open_columns(well))
-        for at in given:
-            columns = columns[~sites.clash(columns, at)]
-        choices[well.name] = columns
+def arrangement(resolved: ResolvedStudy, actions: PossibleActions) -> dict[str, Column]:
+    """One way, with no regard for oil, to place the actions that are not optional and have no starting column."""
+    sites = actions.sites
+    given = dict.fromkeys((cell.i, cell.j) for each in actions for cell in each.starting_footprint())
+    choices = {
+        own.name: sites.clear_of(own.site.columns - 1, given)
+        for own in (each.variables() for each in actions)
+        if own.site and not own.site.start and not own.optional
+    }
     names = sorted(choices, key=lambda name: len(choices[name]))
     packing = _Packing(sites)
     if (found := packing.place([choices[name] for name in names])) is not None:
         return dict(zip(names, found, strict=True))
-    whom = ", ".join(well.name for well in wells) + (
-        ", beside the wells that have a starting column" if given else ""
-    )
+    whom = ", ".join(choices) + (", beside the wells that have a starting column" if given else "")
     there_is = "there is no room" if packing.effort <= _EFFORT else "no room was found"
     constraints = resolved.study.constraints
     if constraints.min_spacing:
@@ -46,7 +44,7 @@ def arrangement(resolved: ResolvedStudy, sites: Sites) -> dict[str, Column]:
 
 
 class _Packing:
-    """Depth first, and along the rows, which packs wells tightly."""
+    """A search for columns that do not clash. It goes depth first and along the rows, which packs wells tightly."""
 
     def __init__(self, sites: Sites) -> None:
         self._sites = sites

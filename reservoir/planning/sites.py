@@ -1,24 +1,26 @@
 """Where new wells may stand."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
+from optimizer.variables import Integers, Mask
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.constraints import Polygon
-from study.well import Well
-
-Mask = NDArray[np.bool_]
+from study.plan import Column
 
 # Flow gives coordinates in single precision. Wells that are exactly the spacing apart must pass all the same.
 _ROUNDING = 1e-5
 
 
 class Sites:
-    """Masks are by [I - 1, J - 1], and the columns given to `distance` and `clash` are such pairs of indices."""
+    """The columns of the grid, and what a study's constraints say of them.
+
+    Masks are by [I - 1, J - 1], and the columns given to `distance` and `clash` are such pairs of indices.
+    """
 
     def __init__(self, resolved: ResolvedStudy) -> None:
         self._resolved = resolved
@@ -30,7 +32,7 @@ class Sites:
         )
 
     def distance(self, one: ArrayLike, other: ArrayLike) -> NDArray[np.float64]:
-        """In the deck's unit, and in the realisation where it is least."""
+        """The distance between columns in the deck's unit, in the realisation where it is least."""
         first, second = (tuple(np.moveaxis(np.asarray(columns), -1, 0)) for columns in (one, other))
         distances = [
             np.linalg.norm(centres[first] - centres[second], axis=-1) for centres in self._geometries
@@ -57,27 +59,19 @@ class Sites:
                 clear &= ~self.clash(self._everywhere, (i - 1, j - 1))
         return masks
 
-    def in_bounds(self, well: Well) -> Mask:
-        nx, ny = self._shape
-        (i_low, i_high), (j_low, j_high) = well.i_range or (1, nx), well.j_range or (1, ny)
-        inside = np.zeros(self._shape, bool)
-        inside[i_low - 1 : i_high, j_low - 1 : j_high] = True
-        return inside
-
-    def with_openable_cell(self, well: Well) -> Mask:
-        layers = self._resolved.layers(well)
-        return np.asarray(self._resolved.model.openable[:, :, layers.start : layers.stop].any(axis=2))
-
-    def vacant_columns(self, well: Well) -> Mask:
-        """Within the well's bounds, with a cell that it can open and with no existing well."""
-        columns = self.in_bounds(well) & self.with_openable_cell(well)
+    @cached_property
+    def vacant(self) -> Mask:
+        """The columns that have no existing well."""
+        columns = np.ones(self._shape, bool)
         for i, j in self._resolved.model.taken:
             columns[i - 1, j - 1] = False
         return columns
 
-    def open_columns(self, well: Well) -> Mask:
-        """The vacant ones that the constraints leave."""
-        return np.asarray(np.all([self.vacant_columns(well), *self.allowed_by.values()], axis=0))
+    def clear_of(self, columns: Integers, others: Iterable[Column]) -> Integers:
+        """The rows of `columns` that do not clash with any of these columns, which count from 1."""
+        for other in others:
+            columns = columns[~self.clash(columns, np.subtract(other, 1))]
+        return columns
 
     def _covered_by(self, polygons: Sequence[Polygon]) -> Mask:
         i, j = np.indices(self._shape) + 1

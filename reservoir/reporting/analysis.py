@@ -8,14 +8,14 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import NDArray
 
-from reservoir.economics.cash_flow import CashFlowModel, Drilled, Months
+from reservoir.economics.cash_flow import CashFlowModel, Expenses, Months
 from reservoir.economics.valuation import Valuation
 from reservoir.model.model import Model
 from reservoir.model.state import ReservoirState
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from study.analysis import Analysis, ColumnMap, Forecast, Gain, Layer, WellAnalysis
-from study.plan import Placement
+from study.events import Connection
 from study.simulation import Outcome, WellOutcome
 from study.status import ValuedPlan
 from study.units import DAYS_PER, UNITS
@@ -38,36 +38,37 @@ def analyse(
 ) -> Analysis:
     resolved, bases = valuation.resolved, valuation.bases
     units, days = UNITS[resolved.model.facts.units], bases[0].volumes.days
-    drilled = [valuation.drilled(best.wells, n, outcome) for n, outcome in enumerate(outcomes)]
-    flows = _mean_flows(valuation.cash_flow, outcomes, drilled)
+    expenses = [valuation.expenses(best.wells, n, outcome) for n, outcome in enumerate(outcomes)]
+    flows = _mean_flows(valuation.cash_flow, outcomes, expenses)
     base_flows = _mean_flows(valuation.cash_flow, bases, [[]] * len(bases))
-    outcomes = [_until_abandoned(valuation.cash_flow, *case) for case in zip(outcomes, drilled, strict=True)]
+    outcomes = [_until_abandoned(valuation.cash_flow, *case) for case in zip(outcomes, expenses, strict=True)]
     bases = [_until_abandoned(valuation.cash_flow, base, []) for base in bases]
     cash, base_cash = (np.sum(list(each.values()), axis=0).cumsum() for each in (flows, base_flows))
     months = [resolved.start + timedelta(day) for day in days]
     paid_from = max(np.flatnonzero(cash < base_cash), default=-1) + 1
-    wells = [WellOutcome.mean(placed.name, outcomes) for placed in best.wells]
+    wells = [WellOutcome.mean(action.name, outcomes) for action in best.wells]
     new_oil = sum(well.oil for well in wells)
     change = _mean_of("oil", outcomes).sum() - new_oil - _mean_of("oil", bases).sum()
     taken = min(max(-change / new_oil, 0), 1) if new_oil > 0 else 0
-    gains = {kind: flows[kind].sum() - base_flows[kind].sum() for kind in flows}
+    by_kind = {kind: flows[kind].sum() - base_flows[kind].sum() for kind in flows}
+    footprints = [valuation.actions[action.name].footprint(action) for action in best.wells]
     return Analysis(
         npv=best.npv,
         increment=best.increment,
-        gain=Gain(**gains, risk=best.increment - best.spread.mean if best.spread else 0),
+        gain=Gain(**by_kind, risk=best.increment - best.spread.mean if best.spread else 0),
         payback=months[paid_from] if best.wells and paid_from < len(months) else None,
         break_even=valuation.break_even(best.wells, outcomes),
         existing_wells_oil=change,
         wells=[
             WellAnalysis(
                 **well.model_dump(include={"name", "oil", "water", "injected"}),
-                at=placed.at,
+                at=(footprint[0].i, footprint[0].j),
                 taken_from_existing=taken * well.oil,
-                cost=fmean(each.cost for each in costs),
+                cost=fmean(sum(payment.amount for payment in each.payments) for each in costs),
                 last_flow=resolved.start + timedelta(ceil(well.flows_until)) if well.flows_until else None,
-                layers=_layers(placed, state),
+                layers=[_layer(cell, state) for cell in footprint],
             )
-            for placed, well, *costs in zip(best.wells, wells, *drilled, strict=True)
+            for footprint, well, *costs in zip(footprints, wells, *expenses, strict=True)
         ],
         months=months,
         rate_unit=f"{units.liquid}/{units.time}",
@@ -76,10 +77,10 @@ def analyse(
     )
 
 
-def _until_abandoned(cash_flow: CashFlowModel, outcome: Outcome, drilled: Sequence[Drilled]) -> Outcome:
+def _until_abandoned(cash_flow: CashFlowModel, outcome: Outcome, expenses: Sequence[Expenses]) -> Outcome:
     """The outcome with no volumes after the field has stopped."""
     volumes = outcome.volumes
-    months = cash_flow.life(cash_flow.running_cash(volumes, drilled))
+    months = cash_flow.life(cash_flow.running_cash(volumes, expenses))
     if months == len(volumes.days):
         return outcome
     nothing = (0.0,) * (len(volumes.days) - months)
@@ -89,9 +90,9 @@ def _until_abandoned(cash_flow: CashFlowModel, outcome: Outcome, drilled: Sequen
 
 
 def _mean_flows(
-    cash_flow: CashFlowModel, outcomes: Sequence[Outcome], drilled: Sequence[Sequence[Drilled]]
+    cash_flow: CashFlowModel, outcomes: Sequence[Outcome], expenses: Sequence[Sequence[Expenses]]
 ) -> dict[str, Months]:
-    flows = [cash_flow.cash_flows(each.volumes, wells) for each, wells in zip(outcomes, drilled, strict=True)]
+    flows = [cash_flow.cash_flows(each.volumes, own) for each, own in zip(outcomes, expenses, strict=True)]
     return {kind: np.mean([each[kind] for each in flows], axis=0) for kind in flows[0]}
 
 
@@ -110,23 +111,17 @@ def _forecast(outcomes: Sequence[Outcome], cash: Months, time_unit: float) -> Fo
     )
 
 
-def _layers(placed: Placement, state: ReservoirState) -> list[Layer]:
-    at = (placed.at[0] - 1, placed.at[1] - 1)
-    cells = zip(
-        placed.completion,
-        state.pore_volume[at] > 0,
-        state.permeability[at],
-        state.oil_saturation[at],
-        strict=True,
+def _layer(cell: Connection, state: ReservoirState) -> Layer:
+    index = (cell.i - 1, cell.j - 1, cell.k - 1)
+    if not state.pore_volume[index] > 0:
+        return Layer(eta=cell.fraction, permeability=None, oil_saturation=None)
+    return Layer(
+        eta=cell.fraction, permeability=state.permeability[index], oil_saturation=state.oil_saturation[index]
     )
-    return [
-        Layer(eta=eta, permeability=k if is_active else None, oil_saturation=oil if is_active else None)
-        for eta, is_active, k, oil in cells
-    ]
 
 
 def _map(model: Model, quantity: str, unit: str, values: NDArray[np.generic]) -> ColumnMap:
-    """Four figures are more than a colour can show, and keep a large map small."""
+    """A map of values rounded to four figures: more than a colour can show, and small to send."""
     numbers = values.astype(float)
     rounded = numbers.round(3 - int(np.floor(np.log10(numbers.max() or 1)))).astype(object)
     rounded[~model.active.any(axis=2)] = None

@@ -1,4 +1,4 @@
-"""A plan, handed back in the deck's own language."""
+"""Export a plan as keywords: an include file, or a whole deck."""
 
 import re
 import textwrap
@@ -12,10 +12,12 @@ from reservoir.deck.deck import Deck
 from reservoir.deck.keyword import Keyword
 from reservoir.deck.reader import FOLDER_LINK
 from reservoir.deck.schedule import dates_keyword
-from reservoir.deck.wells import raised_limits, well_keywords
+from reservoir.deck.wells import event_keywords, raised_limits
 from reservoir.deck.writer import keyword_text
+from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.document import Study
+from study.events import new_bores
 from study.options import ForecastOptions
 from study.status import ValuedPlan
 from study.verdict import verdict
@@ -24,9 +26,14 @@ INCLUDE = "infill.inc"
 
 
 def include_file(resolved: ResolvedStudy, plan: ValuedPlan, realisation: int) -> str:
-    facts, wells = resolved.models[realisation].facts, resolved.new_wells(plan.wells, realisation)
+    """The keywords of the plan's events on `start`, under a comment that says where they go."""
+    facts, events = (
+        resolved.models[realisation].facts,
+        PossibleActions(resolved).events(plan.wells, realisation),
+    )
+    at_start = [event for event in events if event.day == resolved.start]
     day = dates_keyword(datetime.combine(resolved.start, time())).body.partition("/")[0].strip()
-    limits = " ".join(map(str, raised_limits(facts.well_limits, facts.grid[2], len(wells))))
+    limits = " ".join(map(str, raised_limits(facts.well_limits, facts.grid[2], len(new_bores(events)))))
     header = _comment(
         f'The best plan of the infillopt study "{resolved.study.name}", in {facts.units} units. '
         f"Its NPV is {plan.npv:,.0f}, which is {plan.increment:+,.0f} against no new wells.",
@@ -42,7 +49,7 @@ def include_file(resolved: ResolvedStudy, plan: ValuedPlan, realisation: int) ->
         f"In RUNSPEC, the first four items of WELLDIMS must be at least {limits}.",
         "Wildcards later in the schedule, such as 'P*' or '*', would also match these wells. In deck.zip they do not.",
     )
-    return header + "".join(f"\n{keyword_text(keyword)}" for keyword in well_keywords(wells))
+    return header + "".join(f"\n{keyword_text(keyword)}" for keyword in event_keywords(at_start))
 
 
 def write_deck(
@@ -55,9 +62,8 @@ def write_deck(
     lenient = resolved.study.simulation.lenient and facts.refusal
     if lenient and facts.simulator.engine == "flow":
         case = case.with_blocks_for_equil()
-    keywords = case.handed_over(
-        resolved.new_wells(plan.wells, realisation), Keyword.of("INCLUDE", [f"'{INCLUDE}'"])
-    )
+    events = PossibleActions(resolved).events(plan.wells, realisation)
+    keywords = case.exported(events, Keyword.of("INCLUDE", [f"'{INCLUDE}'"]))
     header = _comment(
         f"{main} with the plan in {INCLUDE}, from {resolved.start} to {resolved.end}.",
         f"Large arrays are in {FOLDER_LINK}/.",
@@ -84,7 +90,7 @@ def _assumptions(study: Study, plan: ValuedPlan) -> Iterator[str]:
 
 
 def _comment(*paragraphs: str) -> str:
-    """Whatever a name holds, it stays inside the comment."""
+    """The paragraphs as comment lines. Whatever a name holds, it stays inside the comment."""
     plain = (re.sub(r"[^ -~]", "?", paragraph) for paragraph in paragraphs)
     return "--\n".join(
         "".join(f"-- {line}\n" for line in textwrap.wrap(paragraph, 100)) for paragraph in plain

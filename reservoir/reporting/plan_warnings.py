@@ -30,11 +30,11 @@ def plan_warnings(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome])
 
 def _never_flowed(plan: Plan, outcome: Outcome) -> Iterator[str]:
     by_name = {well.name: well for well in outcome.wells}
-    for placed in plan:
-        if placed.name not in by_name:
-            yield f"{placed.name} never flowed: none of its open layers has an active, permeable cell"
-        elif not by_name[placed.name].flows_until:
-            yield f"{placed.name} never flowed: compare its bhp with the reservoir's pressure"
+    for action in plan:
+        if action.name not in by_name:
+            yield f"{action.name} never flowed: none of its open layers has an active, permeable cell"
+        elif not by_name[action.name].flows_until:
+            yield f"{action.name} never flowed: compare its bhp with the reservoir's pressure"
 
 
 def _of_flows_result(valuation: Valuation, plan: Plan, outcome: Outcome, base: Outcome) -> Iterator[str]:
@@ -46,7 +46,7 @@ def _of_flows_result(valuation: Valuation, plan: Plan, outcome: Outcome, base: O
 
 
 def _held_wells(plan: Plan, outcomes: Sequence[Outcome]) -> Iterator[str]:
-    for well in (WellOutcome.mean(placed.name, outcomes) for placed in plan):
+    for well in (WellOutcome.mean(action.name, outcomes) for action in plan):
         holds = {
             "its BHP limit": well.held_by_bhp,
             "its THP limit": well.held_by_thp,
@@ -65,7 +65,7 @@ def _losing_tails(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome])
     cases = {"without new wells": [cash_flow.running_cash(base.volumes) for base in valuation.bases]}
     if plan:
         cases["with the best plan"] = [
-            cash_flow.running_cash(outcome.volumes, valuation.drilled(plan, n, outcome))
+            cash_flow.running_cash(outcome.volumes, valuation.expenses(plan, n, outcome))
             for n, outcome in enumerate(outcomes)
         ]
     for case, cash_flows in cases.items():

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reservoir.deck.names import captures
 from reservoir.economics.cash_flow import priced_units
 from reservoir.model.model import Model
+from reservoir.planning.actions.new_well import NewWell
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.remarks import by_realisation, some_of
 from study.economics import amounts
@@ -106,7 +107,7 @@ def _rule_warnings(resolved: ResolvedStudy, model: Model) -> Iterator[str]:
 
 
 def _group_warnings(resolved: ResolvedStudy, model: Model, well: Well) -> Iterator[str]:
-    rules, group = model.rules, resolved.group(well, model)
+    rules, group = model.rules, NewWell(well, resolved, model).group
     if not rules.limited_groups:
         return
     if group not in model.facts.groups:

@@ -34,7 +34,7 @@ def run_base(simulation: Simulation) -> BaseRun:
     began = time.monotonic()
     folder, log = simulation.run(case.base_run())
     seconds = time.monotonic() - began
-    results = simulation.results(folder, log)
+    summary = simulation.summary(folder, log)
 
     states = folder / f"{CASE}.UNRST"
     oil_at_end, warnings = oil_saturation(states), list(unphysical(states))
@@ -57,11 +57,11 @@ def run_base(simulation: Simulation) -> BaseRun:
         )
         may_restart = False
     return BaseRun(
-        volumes=results.volumes(),
+        volumes=summary.volumes(),
         state=folder / "state.npz",
         history=states if may_restart else None,
         full_seconds=seconds,
-        longest_step=results.longest_step,
+        longest_step=summary.longest_step,
         passed_over=flow_log.unsupported_items(log),
         notes=notes,
         warnings=warnings or list(unphysical(states)),

@@ -16,11 +16,14 @@ from reservoir.simulator import flow_log
 from reservoir.simulator.flow import Flow
 from reservoir.simulator.selection import case_for, options_for
 from study.errors import SimulationError
-from study.simulation import NewWell, Outcome, SimulationRequest
+from study.events import WellEvent
+from study.simulation import Outcome, SimulationRequest
 
 
 @dataclass(frozen=True)
 class Simulation:
+    """One request, with the deck and the Flow that it runs on."""
+
     request: SimulationRequest
     deck: Deck
     flow: Flow
@@ -33,13 +36,13 @@ class Simulation:
         case = case_for(self.deck, request.simulator, request.start, request.end, request.lenient)
         return case.with_forecast(request.forecast, request.max_step_days, request.step_parts)
 
-    def run_plan(self, wells: Sequence[NewWell], history: Path | None) -> Outcome:
-        keywords = self.case.plan_run(wells, restarted=history is not None)
+    def run_plan(self, events: Sequence[WellEvent], history: Path | None) -> Outcome:
+        keywords = self.case.plan_run(events, restarted=history is not None)
         folder, log = self.run(keywords, history)
-        results = self.results(folder, log)
+        summary = self.summary(folder, log)
         return Outcome(
-            volumes=results.volumes(),
-            wells=tuple(map(results.well, wells)),
+            volumes=summary.volumes(),
+            wells=tuple(summary.new_well(each.well, each.bore, each.control) for each in events if each.bore),
             warnings=tuple(unphysical(folder / f"{CASE}.UNRST")),
         )
 
@@ -53,7 +56,7 @@ class Simulation:
             options.append("--sched-restart=true")
         return folder, self.flow.run(keywords, self.deck.folder, folder, *options)
 
-    def results(self, folder: Path, log: str) -> RunSummary:
+    def summary(self, folder: Path, log: str) -> RunSummary:
         try:
             return RunSummary(
                 folder, self.case, self.request.start, self.request.end, exited=flow_log.ended_by_exit(log)

@@ -12,8 +12,9 @@ from reservoir.deck.case import CONNECTION_VECTORS, Case
 from reservoir.deck.schedule import start_of
 from reservoir.deck.writer import CASE
 from study.errors import SimulationError
+from study.events import Control, NewBore
 from study.months import month_ends
-from study.simulation import LayerVolumes, NewWell, Volumes, WellOutcome
+from study.simulation import LayerVolumes, Volumes, WellOutcome
 
 Series = NDArray[np.float64]
 
@@ -21,6 +22,8 @@ _THP_CONTROL, _BHP_CONTROL = 6, 7  # of WMCTL; a group's control is negative
 
 
 class RunSummary:
+    """The summary files of one run, checked to reach the study's end."""
+
     def __init__(self, folder: Path, case: Case, start: date, end: date, *, exited: bool) -> None:
         """`exited` says that an action of the deck ended the run."""
         try:
@@ -48,7 +51,7 @@ class RunSummary:
 
     @property
     def longest_step(self) -> float:
-        """After `start`, in days."""
+        """Flow's longest time step after `start`, in days."""
         return float(np.diff(np.maximum(self._days, 0), prepend=0).max())
 
     def volumes(self) -> Volumes:
@@ -66,35 +69,35 @@ class RunSummary:
             ends_after=self._ends_after,
         )
 
-    def well(self, well: NewWell) -> WellOutcome:
-        oil, water, injected = (self._vector(f"{vector}:{well.name}") for vector in ("WOPT", "WWPT", "WWIT"))
+    def new_well(self, name: str, bore: NewBore, control: Control) -> WellOutcome:
+        oil, water, injected = (self._vector(f"{vector}:{name}") for vector in ("WOPT", "WWPT", "WWIT"))
         totals = {"oil": oil, "water": water, "injected": injected}
         flowing = self._days[np.diff(oil + water + injected, prepend=0) > 0]
-        control = self._vector(f"WMCTL:{well.name}")
+        mode = self._vector(f"WMCTL:{name}")
         share = np.diff(np.maximum(self._days, 0), prepend=0) / self._days[-1]
         return WellOutcome(
-            name=well.name,
+            name=name,
             oil=oil[-1],
             water=water[-1],
             injected=injected[-1],
             # A step that ends with a month must not seem to reach into the next.
             flows_until=flowing[-1] - self._rounding if len(flowing) else 0,
-            held_by_bhp=share[control == _BHP_CONTROL].sum() if well.rate else 0,
-            held_by_thp=share[control == _THP_CONTROL].sum() if well.control != "THP" else 0,
-            held_by_group=share[control < 0].sum(),
-            layers=tuple(self._layers(well)),
+            held_by_bhp=share[mode == _BHP_CONTROL].sum() if control.rate else 0,
+            held_by_thp=share[mode == _THP_CONTROL].sum() if control.mode != "THP" else 0,
+            held_by_group=share[mode < 0].sum(),
+            layers=tuple(self._layers(name, bore)),
             by_month={key: self._by_month(total) for key, total in totals.items() if total[-1]},
         )
 
     def _by_month(self, totals: Series) -> tuple[float, ...]:
-        """Of a new well, which has nothing at `start`. Flow's totals have only seven figures."""
+        """The monthly volumes of a new well, which has nothing at `start`. Flow's totals have only seven figures."""
         is_later = self._days > self._rounding
         at_ends = np.interp(self._months, [0, *self._days[is_later]], [0, *totals[is_later]])
         return tuple(float(f"{volume:.7g}") for volume in np.diff(at_ends, prepend=0))
 
-    def _layers(self, well: NewWell) -> Iterator[LayerVolumes]:
-        for k, _ in well.connections:
-            keys = [f"{vector}:{well.name}:{well.at[0]},{well.at[1]},{k}" for vector in CONNECTION_VECTORS]
+    def _layers(self, name: str, bore: NewBore) -> Iterator[LayerVolumes]:
+        for i, j, k, _ in bore.connections:
+            keys = [f"{vector}:{name}:{i},{j},{k}" for vector in CONNECTION_VECTORS]
             if all(key in self._summary for key in keys):
                 oil, water, injected = (self._vector(key)[-1] for key in keys)
                 yield LayerVolumes(layer=k, oil=oil, water=water, injected=injected)

@@ -31,12 +31,16 @@ _NO_MPI = {"OMPI_MCA_btl": "self", "OMPI_MCA_pml": "ob1", "OMPI_MCA_ess_singleto
 
 
 class Launch(NamedTuple):
+    """How to start one run: its command, its environment, and a command to run if it is killed."""
+
     command: Sequence[str]
     environment: dict[str, str]
     clean_up: Sequence[str] = ()
 
 
 class Simulator(Protocol):
+    """A build of Flow that this machine can run."""
+
     @property
     def id(self) -> SimulatorId: ...
 
@@ -46,6 +50,8 @@ class Simulator(Protocol):
 
 @dataclass(frozen=True)
 class Local:
+    """A simulator that runs as a child process."""
+
     id: SimulatorId
     program: tuple[str, ...]
 
@@ -55,6 +61,8 @@ class Local:
 
 @dataclass(frozen=True)
 class Container:
+    """The wheel in a container with no network."""
+
     id: SimulatorId
     client: tuple[str, ...]
     settings: Settings
@@ -102,17 +110,11 @@ def local_environment(folder: Path) -> dict[str, str]:
 
 
 def installed_simulators(settings: Settings) -> list[Simulator]:
-    """Those that the settings allow. With none, the error says how to get one."""
-    finders: dict[str, list[Callable[[Settings], Simulator]]] = {
-        "wheel": [_wheel],
-        "flow": [_flow],
-        "container": [_container],
-        "auto": [_wheel, _flow],
-    }
+    """The simulators that this machine has and the settings allow. With none, the error says how to get one."""
     found, reasons = [], []
-    for find in finders[settings.simulator]:
+    for engine in ("wheel", "flow") if settings.simulator == "auto" else (settings.simulator,):
         try:
-            found.append(find(settings))
+            found.append(ENGINES[engine](settings))
         except SetupError as absent:
             reasons.append(str(absent))
     if not found:
@@ -155,6 +157,14 @@ def _container(settings: Settings) -> Simulator:
         else:
             return Container(SimulatorId(engine="container", version=version), unknown.client, settings)
     raise SetupError(f"the image {settings.image} does not run ({'; '.join(reasons)})")
+
+
+ENGINES: dict[str, Callable[[Settings], Simulator]] = {
+    "wheel": _wheel,
+    "flow": _flow,
+    "container": _container,
+}
+"""How to find each on this machine. One that is absent raises a `SetupError`."""
 
 
 def _version(launch: Launch) -> str:

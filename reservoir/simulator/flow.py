@@ -22,11 +22,13 @@ _PLAIN_STEP_CONTROL = "--time-step-control=newtoniterationcount"
 
 
 class Interrupted(Exception):
-    """The caller no longer wants the simulation."""
+    """The simulation was stopped, because the caller no longer wants it."""
 
 
 @dataclass(frozen=True)
 class Flow:
+    """A simulator, with the time limit and the strictness to run it under."""
+
     simulator: Simulator
     time_limit: float
     lenient: bool = False
@@ -94,7 +96,7 @@ class Flow:
 
 
 def _both_ends(path: Path) -> str:
-    """Complaints about the deck come near the start of the output, and failures at its end."""
+    """The start and the end of Flow's output: it complains of the deck first, and fails last."""
     with path.open("rb") as file:
         text = file.read(8 * _LOG_ENDS)
         if path.stat().st_size > len(text) + _LOG_ENDS:

@@ -15,7 +15,7 @@ _NOISE = re.compile(
 
 
 def unsupported_items(log: str, *, fatal_only: bool = False) -> list[str]:
-    """Each as `place: KEYWORD: cause`."""
+    """The items that Flow passed over, each as `place: KEYWORD: cause`."""
     items = (
         f"{place}: {what}"
         for level, block in _UNSUPPORTED.findall(log)
@@ -52,15 +52,15 @@ def error_lines(log: str) -> str:
 
 
 def failed_to_start_mpi(log: str) -> bool:
-    """It happens once in some thousands of starts, and has nothing to do with the deck."""
+    """Whether MPI failed to start. That happens once in some thousands of starts, whatever the deck."""
     return "MPI_Init" in log or "MPI_INIT" in log
 
 
 def aborted_at_rest(log: str) -> bool:
-    """Flow 2022.10's control of the time step aborts when nothing moves, as with no open well."""
+    """Whether Flow 2022.10 aborted because nothing moves, as happens with no open well."""
     return "PIDTimeStepControl::computeTimeStepSize" in log
 
 
 def ended_by_exit(log: str) -> bool:
-    """An action of the deck ran EXIT, whose number then becomes Flow's exit status."""
+    """Whether an action of the deck ran EXIT, whose number then becomes Flow's exit status."""
     return "since EXIT was triggered" in log

@@ -53,7 +53,7 @@ def test_a_user_uploads_mature_submits_the_form_watches_it_finish_and_downloads_
 
     page.get_by_role("button", name="Start the study").click()
     page.get_by_text("finished", exact=True).wait_for()
-    page.get_by_text("Where the gain comes from").wait_for()
+    page.get_by_text("Where the increment comes from").wait_for()
     [status] = user.items("/v1/studies")
     i, j = status["best"]["wells"][0]["at"]
     assert f"'N1' 'INFILL' {i} {j}" in download(page, "infill.inc", tmp_path / "infill.inc").read_text()

@@ -16,7 +16,7 @@ from reservoir.simulation.base_run import BaseRun, run_base
 from reservoir.simulation.simulation import Simulation
 from reservoir.simulator.flow import Flow
 from study.document import Study
-from study.plan import Placement, Plan
+from study.plan import Plan
 from study.simulation import Outcome
 from study.validation import validate
 from worker.execution.runner import output_of
@@ -196,9 +196,9 @@ def value(main, document, simulator, scratch, restarted=False):
     flow = Flow(simulator, request.time_limit, request.lenient)
     simulation = Simulation(request, deck, flow, scratch)
     base = run_base(simulation)
-    wells = resolved.study.wells
-    plan = tuple(Placement(name=w.name, at=w.at, completion=resolved.completion(w)) for w in wells)
-    outcome = simulation.run_plan(resolved.new_wells(plan, 0), base.history if restarted else None)
     output = output_of(base)
     valuation = Valuation(resolved, [output.outcome], lambda digest: output.files[digest].read_bytes())
+    spaces = [each.variables() for each in valuation.actions]
+    plan = tuple(own.at_start(own.site and own.site.start) for own in spaces)
+    outcome = simulation.run_plan(valuation.actions.events(plan, 0), base.history if restarted else None)
     return Valued(resolved, simulation, base, outcome, valuation, plan)

@@ -9,8 +9,10 @@ from optimizer.history import TrialHistory
 from optimizer.maps import Maps
 from optimizer.protocol import Batch, Evaluated, EvaluationRequest, Step, Trial
 from optimizer.search import search
-from optimizer.space import Space, WellSpace
+from optimizer.space import Space
+from optimizer.variables import ActionSpace, Levels, Site
 from study.options import OptimizerOptions
+from study.plan import Placement
 
 
 def space(
@@ -22,16 +24,13 @@ def space(
     zones = more.get("zones") or [range(k, k + 1) for k in layers]
     optional = more.get("optional", False)
     wells = [
-        WellSpace(
-            f"W{n}",
-            optional or n % 3 != 2,
-            allowed,
-            zones,
-            at,
-            completion,
-            optional,
-            True,
-            n * (not optional),
+        ActionSpace(
+            name=f"W{n}",
+            make=Placement,
+            site=Site("at", allowed, at, is_producer=optional or n % 3 != 2),
+            levels=Levels("completion", zones, completion),
+            optional=optional,
+            design="alike" if optional else None,
         )
         for n, at in enumerate(starts)
     ]
@@ -44,12 +43,12 @@ def same_column(one, other):
     return np.equal(one, other).all(axis=-1)
 
 
-def bowl(plan, centre=(15, 8), etas=(1, 0, 0.5)):
-    """Highest, at 0, with every well at `centre` and completed as `etas`."""
+def bowl(plan, centre=(15, 8), fractions=(1, 0, 0.5)):
+    """Highest, at 0, with every well at `centre` and completed as `fractions`."""
     return -sum(
         (well.at[0] - centre[0]) ** 2
         + (well.at[1] - centre[1]) ** 2
-        + 30 * sum((eta - best) ** 2 for eta, best in zip(well.completion, etas, strict=False))
+        + 30 * sum((fraction - best) ** 2 for fraction, best in zip(well.completion, fractions, strict=False))
         for well in plan
     )
 
@@ -84,7 +83,7 @@ def drive(method, objective):
             answer = ()
             continue
         batch = (
-            event if isinstance(event, Batch) else Batch(event.role, [pair.plan for pair in event.pairs()])
+            event if isinstance(event, Batch) else Batch(event.role, [pair.plan for pair in event.requests()])
         )
         trials = [Trial(plan, objective(plan)) for plan in batch.plans]
         course.batches += [batch] if trials else []
@@ -109,7 +108,7 @@ def evaluate_all(where, history, objective, **options):
     with suppress(StopIteration):
         while True:
             event = method.send(answer)
-            pairs = [] if isinstance(event, Step) else event.pairs()
+            pairs = [] if isinstance(event, Step) else event.requests()
             batches += [(event.role, pairs)] if pairs else []
             answer = [Evaluated(pair, objective(*pair)) for pair in pairs]
     return batches

@@ -49,9 +49,9 @@ def test_twenty_wells_and_a_hundred_layers_are_improved():
 
 def test_layers_that_made_water_are_shut_at_once():
     method = search(space((5, 5), grid=(9, 9, 40)), OptimizerOptions(strategy="completion"), TrialHistory())
-    [start] = next(method).pairs()
+    [start] = next(method).requests()
     cuts = [0.02 if 10 <= k < 25 else 0.8 for k in range(40)]
-    first = method.send([Evaluated(start, 1.0, [cuts])]).pairs()[0].plan
+    first = method.send([Evaluated(start, 1.0, [cuts])]).requests()[0].plan
     assert first[0].completion == tuple(float(cut > 0.5) for cut in cuts)
 
 

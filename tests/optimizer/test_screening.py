@@ -8,7 +8,7 @@ from optimizer.history import TrialHistory
 from optimizer.protocol import Evaluated
 from optimizer.replay import Replay
 from study.options import OptimizerOptions
-from study.risk import Caution
+from study.risk import RiskMeasure
 from study.status import StopReason
 from tests.harness.landscapes import bowl, evaluate_all, space
 
@@ -38,7 +38,7 @@ def test_a_method_finds_the_top_of_the_mean_which_is_no_top_of_the_first(method,
 
 
 def test_cvar_leads_to_the_top_of_the_worst_realisation():
-    history = TrialHistory(5, Caution(cvar=0.2))
+    history = TrialHistory(5, RiskMeasure(cvar=0.2))
     evaluate_all(space((2, 20)), history, bowls, strategy="location", max_simulations=100)
     columns = [(i, j) for i in range(1, 22) for j in range(1, 22)]
     plans = [(history.best.plan[0].model_copy(update={"at": at}),) for at in columns]
@@ -87,4 +87,4 @@ def test_a_replay_of_a_screened_search_goes_on_the_same_from_any_batch():
         again = Replay(where, options, TrialHistory(5), 0)
         for batch in stored[:told]:
             again.tell(*batch)
-        assert again.upcoming()[1] == [each.pair for each in stored[told][1]]
+        assert again.upcoming()[1] == [each.request for each in stored[told][1]]

@@ -5,6 +5,7 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
+from optimizer.history import TrialHistory
 from optimizer.methods import spsa
 from optimizer.methods.scaling import Scaling
 from optimizer.protocol import Trial
@@ -15,14 +16,16 @@ from tests.harness.landscapes import bowl, drive, optimise, space
 
 
 def plan_of(*wells):
-    return tuple(Placement(name=f"W{n}", at=at, completion=etas) for n, (at, etas) in enumerate(wells))
+    return tuple(
+        Placement(name=f"W{n}", at=at, completion=fractions) for n, (at, fractions) in enumerate(wells)
+    )
 
 
 def bare(where, objective, **options):
     """The method alone, so that repeated plans are seen too."""
     start = starting_plan(where)
     options = OptimizerOptions(**{"strategy": "simultaneous", **options})
-    return drive(spsa.spsa(where, Trial(start, objective(start)), options), objective)
+    return drive(spsa.spsa(where, Trial(start, objective(start)), options, TrialHistory()), objective)
 
 
 def scaling_of(where):
@@ -129,19 +132,28 @@ def test_an_accepted_step_resets_the_count_of_blocks():
     assert [batch.role for batch in course.batches] == ["gradient"] * 3 + ["step"] + ["gradient"] * 3
 
 
-@pytest.mark.parametrize(
-    ("limit", "reason"),
-    [
-        ({"max_iterations": 2}, "max_iterations"),
-        ({"max_simulations": 17}, "max_simulations"),
-        ({}, "blocked"),
-    ],
-)
-def test_it_stops_at_each_of_its_limits(limit, reason):
-    course = optimise(space((2, 20)), bowl, method="spsa", strategy="location", **limit)
-    assert course.reason == reason
-    assert len(course.steps) == limit.get("max_iterations", len(course.steps))
-    assert len(course.trials) == limit.get("max_simulations", len(course.trials))
+def located(**limit):
+    return optimise(space((2, 20)), bowl, method="spsa", strategy="location", **limit)
+
+
+def test_it_stops_after_so_many_accepted_steps():
+    unlimited, limited = located(), located(max_iterations=1)
+    assert len(unlimited.steps) > 1
+    assert (limited.reason, len(limited.steps), limited.batches[-1].role) == ("max_iterations", 1, "step")
+
+
+def test_it_stops_at_its_budget_on_the_path_that_it_would_have_taken():
+    unlimited, limited = located(), located(max_simulations=17)
+    assert len(unlimited.plans) > 17
+    assert (limited.reason, limited.plans) == ("max_simulations", unlimited.plans[:17])
+
+
+@pytest.mark.parametrize("max_blocked", [1, 4])
+def test_it_stops_after_so_many_blocked_iterations_in_a_row(max_blocked):
+    course = bare(space((2, 20)), bowl, strategy="location", max_blocked=max_blocked)
+    last_step = course.batches.index(("step", [course.steps[-1].plan]))
+    after = [batch.role for batch in course.batches[last_step + 1 :]]
+    assert (course.reason, after.count("gradient")) == ("blocked", max_blocked)
 
 
 @pytest.mark.parametrize("strategy", ["simultaneous", "sequential"])

@@ -1,5 +1,7 @@
+import ast
 import re
 import runpy
+import tomllib
 
 from typer.main import get_command
 
@@ -45,3 +47,26 @@ def test_the_architecture_names_every_package():
     packages = {path.parent.name for path in ROOT.glob("[a-z]*/**/__init__.py")}
     text = (ROOT / "docs/architecture.md").read_text()
     assert {name for name in packages if f"{name}/`" not in text} == set()
+
+
+def test_every_path_that_the_docs_name_exists():
+    folders = "|".join(path.name for path in ROOT.iterdir() if (path / "__init__.py").exists())
+    text = "".join(page.read_text() for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")])
+    paths = set(re.findall(rf"`((?:{folders})/[\w/]+\.py)`", text))
+    assert len(paths) > 5
+    assert {path for path in paths if not (ROOT / path).exists()} == set()
+
+
+def test_every_module_and_public_class_of_the_source_has_a_docstring():
+    packages = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["mypy"]["packages"]
+    trees = {
+        path: ast.parse(path.read_text()) for package in packages for path in (ROOT / package).rglob("*.py")
+    }
+    lacking = [
+        (path, getattr(node, "name", "the module"))
+        for path, tree in trees.items()
+        for node in (tree, *tree.body)
+        if node is tree or (isinstance(node, ast.ClassDef) and not node.name.startswith("_"))
+        if not ast.get_docstring(node)
+    ]
+    assert lacking == []

@@ -12,7 +12,7 @@ from sqlalchemy import func, select
 from cli.study_file import StudyFile
 from store.tables import BlobRow
 from study.errors import InputError
-from study.risk import Caution, RealisationValue, Spread, measure
+from study.risk import RealisationValue, RiskMeasure, Spread, measure
 from tests.harness import decks
 from tests.harness.service import infillopt
 
@@ -38,12 +38,12 @@ def ensemble(service):
     ("risk", "value"),
     [
         ("mean", 4),
-        (Caution(mean_minus_std=0.5), 4 - 0.5 * 4),
-        (Caution(cvar=0.2), -2),
-        (Caution(cvar=0.4), 0),
-        (Caution(cvar=0.3), (-2 + 0.5 * 2) / 1.5),
-        (Caution(cvar=0.01), -2),
-        (Caution(cvar=1), 4),
+        (RiskMeasure(mean_minus_std=0.5), 4 - 0.5 * 4),
+        (RiskMeasure(cvar=0.2), -2),
+        (RiskMeasure(cvar=0.4), 0),
+        (RiskMeasure(cvar=0.3), (-2 + 0.5 * 2) / 1.5),
+        (RiskMeasure(cvar=0.01), -2),
+        (RiskMeasure(cvar=1), 4),
     ],
 )
 def test_each_measure_of_risk_on_numbers_worked_by_hand(risk, value):

@@ -8,9 +8,10 @@ from sqlalchemy import text
 from optimizer.history import TrialHistory
 from optimizer.replay import Replay
 from optimizer.search import SearchDiverged
+from study.events import Control, NewBore, WellEvent
 from study.model import SimulatorId
 from study.options import OptimizerOptions
-from study.simulation import NewWell, SimulationRequest
+from study.simulation import SimulationRequest
 from tests.harness import decks
 from tests.harness.decks import well
 from tests.harness.landscapes import bowl, evaluated, space
@@ -24,29 +25,56 @@ PLATFORM = decks.edited(
 )
 
 
-def test_the_key_of_an_order_stays_what_users_caches_hold():
-    new = NewWell(
-        name="N1",
-        type="producer",
-        group="G",
-        control="LRAT",
-        rate=80,
-        bhp=100,
-        diameter=0.2,
-        at=(3, 5),
-        connections=[(1, 1)],
-    )
-    request = SimulationRequest(
-        deck="0" * 64,
-        simulator=SimulatorId(engine="wheel", version="2026.4"),
-        start=date(2021, 1, 1),
-        end=date(2023, 1, 1),
-        lenient=False,
-        restart=True,
-        wells=[new],
-        time_limit=600,
-    )
-    assert request.key == "ca1b88b6b7e674c9c1ac92928e03df75a819a51d5ae8c0b0be6e00f5f9f730bb"
+QUEUED_BY_0_1_0 = {
+    "deck": "0" * 64,
+    "simulator": {"engine": "wheel", "version": "2026.4"},
+    "start": "2021-01-01",
+    "end": "2023-01-01",
+    "lenient": False,
+    "restart": True,
+    "wells": [
+        {
+            "name": "N1",
+            "type": "producer",
+            "group": "G",
+            "control": "LRAT",
+            "rate": 80,
+            "bhp": 100,
+            "diameter": 0.2,
+            "max_water_cut": None,
+            "at": [3, 5],
+            "connections": [[1, 1], [2, 0.5]],
+        }
+    ],
+    "history": None,
+    "time_limit": 600,
+}
+REQUEST = SimulationRequest(
+    deck="0" * 64,
+    simulator=SimulatorId(engine="wheel", version="2026.4"),
+    start=date(2021, 1, 1),
+    end=date(2023, 1, 1),
+    lenient=False,
+    restart=True,
+    events=[
+        WellEvent(
+            day=date(2021, 1, 1),
+            well="N1",
+            control=Control(type="producer", mode="LRAT", rate=80, bhp=100),
+            bore=NewBore(group="G", head=(3, 5), connections=[(3, 5, 1, 1), (3, 5, 2, 0.5)], diameter=0.2),
+        )
+    ],
+    time_limit=600,
+)
+
+
+def test_the_key_of_a_request_stays_what_users_caches_hold():
+    assert REQUEST.key == "53181eeddb099403a06f7644c5519cf752286b121ed9be820b035e4b7280e232"
+
+
+def test_a_job_that_the_first_release_queued_is_read_as_the_same_events():
+    assert SimulationRequest.model_validate(QUEUED_BY_0_1_0) == REQUEST
+    assert SimulationRequest.model_validate({**QUEUED_BY_0_1_0, "wells": []}).is_base_run
 
 
 def test_a_replay_refuses_stored_plans_that_spsa_did_not_draw():

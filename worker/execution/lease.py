@@ -13,7 +13,7 @@ _LONGEST_INTERVAL = 2.0
 
 
 class Lease:
-    """Renewed in the background, so that a healthy simulation is run once however long it takes."""
+    """A lease on a job, renewed in the background so that a healthy simulation runs once however long it takes."""
 
     def __init__(self, database: Database, claim: queue.Claim, term: timedelta) -> None:
         self._database, self._claim, self._term = database, claim, term

@@ -24,7 +24,7 @@ def run_worker(
     slots: int,
     make_runner: MakeRunner = SimulationRunner,
 ) -> None:
-    """Until SIGTERM or SIGINT, on which the slots end their simulations and hand them back."""
+    """Run a worker until SIGTERM or SIGINT, on which its slots stop their simulations and hand them back."""
     offered = [str(simulator.id) for simulator in simulators]
     heartbeat = Heartbeat(settings, "worker", slots, offered)
     # Shared with the children, and with no lock that a killed one could leave held.
@@ -33,7 +33,7 @@ def run_worker(
 
     @cache
     def slot() -> Slot:
-        """Made in the child, since a connection must not cross a fork."""
+        """This child's slot. It is made here, since a connection must not cross a fork."""
         database = Database(str(settings.database_url), retries=True)
         runner = make_runner(settings, database, simulators)
         return Slot(

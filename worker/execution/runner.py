@@ -25,12 +25,16 @@ _load_deck = lru_cache(maxsize=4)(Deck.load)
 
 
 class RunOutput(NamedTuple):
+    """What a simulation leaves to be stored."""
+
     outcome: Outcome
     files: dict[str, Path]
     """What the outcome refers to, by content hash."""
 
 
 class SimulationRunner:
+    """Runs requests on this machine's simulators, and keeps their decks and restart files in a cache on disk."""
+
     def __init__(self, settings: Settings, database: Database, simulators: Sequence[Simulator]) -> None:
         self._data_dir = settings.data_dir
         self._database = database
@@ -39,7 +43,7 @@ class SimulationRunner:
 
     @contextmanager
     def run(self, request: SimulationRequest, is_unwanted: Callable[[], bool]) -> Iterator[RunOutput]:
-        """The output's files last as long as the context."""
+        """Run the request. The output's files last as long as the context."""
         flow = Flow(self._simulators[request.simulator], request.time_limit, request.lenient, is_unwanted)
         with ExitStack() as held:
             entry = self._cache.entry(
@@ -51,9 +55,9 @@ class SimulationRunner:
                 yield output_of(run_base(simulation))
             elif digest := request.history:
                 entry = self._cache.entry(f"history-{digest}", lambda to: self._fetch(digest, to / _HISTORY))
-                yield RunOutput(simulation.run_plan(request.wells, held.enter_context(entry) / _HISTORY), {})
+                yield RunOutput(simulation.run_plan(request.events, held.enter_context(entry) / _HISTORY), {})
             else:
-                yield RunOutput(simulation.run_plan(request.wells, None), {})
+                yield RunOutput(simulation.run_plan(request.events, None), {})
 
     def _fetch_deck(self, digest: str, folder: Path) -> None:
         with scratch_folder(self._data_dir) as originals:

@@ -26,6 +26,8 @@ _REST_SECONDS = 3
 
 @dataclass(frozen=True)
 class Slot:
+    """Runs one simulation at a time."""
+
     settings: Settings
     database: Database
     runner: SimulationRunner
@@ -72,7 +74,7 @@ class Slot:
             time.sleep(_REST_SECONDS)
 
     def _store(self, write: Callable[[Session], None]) -> None:
-        """Wait for Postgres as long as it takes: the simulation has been paid for."""
+        """Write to Postgres, and wait for it as long as it takes: the simulation has been paid for."""
         while True:
             try:
                 with self.database.transaction() as session:

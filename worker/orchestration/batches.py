@@ -1,4 +1,4 @@
-"""Turn the pairs that a search asks for into evaluations: answered from the cache, or queued as jobs."""
+"""Turn the requests of a search into evaluations: answered from the cache, or queued as jobs."""
 
 from collections.abc import Sequence
 
@@ -18,31 +18,31 @@ def request_batch(
     requests: PlanRequests,
     replay: Replay,
     role: Role,
-    pairs: Sequence[EvaluationRequest],
+    batch: Sequence[EvaluationRequest],
 ) -> None:
     session, study = recorder.session, recorder.study
     # The starting plan's value is reported, so it is always from a full run.
     restarted = bool(study.restarts and replay.batches)
-    wanted = [requests.one(*pair, restarted=restarted) for pair in pairs]
+    wanted = [requests.one(*asked, restarted=restarted) for asked in batch]
     keys = [request.key for request in wanted]
     results = evaluations.cached(session, keys)
     failures = evaluations.failures(session, study.continues, keys) if study.continues else {}
     jobs: list[tuple[int | None, SimulationRequest]] = []
     answered = []
-    for number, (pair, request, key) in enumerate(
-        zip(pairs, wanted, keys, strict=True), replay.evaluations + 1
+    for number, (asked, request, key) in enumerate(
+        zip(batch, wanted, keys, strict=True), replay.evaluations + 1
     ):
-        drilled = requests.resolved.as_drilled(pair.plan)
+        reported = requests.actions.as_reported(asked.plan)
         evaluation = EvaluationRow(
             study_id=study.id,
             number=number,
-            plan_number=replay.number_of(pair.plan),
-            realisation=pair.realisation,
+            plan_number=replay.number_of(asked.plan),
+            realisation=asked.realisation,
             batch=replay.batches,
             iteration=replay.steps + 1 if replay.batches else replay.steps,
             role=role,
-            wells=PLAN.dump_python(drilled, mode="json"),
-            proposed=None if drilled == pair.plan else PLAN.dump_python(pair.plan, mode="json"),
+            wells=PLAN.dump_python(reported, mode="json"),
+            proposed=None if reported == asked.plan else PLAN.dump_python(asked.plan, mode="json"),
             key=key,
             state="pending",
         )

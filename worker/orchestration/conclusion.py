@@ -13,10 +13,10 @@ def conclude(verifier: Verifier, history: TrialHistory) -> None:
     best = ValuedPlan.model_validate(row.best)
     proposed = evaluations.best_as_proposed(verifier.checks.session, row)
     increments: dict[Plan, float] = {(): 0, best.wells: best.increment}
-    for well in proposed if resolved.study.has_optional_wells else ():
-        rest = history.trial(without(proposed, well))
+    for action in proposed if resolved.study.has_optional_wells else ():
+        rest = history.trial(without(proposed, action))
         if rest.value is not None:
-            increments[resolved.as_drilled(rest.plan)] = rest.value
+            increments[verifier.valuation.actions.as_reported(rest.plan)] = rest.value
 
     if resolved.study.simulation.verify and best.wells:
         row.verifying = True

@@ -36,7 +36,7 @@ MAX_FAILURES_IN_A_ROW = 20
 
 
 class StudyDriver:
-    """It remembers only what it can work out again from Postgres, so any orchestrator can take any step."""
+    """Advances one study by one batch. Its state can be rebuilt from Postgres, so any orchestrator can take over."""
 
     def __init__(self, session: Session, study: StudyRow) -> None:
         models = realisations.models(session, study.id)
@@ -47,7 +47,7 @@ class StudyDriver:
         self._replay: Replay | None = None
 
     def step(self, session: Session, study: StudyRow) -> bool:
-        """False if nothing could be done: there is no worker yet, or the API is taking the models in again."""
+        """Move the study on. False if it must wait for a worker, or for the API to take its models in again."""
         if self._has_outdated_models:
             return False
         done, has_other_jobs = queue.take_done(session, study.id)
@@ -69,7 +69,7 @@ class StudyDriver:
         return True
 
     def _enter_failed_run(self, session: Session, study: StudyRow, job: queue.Done) -> None:
-        """Of a base run, which fails the study, or of a check."""
+        """Note the failure of a check run, or fail the study if it was a base run."""
         keys = [request.key for request in self._base_requests(study)]
         if job.key in keys:
             study.log = job.log
@@ -99,8 +99,9 @@ class StudyDriver:
         study.busy_seconds += max(0, (now - (study.batch_began_at or now)).total_seconds())
         study.batch_began_at = now
         recorder = self._recorder(session, study)
+        actions = recorder.valuation.actions
         baselines = [base.baseline for base in recorder.valuation.bases if base.baseline]
-        requests = PlanRequests(self._resolved, self._base_requests(study), baselines)
+        requests = PlanRequests(self._resolved, actions, self._base_requests(study), baselines)
         verifier = Verifier(CheckRuns(session, study), requests, recorder.valuation)
         try:
             replay = self._replayed(session, study)
@@ -110,7 +111,7 @@ class StudyDriver:
             replay = self._replay = self._begun_again(session, study)
 
         upcoming = replay.upcoming()
-        evaluations.add_iterations(session, study.id, replay.take_iterations(self._resolved.as_drilled))
+        evaluations.add_iterations(session, study.id, replay.take_iterations(actions.as_reported))
         study.iterations = replay.steps
         ends_with_nothing = isinstance(upcoming, StopReason) and study.best is None
         if replay.failures_in_a_row >= MAX_FAILURES_IN_A_ROW or ends_with_nothing:

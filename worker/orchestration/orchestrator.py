@@ -24,7 +24,10 @@ _MESSAGE_SECONDS = 600
 
 
 class Orchestrator:
-    """Any number can run at once: each step is one transaction, under a lock on the study's row."""
+    """Moves all the studies of a pool on.
+
+    Any number can run at once: each step is one transaction, under a lock on the study's row.
+    """
 
     def __init__(self, settings: Settings) -> None:
         self._settings = settings

@@ -1,4 +1,4 @@
-"""Enter the ends of simulations in their evaluations and in their study's status."""
+"""Record the results of simulations in their evaluations and in their study's status."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -18,6 +18,8 @@ from study.status import ValuedPlan
 
 @dataclass(frozen=True)
 class ResultRecorder:
+    """Writes results into a study's rows within one transaction, and keeps its counts and its best plan."""
+
     session: Session
     study: StudyRow
     valuation: Valuation
@@ -43,7 +45,7 @@ class ResultRecorder:
         evaluation.state = "cached" if cached else "run"
         evaluation.npv = self.valuation.npv(plan, realisation, outcome)
         evaluation.increment = evaluation.npv - self.valuation.base_npvs[realisation]
-        evaluation.oil_cuts = outcome.oil_cuts(plan)
+        evaluation.oil_cuts = outcome.oil_cuts(plan, layers=self.valuation.resolved.model.facts.grid[2])
         self.study.cached += cached
         self.study.run += not cached
 
@@ -77,7 +79,7 @@ class ResultRecorder:
         return outcome
 
     def _is_best(self, valued: ValuedPlan, number: int) -> bool:
-        """Of equals the first asked for is best, in whatever order the simulations end."""
+        """Whether it beats the best so far. Of equals the first asked for wins, whichever ends first."""
         if (best := self.study.best) is None:
             return True
         to_beat = merit(best["wells"], best["increment"]), -self.study.best_number

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.model import SimulatorId
 from study.plan import Plan
@@ -25,6 +26,7 @@ def base_request(resolved: ResolvedStudy, deck: str, simulator: SimulatorId) -> 
         restart=options.restart,
         forecast=resolved.study.forecast,
         max_step_days=options.max_step_days,
+        is_base_run=True,
         time_limit=options.time_limit or _BASE_RUN_LIMIT,
     )
 
@@ -34,6 +36,7 @@ class PlanRequests:
     """Writes the requests for a study's plans, once its runs without new wells have been made."""
 
     resolved: ResolvedStudy
+    actions: PossibleActions
     bases: Sequence[SimulationRequest]
     baselines: Sequence[Baseline]
 
@@ -42,20 +45,22 @@ class PlanRequests:
         return any(baseline.history for baseline in self.baselines)
 
     def of(self, plan: Plan, *, restarted: bool) -> list[SimulationRequest]:
-        """One for each realisation."""
+        """The plan's request for each realisation."""
         return [self.one(plan, realisation, restarted=restarted) for realisation in range(len(self.bases))]
 
     def one(self, plan: Plan, realisation: int, *, restarted: bool) -> SimulationRequest:
-        base, wells = self.bases[realisation], self.resolved.new_wells(plan, realisation)
-        if not wells:
+        """A plan with no events has the base run's volumes, and so gets the base run's request."""
+        base, events = self.bases[realisation], self.actions.events(plan, realisation)
+        if not events:
             return base
         history = self.baselines[realisation].history if restarted else None
-        changes = {"wells": wells, "restart": history is not None, "history": history}
+        changes = {"is_base_run": False, "events": events, "restart": history is not None, "history": history}
         return base.model_copy(update={**changes, "time_limit": self._time_limit(realisation, 1)})
 
     def finer(self, plan: Plan, realisation: int) -> SimulationRequest:
-        """In full, with time steps a quarter as long or less. Flow's own may be shorter than the report steps."""
+        """A full run with time steps a quarter as long or less. Flow's own may be shorter than the report steps."""
         changes = {
+            "is_base_run": False,
             "restart": False,
             "max_step_days": self.baselines[realisation].longest_step,
             "step_parts": _FINER_STEP_PARTS,

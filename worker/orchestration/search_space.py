@@ -2,11 +2,11 @@
 
 from optimizer.history import TrialHistory
 from optimizer.maps import Maps
-from optimizer.space import Space, WellSpace
+from optimizer.space import Space
 from reservoir.model.state import ReservoirState
+from reservoir.planning.actions import PossibleActions
 from reservoir.planning.feasibility import arrangement
 from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.planning.sites import Sites
 from study.document import Study
 
 
@@ -15,33 +15,15 @@ def empty_history(study: Study) -> TrialHistory:
 
 
 def search_space(resolved: ResolvedStudy, state: ReservoirState) -> Space:
-    study, sites = resolved.study, Sites(resolved)
-    designs = [
-        well.model_dump(exclude={"name", "at", "completion"} if well.optional else None)
-        for well in study.wells
-    ]
-    wells = [
-        WellSpace(
-            name=well.name,
-            is_producer=well.type == "producer",
-            allowed=sites.open_columns(well),
-            zones=resolved.zones(well),
-            at=well.at,
-            completion=resolved.completion(well),
-            optional=well.optional,
-            starts_drilled=well.starts_drilled,
-            design=designs.index(design),
-        )
-        for well, design in zip(study.wells, designs, strict=True)
-    ]
+    actions = PossibleActions(resolved)
     # A cell that no well can be connected to is, to a search, as good as inactive.
     pore_volume = state.pore_volume * resolved.model.openable
     kh = state.permeability * state.thickness * resolved.model.openable
     return Space(
-        wells=wells,
+        actions=[each.variables() for each in actions],
         maps=Maps(pore_volume, kh, state.oil_saturation, state.oil_saturation_at_end),
         existing=list(resolved.model.taken),
-        clash=sites.clash,
-        arrangement=arrangement(resolved, sites),
-        eta_steps=study.constraints.eta_steps,
+        clash=actions.sites.clash,
+        arrangement=arrangement(resolved, actions),
+        fraction_steps=resolved.study.constraints.eta_steps,
     )

@@ -48,7 +48,7 @@ class Verifier:
         except SimulationError as error:
             doubt = f"the best plan is not verified, and its value may be wrong: its full run failed: {error}"
             return Verified(searched, [doubt])
-        in_full = {own.wells: own}
+        in_full: dict[Plan, ValuedPlan] = {own.wells: own}
         overtaking = [rival.wells for rival in rivals if best_of([own, rival]) is rival]
         for plan in (*overtaking, *others):
             with suppress(SimulationError):

@@ -1,7 +1,7 @@
-"""How many wells the plans of the next batch drill.
+"""How many actions the plans of the next batch take.
 
-A plan with one well more or fewer is seldom better until its other wells have moved to suit. So each number of
-wells has a leader of its own to beat, and they take turns.
+A plan with one well more or fewer is seldom better until its other wells have moved to suit. So each plan is
+compared with the best plan that has the same number of actions, its leader, and the numbers take turns.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ import numpy as np
 
 from optimizer.protocol import Trial
 from optimizer.space import Space
-from study.plan import Plan, without
+from study.plan import Column, Plan, without
 
 _NEAR_THE_BEST = (0, -1, 1, -2)
 _HEAD_START = 4  # plans
@@ -20,7 +20,7 @@ _GAP_THAT_HALVES_TURNS = 0.25
 
 
 def leaders(trials: Sequence[Trial]) -> dict[int, Trial]:
-    """The best trial with each number of wells."""
+    """The best trial with each number of actions."""
     found: dict[int, Trial] = {}
     for trial in trials:
         if trial.beats(found.get(len(trial.plan), Trial((), None))):
@@ -29,7 +29,7 @@ def leaders(trials: Sequence[Trial]) -> dict[int, Trial]:
 
 
 def counts_in_turn(space: Space, trials: Sequence[Trial]) -> list[int]:
-    """First the one that was least tried since its last gain. Those far behind the best wait longer."""
+    """The numbers of actions to try, the least tried since its last gain first. Those far behind wait longer."""
     unit = float(np.std([trial.value for trial in trials if trial.value is not None])) or 1
     tops: dict[int, float] = {}
     tried_in_vain: dict[int, int] = {}
@@ -44,12 +44,16 @@ def counts_in_turn(space: Space, trials: Sequence[Trial]) -> list[int]:
         gap = min((tops[best] - tops.get(count, -np.inf)) / unit, 1)
         return (_HEAD_START + tried_in_vain.get(count, 0)) * (1 + gap / _GAP_THAT_HALVES_TURNS)
 
-    possible = range(max(int((~space.optional).sum()), 1), len(space.wells) + 1)
+    possible = range(max(int((~space.optional).sum()), 1), len(space.actions) + 1)
     return sorted((best + step for step in _NEAR_THE_BEST if best + step in possible), key=wait)
 
 
 def untried_drops(space: Space, plan: Plan, trials: Sequence[Trial]) -> list[Plan]:
-    """The plan without each optional well, unless a trial has had those columns."""
-    tried = {frozenset(well.at for well in trial.plan) for trial in trials}
-    rests = (without(plan, well) for well in plan if space.well(well.name).optional)
-    return [rest for rest in rests if frozenset(well.at for well in rest) not in tried]
+    """The plan without each optional action, unless a trial has had the same layout."""
+
+    def layout(plan: Plan) -> frozenset[Column | str]:
+        return frozenset(space.of(action).column(action) or action.name for action in plan)
+
+    tried = {layout(trial.plan) for trial in trials}
+    rests = (without(plan, action) for action in plan if space.of(action).optional)
+    return [rest for rest in rests if layout(rest) not in tried]

@@ -1,69 +1,74 @@
-"""Many plans at once, as arrays."""
+"""Candidate plans, held as arrays so that thousands can be changed and scored at once."""
 
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optimizer.space import Mask, Space
-from study.plan import Placement, Plan
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
+from optimizer.space import Space
+from optimizer.variables import Floats, Integers, Mask
+from study.plan import Plan
 
 
 class Plans(NamedTuple):
-    """An optional well that is not drilled has zeros."""
+    """Many plans of one space. The variables of an action that a plan does not include are 0."""
 
+    included: Mask
+    """By [plan, action]."""
     at: Integers
-    """By [plan, well, axis], from 0."""
-    eta: Floats
-    """By [plan, well, layer]."""
+    """By [plan, action, axis], from 0."""
+    fractions: Floats
+    """By [plan, action, layer]."""
+    scalars: Floats
+    """By [plan, action, scalar]."""
 
     @classmethod
     def of(cls, plans: Sequence[Plan], space: Space) -> "Plans":
-        wells = {well.name: index for index, well in enumerate(space.wells)}
-        at = np.zeros((len(plans), len(wells), 2), int)
-        eta = np.zeros((len(plans), len(wells), space.grid[2]))
+        included = np.zeros((len(plans), len(space.actions)), bool)
+        table = np.zeros((*included.shape, 2 + space.grid[2] + space.most_scalars))
         for row, plan in enumerate(plans):
-            drilled = [wells[well.name] for well in plan]
-            at[row, drilled] = np.subtract([well.at for well in plan], 1)
-            eta[row, drilled] = [well.completion for well in plan]
-        return cls(at, eta)
+            for action in plan:
+                included[row, space.index[action.name]] = True
+                table[row, space.index[action.name]] = space.numbers(action)
+        at, fractions, scalars = np.split(table, [2, 2 + space.grid[2]], axis=2)
+        return cls(included, (at.astype(int) - 1) * included[..., None], fractions, scalars)
 
     @classmethod
     def joined(cls, *parts: "Plans") -> "Plans":
-        return cls(np.concatenate([part.at for part in parts]), np.concatenate([part.eta for part in parts]))
+        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
 
     @property
     def size(self) -> int:
-        return len(self.at)
+        return len(self.included)
 
-    def take(self, rows: NDArray[np.int64] | NDArray[np.bool_] | slice | list[int]) -> "Plans":
-        return Plans(self.at[rows], self.eta[rows])
+    def take(self, rows: Integers | Mask | slice | list[int]) -> "Plans":
+        return Plans._make(array[rows] for array in self)
 
-    def drilled(self, space: Space) -> Mask:
-        """By [plan, well]."""
-        return np.asarray(self.eta.any(axis=2) | ~space.optional)
+    def repeated(self, times: int) -> "Plans":
+        """Copies of the first plan."""
+        return self.take([0] * times)
+
+    def including(self, included: Mask) -> "Plans":
+        """The same plans with only these actions."""
+        kept = included[..., None]
+        return Plans(included, self.at * kept, self.fractions * kept, np.where(kept, self.scalars, 0))
 
     def plan(self, row: int, space: Space) -> Plan:
-        wells = zip(space.wells, (self.at[row] + 1).tolist(), self.eta[row].tolist(), strict=True)
-        return tuple(
-            Placement(name=well.name, at=at, completion=eta)
-            for well, at, eta in wells
-            if any(eta) or not well.optional
-        )
+        table = np.column_stack([self.at[row] + 1, self.fractions[row], self.scalars[row]]).tolist()
+        included = compress(zip(space.actions, table, strict=True), self.included[row])
+        return tuple(space.action(own, numbers) for own, numbers in included)
 
     def keys(self, space: Space) -> list[bytes]:
-        """Equal for plans that differ only in inactive cells or in which of two like wells is which."""
+        """Equal for plans that differ only in inactive cells, or in which of two like actions is which."""
         is_active = space.maps.pore_volume[self.at[..., 0], self.at[..., 1]] > 0
-        designs = np.broadcast_to([[well.design] for well in space.wells], (*self.at.shape[:2], 1))
-        table = np.concatenate([designs, self.at, self.eta * is_active], axis=2)
-        return [b"".join(sorted(well.tobytes() for well in plan)) for plan in table]
+        fractions = self.fractions * (is_active | ~space.has_site[:, None])
+        designs = np.where(self.included, space.designs, -1)[..., None]
+        table = np.concatenate([designs, self.at, fractions, self.scalars], axis=2)
+        return [b"".join(sorted(action.tobytes() for action in plan)) for plan in table]
 
     def unseen(self, space: Space, seen: set[bytes]) -> "Plans":
-        """One of each plan whose key is not in `seen`, to which they are added."""
+        """One of each plan whose key is not in `seen`, to which the keys are added."""
         rows = {key: row for row, key in enumerate(self.keys(space)) if key not in seen}
         seen.update(rows)
         return self.take(list(rows.values()))

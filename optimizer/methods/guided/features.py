@@ -1,50 +1,59 @@
-"""Describe wells and plans by numbers in which similar ones are near each other."""
+"""The surrogate's inputs: numbers that describe actions and plans, so that similar ones are near each other."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from optimizer.methods.guided.candidates import Floats, Integers, Plans
-from optimizer.space import Mask, Space
+from optimizer.methods.guided.candidates import Plans
+from optimizer.methods.guided.opening_levels import log_scale
+from optimizer.space import Space
 from optimizer.start import distance_to
+from optimizer.variables import Floats, Integers, Mask
 
-# Below about this, a layer is as good as shut. Above it, eta matters on a log scale.
-_SMALL_ETA = 0.02
 _CROWDING_RANGES = (0.05, 0.15, 0.4)  # of the field's width
 
 
-def level(eta: Floats) -> Floats:
-    """Eta on the scale on which it matters, from 0 to 1."""
-    return np.asarray(np.log1p(eta / _SMALL_ETA) / np.log1p(1 / _SMALL_ETA))
+class ActionFeatures(NamedTuple):
+    """The features of each distinct action among some plans, a row for each."""
 
-
-class Wells(NamedTuple):
-    """A row for each distinct well among some plans."""
-
-    kind: Integers
+    family: Integers
+    """Actions of one family learn from each other: 0 for injectors, 1 for producers, and more for the rest."""
     place: Floats
     rock: Floats
     """What the maps say of the layers that it opens, in standard deviations over the field."""
-    completion: Floats
+    settings: Floats
+    """Its completion and its scalars."""
     productivity: Floats
     """Where a well meets its BHP limit, its value turns sharply with this alone."""
 
 
-class Described(NamedTuple):
-    wells: Wells
+class PlanFeatures(NamedTuple):
+    """The features of some plans."""
+
+    actions: ActionFeatures
     members: Integers
-    """By [plan, well]: the row in `wells`."""
-    drilled: Mask
-    """By [plan, well]."""
+    """By [plan, action]: the row in `actions`."""
+    included: Mask
+    """By [plan, action]."""
     crowding: Floats
     """By plan: how near its producers and injectors stand to each other."""
 
 
 class Features:
+    """Works out the features of plans in one space."""
+
     def __init__(self, space: Space) -> None:
         self._space = space
-        self._kinds = np.array([well.is_producer for well in space.wells], int)
-        self._room = np.minimum(distance_to(space.existing, space) / space.maps.width, 0.5)
+        is_producer = [bool(own.site and own.site.is_producer) for own in space.actions]
+        self._families = np.where(space.has_site, is_producer, 2 + space.designs)
+        self._clearance = np.minimum(distance_to(space.existing, space) / space.maps.width, 0.5)
+        self._scalar_lows = np.zeros((len(space.actions), space.most_scalars))
+        self._scalar_spans = np.ones_like(self._scalar_lows)
+        for index, own in enumerate(space.actions):
+            self._scalar_lows[index, : len(own.scalars)] = [each.low for each in own.scalars]
+            self._scalar_spans[index, : len(own.scalars)] = [
+                each.high - each.low or 1 for each in own.scalars
+            ]
         columns = np.argwhere(space.maps.kh.any(axis=2))
         columns = columns[:: max(1, len(columns) // 2000)]
         self._typical_kh = float(np.median(space.maps.kh[columns[:, 0], columns[:, 1]].sum(axis=1)))
@@ -53,53 +62,59 @@ class Features:
         self._centre, self._spread = sample.mean(axis=0), np.maximum(sample.std(axis=0), 0.05)
         self._spread[0] = max(self._spread[0], 1.5)
 
-    def describe(self, plans: Plans) -> Described:
-        kinds = np.broadcast_to(self._kinds[:, None], (*plans.at.shape[:2], 1))
-        table = np.concatenate([kinds, plans.at, plans.eta], axis=2).reshape(kinds.size, -1)
+    def describe(self, plans: Plans) -> PlanFeatures:
+        families = np.broadcast_to(self._families[:, None], (*plans.included.shape, 1))
+        scalars = (plans.scalars - self._scalar_lows) / self._scalar_spans * plans.included[..., None]
+        table = np.concatenate([families, plans.at, plans.fractions, scalars], axis=2).reshape(
+            families.size, -1
+        )
         numbers: dict[bytes, int] = {}
         members = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in table])
-        table = table[np.unique(members, return_index=True)[1]]
-        at, eta = table[:, 1:3].astype(int), table[:, 3:]
-        wells = Wells(
-            kind=table[:, 0].astype(int),
+        distinct = table[np.unique(members, return_index=True)[1]]
+        family, columns, fractions, scalars = np.split(distinct, [1, 3, 3 + self._space.grid[2]], axis=1)
+        at = columns.astype(int)
+        actions = ActionFeatures(
+            family=family[:, 0].astype(int),
             place=at / self._space.maps.width,
-            rock=(self._rock(at, eta) - self._centre) / self._spread,
-            completion=self._completion(at, eta),
-            productivity=self._shares(at, eta)[1][:, None],
+            rock=(self._rock(at, fractions) - self._centre) / self._spread,
+            settings=np.column_stack([self._completion(at, fractions), scalars]),
+            productivity=self._shares(at, fractions)[1][:, None],
         )
-        drilled = plans.drilled(self._space)
-        return Described(wells, members.reshape(drilled.shape), drilled, self._crowding(plans, drilled))
+        return PlanFeatures(
+            actions, members.reshape(plans.included.shape), plans.included, self._crowding(plans)
+        )
 
-    def _shares(self, at: Integers, eta: Floats) -> tuple[Floats, Floats]:
+    def _shares(self, at: Integers, fractions: Floats) -> tuple[Floats, Floats]:
         """Each layer's share of the well's flow, and the logarithm of its productivity."""
-        conductance = eta * self._space.maps.kh[at[:, 0], at[:, 1]]
+        conductance = fractions * self._space.maps.kh[at[:, 0], at[:, 1]]
         total = conductance.sum(axis=1, keepdims=True)
         return conductance / np.maximum(total, 1e-20), np.log(total[:, 0] / self._typical_kh + 1e-3)
 
-    def _rock(self, at: Integers, eta: Floats) -> Floats:
+    def _rock(self, at: Integers, fractions: Floats) -> Floats:
         maps, (i, j) = self._space.maps, at.T
-        shares, productivity = self._shares(at, eta)
-        cuts = (
+        shares, productivity = self._shares(at, fractions)
+        cuts = [
             (shares * cut[i, j]).sum(axis=1)
             for cut in (maps.oil_cut, maps.oil_cut_around, maps.oil_cut_at_end)
-        )
+        ]
         oil_left = maps.oil_left_around[i, j] / max(float(maps.oil_left_around.sum(axis=2).max()), 1e-20)
-        return np.column_stack([productivity, *cuts, (level(eta) * oil_left).sum(axis=1), self._room[i, j]])
+        oil_in_reach = (log_scale(fractions) * oil_left).sum(axis=1)
+        return np.column_stack([productivity, *cuts, oil_in_reach, self._clearance[i, j]])
 
-    def _completion(self, at: Integers, eta: Floats) -> Floats:
-        """Distances in it mean the same for any number of layers."""
-        shares, productivity = self._shares(at, eta)
-        return np.column_stack([np.sqrt(shares), level(eta) / np.sqrt(eta.shape[1]), productivity / 4])
+    def _completion(self, at: Integers, fractions: Floats) -> Floats:
+        """Features of a completion, in which a distance means the same for any number of layers."""
+        shares, productivity = self._shares(at, fractions)
+        opening = log_scale(fractions) / np.sqrt(fractions.shape[1])
+        return np.column_stack([np.sqrt(shares), opening, productivity / 4])
 
-    def _crowding(self, plans: Plans, drilled: Mask) -> Floats:
-        one, other = np.triu_indices(len(self._kinds), 1)
+    def _crowding(self, plans: Plans) -> Floats:
+        """A feature for each of three ranges, and each pairing: two injectors, one of each, two producers."""
+        one, other = np.triu_indices(len(self._families), 1)
         distance = np.linalg.norm(plans.at[:, one] - plans.at[:, other], axis=2) / self._space.maps.width
-        distance[~(drilled[:, one] & drilled[:, other])] = np.inf
-        pairing = self._kinds[one] + self._kinds[other]
+        is_sited = plans.included & self._space.has_site
+        distance[~(is_sited[:, one] & is_sited[:, other])] = np.inf
+        pairing = self._families[one] + self._families[other]
+        by_pairing = [distance[:, pairing == n] for n in range(3)]
         return np.column_stack(
-            [
-                np.exp(-distance[:, pairing == n] / reach).sum(axis=1)
-                for n in range(3)
-                for reach in _CROWDING_RANGES
-            ]
+            [np.exp(-each / reach).sum(axis=1) for each in by_pairing for reach in _CROWDING_RANGES]
         )

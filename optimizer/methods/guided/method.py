@@ -1,4 +1,4 @@
-"""The course of a `guided` search.
+"""The main loop of a `guided` search.
 
 Each batch is a function of the trials so far and the seed alone. So a replay chooses nothing: it is told the
 stored plans with their values, and they win even where another machine's rounding would have picked others.
@@ -17,7 +17,7 @@ from optimizer.methods.guided.moves import Moves
 from optimizer.methods.guided.screening import Screening
 from optimizer.protocol import EvaluationRequest, LazyBatch, Search, Step, Trial
 from optimizer.space import Space
-from optimizer.start import spread_out
+from optimizer.start import spread_out, starting_columns
 from study.options import OptimizerOptions
 from study.plan import Plan
 from study.status import Role, StopReason
@@ -30,23 +30,24 @@ _STALLS_TO_END_LOCATING = 2
 def guided(
     space: Space, start: Trial, options: OptimizerOptions, history: TrialHistory
 ) -> Search[StopReason]:
-    course = _Course(space, start.plan, options, history)
+    state = _State(space, start.plan, options, history)
     steps = 0
-    while course.blocked < options.max_blocked:
-        before, role = history.best, course.role
-        trials = yield LazyBatch(role, course.choose, needs=history.realisations)
+    while state.blocked < options.max_blocked:
+        before, role = history.best, state.role
+        trials = yield LazyBatch(role, state.choose, needs=history.realisations)
         if not trials:
             break
-        course.add([trial.plan for trial in trials])
-        for stage in range(1, len(course.screening.stages)):
+        state.add([trial.plan for trial in trials])
+        for stage in range(1, len(state.screening.stages)):
             count = max(len(trials) >> stage, 1)
             yield LazyBatch(
-                Role.CONFIRMATION, partial(course.screening.further_runs, course.plans, stage, count), needs=0
+                Role.CONFIRMATION, partial(state.screening.further_runs, state.plans, stage, count), needs=0
             )
-        course.take_stock(role)
+        state.after_batch(role)
         if history.best is not before:
             yield Step(history.best)
-            if (steps := steps + 1) == options.max_iterations:
+            steps += 1
+            if steps == options.max_iterations:
                 return StopReason.MAX_ITERATIONS
     return StopReason.BLOCKED
 
@@ -57,7 +58,9 @@ def _gains_on(old: Trial | None, new: Trial) -> bool:
     return new.beats(old._replace(value=old.value + _LEAST_GAIN * abs(old.value)))
 
 
-class _Course:
+class _State:
+    """What a search knows between batches: the plans tried, which variables move, and how long it has been blocked."""
+
     def __init__(self, space: Space, start: Plan, options: OptimizerOptions, history: TrialHistory) -> None:
         self._space, self._options, self._history = space, options, history
         self._features = Features(space)
@@ -65,9 +68,7 @@ class _Course:
         self._locations = options.strategy != "completion"
         self._completions = options.strategy in ("completion", "simultaneous")
         self._choked = False
-        given = {well.name: well.at for well in space.wells if well.at} | {
-            well.name: well.at for well in start
-        }
+        given = starting_columns(space) | space.columns(start)
         self._homes = Plans.of([spread_out(space, given) or start], space)
         self.screening = Screening(space, self._features, history, is_on=options.screening)
         self.plans: list[Plan] = []
@@ -85,11 +86,11 @@ class _Course:
         self.plans += plans
         self._seen.update(Plans.of(plans, self._space).keys(self._space))
 
-    def take_stock(self, role: Role) -> None:
-        """After a batch of that role."""
+    def after_batch(self, role: Role) -> None:
+        """Count a block unless the batch, which had this role, gained; and see whether completions start to move."""
         self._choked = self._completions and role != Role.SURVEY
         before, self._leaders = self._leaders, leaders(list(map(self._history.trial, self.plans)))
-        has_gained = any(_gains_on(before.get(wells), leader) for wells, leader in self._leaders.items())
+        has_gained = any(_gains_on(before.get(count), leader) for count, leader in self._leaders.items())
         self.blocked = 0 if has_gained else self.blocked + 1
         if self._options.strategy == "sequential" and not self._completions and self._has_located():
             self._completions, self.blocked = True, 0
@@ -104,10 +105,10 @@ class _Course:
 
     def _has_located(self) -> bool:
         stalls = min(_STALLS_TO_END_LOCATING, self._options.max_blocked)
-        return self.blocked >= stalls or len(self.plans) >= 12 + 6 * len(self._space.wells)
+        return self.blocked >= stalls or len(self.plans) >= 12 + 6 * len(self._space.actions)
 
     def _width(self, tried: int) -> int:
-        """Narrow batches learn the most from each simulation, which matters less as they pile up."""
+        """The size of a batch. Narrow ones learn the most from each simulation, which matters less as they pile up."""
         return self._options.batch or min(4 + tried // 20, 16)
 
     def _choose(self, moves: Moves) -> list[Plan]:
@@ -118,23 +119,24 @@ class _Course:
         trials, errors = self.screening.estimated(self.plans)
         # Where a run says which layers make water, that is tried before the surrogate knows of layers.
         fixed = moves.by_oil_cut(self._history.best).take(slice(0 if self._choked else 2))
-        for wells in counts_in_turn(self._space, trials):
-            width = self._width(sum(len(plan) == wells for plan in self.plans))
-            acquisition = Acquisition(self._features, moves, trials, errors, self._seen, wells)
-            if (plans := acquisition.choose(width, fixed, only_small_steps=self.role == Role.STEP)).size:
+        for count in counts_in_turn(self._space, trials):
+            width = self._width(sum(len(plan) == count for plan in self.plans))
+            acquisition = Acquisition(self._features, moves, trials, errors, self._seen, count)
+            plans = acquisition.choose(width, fixed, only_small_steps=self.role == Role.STEP)
+            if plans.size:
                 break
         return plans
 
     def _survey(self, moves: Moves) -> Plans:
-        """With nothing to fit yet: fewer wells, and the most promising places that are apart from those tried."""
+        """The initial design, while there is nothing to fit: fewer actions, and promising places not yet tried."""
         space, start, width = self._space, self.plans[0], self._width(len(self.plans))
-        optional = [well for well in start if space.well(well.name).optional]
+        optional = [action for action in start if space.of(action).optional]
         counts = np.linspace(0, len(optional), min(width, len(optional) + 1), endpoint=False).astype(int)
-        plans = [tuple(well for well in start if well not in optional[count:]) for count in counts]
-        tried = [well.at for plan in self.plans for well in plan]
+        plans = [tuple(action for action in start if action not in optional[count:]) for count in counts]
+        tried = [at for plan in self.plans for at in space.columns(plan).values()]
         for _ in range(min(width, 12) if moves.locations else 0):
             plans.append(spread_out(space, {}, tried) or start)
-            tried += [well.at for well in plans[-1]]
+            tried += space.columns(plans[-1]).values()
         candidates = (
             moves.by_oil_cut(self._history.trial(start)).take(slice(2)),
             Plans.of(list(filter(None, plans)), space),

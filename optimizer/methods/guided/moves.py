@@ -1,4 +1,4 @@
-"""Ways to change a plan. Each gives candidates, and the surrogate decides which are worth a simulation."""
+"""Ways to make candidates from known plans. The surrogate then decides which are worth a simulation."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,198 +6,173 @@ from functools import cached_property
 
 import numpy as np
 
-from optimizer.methods.guided.candidates import Floats, Integers, Plans
+from optimizer.methods.guided.candidates import Plans
+from optimizer.methods.guided.mutations import Mutations
 from optimizer.methods.guided.opening_levels import OpeningLevels
 from optimizer.protocol import Trial
-from optimizer.space import Mask, Space
-from optimizer.start import opportunity_map
+from optimizer.space import Space
+from optimizer.variables import Category, Floats, Integers
 
 _THROTTLES = np.array([[0.4], [0.6], [0.8], [1.3], [2]])
 _NEIGHBOURS = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
+_LEVEL_STEPS = (-999, -1, 1, 999)  # to either end of the list, or by one place
+_SCALAR_STEP = 0.02  # of the range
 _CHANCE_OF_DROPPING = 0.1
 
 
 @dataclass(frozen=True)
 class Moves:
+    """Makes allowed candidates. It moves sites only if `locations`, and open fractions only if `completions`."""
+
     space: Space
     random: np.random.Generator
     homes: Plans
-    """One plan with the wells in their starting columns, as far as they have any."""
+    """One plan with the actions in their starting columns, as far as they have any."""
     locations: bool
     completions: bool
 
     def random_changes(self, parents: Plans, count: int) -> Plans:
-        """Plans that each differ from one of the parents in one well."""
+        """Mutation: plans that each differ from one of the parents in one action."""
         plans = parents.take(self.random.integers(parents.size, size=count))
-        changes = [self._jump, self._shift, self._shift] * self.locations
-        changes += [
-            self._set_stretch,
-            self._nudge_layers,
-            self._nudge_layers,
-            self._throttle,
-        ] * self.completions
-        which = self.random.integers(len(changes), size=count)
-        wells = self.random.integers(len(self.space.wells), size=count)
-        for well in range(len(self.space.wells)):
-            rows = np.flatnonzero(wells == well)
-            if self.space.optional[well]:
-                rows = self._drill_or_drop(plans, rows, well)
-            for number, change in enumerate(changes):
-                change(plans, rows[which[rows] == number], well)
+        on_offer = [
+            each.on_offer(locations=self.locations, completions=self.completions) for each in self._mutations
+        ]
+        which = self.random.integers(max(1, *map(len, on_offer)), size=count)
+        changed = self.random.integers(len(self.space.actions), size=count)
+        for index, mutations in enumerate(on_offer):
+            rows = np.flatnonzero(changed == index)
+            if self.space.optional[index]:
+                rows = self._add_or_drop(plans, rows, index)
+            for number, mutate in enumerate(mutations):
+                mutate(plans, rows[which[rows] % len(mutations) == number])
         return self.allowed(plans, parents.take([0]))
 
     def crossings(self, parents: Plans, count: int) -> Plans:
-        """Plans that take each well from one of two parents, which joins gains found apart."""
+        """Crossover: plans that take each action from one of two parents, which joins gains found apart."""
         one, other = (parents.take(self.random.integers(parents.size, size=count)) for _ in range(2))
-        from_one = self.random.random((count, len(self.space.wells), 1)) < 0.5
-        crossed = Plans(np.where(from_one, one.at, other.at), np.where(from_one, one.eta, other.eta))
-        return self.allowed(crossed, parents.take([0]))
+        from_one = self.random.random(one.included.shape) < 0.5
+        for crossed, donor in zip(other, one, strict=True):
+            crossed[from_one] = donor[from_one]
+        return self.allowed(other, parents.take([0]))
 
     def smallest_steps(self, plan: Plans) -> Plans:
-        """Every move of one well by one cell, of one zone by one rung or to either end, and of all layers."""
-        steps = []
-        for index in np.flatnonzero(plan.drilled(self.space)).tolist():
-            well, eta = self.space.wells[index], plan.eta[0, index]
-            if self.locations:
-                steps.append(moved := plan.take([0] * len(_NEIGHBOURS)))
-                moved.at[:, index] += _NEIGHBOURS
-            if self.completions:
-                zones = np.repeat(range(len(well.zones)), 4)[:, None]
-                steps.append(opened := plan.take([0] * len(zones)))
-                rungs = self._ladder.rung(eta) + np.tile([-999, -1, 1, 999], len(well.zones))[:, None]
-                opened.eta[:, index] = np.where(self._zone_of[index] == zones, self._ladder.at(rungs), eta)
-                steps.append(throttled := plan.take([0] * len(_THROTTLES)))
-                throttled.eta[:, index] = self._ladder.nearest(eta * _THROTTLES)
-            if well.optional:
-                steps.append(dropped := plan.take([0]))
-                dropped.eta[:, index] = 0
-        return self.allowed(Plans.joined(*steps), plan)
+        """The plan's neighbourhood: every smallest change to one of its actions."""
+        steps = (
+            step for index in np.flatnonzero(plan.included).tolist() for step in self._steps_of(plan, index)
+        )
+        return self.allowed(Plans.joined(plan.repeated(0), *steps), plan)
 
     def by_oil_cut(self, trial: Trial) -> Plans:
         """Producers choked where they made water, from mildly to hard: all at once, and then each alone."""
         plan = Plans.of([trial.plan], self.space)
-        choked = [plan.take(slice(0))]
-        if self.completions and trial.oil_cuts:
-            cuts = self._cuts_by_zone(trial)
-            best = np.nan_to_num(cuts).max(axis=1, keepdims=True)
-            relative = np.nan_to_num(cuts / np.maximum(best, 1e-9), nan=1) + (best == 0)
-            etas = np.array(
-                [self._scaled(plan.eta[0], factor) for factor in _chokes(np.minimum(relative, 1))]
-            )
-            choked.append(Plans(plan.at.repeat(len(etas), axis=0), etas))
-            for well in range(len(cuts)):
-                choked.append(alone := plan.take([0] * len(etas)))
-                alone.eta[:, well] = etas[:, well]
+        if not (self.completions and trial.oil_cuts):
+            return plan.repeated(0)
+        cuts = self._cuts_by_zone(trial)
+        best = np.nan_to_num(cuts).max(axis=1, keepdims=True)
+        relative = np.nan_to_num(cuts / np.maximum(best, 1e-9), nan=1) + (best == 0)
+        fractions = np.array([self._scaled(plan.fractions[0], by) for by in _chokes(np.minimum(relative, 1))])
+        choked = [plan.repeated(len(fractions))._replace(fractions=fractions)]
+        for index in range(len(cuts)):
+            alone = plan.repeated(len(fractions))
+            alone.fractions[:, index] = fractions[:, index]
+            choked.append(alone)
         return self.allowed(Plans.joined(*choked), plan)
 
     def allowed(self, plans: Plans, given: Plans) -> Plans:
-        """Those that drill a well, with each in a column that is open to it and clear of the others.
+        """Those that take an action, and have each site in a column that is open to it and clear of the others.
 
-        A study may start a well where none could be moved to, so one may always stay where `given` has it.
+        A study may start a well where none could be moved to, so a site may always stay where `given` has it.
+        An optional action that opens none of its layers does nothing, and is dropped.
         """
-        space, eta = self.space, plans.eta * self.space.openable
-        drilled = Plans(plans.at, eta).drilled(space)
-        at = plans.at * drilled[..., None]
-        is_allowed = np.asarray(drilled.any(axis=1) & ((at >= 0) & (at < space.grid[:2])).all(axis=(1, 2)))
-        at *= is_allowed[:, None, None]
-        stays = (at == given.at).all(axis=2) & given.drilled(space)
-        for index, well in enumerate(space.wells):
-            rows = np.flatnonzero(drilled[:, index] & ~stays[:, index])
-            own = at[rows, index]
-            is_alone = (space.clash(at[rows], own[:, None]) & drilled[rows]).sum(axis=1) == 1
-            is_allowed[rows] &= is_alone & (well.allowed[own[:, 0], own[:, 1]] | (not self.locations))
-        return Plans(at, eta).take(is_allowed)
+        space = self.space
+        plans = plans._replace(fractions=plans.fractions * space.openable)
+        opens_nothing = space.openable.any(axis=1) & ~plans.fractions.any(axis=2)
+        plans = plans.including(plans.included & ~(space.optional & opens_nothing))
+        is_on_grid = ((plans.at >= 0) & (plans.at < space.grid[:2])).all(axis=(1, 2))
+        plans = plans.take(np.asarray(plans.included.any(axis=1) & is_on_grid))
+
+        is_sited = plans.included & space.has_site
+        stays = (plans.at == given.at).all(axis=2) & given.included
+        is_allowed = np.ones(plans.size, bool)
+        for index, own in enumerate(space.actions):
+            rows = np.flatnonzero(is_sited[:, index] & ~stays[:, index])
+            at = plans.at[rows, index]
+            is_allowed[rows] &= (space.clash(plans.at[rows], at[:, None]) & is_sited[rows]).sum(axis=1) == 1
+            if own.site and self.locations:
+                is_allowed[rows] &= own.site.allowed[at[:, 0], at[:, 1]]
+        return plans.take(is_allowed)
 
     @cached_property
-    def _ladder(self) -> OpeningLevels:
-        return OpeningLevels(self.space.eta_steps)
+    def _levels(self) -> OpeningLevels:
+        return OpeningLevels(self.space.fraction_steps)
 
     @cached_property
-    def _zone_of(self) -> Integers:
-        """By [well, layer]: the zone's number, or -1."""
-        numbers = np.full(self.space.openable.shape, -1)
-        for index, well in enumerate(self.space.wells):
-            numbers[index, well.layers] = np.repeat(range(len(well.zones)), list(map(len, well.zones)))
-        return numbers
+    def _mutations(self) -> list[Mutations]:
+        return [Mutations(self.space, n, self.random, self._levels) for n in range(len(self.space.actions))]
 
-    @cached_property
-    def _chances(self) -> list[Floats]:
-        """By well, for each of its columns: half even, and half by the opportunity map."""
-        squares = (np.square(opportunity_map(self.space, well)[well.allowed]) for well in self.space.wells)
-        halves = (square / square.sum() + 1 / len(square) for square in squares)
-        return [chance / chance.sum() for chance in halves]
+    def _steps_of(self, plan: Plans, index: int) -> Iterator[Plans]:
+        """The site by one cell, one zone by one level or to either end, all layers, one scalar, or no action."""
+        own, fractions = self.space.actions[index], plan.fractions[0, index]
+        if self.locations and own.site:
+            moved = plan.repeated(len(_NEIGHBOURS))
+            moved.at[:, index] += _NEIGHBOURS
+            yield moved
+        if self.completions and own.levels:
+            zones = np.repeat(range(len(own.zones)), len(_LEVEL_STEPS))[:, None]
+            stepped = self._levels.at(
+                self._levels.index(fractions) + np.tile(_LEVEL_STEPS, len(own.zones))[:, None]
+            )
+            changed = plan.repeated(len(zones) + len(_THROTTLES))
+            changed.fractions[: len(zones), index] = np.where(
+                self.space.zone_numbers[index] == zones, stepped, fractions
+            )
+            changed.fractions[len(zones) :, index] = self._levels.nearest(fractions * _THROTTLES)
+            yield changed
+        for place, scalar in enumerate(own.scalars):
+            step = 1 if isinstance(scalar, Category) else _SCALAR_STEP * (scalar.high - scalar.low)
+            moved = plan.repeated(2)
+            moved.scalars[:, index, place] = scalar.nearest(moved.scalars[:, index, place] + (-step, step))
+            yield moved
+        if own.optional:
+            dropped = plan.repeated(1)
+            dropped.included[:, index] = False
+            yield dropped
 
-    def _drill_or_drop(self, plans: Plans, rows: Integers, well: int) -> Integers:
-        """Drill it where it is not, and now and then drop it. Returns the other rows."""
-        is_drilled = plans.eta[rows, well].any(axis=1)
-        is_dropped = is_drilled & (self.random.random(len(rows)) < _CHANCE_OF_DROPPING)
-        plans.eta[rows[is_dropped], well] = 0
-        new = rows[~is_drilled]
-        if self.locations:
-            self._jump(plans, new, well)
-            plans.eta[new, well] = self.space.wells[well].completion
-        else:
-            plans.at[new, well], plans.eta[new, well] = self.homes.at[0, well], self.homes.eta[0, well]
+    def _add_or_drop(self, plans: Plans, rows: Integers, index: int) -> Integers:
+        """Add the action to the plans that lack it, and now and then drop it. Returns the other rows."""
+        was_included = plans.included[rows, index]
+        is_dropped = was_included & (self.random.random(len(rows)) < _CHANCE_OF_DROPPING)
+        plans.included[rows[is_dropped], index] = False
+        new, own = rows[~was_included], self.space.actions[index]
+        moves_site = self.locations and own.site
+        first = Plans.of([(own.at_start((1, 1)),)], self.space) if moves_site else self.homes
+        for array, values in zip(plans, first, strict=True):
+            array[new, index] = values[0, index]
+        if moves_site:
+            self._mutations[index].jump(plans, new)
         if self.completions:
             # What suits a like well is a better guess than all layers open.
-            alike = [
-                n for n, other in enumerate(self.space.wells) if other.design == self.space.wells[well].design
-            ]
-            borrowed = plans.eta[new, self.random.choice(alike, len(new))]
-            plans.eta[new, well] = np.where(
-                borrowed.any(axis=1, keepdims=True), borrowed, plans.eta[new, well]
-            )
-        return np.asarray(rows[is_drilled & ~is_dropped])
-
-    def _jump(self, plans: Plans, rows: Integers, well: int) -> None:
-        plans.at[rows, well] = self.random.choice(
-            self.space.wells[well].columns - 1, len(rows), p=self._chances[well]
-        )
-
-    def _shift(self, plans: Plans, rows: Integers, well: int) -> None:
-        reach = self.random.choice([1, max(1.5, 0.08 * self.space.maps.width)], (len(rows), 1))
-        plans.at[rows, well] += np.rint(self.random.normal(size=(len(rows), 2)) * reach).astype(int)
-
-    def _set_stretch(self, plans: Plans, rows: Integers, well: int) -> None:
-        """Neighbouring zones to one value, often shut or fully open."""
-        etas = self._ladder.at(self.random.integers(-4, len(self._ladder) + 3, size=(len(rows), 1)))
-        plans.eta[rows, well] = np.where(self._stretches(len(rows), well), etas, plans.eta[rows, well])
-
-    def _nudge_layers(self, plans: Plans, rows: Integers, well: int) -> None:
-        """Two stretches, each a little up or down."""
-        for _ in range(2):
-            eta = plans.eta[rows, well]
-            nudged = self._ladder.nearest(eta, self.random.normal(0, 0.15, (len(rows), 1)))
-            plans.eta[rows, well] = np.where(self._stretches(len(rows), well), nudged, eta)
-
-    def _throttle(self, plans: Plans, rows: Integers, well: int) -> None:
-        """All layers by one factor, which matters once the BHP limit is reached."""
-        factor = np.exp(self.random.normal(0, 1, (len(rows), 1)))
-        plans.eta[rows, well] = self._ladder.nearest(plans.eta[rows, well] * factor)
-
-    def _stretches(self, count: int, well: int) -> Mask:
-        zones, zone_of = len(self.space.wells[well].zones), self._zone_of[well]
-        length = np.floor((zones / 2 + 1) ** self.random.random((count, 1))).astype(int)
-        top = self.random.integers(1 - length, zones)
-        return np.asarray((zone_of >= np.maximum(top, 0)) & (zone_of < top + length))
+            alike = np.flatnonzero(self.space.designs == self.space.designs[index])
+            borrowed = plans.fractions[new, self.random.choice(alike, len(new))]
+            has_any = borrowed.any(axis=1)
+            plans.fractions[new[has_any], index] = borrowed[has_any]
+        return np.asarray(rows[was_included & ~is_dropped])
 
     def _cuts_by_zone(self, trial: Trial) -> Floats:
-        """By [well, layer]: the mean oil cut of the layer's zone, or NaN where nothing was produced."""
+        """By [action, layer]: the mean oil cut of the layer's zone, or NaN where nothing was produced."""
         cuts = np.full(self.space.openable.shape, np.nan)
-        by_name = {
-            well.name: np.array(own, float) for well, own in zip(trial.plan, trial.oil_cuts, strict=True)
-        }
-        for index, well in enumerate(self.space.wells):
-            for zone in well.zones if well.name in by_name else ():
-                if not np.isnan(own := by_name[well.name][zone]).all():
-                    cuts[index, zone] = np.nanmean(own)
+        for action, by_layer in zip(trial.plan, trial.oil_cuts, strict=True):
+            for zone in self.space.of(action).zones:
+                in_zone = np.array(by_layer, float)[zone]
+                if not np.isnan(in_zone).all():
+                    cuts[self.space.index[action.name], zone] = np.nanmean(in_zone)
         return cuts
 
-    def _scaled(self, eta: Floats, factor: Floats) -> Floats:
-        """With the most open layer of each well kept as open as it was."""
-        scaled = eta * factor
-        scaled *= eta.max(axis=1, keepdims=True) / np.maximum(scaled.max(axis=1, keepdims=True), 1e-12)
-        return np.where((factor == 1).all(axis=1, keepdims=True), eta, self._ladder.nearest(scaled))
+    def _scaled(self, fractions: Floats, factor: Floats) -> Floats:
+        """The fractions times the factor, with the most open layer of each well kept as open as it was."""
+        scaled = fractions * factor
+        scaled *= fractions.max(axis=1, keepdims=True) / np.maximum(scaled.max(axis=1, keepdims=True), 1e-12)
+        return np.where((factor == 1).all(axis=1, keepdims=True), fractions, self._levels.nearest(scaled))
 
 
 def _chokes(relative_oil_cut: Floats) -> Iterator[Floats]:

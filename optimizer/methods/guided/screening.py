@@ -1,4 +1,6 @@
-"""Try a plan on a few realisations, and on more only while it may still beat the best.
+"""Screening: try a plan on a few realisations, and on more only while it may still beat the best.
+
+This is successive halving (Jamieson and Talwalkar, 2016), with realisations as the resource.
 
 How far each realisation lies from the mean of all is learnt from the plans that ran on all. Taking that off
 turns a few increments into an estimate of the plan's value. Estimates steer the search, and are never reported.
@@ -10,11 +12,12 @@ from math import ceil
 import numpy as np
 
 from optimizer.history import TrialHistory
-from optimizer.methods.guided.candidates import Floats, Plans
+from optimizer.methods.guided.candidates import Plans
 from optimizer.methods.guided.features import Features
 from optimizer.methods.guided.surrogate import Surrogate
 from optimizer.protocol import EvaluationRequest, Trial
 from optimizer.space import Space
+from optimizer.variables import Floats
 from study.plan import Plan
 from study.risk import measure
 
@@ -26,29 +29,31 @@ _BENEFIT_OF_DOUBT = 1.0
 
 
 class Screening:
+    """Decides which realisations each plan runs on next, and estimates the plans that have not run on all."""
+
     def __init__(self, space: Space, features: Features, history: TrialHistory, *, is_on: bool) -> None:
         self._space, self._features, self._history = space, features, history
         self.stages = [history.realisations]
-        """On how many realisations a plan has been run after each."""
+        """The number of realisations that a plan has run on after each stage."""
         while is_on and self.stages[0] > 1 and len(self.stages) < _MOST_STAGES:
             self.stages.insert(0, ceil(self.stages[0] / _GROWTH))
 
     @property
     def _first(self) -> int:
-        """Until some plan has a value, there is nothing to screen against."""
+        """The number that a new plan runs on. It is all of them until some plan has a value to screen against."""
         return self.stages[0 if self._history.best.value is not None else -1]
 
     def first_runs(self, plans: Sequence[Plan], tried: int, left: int) -> list[EvaluationRequest]:
-        """For as many of these new plans as leave enough of the budget to run one of them on all."""
+        """The first stage, for as many of these new plans as leave enough of the budget to run one of them on all."""
         affordable = (left - self._history.realisations) // self._first + 1
         turns = enumerate(plans[:affordable], tried)
-        return [pair for turn, plan in turns for pair in self._next_runs(plan, turn, self._first)]
+        return [request for turn, plan in turns for request in self._next_runs(plan, turn, self._first)]
 
     def further_runs(
         self, plans: Sequence[Plan], stage: int, count: int, left: int
     ) -> list[EvaluationRequest]:
         """Bring the `count` most hopeful of the plans that have no value yet up to this stage."""
-        history, pairs = self._history, list[EvaluationRequest]()
+        history, requests = self._history, list[EvaluationRequest]()
         values, errors = self._estimates(plans)
         hopes = values + _BENEFIT_OF_DOUBT * errors
         turns = [
@@ -58,10 +63,10 @@ class Screening:
         ]
         for turn in turns[:count]:
             runs = self._next_runs(plans[turn], turn, self.stages[stage])
-            if len(pairs) + len(history.missing(plans[turn])) > left:
+            if len(requests) + len(history.missing(plans[turn])) > left:
                 break
-            pairs += runs
-        return pairs
+            requests += runs
+        return requests
 
     def estimated(self, plans: Sequence[Plan]) -> tuple[list[Trial], Floats]:
         """Trials in which a screened plan has an estimate, below the best value; and the error of each."""
@@ -76,18 +81,21 @@ class Screening:
         return trials, errors
 
     def _next_runs(self, plan: Plan, turn: int, total: int) -> list[EvaluationRequest]:
-        """Realisations take turns, so that none is favoured. Those that set the best plan's value go first."""
+        """The requests that bring the plan up to `total` realisations.
+
+        Realisations take turns, so that none is favoured. Those that set the best plan's value go first.
+        """
         count, missing = self._history.realisations, self._history.missing(plan)
         idle = self._idle_realisations()
         busy = [n for n in range(count) if n not in idle]
         shift = turn * self.stages[0] % len(busy)
         order = [*busy[shift:], *busy[:shift], *idle]
-        missing.sort(key=lambda pair: order.index(pair.realisation))
+        missing.sort(key=lambda request: order.index(request.realisation))
         already_run = count - len(missing)
         return missing[: max(total - already_run, 0)]
 
     def _idle_realisations(self) -> list[int]:
-        """Those outside the tail that CVaR looks at, from the worst up."""
+        """The realisations outside the tail that CVaR looks at, from the worst up."""
         risk, increments = self._history.risk, self._history.increments(self._history.best.plan)
         if risk == "mean" or risk.cvar is None:
             return []

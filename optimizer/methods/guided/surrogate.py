@@ -1,22 +1,24 @@
-"""A Gaussian process in which a plan is worth the sum of its wells, less their crowding, and a remainder.
+"""The surrogate: a Gaussian process that predicts a plan's value (Rasmussen and Williams, 2006).
 
-Its kernel is a sum of parts of different reach. Their weights are fitted to the plans valued so far, so the
-data decides how smooth the field is and how much the maps and the completions matter.
+Its kernel is additive: a plan is worth the sum of its actions, less their crowding, plus a remainder. The parts'
+weights are fitted to the plans valued so far, so the data decides how smooth the field is and how much the maps
+and the completions matter.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve, cholesky, solve_triangular
 from scipy.optimize import minimize
 
-from optimizer.methods.guided.candidates import Floats, Plans
-from optimizer.methods.guided.features import Described, Features, Wells
+from optimizer.methods.guided.candidates import Plans
+from optimizer.methods.guided.features import ActionFeatures, Features, PlanFeatures
+from optimizer.variables import Floats
 
-# The parts for a single well. Each forgets over these lengths in place, rock, completion and productivity,
-# and has this usual weight.
+# The Matérn parts for one action: length scales in place, rock, settings and productivity; and the prior weight.
 _FAR = np.inf
-_WELL_PARTS = (
+_ACTION_PARTS = (
     ((0.5, 6.0, _FAR, _FAR), 0.5),
     ((0.2, 4.0, _FAR, _FAR), 0.1),
     ((_FAR, _FAR, 1.0, _FAR), 0.2),
@@ -24,15 +26,16 @@ _WELL_PARTS = (
     ((0.4, _FAR, 0.8, _FAR), 0.1),
     ((0.15, _FAR, 0.4, _FAR), 0.01),
 )
-_USUAL_WEIGHTS = np.array(
-    [*(weight for _, weight in _WELL_PARTS), 0.1, 0.2, 0.05, 1e-4]
-)  # rock, crowding, whole, noise
+_OTHER_WEIGHTS = {"rock": 0.1, "crowding": 0.2, "remainder": 0.05, "noise": 1e-4}
+_USUAL_WEIGHTS = np.array([*(weight for _, weight in _ACTION_PARTS), *_OTHER_WEIGHTS.values()])
 _WEIGHT_SPREAD = 2.0  # of their logarithms
-_WHOLE_PLAN = (0.4, 1.0)  # the remainder's lengths in place and completion
+_WHOLE_PLAN = (0.4, 1.0)  # the remainder's length scales in place and settings
 _LEVEL_VARIANCE = 4.0
 
 
 class Surrogate:
+    """The posterior of the Gaussian process, given some plans and their values."""
+
     def __init__(self, features: Features, plans: Plans, y: Floats, errors: Floats) -> None:
         """`y` is of about unit spread: a value for each plan, or a row of like values. `errors` are by plan."""
         self._features = features
@@ -55,68 +58,69 @@ class Surrogate:
         """The mean of each plan, and their covariance."""
         described = self._features.describe(plans)
         explained = self._explained(described)
-        return self._level + explained.T @ self._whitened, self._kernel(
-            described, described
-        ) - explained.T @ explained
+        covariance = self._kernel(described, described) - explained.T @ explained
+        return self._level + explained.T @ self._whitened, covariance
 
-    def _explained(self, described: Described) -> Floats:
+    def _explained(self, described: PlanFeatures) -> Floats:
         return solve_triangular(self._factor, self._kernel(self._known, described), lower=True)
 
-    def _kernel(self, one: Described, other: Described) -> Floats:
-        count = len(_WELL_PARTS) + 1
-        of_wells = _weighted(self._weights[:count], _well_parts(one.wells, other.wells))
+    def _kernel(self, one: PlanFeatures, other: PlanFeatures) -> Floats:
+        count = len(_ACTION_PARTS) + 1
+        of_actions = _weighted(self._weights[:count], _action_parts(one.actions, other.actions))
         of_plans = _weighted(self._weights[count:], _plan_parts(one, other))
-        return _summed(of_wells, one, other) + of_plans + _LEVEL_VARIANCE
+        return _summed(of_actions, one, other) + of_plans + _LEVEL_VARIANCE
 
-    def _own_variance(self, described: Described) -> Floats:
-        count = len(_WELL_PARTS) + 1
-        wells = Wells._make(array[described.members] for array in described.wells)
-        are_drilled = described.drilled[:, :, None] & described.drilled[:, None, :]
-        between_wells = _weighted(self._weights[:count], _well_parts(wells, wells)) * are_drilled
-        of_wells = between_wells.mean(axis=(1, 2)) * wells.kind.shape[1]
+    def _own_variance(self, described: PlanFeatures) -> Floats:
+        count = len(_ACTION_PARTS) + 1
+        actions = ActionFeatures._make(array[described.members] for array in described.actions)
+        are_included = described.included[:, :, None] & described.included[:, None, :]
+        between_actions = _weighted(self._weights[:count], _action_parts(actions, actions)) * are_included
+        of_actions = between_actions.mean(axis=(1, 2)) * actions.family.shape[1]
         crowding, whole = self._weights[count : count + 2]
         return np.asarray(
-            of_wells + crowding * np.square(described.crowding).sum(axis=1) + whole + _LEVEL_VARIANCE
+            of_actions + crowding * np.square(described.crowding).sum(axis=1) + whole + _LEVEL_VARIANCE
         )
 
 
-def likeness(one: Described, other: Described) -> Floats:
-    """From 1 for the same plan to 0 for unrelated ones."""
+def likeness(one: PlanFeatures, other: PlanFeatures) -> Floats:
+    """How alike plans are, from 1 for the same plan to 0 for unrelated ones."""
     return _matern(_squared_distances(_side_by_side(one), _side_by_side(other)))
 
 
-def _parts(one: Described, other: Described) -> Iterator[Floats]:
-    yield from (_summed(part, one, other) for part in _well_parts(one.wells, other.wells))
+def _parts(one: PlanFeatures, other: PlanFeatures) -> Iterator[Floats]:
+    yield from (_summed(part, one, other) for part in _action_parts(one.actions, other.actions))
     yield from _plan_parts(one, other)
 
 
-def _well_parts(one: Wells, other: Wells) -> Iterator[Floats]:
-    """Producers share one map and injectors another."""
-    is_same_kind = one.kind[..., :, None] == other.kind[..., None, :]
+def _action_parts(one: ActionFeatures, other: ActionFeatures) -> Iterator[Floats]:
+    """The kernel's parts between single actions. They are 0 between two families."""
+    is_same_family = one.family[..., :, None] == other.family[..., None, :]
     distances = [_squared_distances(a, b) for a, b in zip(one[1:], other[1:], strict=True)]
-    for lengths, _ in _WELL_PARTS:
+    for lengths, _ in _ACTION_PARTS:
         scaled = sum(d / length**2 for d, length in zip(distances, lengths, strict=True) if length < _FAR)
-        yield _matern(np.asarray(scaled, float)) * is_same_kind
-    yield one.rock @ np.swapaxes(other.rock, -1, -2) * is_same_kind / one.rock.shape[-1]
+        yield _matern(np.asarray(scaled, float)) * is_same_family
+    yield one.rock @ np.swapaxes(other.rock, -1, -2) * is_same_family / one.rock.shape[-1]
 
 
-def _plan_parts(one: Described, other: Described) -> Iterator[Floats]:
+def _plan_parts(one: PlanFeatures, other: PlanFeatures) -> Iterator[Floats]:
     yield one.crowding @ other.crowding.T
     yield likeness(one, other)
 
 
-def _summed(of_wells: Floats, one: Described, other: Described) -> Floats:
-    """From a kernel between wells to one between the plans that they make up."""
-    wells = range(one.members.shape[1])
-    rows = np.asarray(sum(of_wells[one.members[:, n]] * one.drilled[:, [n]] for n in wells))
-    return np.asarray(sum(rows[:, other.members[:, n]] * other.drilled[:, n] for n in wells) / len(wells))
-
-
-def _side_by_side(described: Described) -> Floats:
-    wells = np.column_stack(
-        [described.wells.place / _WHOLE_PLAN[0], described.wells.completion / _WHOLE_PLAN[1]]
+def _summed(of_actions: Floats, one: PlanFeatures, other: PlanFeatures) -> Floats:
+    """From a kernel between actions to one between the plans that they make up."""
+    actions = range(one.members.shape[1])
+    rows = np.asarray(sum(of_actions[one.members[:, n]] * one.included[:, [n]] for n in actions))
+    return np.asarray(
+        sum(rows[:, other.members[:, n]] * other.included[:, n] for n in actions) / len(actions)
     )
-    return wells[described.members].reshape(len(described.members), -1)
+
+
+def _side_by_side(described: PlanFeatures) -> Floats:
+    actions = np.column_stack(
+        [described.actions.place / _WHOLE_PLAN[0], described.actions.settings / _WHOLE_PLAN[1]]
+    )
+    return actions[described.members].reshape(len(described.members), -1)
 
 
 def _weighted(weights: Floats, parts: Iterator[Floats]) -> Floats:
@@ -133,18 +137,22 @@ def _matern(squared_distance: Floats) -> Floats:
     return np.asarray((1 + r + r * r / 3) * np.exp(-r))
 
 
+def negative_log_posterior(logs: Floats, parts: Floats, fixed: Floats, y: Floats) -> tuple[float, Floats]:
+    """The cost of these logarithms of the parts' weights, and its gradient.
+
+    It is the negative log marginal likelihood, plus a log-normal prior around the usual weights.
+    """
+    outputs = y[0].size
+    factor = cho_factor(np.tensordot(np.exp(logs), parts, 1) + fixed, lower=True)
+    alpha = cho_solve(factor, y).reshape(len(y), outputs)
+    sensitivity = outputs * cho_solve(factor, np.eye(len(y))) - alpha @ alpha.T
+    surprise = (logs - np.log(_USUAL_WEIGHTS)) / _WEIGHT_SPREAD
+    value = np.vdot(y, alpha) / 2 + outputs * np.log(np.diag(factor[0])).sum() + surprise @ surprise / 2
+    return value, np.exp(logs) * np.tensordot(parts, sensitivity, 2) / 2 + surprise / _WEIGHT_SPREAD
+
+
 def _likeliest_weights(parts: Floats, fixed: Floats, y: Floats) -> Floats:
-    usual, outputs = np.log(_USUAL_WEIGHTS), y[0].size
-
-    def cost(logs: Floats) -> tuple[float, Floats]:
-        factor = cho_factor(np.tensordot(np.exp(logs), parts, 1) + fixed, lower=True)
-        alpha = cho_solve(factor, y).reshape(len(y), outputs)
-        sensitivity = outputs * cho_solve(factor, np.eye(len(y))) - alpha @ alpha.T
-        surprise = (logs - usual) / _WEIGHT_SPREAD
-        value = np.vdot(y, alpha) / 2 + outputs * np.log(np.diag(factor[0])).sum() + surprise @ surprise / 2
-        return value, np.exp(logs) * np.tensordot(parts, sensitivity, 2) / 2 + surprise / _WEIGHT_SPREAD
-
-    fit = minimize(
-        cost, usual, jac=True, method="L-BFGS-B", bounds=[(-12, 5)] * len(usual), options={"maxfun": 25}
-    )
+    usual, cost = np.log(_USUAL_WEIGHTS), partial(negative_log_posterior, parts=parts, fixed=fixed, y=y)
+    bounds = [(-12, 5)] * len(usual)
+    fit = minimize(cost, usual, jac=True, method="L-BFGS-B", bounds=bounds, options={"maxfun": 25})
     return np.asarray(np.exp(fit.x))

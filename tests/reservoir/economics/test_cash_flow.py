@@ -2,7 +2,8 @@ from datetime import date
 
 import pytest
 
-from reservoir.economics.cash_flow import CashFlowModel, Drilled
+from reservoir.economics.cash_flow import CashFlowModel, Expenses
+from reservoir.planning.actions.possible_action import Payment
 from study.economics import Economics
 from study.months import month_ends
 from study.simulation import Volumes
@@ -24,7 +25,15 @@ def test_npv_of_a_case_worked_by_hand():
         discount_rate=0.25,
     )
     # (7000 + 2000 - 100 - 600) / 1.25 + (3500 - 400 - 500) / 1.5625 - 2 * 1000
-    assert cash_flow(economics).npv(VOLUMES, [Drilled(1000, 730)] * 2) == pytest.approx(6640 + 1664 - 2000)
+    well = Expenses([Payment(date(2021, 1, 1), 1000)], flows_until=730)
+    assert cash_flow(economics).npv(VOLUMES, [well] * 2) == pytest.approx(6640 + 1664 - 2000)
+
+
+def test_a_later_payment_is_discounted_from_its_day_and_falls_in_the_month_that_begins_then():
+    model = cash_flow(Economics(oil_price=0, discount_rate=0.25))
+    later = [Expenses([Payment(date(2021, 1, 1), 7), Payment(date(2022, 1, 1), 1000)], flows_until=0)]
+    assert model.npv(VOLUMES, later) == pytest.approx(-807)
+    assert model.cash_flows(VOLUMES, later)["drilling"] == pytest.approx([-7, -800])
 
 
 @pytest.mark.parametrize(

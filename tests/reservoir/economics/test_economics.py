@@ -5,7 +5,8 @@ from datetime import date
 
 import pytest
 
-from reservoir.economics.cash_flow import CashFlowModel, Drilled
+from reservoir.economics.cash_flow import CashFlowModel, Expenses
+from reservoir.planning.actions.possible_action import Payment
 from study.document import Study
 from study.economics import Economics
 from study.errors import InputError
@@ -17,6 +18,10 @@ from tests.harness.service import infillopt
 
 # From 17 November 2020. The second month has 15 days in 2020 and 16 in 2021.
 VOLUMES = Volumes(days=(30, 61, 92), oil=(10, 31, 100), gas=(0, 0, 0), water=(0, 0, 0), injected=(0, 0, 0))
+
+
+def drilled(cost, flows_until):
+    return Expenses([Payment(date(2020, 11, 17), cost)], flows_until)
 
 
 def npv(wells=(), volumes=VOLUMES, **economics):
@@ -37,7 +42,7 @@ def test_a_list_of_prices_is_by_year_from_start_and_its_last_holds():
 
 @pytest.mark.parametrize(("flows_until", "months"), [(0, 0), (0.5, 1), (30, 1), (30.5, 2), (92, 3)])
 def test_the_monthly_cost_is_paid_for_each_month_that_begins_while_the_well_flows(flows_until, months):
-    assert npv([Drilled(1, flows_until), Drilled(0, 92)], oil_price=0, monthly_well_cost=10) == -1 - 10 * (
+    assert npv([drilled(1, flows_until), drilled(0, 92)], oil_price=0, monthly_well_cost=10) == -1 - 10 * (
         months + 3
     )
 
@@ -193,7 +198,7 @@ def test_a_field_is_abandoned_where_its_npv_is_highest_and_its_wells_are_paid_al
 ):
     economics = Economics(oil_price=1, monthly_field_cost=field_cost, abandon=True)
     cash_flow = CashFlowModel(economics, "METRIC", date(2020, 11, 17), LOSING.days)
-    assert (cash_flow.npv(LOSING, [Drilled(5, 92)]), cash_flow.abandoned_on(LOSING)) == (value - 5, last_day)
+    assert (cash_flow.npv(LOSING, [drilled(5, 92)]), cash_flow.abandoned_on(LOSING)) == (value - 5, last_day)
     assert npv(volumes=LOSING, oil_price=1, monthly_field_cost=field_cost) == 14 - 3 * field_cost
 
 

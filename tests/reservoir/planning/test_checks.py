@@ -3,9 +3,9 @@
 import pytest
 
 from reservoir.model.intake import take_in
+from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.planning.sites import Sites
 from reservoir.reporting.study_warnings import study_warnings
 from study.document import Study
 from study.errors import InputError
@@ -54,13 +54,19 @@ def test_a_study_that_does_not_fit_its_deck_is_refused(resolved, changes, messag
 
 
 def test_the_open_columns_leave_out_inactive_ones_and_existing_wells(resolved):
-    plain = resolved()
-    assert Sites(plain).open_columns(plain.study.wells[0]).sum() == 48 - 1 - 2
+    assert PossibleActions(resolved())["N1"].variables().site.allowed.sum() == 48 - 1 - 2
 
 
 def test_a_well_is_written_with_its_defaults_and_only_in_active_cells(resolved):
-    [new] = resolved().new_wells((Placement(name="N1", at=(7, 1), completion=(1, 1, 0.5)),), 0)
-    assert (new.group, new.diameter, new.control, new.connections) == ("INFILL", 0.2, "LRAT", ((3, 0.5),))
+    [event] = PossibleActions(resolved()).events(
+        (Placement(name="N1", at=(7, 1), completion=(1, 1, 0.5)),), 0
+    )
+    assert (event.day, event.control.mode) == (resolved().start, "LRAT")
+    assert (event.bore.group, event.bore.diameter, event.bore.connections) == (
+        "INFILL",
+        0.2,
+        ((7, 1, 3, 0.5),),
+    )
 
 
 @pytest.mark.parametrize(

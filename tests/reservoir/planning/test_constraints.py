@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 from optimizer.start import starting_plan
 from reservoir.model.model import Model
 from reservoir.model.state import ReservoirState
+from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
@@ -117,7 +118,7 @@ def assert_allowed(resolved, plan):
     constraints = resolved.study.constraints
     columns = [placed.at for placed in plan]
     for placed in plan:
-        first, last = resolved.wells[placed.name].layers
+        [(first, last)] = (each.layers for each in resolved.study.wells if each.name == placed.name)
         assert any(
             model.active[placed.at[0] - 1, placed.at[1] - 1, first - 1 :].any() for model in resolved.models
         )
@@ -167,7 +168,7 @@ def test_no_method_proposes_a_forbidden_plan(method, seed, wells, strategy):
 
 def test_spacing_is_in_true_distance_to_every_column_of_a_well_and_may_be_met_exactly():
     resolved = resolved_study_of(constraints={"min_spacing": 200})
-    is_open = Sites(resolved).open_columns(resolved.study.wells[0])
+    is_open = PossibleActions(resolved)["N1"].variables().site.allowed
     columns = {(7, 8): True, (8, 8): False, (9, 4): True, (9, 5): False, (8, 5): False, (8, 4): True}
     assert {at: is_open[at[0] - 1, at[1] - 1] for at in columns} == columns
 

@@ -4,6 +4,7 @@ import pytest
 
 from reservoir.model import intake
 from reservoir.model.intake import take_in
+from reservoir.planning.actions.new_well import NewWell
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.study_warnings import study_warnings
@@ -60,7 +61,7 @@ def checked(tmp_path, wheel):
 
 
 def groups_of(resolved):
-    return [resolved.group(each, resolved.model) for each in resolved.study.wells]
+    return [NewWell(each, resolved, resolved.model).group for each in resolved.study.wells]
 
 
 def warned(resolved):

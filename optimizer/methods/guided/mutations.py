@@ -1,0 +1,94 @@
+"""Random changes to one variable of one action, made in place in many plans at once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from optimizer.methods.guided.candidates import Plans
+from optimizer.methods.guided.opening_levels import OpeningLevels
+from optimizer.space import Space
+from optimizer.start import opportunity_map
+from optimizer.variables import Floats, Integers, Mask
+
+Mutation = Callable[[Plans, Integers], None]
+"""Changes these rows of the plans."""
+
+_SCALAR_REACHES = (0.02, 0.1, 0.5)  # of the range
+
+
+@dataclass(frozen=True)
+class Mutations:
+    """The mutations of the action at `index` in the space."""
+
+    space: Space
+    index: int
+    random: np.random.Generator
+    levels: OpeningLevels
+
+    def on_offer(self, *, locations: bool, completions: bool) -> list[Mutation]:
+        """Those that suit the action's variables. One that is listed twice is drawn twice as often."""
+        own = self.space.actions[self.index]
+        mutations: list[Mutation] = []
+        if locations and own.site:
+            mutations += [self.jump, self._shift, self._shift]
+        if completions and own.levels:
+            mutations += [self._set_stretch, self._nudge_layers, self._nudge_layers, self._throttle]
+        return mutations + [self._move_scalar] * len(own.scalars)
+
+    def jump(self, plans: Plans, rows: Integers) -> None:
+        """Move the site to any of its columns."""
+        columns, chances = self._columns_and_chances
+        plans.at[rows, self.index] = self.random.choice(columns, len(rows), p=chances)
+
+    @cached_property
+    def _columns_and_chances(self) -> tuple[Integers, Floats]:
+        """Half of the chance is spread evenly, and half by the opportunity map."""
+        own = self.space.actions[self.index]
+        assert own.site
+        squares = np.square(opportunity_map(self.space, own)[own.site.allowed])
+        chances = squares / squares.sum() + 1 / len(squares)
+        return own.site.columns - 1, chances / chances.sum()
+
+    def _shift(self, plans: Plans, rows: Integers) -> None:
+        """Move the site by a cell or a few."""
+        reach = self.random.choice([1, max(1.5, 0.08 * self.space.maps.width)], (len(rows), 1))
+        plans.at[rows, self.index] += np.rint(self.random.normal(size=(len(rows), 2)) * reach).astype(int)
+
+    def _set_stretch(self, plans: Plans, rows: Integers) -> None:
+        """Set neighbouring zones to one value, often shut or fully open."""
+        fractions = self.levels.at(self.random.integers(-4, len(self.levels) + 3, size=(len(rows), 1)))
+        self._set_in_a_stretch(plans, rows, fractions)
+
+    def _nudge_layers(self, plans: Plans, rows: Integers) -> None:
+        """Open or close two stretches a little."""
+        for _ in range(2):
+            shift = self.random.normal(0, 0.15, (len(rows), 1))
+            self._set_in_a_stretch(plans, rows, self.levels.nearest(plans.fractions[rows, self.index], shift))
+
+    def _throttle(self, plans: Plans, rows: Integers) -> None:
+        """Scale all layers by one factor, which matters once the BHP limit is reached."""
+        factor = np.exp(self.random.normal(0, 1, (len(rows), 1)))
+        plans.fractions[rows, self.index] = self.levels.nearest(plans.fractions[rows, self.index] * factor)
+
+    def _move_scalar(self, plans: Plans, rows: Integers) -> None:
+        """Move one scalar, by a small or a large part of its range."""
+        scalars = self.space.actions[self.index].scalars
+        which = self.random.integers(len(scalars), size=len(rows))
+        shares = self.random.normal(size=len(rows)) * self.random.choice(_SCALAR_REACHES, len(rows))
+        for place, scalar in enumerate(scalars):
+            entries = rows[which == place], self.index, place
+            moved = plans.scalars[entries] + shares[which == place] * (scalar.high - scalar.low)
+            plans.scalars[entries] = scalar.nearest(moved)
+
+    def _set_in_a_stretch(self, plans: Plans, rows: Integers, fractions: Floats) -> None:
+        before = plans.fractions[rows, self.index]
+        plans.fractions[rows, self.index] = np.where(self._stretches(len(rows)), fractions, before)
+
+    def _stretches(self, count: int) -> Mask:
+        """By [row, layer]: a random run of neighbouring zones, more often short than long."""
+        zones, zone_numbers = len(self.space.actions[self.index].zones), self.space.zone_numbers[self.index]
+        length = np.floor((zones / 2 + 1) ** self.random.random((count, 1))).astype(int)
+        top = self.random.integers(1 - length, zones)
+        return np.asarray((zone_numbers >= np.maximum(top, 0)) & (zone_numbers < top + length))

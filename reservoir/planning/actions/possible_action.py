@@ -1,0 +1,68 @@
+"""What every kind of action must say about itself."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date
+from typing import Generic, NamedTuple, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from optimizer.variables import ActionSpace
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.sites import Sites
+from study.errors import InputIssue
+from study.events import Connection, WellEvent
+from study.plan import Action, Column
+
+Chosen = TypeVar("Chosen", bound=Action)
+Depths = NDArray[np.float32]
+
+
+class Payment(NamedTuple):
+    """A cost, and the day on which it is paid."""
+
+    day: date
+    amount: float
+
+
+class PossibleAction(ABC, Generic[Chosen]):
+    """An action that a study may take, such as its well N1. Each kind of action is a subclass.
+
+    The methods take the action as a plan has it: `Chosen`, with a value for each of its variables.
+    """
+
+    name: str
+
+    @classmethod
+    @abstractmethod
+    def all_in(cls, resolved: ResolvedStudy, sites: Sites) -> Sequence[Self]:
+        """The study's actions of this kind."""
+
+    @abstractmethod
+    def variables(self) -> ActionSpace:
+        """What a search may change."""
+
+    @abstractmethod
+    def events(self, action: Chosen, realisation: int) -> Sequence[WellEvent]:
+        """What the action does to wells, and when."""
+
+    @abstractmethod
+    def costs(self, action: Chosen, realisation: int, depths: Depths | None) -> Sequence[Payment]:
+        """What it costs, and when. `depths` has the bottom of each cell, if the study prices depth."""
+
+    def footprint(self, action: Chosen) -> Sequence[Connection]:
+        """The cells that it takes up, open or not, from the top."""
+        return ()
+
+    def starting_footprint(self) -> Sequence[Connection]:
+        """The same in the starting plan, as far as the study itself says where that is."""
+        return ()
+
+    def as_reported(self, action: Chosen) -> Chosen:
+        """The action as users are told of it, if the model keeps part of it from being done."""
+        return action
+
+    def issues(self, neighbours: Mapping[Column, str]) -> Iterator[InputIssue]:
+        """What is wrong with its keys in the study. `neighbours` names the wells that it must start clear of."""
+        yield from ()

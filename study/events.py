@@ -1,0 +1,62 @@
+"""Events: what a plan does to wells, and on which day. Simulators see a plan only as these."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Literal, NamedTuple
+
+from study.plan import Column
+from study.rules import WellType
+from study.values import Frozen
+
+
+class Connection(NamedTuple):
+    """A cell that a well passes through, counted from 1, and how far it is opened there."""
+
+    i: int
+    j: int
+    k: int
+    fraction: float
+
+
+class Control(Frozen):
+    """How a well is run, in the deck's units."""
+
+    type: WellType
+    mode: Literal["LRAT", "ORAT", "WRAT", "RATE", "BHP", "THP"]
+    """As WCONPROD and WCONINJE name it."""
+    rate: float | None = None
+    bhp: float | None = None
+    thp: float | None = None
+    vfp_table: int | None = None
+
+
+class NewBore(Frozen):
+    """A well that is added to the deck, with every default filled in."""
+
+    group: str
+    head: Column
+    connections: tuple[Connection, ...]
+    """Each cell that the well could open, from the top."""
+    diameter: float
+    skin: float = 0
+    uptime: float = 1
+    max_water_cut: float | None = None
+
+    @property
+    def open_connections(self) -> list[Connection]:
+        return [connection for connection in self.connections if connection.fraction]
+
+
+class WellEvent(Frozen):
+    """From the beginning of `day`, the well is run under `control`."""
+
+    day: date
+    well: str
+    control: Control
+    bore: NewBore | None = None
+    """Set if the event drills the well."""
+
+
+def new_bores(events: Iterable[WellEvent]) -> dict[str, NewBore]:
+    """The wells that these events drill, by name."""
+    return {event.well: event.bore for event in events if event.bore}
