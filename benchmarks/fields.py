@@ -1,9 +1,7 @@
-"""Synthetic waterfloods for comparing methods, each with ten years of history and eight of forecast.
-
-They are kept out of the tuning of `guided`.
-"""
+"""Synthetic waterfloods for comparing methods, each with ten years of history and eight of forecast."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,6 +15,38 @@ from tests.harness import decks
 ECONOMICS = {"oil_price": 440, "water_production_cost": 20, "water_injection_cost": 20, "well_cost": 800_000}
 PRODUCER = {"type": "producer", "liquid_rate": 70, "bhp": 100}
 INJECTOR = {"type": "injector", "water_rate": 140, "bhp": 280}
+
+_LIVE_OIL = """\
+PVTO
+ 10 20 1.06 2.6 /
+ 50 100 1.16 1.8 /
+ 100 200 1.28 1.2
+     400 1.24 1.5 /
+ 150 300 1.4 0.9
+     500 1.36 1.1 /
+/
+PVDG
+ 20 0.06 0.013
+ 100 0.011 0.016
+ 200 0.0054 0.021
+ 500 0.003 0.035 /
+SGOF
+ 0 0 0.9 0
+ 0.05 0 0.7 0
+ 0.3 0.15 0.15 0
+ 0.6 0.6 0 0
+ 0.8 0.9 0 0 /
+"""
+_CONTACTS_AND_AQUIFER = """\
+EQUIL
+ 2012 200 2070 0 2012 0 /
+AQUFETP
+ 1 2070 1* 2e8 1e-4 20 1 /
+/
+AQUANCON
+ 1 1 1 1 {ny} 1 {nz} I- /
+/
+"""
 
 
 def layered() -> dict[str, Any]:
@@ -60,6 +90,31 @@ def faulted() -> dict[str, Any]:
     return _study(
         "FAULTED", log_permeability, 3.5, [(10, 9), (13, 6), (9, 16)], [(1, 20), (20, 1)], wells, faults
     )
+
+
+def dome() -> dict[str, Any]:
+    """A faulted dome with a gas cap, live oil, bottom water and an aquifer on its west side. Two new producers."""
+    random, (nx, ny, nz) = np.random.default_rng(4), (17, 15, 6)
+    log_permeability = np.array([5.2, 4.6, 5.6, 4.4, 5.4, 5]) + 0.7 * _noise(random, (nx, ny, nz), 2)
+    fault = f"EQUALS\n MULTX 0.02 11 11 1 11 1 {nz} /\n/\n"
+    producers, injectors = [(5, 5), (6, 11), (13, 12)], [(17, 15)]
+    study = _study("DOME", log_permeability, 5, producers, injectors, [PRODUCER, PRODUCER], fault)
+    i, j = np.indices((nx, ny))
+    tops = 2000 + 55 * (np.square((i - 8) / 8) + np.square((j - 7) / 7))
+    path = Path(study["model"])
+    deck = decks.edited(
+        path.read_text(),
+        ("WATER\nMETRIC", "WATER\nGAS\nDISGAS\nAQUDIMS\n 4* 1 200 /\nMETRIC"),
+        (f"{nx * ny * nz}*50 /", f"{nx * ny * nz}*70 /"),
+        (f"{nx * ny}*2000", "\n".join(f"{top:.1f}" for top in tops.ravel(order="F"))),
+        ("PERMZ 0.01", "PERMZ 0.1"),
+        ("PVDO\n 20 1.12 3.0\n 500 1.07 3.5 /\n", _LIVE_OIL),
+        ("EQUIL\n 2000 200 2100 0 /\n", _CONTACTS_AND_AQUIFER.format(ny=ny, nz=nz)),
+        (f" '*' 2* 1 {nz} OPEN", f" 'P*' 2* 1 4 OPEN 2* 0.2 /\n 'I*' 2* 1 {nz} OPEN"),
+        ("RATE 320.0", "RATE 150"),
+    )
+    path.write_text(deck)
+    return {**study, "wells": [{**well, "liquid_rate": 120} for well in study["wells"]]}
 
 
 def variants_of_mature(count: int) -> list[str]:

@@ -3,17 +3,13 @@
 import json
 import resource
 import time
-from collections.abc import Callable, Sequence
-from datetime import date, timedelta
-from functools import cache, partial
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import yaml
 
-from benchmarks import fields
-from benchmarks.objective import Objective
+from benchmarks.cases import SEEDS, objective
 from benchmarks.report import OUT, Figures, measure, run_parts, sized
 from optimizer.history import TrialHistory
 from optimizer.methods.guided.candidates import Plans
@@ -22,39 +18,6 @@ from optimizer.search import search
 from optimizer.start import starting_plan
 from study.options import OptimizerOptions
 from tests.harness import landscapes
-from tests.harness.decks import EXAMPLES
-
-SEEDS = sized((0, 1, 2), (0,))
-
-
-def example(name: str, wells: int | None = None) -> dict[str, Any]:
-    """Methods are compared with the field run to the study's end, as in the paper."""
-    study = yaml.safe_load((EXAMPLES / f"{name}.yaml").read_text())
-    study["economics"] |= {"abandon": False, "monthly_field_cost": 0}
-    if wells:
-        study["wells"] = [{**study["wells"][0], "name": f"N{n + 1}"} for n in range(wells)]
-    return {**study, "model": str(EXAMPLES / study["model"])}
-
-
-CASES: dict[str, Callable[[], dict[str, Any]]] = {
-    "five-spot": partial(example, "five_spot"),
-    "mature, one producer": partial(example, "mature", 1),
-    "mature, three producers": partial(example, "mature", 3),
-    "layered": fields.layered,
-    "channels": fields.channels,
-    "faulted": fields.faulted,
-}
-
-
-def shortened(document: dict[str, Any]) -> dict[str, Any]:
-    """The study itself, or at a toy size one with only a month of forecast."""
-    month_on = date.fromisoformat(str(document["start"])) + timedelta(31)
-    return sized(document, {**document, "end": month_on})
-
-
-@cache
-def objective(case: str) -> Objective:
-    return Objective(shortened(CASES[case]()), "wheel" if case == "five-spot" else "flow")
 
 
 def curve_path(name: str) -> Path:

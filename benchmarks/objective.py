@@ -7,15 +7,14 @@ benchmarks/out, which makes a benchmark resumable and lets methods share simulat
 import fcntl
 import hashlib
 import json
+import os
 import pickle
 import shutil
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks.report import OUT
-from cli.commands.options import cores
 from cli.local_deck import LocalDeck
 from optimizer.history import TrialHistory
 from optimizer.protocol import Evaluated, EvaluationRequest, Trial
@@ -43,6 +42,11 @@ from study.status import StopReason
 from worker.execution.runner import output_of
 from worker.orchestration.requests import base_request
 from worker.orchestration.search_space import empty_history, search_space
+
+
+def cpu_seconds() -> float:
+    """Those of this process, and of its children that have ended."""
+    return sum(os.times()[:4])
 
 
 class Course(NamedTuple):
@@ -94,8 +98,7 @@ class Objective:
             increment = self.valuation.npv(*pair, outcome) - self.valuation.base_npvs[pair.realisation]
             return Evaluated(pair, increment, outcome.oil_cuts(pair.plan, self.space.grid[2]))
 
-        with ThreadPoolExecutor(cores()) as pool:
-            return list(pool.map(evaluate, pairs))
+        return list(map(evaluate, pairs))
 
 
 class _Realisation:
@@ -119,13 +122,14 @@ class _Realisation:
         if not path.exists():
             history = self._folder / "history.UNRST" if self.base.baseline.history else None
             with scratch_folder(OUT.resolve()) as scratch:
+                began = cpu_seconds()
                 try:
                     text = self._simulation(scratch).run_plan(events, history).model_dump_json()
                 except SimulationError:
                     text = "null"
-                (scratch / "result").write_text(text)
+                (scratch / "result").write_text(f"[{cpu_seconds() - began}, {text}]")
                 (scratch / "result").rename(path)
-        stored = json.loads(path.read_text())
+        _, stored = json.loads(path.read_text())
         return stored and Outcome.model_validate(stored)
 
     def _simulation(self, scratch: Path) -> Simulation:

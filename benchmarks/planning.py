@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from benchmarks import fields
-from benchmarks.methods import SEEDS, example, shortened
+from benchmarks.cases import SEEDS, example, shortened
 from benchmarks.objective import Course, Objective
 from benchmarks.report import Figures, measure, run_parts, sized
 from tests.harness.decks import EXAMPLES
