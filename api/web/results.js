@@ -120,7 +120,7 @@ function incrementCard({ status, analysis, document: study }) {
     "Where the increment comes from",
     sum,
     table(["well", "#cost to drill", ...(contributions ? ["#contribution"] : [])], wells),
-    h("p.small.soft", `In the currency of the prices, ${discounting(study.economics)}. M is a million.`, contributions && " A contribution is what the plan loses without that well, after its costs; they need not add up to the gain."),
+    h("p.small.soft", `In the currency of the prices, ${discounting(study.economics)}. M is a million.`, contributions && " A contribution is what the plan loses without that well, after its costs; they need not add up to the increment."),
   );
 }
 

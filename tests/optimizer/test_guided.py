@@ -80,7 +80,7 @@ def test_a_replay_chooses_nothing_and_goes_on_the_same(monkeypatch):
     course = drive(search(where, options, TrialHistory()), bowl)
     replay = Replay(where, options, TrialHistory(), base_npv=0)
     with monkeypatch.context() as patched:
-        patched.delattr("optimizer.methods.guided.method._Course._choose")
+        patched.delattr("optimizer.methods.guided.method._State._choose")
         for batch in course.batches[:-2]:
             replay.tell(replay.batches, evaluated(batch.plans, map(bowl, batch.plans)))
     role, pairs = replay.upcoming()

@@ -42,6 +42,7 @@ def data_dir(tmp_path_factory):
 
 
 @pytest.mark.parametrize("example", sorted(path.stem for path in decks.EXAMPLES.glob("*.yaml")))
+@pytest.mark.slow
 def test_an_example_runs(tmp_path, data_dir, example):
     budget, holds = EXPECTED[example]
     study = yaml.safe_load((decks.EXAMPLES / f"{example}.yaml").read_text())

@@ -294,7 +294,7 @@ def test_a_method_finds_the_best_completion_that_can_be_made(method, steps, best
     where = space((15, 8), grid=(21, 21, 5), zones=zones, steps=steps)
     course = optimise(
         where,
-        lambda plan: bowl(plan, etas=(1, 0, 0.5, 0.65, 0.1)),
+        lambda plan: bowl(plan, fractions=(1, 0, 0.5, 0.65, 0.1)),
         method=method,
         strategy="completion",
         max_simulations=120,

@@ -97,6 +97,7 @@ def test_a_named_new_group_is_kept_with_a_warning_that_it_escapes(checked):
     assert "OWN is new, so N1 escapes the deck's limits on PLAT" in warned(resolved)
 
 
+@pytest.mark.slow
 def test_check_says_which_limits_hold(tmp_path):
     deck = scheduled(TWO_GROUPS, first="GCONPROD\n PLAT LRAT 3* 120 RATE /\n/\n")
     path = decks.write(tmp_path, {"study.yaml": str(decks.study()), "SMALL.DATA": deck})
