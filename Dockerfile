@@ -14,7 +14,7 @@ ENV PATH=/opt/infillopt/bin:$PATH INFILLOPT_DATA_DIR=/data
 COPY requirements/run.txt /tmp/requirements.txt
 RUN pip install --no-cache-dir --requirement /tmp/requirements.txt
 COPY . /tmp/source
-RUN pip install --no-cache-dir --no-deps /tmp/source
+RUN pip install --no-cache-dir --no-deps /tmp/source && python -m reservoir.reduced.compile_kernels
 
 USER 1000
 WORKDIR /data

@@ -43,4 +43,5 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --requirement $<
 	$(BIN)/pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -q api cli migrations optimizer reservoir runtime store study worker
+	$(BIN)/python -m reservoir.reduced.compile_kernels
 	touch $@

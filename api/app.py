@@ -9,14 +9,14 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
-from api import history, models, operation, results, studies, users
+from api import estimates, history, models, operation, results, studies, users
 from api.access import Service
 from api.exports import routes as exports
 from api.outdated_models import bring_those_in_use_up_to_date
 from api.page import serve_page
 from api.problems import Problem, answer_errors_with_problems, problems
 from store.database import Database
-from study.analysis import NewPrices
+from study.analysis import NewPrices, PlanToEstimate
 from study.continuation import Continuation
 from study.document import Study
 from study.settings import Settings
@@ -27,7 +27,10 @@ class _App(FastAPI):
     def openapi(self) -> dict[str, Any]:
         """The schema, with what FastAPI does not see: the bodies that `api.bodies` reads, and the problems."""
         description = super().openapi()
-        unseen = [(kind, "validation") for kind in (Study, Continuation, NewPrices, User, Cap, Problem)]
+        unseen = [
+            (kind, "validation")
+            for kind in (Study, Continuation, NewPrices, PlanToEstimate, User, Cap, Problem)
+        ]
         schemas = models_json_schema(unseen, ref_template="#/components/schemas/{model}")[1]  # type: ignore[arg-type]
         description["components"]["schemas"].update(schemas["$defs"])
         return description
@@ -52,7 +55,7 @@ def make_app(settings: Settings) -> FastAPI:
     )
     app.state.service = Service(settings, Database(str(settings.database_url), connections=12))
     answer_errors_with_problems(app)
-    for routes in (studies, history, results, exports, models, users, operation):
+    for routes in (studies, history, results, estimates, exports, models, users, operation):
         app.include_router(routes.router, prefix="/v1", responses=problems(401, 422, 503))
     app.include_router(operation.probes)
     serve_page(app)

@@ -16,27 +16,6 @@ ECONOMICS = {"oil_price": 440, "water_production_cost": 20, "water_injection_cos
 PRODUCER = {"type": "producer", "liquid_rate": 70, "bhp": 100}
 INJECTOR = {"type": "injector", "water_rate": 140, "bhp": 280}
 
-_LIVE_OIL = """\
-PVTO
- 10 20 1.06 2.6 /
- 50 100 1.16 1.8 /
- 100 200 1.28 1.2
-     400 1.24 1.5 /
- 150 300 1.4 0.9
-     500 1.36 1.1 /
-/
-PVDG
- 20 0.06 0.013
- 100 0.011 0.016
- 200 0.0054 0.021
- 500 0.003 0.035 /
-SGOF
- 0 0 0.9 0
- 0.05 0 0.7 0
- 0.3 0.15 0.15 0
- 0.6 0.6 0 0
- 0.8 0.9 0 0 /
-"""
 _CONTACTS_AND_AQUIFER = """\
 EQUIL
  2012 200 2070 0 2012 0 /
@@ -108,7 +87,7 @@ def dome() -> dict[str, Any]:
         (f"{nx * ny * nz}*50 /", f"{nx * ny * nz}*70 /"),
         (f"{nx * ny}*2000", "\n".join(f"{top:.1f}" for top in tops.ravel(order="F"))),
         ("PERMZ 0.01", "PERMZ 0.1"),
-        ("PVDO\n 20 1.12 3.0\n 500 1.07 3.5 /\n", _LIVE_OIL),
+        ("PVDO\n 20 1.12 3.0\n 500 1.07 3.5 /\n", decks.LIVE_OIL),
         ("EQUIL\n 2000 200 2100 0 /\n", _CONTACTS_AND_AQUIFER.format(ny=ny, nz=nz)),
         (f" '*' 2* 1 {nz} OPEN", f" 'P*' 2* 1 4 OPEN 2* 0.2 /\n 'I*' 2* 1 {nz} OPEN"),
         ("RATE 320.0", "RATE 150"),

@@ -11,6 +11,7 @@ import os
 import pickle
 import shutil
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +22,7 @@ from optimizer.protocol import Evaluated, EvaluationRequest, Trial
 from optimizer.replay import Replay
 from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
+from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
 from reservoir.model.intake import take_in
 from reservoir.model.state import ReservoirState
@@ -41,7 +43,7 @@ from study.simulation import CACHE_VERSION, Outcome
 from study.status import StopReason
 from worker.execution.runner import output_of
 from worker.orchestration.requests import base_request
-from worker.orchestration.search_space import empty_history, search_space
+from worker.search.search_space import empty_history, search_space
 
 
 def cpu_seconds() -> float:
@@ -67,13 +69,24 @@ class Objective:
         self._realisations = [_Realisation(study, Path(path), simulator) for path in study.models]
         self.resolved = ResolvedStudy(study, [each.model for each in self._realisations])
         check(self.resolved)
-        states = {each.base.baseline.state: each.state for each in self._realisations}
-        self.valuation = Valuation(
-            self.resolved, [each.base for each in self._realisations], states.__getitem__
+        self._files = {digest: file for each in self._realisations for digest, file in each.files.items()}
+        bases = [each.base for each in self._realisations]
+        self.valuation = Valuation(self.resolved, bases, self._files.__getitem__)
+        self.state = ReservoirState.mean(
+            ReservoirState.load(self._files[base.baseline.state]) for base in bases
         )
-        self.state = ReservoirState.mean(ReservoirState.load(each.state) for each in self._realisations)
         self.space = search_space(self.resolved, self.state)
         self.base_npv = self.valuation.base_npv
+
+    def estimator(self) -> Estimator:
+        """A new one, which has nothing factorised yet."""
+        return Estimator(self.valuation, self)
+
+    def read(self, digest: str) -> bytes:
+        return self._files[digest]
+
+    def outcome(self, plan: Plan, realisation: int) -> Outcome | None:
+        return self._realisations[realisation].outcome(self.valuation.actions.events(plan, realisation))
 
     def trials(self, plans: Sequence[Plan]) -> list[Trial]:
         history = empty_history(self.resolved.study)
@@ -84,7 +97,8 @@ class Objective:
 
     def optimise(self, **options: object) -> Course:
         history, batches = empty_history(self.resolved.study), []
-        replay = Replay(self.space, OptimizerOptions.model_validate(options), history, self.base_npv)
+        space = replace(self.space, estimator=self.estimator())
+        replay = Replay(space, OptimizerOptions.model_validate(options), history, self.base_npv)
         while not isinstance(upcoming := replay.upcoming(), StopReason):
             batches.append(self._evaluate(upcoming[1]))
             replay.tell(replay.batches, batches[-1])
@@ -92,7 +106,7 @@ class Objective:
 
     def _evaluate(self, pairs: Sequence[EvaluationRequest]) -> list[Evaluated]:
         def evaluate(pair: EvaluationRequest) -> Evaluated:
-            outcome = self._realisations[pair.realisation].outcome(self.valuation.actions.events(*pair))
+            outcome = self.outcome(*pair)
             if outcome is None:
                 return Evaluated(pair, None)
             increment = self.valuation.npv(*pair, outcome) - self.valuation.base_npvs[pair.realisation]
@@ -110,10 +124,12 @@ class _Realisation:
         self._folder = OUT.resolve() / f"{main.stem}-{digest.hexdigest()[:12]}"
         (self._folder / "results").mkdir(parents=True, exist_ok=True)
         with locked(self._folder, fcntl.LOCK_EX):
-            if not (self._folder / "base.pickle").exists():
+            if not (self._folder / "base-run.pickle").exists():
                 self._run_base(local)
-        self.model, self.base, self.state = pickle.loads((self._folder / "base.pickle").read_bytes())
-        self._deck = Deck.load(self._folder / "deck")
+        self.model, self.base, self.files, self.base_seconds = pickle.loads(
+            (self._folder / "base-run.pickle").read_bytes()
+        )
+        self._deck = Deck.load(self._folder / "copy")
 
     def outcome(self, events: Sequence[WellEvent]) -> Outcome | None:
         if not events:
@@ -137,14 +153,17 @@ class _Realisation:
         return Simulation(request, self._deck, Flow(self._simulator, request.time_limit), scratch)
 
     def _run_base(self, local: LocalDeck) -> None:
-        folder = self._folder / "deck"
+        folder = self._folder / "copy"
         shutil.rmtree(folder, ignore_errors=True)
         folder.mkdir()
         self._deck = Deck.read(Reader(local.source, folder), folder)
         with scratch_folder(OUT.resolve()) as scratch:
             self.model = take_in(self._deck, [self._simulator], scratch)
+            began = cpu_seconds()
             base = run_base(self._simulation(scratch))
-            kept = (self.model, output_of(base).outcome, base.state.read_bytes())
+            seconds, (outcome, paths) = cpu_seconds() - began, output_of(base)
+            files = {digest: path.read_bytes() for digest, path in paths.items() if path != base.history}
+            kept = (self.model, outcome, files, seconds)
             if base.history:
                 base.history.rename(self._folder / "history.UNRST")
-        (self._folder / "base.pickle").write_bytes(pickle.dumps(kept))
+        (self._folder / "base-run.pickle").write_bytes(pickle.dumps(kept))

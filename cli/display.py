@@ -58,6 +58,11 @@ def show_status(status: Status, *, as_json: bool) -> None:
     out.print(f"{status.name} ({status.id}): {status.state}" + (f", {why}" if why else ""), style="bold")
     simulations = f"{counts.run} run, {counts.cached} cached, {counts.failed} failed"
     out.print(f"{status.iterations} iterations; simulations: {simulations}{time_left(status)}")
+    if use := status.reduced_model:
+        ranking = (
+            "" if use.rank_correlation is None else f"; rank correlation with Flow {use.rank_correlation:.2f}"
+        )
+        out.print(f"reduced model: {use.plans:,} plans estimated in {use.seconds:,.0f} s{ranking}")
     for note in status.notes:
         out.print(note, style="dim")
     if status.base_npv is not None:

@@ -61,5 +61,12 @@ def _news(status: Status) -> str:
     if status.verifying:
         return "verifying the best plan"
     if status.best:
-        return f"best NPV {money(status.best.npv)}"
+        return f"best NPV {money(status.best.npv)}{_choosing(status)}"
     return "running without new wells" if status.base_npv is None else "running the starting plan"
+
+
+def _choosing(status: Status) -> str:
+    if not status.choosing:
+        return ""
+    use = status.reduced_model
+    return f"; estimating plans, {use.plans:,} so far" if use and use.used else "; choosing plans"

@@ -9,6 +9,7 @@ from cli.study_file import StudyFile
 from store import realisations, studies
 from store.tables import DeckRow, StudyRow
 from study.document import Study
+from study.options import OptimizerOptions
 
 _PREFIX = "run-"
 
@@ -24,7 +25,12 @@ def pool_for(session: Session, local: StudyFile, simulators: str) -> str:
 def _fingerprint_of(session: Session, row: StudyRow) -> str:
     models = realisations.models(session, row.id)
     digests = [session.get_one(DeckRow, model.deck).files.values() for model in models]
-    return _fingerprint(Study.model_validate(row.document), digests, models[0].tried_on)
+    study = Study.model_validate(row.document)
+    if "reduced_model" not in row.document["optimizer"]:
+        # Release 0.1.0 filled in another default budget.
+        given = OptimizerOptions(**study.optimizer.model_dump(exclude_defaults=True))
+        study = study.model_copy(update={"optimizer": given.for_realisations(len(models))})
+    return _fingerprint(study, digests, models[0].tried_on)
 
 
 def _fingerprint(study: Study, digests: Sequence[Iterable[str]], simulators: str) -> str:

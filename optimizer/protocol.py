@@ -1,10 +1,11 @@
 """The messages between a search method and whoever values its plans."""
 
 from collections.abc import Callable, Generator, Sequence
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
+from optimizer.variables import Floats
 from study.plan import Plan
-from study.status import Role
+from study.status import ReducedModelUse, Role
 
 OilCuts = Sequence[Sequence[float | None]]
 """By action and layer: the share of oil in what was produced there, if anything was."""
@@ -43,6 +44,43 @@ class Batch(NamedTuple):
     plans: Sequence[Plan]
 
 
+class Estimator(Protocol):
+    """The reduced flow model, as a search sees it."""
+
+    def increments(
+        self, plans: Sequence[Plan], realisation: int, anchor: Plan, like: Plan | None = None
+    ) -> Floats:
+        """An estimate for each plan, or NaN. That of the `anchor`, a plan that has a value, is exact.
+
+        With `like` they are far cheaper, and hold only for plans that change the field much as that one does.
+        """
+
+    def oil_cuts(self, plan: Plan, realisation: int, like: Plan) -> OilCuts: ...
+
+
+Answer = dict[str, Any]
+"""What a task comes to, as JSON."""
+
+
+class Tasks(NamedTuple):
+    """Costly work that can be done at once, each part on any worker. It is sent the answers, in order."""
+
+    size: int
+    work: Callable[[int], Answer]
+    """Does the task of that index. The answer depends only on the search so far."""
+
+
+class Choice(NamedTuple):
+    """The requests of a batch, and what the reduced model did to choose them."""
+
+    requests: Sequence[EvaluationRequest]
+    reduced_model: ReducedModelUse | None = None
+
+
+Choosing = Generator[Tasks, Sequence[Answer], Choice]
+"""The making of a choice. Whatever it does outside its tasks must be cheap, since the orchestrator does that too."""
+
+
 class LazyBatch(NamedTuple):
     """A batch that is costly to choose, and so is chosen only if it is not already stored.
 
@@ -50,7 +88,7 @@ class LazyBatch(NamedTuple):
     """
 
     role: Role
-    choose: Callable[[int], Sequence[EvaluationRequest]]
+    choose: Callable[[int], Choosing]
     """Takes the budget that is left, and gives at most that many new requests."""
     needs: int
     """With less of the budget left than this, the search is over."""

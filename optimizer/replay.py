@@ -55,21 +55,30 @@ class Replay:
         return self._earlier.evaluations + self.history.spent
 
     @property
+    def pending(self) -> PendingBatch | StopReason:
+        """The batch whose number is `batches`, or why the search has stopped."""
+        return self._next
+
+    @property
     def is_over(self) -> bool:
         return isinstance(self._next, StopReason)
 
     def upcoming(self) -> tuple[Role, Sequence[EvaluationRequest]] | StopReason:
-        """What the search wants evaluated next, or why it has stopped."""
+        """What the search wants evaluated next, chosen in this process; or why it has stopped."""
         while isinstance(self._next, PendingBatch):
             if requests := self._next.requests():
                 return self._next.role, requests
             self._answer([])
         return self._next
 
-    def tell(self, batch: int, evaluations: Sequence[Evaluated]) -> None:
-        """Answer the batch of that number, whether or not `upcoming` was asked for it. Those skipped were empty."""
+    def skip_to(self, batch: int) -> None:
+        """Pass over the batches before this one, which turned out to be empty."""
         while self.batches < batch:
             self._answer([])
+
+    def tell(self, batch: int, evaluations: Sequence[Evaluated]) -> None:
+        """Answer the batch of that number, whether or not it was chosen here."""
+        self.skip_to(batch)
         failed = {each.request.plan for each in evaluations if each.increment is None}
         for plan in dict.fromkeys(each.request.plan for each in evaluations):
             self.number_of(plan)

@@ -4,10 +4,11 @@ from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from optimizer.choosing import already_chosen, choose_here
 from optimizer.history import TrialHistory
 from optimizer.methods.table import METHODS
 from optimizer.optional_actions import settle
-from optimizer.protocol import Batch, Evaluated, EvaluationRequest, LazyBatch, Search, Step, Trial
+from optimizer.protocol import Batch, Choosing, Evaluated, EvaluationRequest, LazyBatch, Search, Step, Trial
 from optimizer.space import Space
 from optimizer.start import starting_plan
 from study.options import OptimizerOptions
@@ -16,10 +17,14 @@ from study.status import Role, StopReason
 
 
 class PendingBatch(NamedTuple):
-    """A batch that waits for its evaluations. If they are stored already, `requests` is never called."""
+    """A batch that waits for its evaluations. If they are stored already, it is never chosen."""
 
     role: Role
-    requests: Callable[[], Sequence[EvaluationRequest]]
+    choose: Callable[[], Choosing]
+
+    def requests(self) -> Sequence[EvaluationRequest]:
+        """Choose the batch in this process."""
+        return choose_here(self.choose).requests
 
 
 Batches = Generator[PendingBatch | Step, Sequence[Evaluated], StopReason]
@@ -71,7 +76,7 @@ def _within(budget: int, method: Search[StopReason], history: TrialHistory) -> B
         else:
             wanted = [history.missing(plan) for plan in dict.fromkeys(message.plans)]
             if requests := _whole_plans(wanted, left):
-                told = yield PendingBatch(message.role, requests.copy)
+                told = yield PendingBatch(message.role, partial(already_chosen, requests))
                 if [each.request for each in told] != requests:
                     raise SearchDiverged
                 history.enter(told)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimizer.maps import Maps
+from optimizer.protocol import Estimator
 from optimizer.variables import ActionSpace, Integers, Mask, Site
 from study.plan import Action, Column
 
@@ -26,6 +27,8 @@ class Space:
     """A way to fit the actions that must be taken and have no starting column, for when room is tight."""
     fraction_steps: Sequence[float] | None
     """The only open fractions that may be used, if the study limits them."""
+    estimator: Estimator | None = None
+    """The reduced model, if every realisation has one."""
 
     @property
     def grid(self) -> tuple[int, ...]:

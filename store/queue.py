@@ -1,4 +1,4 @@
-"""The queue of simulations. Celery's messages only wake slots; what a slot runs is decided here."""
+"""The queue of jobs. Celery's messages only wake slots; what a slot runs is decided here."""
 
 from collections.abc import Collection, Sequence
 from datetime import timedelta
@@ -9,7 +9,8 @@ from sqlalchemy import case, func, insert, select, text, update
 from sqlalchemy.orm import Session
 
 from store.database import CHANNEL, Lock, notify
-from store.tables import DeckRow, JobRow
+from store.tables import DeckRow, JobRow, Json
+from study.choosing import ChoosingTask
 from study.simulation import Outcome, SimulationRequest
 
 MAX_ATTEMPTS = 5
@@ -80,7 +81,7 @@ _TAKE_DONE = text("""
         SELECT EXISTS (SELECT FROM jobs WHERE study_id = :study AND state <> 'done') AS has_others
     )
     SELECT has_others, id, evaluation, done.key, cached, coalesce(simulations.seconds, done.seconds),
-           outcome, error, log
+           outcome, error, log, "order" -> 'task', answer
     FROM others LEFT JOIN done ON true LEFT JOIN simulations ON simulations.key = done.key AND error IS NULL
 """)
 
@@ -95,6 +96,9 @@ class Done(NamedTuple):
     outcome: str | None
     error: str | None
     log: str | None
+    task: Json | None
+    """The `ChoosingTask`, if the job was one."""
+    answer: Json | None
 
 
 class Claim(NamedTuple):
@@ -105,7 +109,7 @@ class Claim(NamedTuple):
     lease: UUID
     key: str
     """As it was when the job was queued. An upgrade since then may have changed `request.key`."""
-    request: SimulationRequest
+    request: SimulationRequest | ChoosingTask
 
 
 def add(session: Session, study_id: UUID, requests: Sequence[tuple[int | None, SimulationRequest]]) -> None:
@@ -123,6 +127,13 @@ def add(session: Session, study_id: UUID, requests: Sequence[tuple[int | None, S
         session.execute(insert(JobRow), rows)
 
 
+def add_tasks(session: Session, study_id: UUID, tasks: Sequence[ChoosingTask]) -> None:
+    rows = [
+        {"study_id": study_id, "key": uuid4().hex, "order": {"task": task.model_dump()}} for task in tasks
+    ]
+    session.execute(insert(JobRow), rows)
+
+
 def claim(
     session: Session, pool: str, simulators: Collection[str], node: str, term: timedelta
 ) -> Claim | None:
@@ -132,6 +143,8 @@ def claim(
     arguments = {"pool": pool, "simulators": list(simulators), "node": node, "lease": lease, "term": term}
     while row := session.execute(_CLAIM, arguments).first():
         job, study, key, request, is_cached = row
+        if "task" in request:
+            return Claim(job, study, lease, key, ChoosingTask(**request["task"]))
         if not is_cached:
             return Claim(job, study, lease, key, SimulationRequest.model_validate(request))
         # Another study's run of it ended while this job was being added.
@@ -145,15 +158,21 @@ def renew(session: Session, claim: Claim, term: timedelta) -> bool:
     return _change(session, claim, lease_ends_at=func.now() + term)
 
 
-def succeed(session: Session, claim: Claim, outcome: Outcome, seconds: float) -> None:
+def succeed(session: Session, claim: Claim, deck: str, outcome: Outcome, seconds: float) -> None:
     """Answer every job with the same key. A result is good even if its lease has lapsed."""
-    values = {"key": claim.key, "deck": claim.request.deck, "job": claim.job, "seconds": seconds}
+    values = {"key": claim.key, "deck": deck, "job": claim.job, "seconds": seconds}
     session.execute(_SUCCEED, {**values, "outcome": outcome.model_dump_json()})
 
 
-def deck_is_kept(session: Session, claim: Claim) -> bool:
+def answer(session: Session, claim: Claim, answer: Json, seconds: float) -> None:
+    """Record what a task came to."""
+    _change(session, claim, state="done", answer=answer, seconds=seconds)
+    notify(session)
+
+
+def deck_is_kept(session: Session, deck: str) -> bool:
     """Whether the deck is still there, in which case it stays until the transaction ends."""
-    query = select(DeckRow.digest).filter_by(digest=claim.request.deck)
+    query = select(DeckRow.digest).filter_by(digest=deck)
     return session.scalar(query.with_for_update(read=True, key_share=True)) is not None
 
 

@@ -124,7 +124,7 @@ def end(
 ) -> None:
     """End the study and remove its jobs. A worker that finds its job gone stops the simulation."""
     study.state, study.stop_reason, study.error, study.finished_at = state, reason, error, datetime.now(UTC)
-    study.verifying = False
+    study.verifying, study.choosing, study.answers = False, False, None
     session.execute(delete(EvaluationRow).filter_by(study_id=study.id, state="pending"))
     lock(session, Lock.QUEUE)
     session.execute(delete(QueueRow).filter_by(study_id=study.id))

@@ -173,6 +173,12 @@ class StudyRow(Row):
     """So many of its first evaluations are only a record: they steer no search, and no plan is chosen from them."""
     resumption: Mapped[Json | None]
     """Where its search began again after those, if it did."""
+    batch: Mapped[int] = mapped_column(server_default="0")
+    """The number of the batch that its search has come to. Empty ones count, and leave no other trace."""
+    choosing: Mapped[bool] = mapped_column(server_default="false")
+    answers: Mapped[list[list[Json]] | None] = mapped_column(JSONB(none_as_null=True), deferred=True)
+    """While that batch is being chosen: the answer to each task, by stage. It is empty until the task is done."""
+    reduced_model: Mapped[Json | None]
     budget: Mapped[int]
     iterations: Mapped[Zero]
     run: Mapped[Zero]
@@ -262,7 +268,7 @@ class QueueRow(Row):
 
 
 class JobRow(Row):
-    """A simulation that is `pending`, `running`, or `done` and yet to be entered in its study."""
+    """A simulation or a task that is `pending`, `running`, or `done` and yet to be entered in its study."""
 
     __tablename__ = "jobs"
     __table_args__ = (
@@ -272,16 +278,17 @@ class JobRow(Row):
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
     study_id: Mapped[UUID] = mapped_column(_part_of("queues.study_id"))
     evaluation: Mapped[int | None]
-    """None for a base run or a check."""
+    """None for a base run, a check or a task."""
     key: Mapped[str] = mapped_column(index=True)
     order: Mapped[Json]
-    """The `SimulationRequest`."""
+    """The `SimulationRequest`, or the `ChoosingTask` under the key `task`."""
     state: Mapped[str] = mapped_column(default="pending")
     attempts: Mapped[Zero]
     lease: Mapped[UUID | None]
     lease_ends_at: Mapped[datetime | None]
     node: Mapped[str | None]
     cached: Mapped[bool] = mapped_column(default=False)
+    answer: Mapped[Json | None]
     seconds: Mapped[float | None]
     error: Mapped[str | None]
     log: Mapped[Log]

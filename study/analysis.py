@@ -1,10 +1,11 @@
 """What explains a study's result: maps, forecasts, the parts of the increment, and the value at other prices."""
 
 from datetime import date
-from typing import Any
+from typing import Annotated, Any
 
 from pydantic import Field
 
+from study.document import MAX_WELLS
 from study.economics import Economics
 from study.model import ExistingWell
 from study.plan import Column
@@ -18,7 +19,7 @@ class ColumnMap(Frozen):
     quantity: str
     unit: str
     values: list[list[float | None]]
-    """By [I - 1][J - 1]. Null where a column has no active cell."""
+    """By [I - 1][J - 1]. Null where a column has no active cell, and on a value map where the well cannot stand."""
     wells: tuple[ExistingWell, ...]
     allowed: list[list[bool]] | None = None
     """By [I - 1][J - 1]: whether the study's constraints allow a well there, if it has any."""
@@ -112,6 +113,27 @@ class Analysis(Frozen):
     rate_unit: str
     with_wells: Forecast
     without_wells: Forecast
+
+
+class WellToEstimate(Frozen):
+    """One of the study's wells, as a plan has it."""
+
+    name: str
+    at: tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]]
+    completion: tuple[Annotated[float, Field(ge=0, le=1)], ...]
+
+
+class PlanToEstimate(Frozen):
+    """A plan of the study's wells. Those that it leaves out are not drilled."""
+
+    wells: Annotated[tuple[WellToEstimate, ...], Field(max_length=MAX_WELLS)]
+
+
+class Estimate(Frozen):
+    """What the reduced flow model makes of a plan. Flow has not run it."""
+
+    estimate: float
+    """Of the plan's increment."""
 
 
 class NewPrices(Frozen):

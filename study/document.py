@@ -115,12 +115,12 @@ class Study(Frozen):
             raise InputError.at(
                 "model", f"gives {len(models):,} realisations, and the limit is {MAX_REALISATIONS}"
             )
+        optimizer = self.optimizer.for_realisations(len(models))
         if len(models) == 1:
-            return self.model_copy(update={"model": models[0]})
+            return self.model_copy(update={"model": models[0], "optimizer": optimizer})
         names = [f"{name} [{n}]" if names.count(name) > 1 else name for n, name in enumerate(names)]
-        return self.model_copy(
-            update={"model": tuple(models), "realisation_names": self.realisation_names or tuple(names)}
-        )
+        named = {"model": tuple(models), "realisation_names": self.realisation_names or tuple(names)}
+        return self.model_copy(update={**named, "optimizer": optimizer})
 
     @field_validator("wells")
     @classmethod

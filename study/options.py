@@ -1,12 +1,14 @@
 """A study's options for the search, for the existing wells and for Flow."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
 from study.values import AnyCase, AsAmount, AsNumber, Count, Frozen, Positive, WaterCut
 
 Strategy = Literal["sequential", "simultaneous", "location", "completion"]
+
+_PLANS_WITH_A_REDUCED_MODEL = 60
 
 
 class OptimizerOptions(Frozen):
@@ -19,18 +21,30 @@ class OptimizerOptions(Frozen):
     gradients: Annotated[int, Field(ge=1, le=1000), AsNumber] = 5
     """Ng: the number of gradients that SPSA averages, at two simulations each."""
     batch: Annotated[int, Field(ge=1, le=500), AsNumber] | None = None
-    """The plans that `guided` simulates at once. Default: from 4, growing to 16 as the study goes on."""
+    """The plans that `guided` simulates at once. Default: from 2, growing to 8 as the study goes on; without the
+    reduced model, from 4 to 16."""
+    reduced_model: bool = True
+    """`guided` searches on a reduced flow model, for as long as Flow bears it out."""
     screening: bool = True
-    """`guided` tries plans on a few realisations, and runs only the promising ones on all."""
+    """Without the reduced model, `guided` tries plans on a few realisations, and only the promising ones on all."""
     max_simulations: Count = 500
     """A hard cap on the distinct pairs of plan and realisation that are valued, cached or not. Runs without new
-    wells do not count."""
+    wells, checks and estimates do not count. With the reduced model, the default is 60 for each realisation, up to
+    500."""
     max_iterations: Count | None = None
     """Stop after this many accepted steps. Default: 100 for `spsa`, and no limit for `guided`."""
     max_blocked: Annotated[int, Field(ge=1, le=1000), AsNumber] = 10
-    """Stop after this many iterations in a row that found nothing better."""
+    """Stop after this many iterations in a row that found nothing better. On the reduced model, three tenths as
+    many are enough once it expects no gain."""
     seed: Annotated[int, Field(ge=0, lt=2**63), AsNumber] = 0
     """Random seed. A study and a seed give one result on one simulator."""
+
+    def for_realisations(self, count: int) -> Self:
+        """The options with the default budget filled in."""
+        if "max_simulations" in self.model_fields_set or not (self.method == "guided" and self.reduced_model):
+            return self
+        budget = min(_PLANS_WITH_A_REDUCED_MODEL * count, self.max_simulations)
+        return self.model_copy(update={"max_simulations": budget})
 
 
 class ForecastOptions(Frozen):

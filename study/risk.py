@@ -1,7 +1,8 @@
 """One value from the increments of equally likely realisations, and how they are spread."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
+from math import isnan, nan
 from statistics import fmean, pstdev, quantiles
 from typing import Annotated, Literal, Self
 
@@ -99,3 +100,8 @@ def in_words(risk: Risk) -> str:
     if risk.cvar is None:
         return f"the mean less {risk.mean_minus_std:g} times the standard deviation"
     return f"the mean of the worst {100 * risk.cvar:g} %"
+
+
+def measures(risk: Risk, by_plan: Iterable[Sequence[float]]) -> list[float]:
+    """The measure of each plan's estimated increments, or NaN if one of those is."""
+    return [nan if any(map(isnan, increments)) else measure(risk, increments) for increments in by_plan]

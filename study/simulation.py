@@ -132,6 +132,8 @@ class Baseline(Frozen):
 
     state: str
     """The content hash of the reservoir's state at `start`."""
+    reduced: str | None = None
+    """The content hash of the reduced model's field, if there is one."""
     history: str | None
     """The content hash of the restart file, if plans may restart from it."""
     full_seconds: float

@@ -107,6 +107,24 @@ class Verification(Frozen):
     """If there are several: the up to three that both figures are for."""
 
 
+class ReducedModelUse(Frozen):
+    """What the reduced flow model has done for a search."""
+
+    used: bool
+    """Whether it chose the latest batch. It does not while Flow's values contradict it."""
+    plans: int = 0
+    """The plans that it has estimated."""
+    rank_correlation: float | None = None
+    """Spearman's, between its estimates and Flow's values of the plans tried. Null until there are a few."""
+    seconds: float = 0
+    """The time that workers have spent on choosing plans with it."""
+
+    def after(self, earlier: "ReducedModelUse") -> "ReducedModelUse":
+        """The same, with the earlier counts added."""
+        totals = {"plans": self.plans + earlier.plans, "seconds": round(self.seconds + earlier.seconds, 2)}
+        return self.model_copy(update=totals)
+
+
 _EXAMPLE_PLAN: JsonDict = {
     "npv": 35_800_000.0,
     "increment": 40_900_000.0,
@@ -146,6 +164,10 @@ class Status(Frozen):
     best: ValuedPlan | None = Field(examples=[_EXAMPLE_PLAN])
     """The best plan that has so far been simulated on every realisation. Once it is verified, its value is that of
     runs from the deck's first day."""
+    reduced_model: ReducedModelUse | None = None
+    """Set once a `guided` search with `optimizer.reduced_model` has begun to choose plans."""
+    choosing: bool = False
+    """Workers are estimating plans, or otherwise choosing the next batch."""
     verifying: bool = False
     """The search is over, and its best plan is being run again."""
     verification: Verification | None = None

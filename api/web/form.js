@@ -42,7 +42,7 @@ function sections() {
     search: [
       field("optimizer.method", "Method", { choices: ["guided", "spsa", "none"] }),
       field("optimizer.strategy", "Strategy", { choices: STRATEGIES }),
-      field("optimizer.max_simulations", "Budget (simulations)", { value: 100 }),
+      field("optimizer.max_simulations", "Budget (simulations)", { value: 30 }),
       field("optimizer.seed", "Seed", { placeholder: 0 }),
       field("simulation.max_step_days", "Longest time step (days)", { placeholder: "the deck's" }),
       field("simulation.lenient", "Run past what Flow does not support", { type: "checkbox" }),

@@ -72,10 +72,10 @@ function outlines({ inside = [], outside = [] }) {
 export function columnMap({ quantity, unit, values, wells, allowed }, marks, constraints, pick) {
   const [nx, ny] = [values.length, values[0].length];
   const known = values.flat().filter((value) => value != null);
-  const most = known.reduce((a, b) => Math.max(a, b), 0) || 1;
+  const most = known.reduce((a, b) => Math.max(a, b), known[0]) || 1;
   const least = known.reduce((a, b) => Math.min(a, b), most);
   // Differences of under a tenth are not stretched over the whole scale.
-  const floor = most - least < 0.1 * most ? 0 : least;
+  const floor = most - least < 0.1 * Math.abs(most) ? most - Math.abs(most) : least;
   const shareAt = (i, j) => (values[i][j] == null ? null : (values[i][j] - floor) / (most - floor));
   const cells = picture(nx, ny, shareAt, allowed && ((i, j) => !allowed[i][j]));
   const existing = wells.filter((well) => well.columns.length).map(({ name, columns }) => ({ name, at: columns[0] }));

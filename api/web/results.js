@@ -59,7 +59,8 @@ function remarks({ verdict, error, waiting, warnings }) {
 
 function figures({ status, analysis, document: study, model }) {
   const { best, initial, simulations, seconds_left } = status;
-  const left = status.verifying ? "verifying the best plan" : seconds_left != null && `up to ${duration(seconds_left)} left`;
+  const doing = (status.verifying && "verifying the best plan") || (status.choosing && "choosing the next plans");
+  const left = doing || (seconds_left != null && `up to ${duration(seconds_left)} left`);
   const pace = isOver(status) ? STOPS[status.stop_reason] : left;
   return [
     tile("Best plan's increment", signed(best?.increment), [best?.spread && `${riskInWords(study.risk)}; `, initial && `starting plan: ${signed(initial.increment)}`]),
@@ -69,8 +70,14 @@ function figures({ status, analysis, document: study, model }) {
     tile("Paid back by", payback(analysis), discounting(study.economics)),
     tile("Break-even oil price", ...breakEvenPrice(analysis, pricedUnits(study.economics, model.unit_names).liquid)),
     tile("Simulations", `${valued(status)} of ${status.max_simulations}`, `${simulations.cached} cached, ${simulations.failed} failed`),
+    status.reduced_model && reducedModelTile(status.reduced_model),
     tile("Iterations", String(status.iterations), pace),
   ];
+}
+
+function reducedModelTile({ used, plans, rank_correlation }) {
+  const ranking = rank_correlation != null && `rank correlation with Flow: ${amount(rank_correlation, 2)}`;
+  return tile("Plans estimated", amount(plans), [!used && "no longer trusted; ", ranking || "on the reduced model"]);
 }
 
 function verificationTile({ increment, finer_increment, realisations }) {

@@ -4,18 +4,19 @@ import { isOver } from "./format.js";
 import { revaluationCard } from "./prices.js";
 import { results } from "./results.js";
 import { poll, post, refreshed, request, save, showTrouble } from "./service.js";
+import { valueMapCard } from "./valuemap.js";
 
 export const STRATEGIES = ["sequential", "simultaneous", "location", "completion"];
 
 export async function studyPage(view, signal, id) {
   const path = `studies/${encodeURIComponent(id)}`;
-  const [title, controls, prices, baseLog] = [part("div.row"), part("div.controls"), part("div.controls.below"), part()];
+  const [title, controls, valueMap, prices, baseLog] = [part("div.row"), part("div.controls"), part("div.columns.below"), part("div.controls.below"), part()];
   const shown = results((number) => logOf(`${path}/evaluations/${number}/log`));
   let study;
   await poll(async () => {
     study = await refreshed(id, study);
     const { status } = study;
-    if (!title.isConnected) fill(view, title, controls, shown, prices, baseLog);
+    if (!title.isConnected) fill(view, title, controls, shown, valueMap, prices, baseLog);
     if (!signal.aborted) document.title = `${status.name}: infillopt`;
     title.show([status.name, status.state], () => [
       h("h1", status.name),
@@ -24,6 +25,7 @@ export async function studyPage(view, signal, id) {
     ]);
     controls.show([status.state, Boolean(status.best)], () => buttons(path, study));
     shown.update(study);
+    valueMap.show([Boolean(status.initial), isOver(status)], () => status.initial && valueMapCard(path, study));
     prices.show(isOver(status), () => isOver(status) && status.best && revaluationCard(path, study));
     if (status.error && status.base_npv == null) fill(baseLog, h("h3", "Flow's output"), logOf(`${path}/log`));
     return !isOver(status);

@@ -1,5 +1,6 @@
 """The single roles of a cluster."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +18,8 @@ def api(
     socket: Annotated[Path | None, Option(help="Listen on this Unix socket instead.")] = None,
 ) -> None:
     """Run the HTTP service alone."""
+    _keep_to_one_core()
+
     import uvicorn
 
     from api.app import make_app
@@ -33,12 +36,10 @@ def api(
 @commands.command()
 def orchestrator() -> None:
     """Run an orchestrator alone."""
-    import os
     import signal
     import threading
 
-    # Before numpy is loaded. The cores are for Flow, and the method's matrices are small.
-    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    _keep_to_one_core()
 
     from cli.services import as_role
     from worker.orchestration.orchestrator import Orchestrator
@@ -61,6 +62,8 @@ def worker(
 
     Told to stop, it ends its simulations and hands them back.
     """
+    _keep_to_one_core()
+
     from cli.services import as_role
     from reservoir.simulator.engines import installed_simulators
     from worker.execution.node import run_worker
@@ -90,3 +93,8 @@ def healthy() -> None:
     with transaction() as session:
         if not any(map(is_on_this_host, nodes.alive(session))):
             raise SetupError("no worker or orchestrator on this host is reporting")
+
+
+def _keep_to_one_core() -> None:
+    """Call this before numpy is loaded. The other cores have work of their own, and the matrices are small."""
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"

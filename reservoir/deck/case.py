@@ -97,13 +97,19 @@ class Case:
             self.deck.sections, {"SCHEDULE": [Keyword("SKIPREST")] * bool(skipped)}, steps, ()
         )
 
-    def base_run(self) -> list[Keyword]:
-        """The run without a plan. It writes the rock, the state at `start` if it has a history, and that at `end`."""
+    def base_run(self, shares: Sequence[float]) -> list[Keyword]:
+        """The run without a plan. It writes the rock, and the state at `start` if it has a history.
+
+        It writes later states at `end`, and at the report steps that are nearest to these shares of the forecast.
+        """
         history = _ending_with_state(self.history) if self.has_history else self.history
-        first, *later = self.forecast
+        ends = [step.until for step in self.forecast]
+        wanted = [self.start + share * (ends[-1] - self.start) for share in (*shares, 1)]
         # An action may end the run after any step.
-        between = _STATE if self.deck.find("SCHEDULE", "EXIT") else _NO_STATE
-        return self._with_rock([*history, *_ending_with_state([_with(first, [between]), *later])])
+        if not self.deck.find("SCHEDULE", "EXIT"):
+            ends = [min(ends, key=lambda end: abs(end - when)) for when in wanted]
+        forecast = [_with(step, [_STATE if step.until in ends else _NO_STATE]) for step in self.forecast]
+        return self._with_rock([*history, *forecast])
 
     def first_moment(self) -> list[Keyword]:
         """The state at `start` when there is no history: Flow writes none before it has taken a step."""

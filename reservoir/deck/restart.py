@@ -14,11 +14,14 @@ from reservoir.deck.output import Arrays, states, time_of
 
 # Positions from 0, as in OPM's VectorItems headers.
 _WELLS, _CONNECTIONS, _GROUP_SIZE = 16, 17, 19  # in INTEHEAD
-_WIDTHS = {"IWEL": 24, "SWEL": 25, "ZWEL": 27, "ICON": 32, "IGRP": 36, "ZGRP": 39}  # in INTEHEAD
+_WIDTHS = {"IWEL": 24, "SWEL": 25, "XWEL": 26, "ZWEL": 27, "ICON": 32, "SCON": 33}  # in INTEHEAD
+_WIDTHS |= {"IGRP": 36, "SGRP": 37, "ZGRP": 39}
 _GROUP, _TYPE, _STATUS, _LIFT_TABLE, _HISTORY_CONTROL = 5, 6, 10, 11, 49  # in IWEL
 _OIL, _WATER, _GAS, _UPTIME = 0, 1, 2, 24  # in SWEL
 _PARENT, _LIMITS = 28, {"GCONPROD": (10,), "GCONINJE": (16, 21)}  # in IGRP, after the group's children
 _INJECTED = {2: ("OIL", _OIL), 3: ("WATER", _WATER), 4: ("GAS", _GAS)}  # by type; 1 is a producer
+
+WELL_ARRAYS = tuple(_WIDTHS)
 
 
 class Restart(NamedTuple):
@@ -38,7 +41,7 @@ def own_restart(deck: Deck) -> Restart | None:
     step = int(keyword.number(record, 1))
     [path] = deck.folder.glob(f"{str(text_of(record, 0)).rpartition('/')[2]}.*")
     try:
-        found = states(path, "PRESSURE", "SEQNUM", *_WIDTHS)
+        found = states(path, "PRESSURE", "SEQNUM", *WELL_ARRAYS)
         arrays = next(each for each in found if each.get("SEQNUM", [step])[0] == step)
         pressure = float(np.median(arrays["PRESSURE"])) if "PRESSURE" in arrays else None
         return Restart(time_of(arrays), schedule_of(arrays), pressure)
@@ -48,36 +51,61 @@ def own_restart(deck: Deck) -> Restart | None:
 
 def wells_written_to(path: Path) -> list[Keyword]:
     """The wells of the last state in a restart file, with the connections that Flow gave them."""
-    *_, last = states(path, *_WIDTHS)
+    *_, last = states(path, *WELL_ARRAYS)
     return schedule_of(last)
+
+
+class WellTables:
+    """The wells and groups of one state, with a row for each in every array."""
+
+    def __init__(self, arrays: Arrays) -> None:
+        self._head = head = arrays["INTEHEAD"]
+        self.rows = {
+            name: np.reshape(arrays.get(name, ()), (-1, head[item] or 1)) for name, item in _WIDTHS.items()
+        }
+        self.wells = [_name(row) for row in self.rows["ZWEL"][: head[_WELLS]]]
+        self.groups = [_name(row) for row in self.rows["ZGRP"]]
+        """FIELD is the last. A row that is not in use has no name."""
+        self.group_items = self.rows["IGRP"][:, head[_GROUP_SIZE] :]
+        """IGRP without the lists of children."""
+
+    def group_row(self, number: int) -> int:
+        """The row of the group that a well or another group names by this number."""
+        return (
+            number - 1 if 0 < number <= len(self.groups) and self.groups[number - 1] else len(self.groups) - 1
+        )
+
+    def parent_row(self, row: int) -> int:
+        return self.group_row(self.group_items[row, _PARENT])
+
+    def connections(self, name: str) -> Any:
+        """ICON or SCON, by [well, connection, item]."""
+        count, rows = self._head[_CONNECTIONS], self.rows[name]
+        return rows[: len(self.wells) * count].reshape(len(self.wells), count, rows.shape[1])
 
 
 def schedule_of(arrays: Arrays) -> list[Keyword]:
     """The keywords that would give the wells and groups of one state."""
-    head = arrays["INTEHEAD"]
-    rows = {name: arrays[name].reshape(-1, head[item]) for name, item in _WIDTHS.items() if name in arrays}
-    groups = [_name(row) for row in rows.get("ZGRP", ())]
-    records = [*_groups(rows, groups, head[_GROUP_SIZE])]
-    for number in range(head[_WELLS]):
-        connections = rows["ICON"].reshape(-1, head[_CONNECTIONS], head[_WIDTHS["ICON"]])[number]
-        name = quoted(_name(rows["ZWEL"][number]))
-        records += _well(name, rows["IWEL"][number], rows["SWEL"][number], groups)
-        records += [("COMPDAT", [name, i, j]) for i, j in connections[:, 1:3] if i > 0]
+    tables = WellTables(arrays)
+    records = [*_groups(tables)]
+    for number, name in enumerate(map(quoted, tables.wells)):
+        numbers, reals = tables.rows["IWEL"][number], tables.rows["SWEL"][number]
+        records += _well(name, numbers, reals, _group(tables, tables.group_row(numbers[_GROUP])))
+        records += [("COMPDAT", [name, i, j]) for i, j in tables.connections("ICON")[number, :, 1:3] if i > 0]
     return [Keyword.of(name, record, is_list=True) for name, record in records]
 
 
-def _groups(rows: Arrays, names: list[str], children: int) -> Iterator[tuple[str, list[object]]]:
-    for name, numbers in zip(names, rows.get("IGRP", ()), strict=False):
-        items = numbers[children:]
+def _groups(tables: WellTables) -> Iterator[tuple[str, list[object]]]:
+    for row, (name, items) in enumerate(zip(tables.groups, tables.group_items, strict=False)):
         if name and name != "FIELD":
-            yield "GRUPTREE", [quoted(name), quoted(_group(names, items[_PARENT]))]
+            yield "GRUPTREE", [quoted(name), quoted(_group(tables, tables.parent_row(row)))]
         for keyword, modes in _LIMITS.items():
             if name and any(items[mode] > 0 for mode in modes):
                 yield keyword, [quoted(name)]
 
 
-def _well(name: str, numbers: Any, reals: Any, groups: list[str]) -> Iterator[tuple[str, list[object]]]:
-    yield "WELSPECS", [name, quoted(_group(groups, numbers[_GROUP])), *numbers[:2]]
+def _well(name: str, numbers: Any, reals: Any, group: str) -> Iterator[tuple[str, list[object]]]:
+    yield "WELSPECS", [name, quoted(group), *numbers[:2]]
     status, is_on_history = "OPEN" if numbers[_STATUS] > 0 else "SHUT", numbers[_HISTORY_CONTROL] > 0
     if injected := _INJECTED.get(numbers[_TYPE]):
         phase, rate = injected
@@ -88,8 +116,8 @@ def _well(name: str, numbers: Any, reals: Any, groups: list[str]) -> Iterator[tu
     yield "WEFAC", [name, reals[_UPTIME] or 1]
 
 
-def _group(names: list[str], number: int) -> str:
-    return names[number - 1] if 0 < number <= len(names) and names[number - 1] else "FIELD"
+def _group(tables: WellTables, row: int) -> str:
+    return tables.groups[row] if row < len(tables.groups) - 1 else "FIELD"
 
 
 def _name(row: Any) -> str:

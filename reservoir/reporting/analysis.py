@@ -24,13 +24,13 @@ from study.units import DAYS_PER, UNITS
 def oil_map(resolved: ResolvedStudy, state: ReservoirState) -> ColumnMap:
     quantity = f"the {'mean ' * (len(resolved.models) > 1)}remaining oil on {resolved.start}"
     unit = f"{UNITS[resolved.model.facts.units].reservoir} of oil in a column"
-    oil = _map(resolved.model, quantity, unit, (state.pore_volume * state.oil_saturation).sum(axis=2))
+    oil = column_map(resolved.model, quantity, unit, (state.pore_volume * state.oil_saturation).sum(axis=2))
     masks = list(Sites(resolved).allowed_by.values())
     return oil.model_copy(update={"allowed": np.all(masks, axis=0).tolist() if masks else None})
 
 
 def layer_map(model: Model) -> ColumnMap:
-    return _map(model, "the active layers", "active layers", model.active.sum(axis=2))
+    return column_map(model, "the active layers", "active layers", model.active.sum(axis=2))
 
 
 def analyse(
@@ -120,9 +120,11 @@ def _layer(cell: Connection, state: ReservoirState) -> Layer:
     )
 
 
-def _map(model: Model, quantity: str, unit: str, values: NDArray[np.generic]) -> ColumnMap:
+def column_map(model: Model, quantity: str, unit: str, values: NDArray[np.generic]) -> ColumnMap:
     """A map of values rounded to four figures: more than a colour can show, and small to send."""
     numbers = values.astype(float)
-    rounded = numbers.round(3 - int(np.floor(np.log10(numbers.max() or 1)))).astype(object)
-    rounded[~model.active.any(axis=2)] = None
+    rounded = numbers.round(3 - int(np.floor(np.log10(np.nan_to_num(np.abs(numbers)).max() or 1)))).astype(
+        object
+    )
+    rounded[~model.active.any(axis=2) | np.isnan(numbers)] = None
     return ColumnMap(quantity=quantity, unit=unit, values=rounded.tolist(), wells=model.facts.wells)

@@ -1,12 +1,18 @@
 """The run without new wells. It simulates the history once, and keeps its end for plans to restart from."""
 
+import logging
 import time
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
+from reservoir.deck.case import Case
 from reservoir.deck.output import drop_states_after, last_arrays
 from reservoir.deck.writer import CASE
 from reservoir.model.state import ReservoirState, oil_saturation
+from reservoir.reduced.building import reduced_field
+from reservoir.reduced.field import STEP_ENDS
 from reservoir.simulation.physics import unphysical
 from reservoir.simulation.simulation import Simulation
 from reservoir.simulator import flow_log
@@ -14,12 +20,16 @@ from reservoir.simulator.selection import needs_gas
 from study.errors import SimulationError
 from study.simulation import Volumes
 
+logger = logging.getLogger(__name__)
+
 
 class BaseRun(NamedTuple):
     """What the run without new wells gives. It is always made from the deck's first day."""
 
     volumes: Volumes
     state: Path
+    reduced: Path | None
+    """The reduced model's field, unless it could not be built."""
     history: Path | None
     """The restart file at `start`, unless restarts are known not to hold for this deck."""
     full_seconds: float
@@ -32,20 +42,20 @@ class BaseRun(NamedTuple):
 def run_base(simulation: Simulation) -> BaseRun:
     case, request = simulation.case, simulation.request
     began = time.monotonic()
-    folder, log = simulation.run(case.base_run())
+    folder, log = simulation.run(case.base_run(STEP_ENDS))
     seconds = time.monotonic() - began
     summary = simulation.summary(folder, log)
 
     states = folder / f"{CASE}.UNRST"
     oil_at_end, warnings = oil_saturation(states), list(unphysical(states))
+    if not case.has_history:
+        states = simulation.run(case.first_moment())[0] / f"{CASE}.UNRST"
+    reduced, notes = _reduced(case, folder, states)
     if case.has_history:
         drop_states_after(states, case.start)
-    else:
-        states = simulation.run(case.first_moment())[0] / f"{CASE}.UNRST"
     state = ReservoirState.of_run(folder / f"{CASE}.INIT", oil_saturation(states), oil_at_end, case.deck.grid)
     (folder / "state.npz").write_bytes(state.packed())
 
-    notes = []
     if needs_gas(simulation.deck.phases, request.simulator):
         if last_arrays(states, "SGAS")["SGAS"].max() > 1e-4:
             raise SimulationError("the gas phase added for the wheel has appeared; use an installed `flow`")
@@ -59,6 +69,7 @@ def run_base(simulation: Simulation) -> BaseRun:
     return BaseRun(
         volumes=summary.volumes(),
         state=folder / "state.npz",
+        reduced=reduced,
         history=states if may_restart else None,
         full_seconds=seconds,
         longest_step=summary.longest_step,
@@ -66,3 +77,15 @@ def run_base(simulation: Simulation) -> BaseRun:
         notes=notes,
         warnings=warnings or list(unphysical(states)),
     )
+
+
+def _reduced(case: Case, folder: Path, start_file: Path) -> tuple[Path | None, list[str]]:
+    """The file of the reduced model's field, or else a note. A study can do without it, so nothing here is fatal."""
+    try:
+        with np.errstate(all="raise", under="ignore"):
+            packed = reduced_field(case.deck, folder / CASE, start_file, case.start).packed()
+    except Exception as error:
+        logger.warning("no reduced model could be built", exc_info=True)
+        return None, [f"There is no reduced model of this deck, since building it failed: {error}."]
+    (folder / "reduced.npz").write_bytes(packed)
+    return folder / "reduced.npz", []

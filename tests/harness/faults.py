@@ -117,6 +117,8 @@ def _study(model, number):
         "max_simulations": 30,
         "seed": number,
     }
+    if number % 2 == 0:
+        optimizer = {"method": "guided", "max_simulations": 16, "seed": number}
     return {"model": model, "wells": [decks.well(name=f"N{number}")], "optimizer": optimizer}
 
 

@@ -115,7 +115,9 @@ def left_half_way(service, deck, *statements):
             *statements,
         ):
             session.execute(text(statement), {"study": study})
-    service.child("orchestrator").terminate()
+    orchestrator = service.child("orchestrator")
+    orchestrator.terminate()
+    orchestrator.wait(60)
     return user, study
 
 

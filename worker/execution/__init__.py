@@ -1,1 +1,1 @@
-"""The worker: it claims jobs and runs their simulations."""
+"""The worker: it claims jobs and does them: simulations, and the choosing of plans."""

@@ -11,6 +11,7 @@ from reservoir.simulator.engines import Simulator
 from store.database import Database
 from study.settings import Settings
 from worker.celery_app import SIMULATE, make_app, queue_name
+from worker.execution.chooser import Chooser
 from worker.execution.runner import SimulationRunner
 from worker.execution.slot import Slot
 from worker.heartbeat import Heartbeat
@@ -40,6 +41,7 @@ def run_worker(
             settings,
             database,
             runner,
+            Chooser(database),
             heartbeat.name,
             offered,
             lambda: bool(stopping[0]) or os.getppid() != parent,

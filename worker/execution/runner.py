@@ -71,9 +71,10 @@ class SimulationRunner:
 
 
 def output_of(run: BaseRun) -> RunOutput:
-    digests = {path: digest_of(file_at(path).open) for path in (run.state, run.history) if path}
+    digests = {path: digest_of(file_at(path).open) for path in (run.state, run.reduced, run.history) if path}
     baseline = Baseline(
         state=digests[run.state],
+        reduced=digests[run.reduced] if run.reduced else None,
         history=digests[run.history] if run.history else None,
         full_seconds=run.full_seconds,
         longest_step=run.longest_step,

@@ -1,4 +1,4 @@
-"""One simulation slot: claim a job, run it, store what came of it, and go on while there are more."""
+"""One slot: claim a job, run it, store what came of it, and go on while there are more."""
 
 import logging
 import time
@@ -12,8 +12,10 @@ from sqlalchemy.orm import Session
 from reservoir.simulator.flow import Interrupted
 from store import blobs, queue
 from store.database import UNAVAILABLE, Database
+from study.choosing import ChoosingTask
 from study.errors import InputError, SetupError, SimulationError
 from study.settings import Settings
+from worker.execution.chooser import Chooser
 from worker.execution.lease import Lease
 from worker.execution.runner import RunOutput, SimulationRunner
 
@@ -26,11 +28,12 @@ _REST_SECONDS = 3
 
 @dataclass(frozen=True)
 class Slot:
-    """Runs one simulation at a time."""
+    """Does one job at a time: a simulation, or a task of choosing plans."""
 
     settings: Settings
     database: Database
     runner: SimulationRunner
+    chooser: Chooser
     node: str
     simulators: Sequence[str]
     is_stopping: Callable[[], bool]
@@ -50,17 +53,29 @@ class Slot:
 
     def _run(self, claim: queue.Claim, lease: Lease) -> None:
         about = {"study": claim.study, "job": claim.job}
-        began = time.monotonic()
+        began, request = time.monotonic(), claim.request
+        kind = "task" if isinstance(request, ChoosingTask) else "simulation"
+
+        def is_unwanted() -> bool:
+            return lease.is_lost or self.is_stopping()
+
         try:
-            with self.runner.run(claim.request, lambda: lease.is_lost or self.is_stopping()) as output:
+            if isinstance(request, ChoosingTask):
+                answer = self.chooser.answer(claim.study, request, is_unwanted)
                 seconds = time.monotonic() - began
-                self._store(partial(_keep, claim=claim, output=output, seconds=seconds))
-            log.info("simulation done", extra={**about, "seconds": round(seconds, 3)})
+                self._store(partial(queue.answer, claim=claim, answer=answer, seconds=seconds))
+            else:
+                with self.runner.run(request, is_unwanted) as output:
+                    seconds = time.monotonic() - began
+                    self._store(
+                        partial(_keep, claim=claim, deck=request.deck, output=output, seconds=seconds)
+                    )
+            log.info("%s done", kind, extra={**about, "seconds": round(seconds, 3)})
         except (Interrupted, *UNAVAILABLE):
-            log.info("simulation handed back", extra=about)
+            log.info("%s handed back", kind, extra=about)
             self._store(partial(queue.hand_back, claim=claim))
         except (SimulationError, InputError) as error:
-            log.warning("simulation failed", extra={**about, "error": str(error)})
+            log.warning("%s failed", kind, extra={**about, "error": str(error)})
             ending = error.log[-_LOG_KEPT:] if isinstance(error, SimulationError) else ""
             seconds = time.monotonic() - began
             self._store(partial(queue.fail, claim=claim, error=str(error), log=ending, seconds=seconds))
@@ -85,10 +100,10 @@ class Slot:
                 time.sleep(0.5)
 
 
-def _keep(session: Session, claim: queue.Claim, output: RunOutput, seconds: float) -> None:
-    if output.files and not queue.deck_is_kept(session, claim):
+def _keep(session: Session, claim: queue.Claim, deck: str, output: RunOutput, seconds: float) -> None:
+    if output.files and not queue.deck_is_kept(session, deck):
         return
     for digest, path in output.files.items():
         with path.open("rb") as file:
-            blobs.put(session, claim.request.deck, digest, file)
-    queue.succeed(session, claim, output.outcome, seconds)
+            blobs.put(session, deck, digest, file)
+    queue.succeed(session, claim, deck, output.outcome, seconds)

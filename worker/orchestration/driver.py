@@ -4,31 +4,29 @@ import logging
 from contextlib import suppress
 from datetime import UTC, datetime
 from functools import partial
-from itertools import groupby
 
 from sqlalchemy.orm import Session
 
-from optimizer.protocol import Evaluated, EvaluationRequest
 from optimizer.replay import Replay, Resumption
 from optimizer.search import SearchDiverged
 from reservoir.economics.valuation import Valuation
-from reservoir.model.state import ReservoirState
 from reservoir.planning.resolved_study import ResolvedStudy
 from store import blobs, evaluations, queue, realisations, studies
+from store.database import Database
 from store.tables import StudyRow
 from study.model import SimulatorId
-from study.plan import PLAN
 from study.simulation import CACHE_VERSION, SimulationRequest
 from study.status import State, StopReason
 from worker.orchestration.batches import request_batch
 from worker.orchestration.check_runs import CheckRuns, CheckRunsPending
+from worker.orchestration.choices import enter_answer, next_batch
 from worker.orchestration.conclusion import conclude
 from worker.orchestration.preparation import choose_simulator, enter_bases
 from worker.orchestration.recorder import ResultRecorder
 from worker.orchestration.requests import PlanRequests, base_request
 from worker.orchestration.restarts import check_shortcuts
-from worker.orchestration.search_space import empty_history, search_space
 from worker.orchestration.verification import Verifier
+from worker.search.stored_search import catch_up, new_search
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +36,8 @@ MAX_FAILURES_IN_A_ROW = 20
 class StudyDriver:
     """Advances one study by one batch. Its state can be rebuilt from Postgres, so any orchestrator can take over."""
 
-    def __init__(self, session: Session, study: StudyRow) -> None:
+    def __init__(self, session: Session, study: StudyRow, database: Database) -> None:
+        self._database = database
         models = realisations.models(session, study.id)
         self._decks = [model.deck for model in models]
         self._resolved = ResolvedStudy.unpack(study.document, models)
@@ -54,8 +53,8 @@ class StudyDriver:
         if of_plans := {job.evaluation: job for job in done if job.evaluation}:
             self._recorder(session, study).enter_jobs(of_plans)
         for job in done:
-            if job.error and not job.evaluation and not State(study.state).is_over:
-                self._enter_failed_run(session, study, job)
+            if not job.evaluation and not State(study.state).is_over:
+                self._enter_other_job(session, study, job)
         if has_other_jobs or study.state not in (State.QUEUED, State.RUNNING):
             return True
         if study.state == State.QUEUED and not choose_simulator(session, study, self._resolved):
@@ -67,6 +66,15 @@ class StudyDriver:
         with suppress(CheckRunsPending):
             self._go_on(session, study)
         return True
+
+    def _enter_other_job(self, session: Session, study: StudyRow, job: queue.Done) -> None:
+        """One that is no evaluation. What such a simulation gives is read from the cache when it is needed."""
+        if job.task and job.error:
+            _fail(session, study, f"choosing the next plans failed: {job.error}")
+        elif job.task:
+            enter_answer(study, job)
+        elif job.error:
+            self._enter_failed_run(session, study, job)
 
     def _enter_failed_run(self, session: Session, study: StudyRow, job: queue.Done) -> None:
         """Note the failure of a check run, or fail the study if it was a base run."""
@@ -110,7 +118,7 @@ class StudyDriver:
         except SearchDiverged:
             replay = self._replay = self._begun_again(session, study)
 
-        upcoming = replay.upcoming()
+        upcoming = next_batch(session, study, replay)
         evaluations.add_iterations(session, study.id, replay.take_iterations(actions.as_reported))
         study.iterations = replay.steps
         ends_with_nothing = isinstance(upcoming, StopReason) and study.best is None
@@ -127,34 +135,17 @@ class StudyDriver:
             conclude(verifier, replay.history)
             studies.end(session, study, State.FINISHED, reason=upcoming)
             log.info("study finished", extra={"study": study.id, "reason": upcoming})
-        else:
+        elif upcoming:
             request_batch(recorder, requests, replay, *upcoming)
 
     def _replayed(self, session: Session, study: StudyRow) -> Replay:
         """The search, told of every evaluation that is stored."""
         replay = self._replay = self._replay or self._new_search(session, study)
-        stored = evaluations.after(session, study.id, replay.evaluations)
-        for batch, rows in groupby(stored, key=lambda row: row.batch):
-            told = [
-                Evaluated(
-                    EvaluationRequest(PLAN.validate_python(row.wells), row.realisation),
-                    row.increment,
-                    row.oil_cuts,
-                )
-                for row in rows
-            ]
-            replay.tell(batch, told)
+        catch_up(session, study, replay)
         return replay
 
     def _new_search(self, session: Session, study: StudyRow) -> Replay:
-        assert study.reservoir
-        assert study.base_npv is not None
-        space = search_space(self._resolved, ReservoirState.load(blobs.read(session, study.reservoir)))
-        options, resumption = (
-            self._resolved.study.optimizer,
-            Resumption.model_validate(study.resumption or {}),
-        )
-        return Replay(space, options, empty_history(self._resolved.study), study.base_npv, resumption)
+        return new_search(session, self._database, study, self._recorder(session, study).valuation)
 
     def _begun_again(self, session: Session, study: StudyRow) -> Replay:
         """A new search from the study's best plan, with the budget that is left."""
@@ -162,6 +153,7 @@ class StudyDriver:
         best = evaluations.best_as_proposed(session, study)
         resumption = Resumption(plan=best, evaluations=spent, plans=plans, iterations=study.iterations + 1)
         study.superseded, study.resumption = spent, resumption.model_dump(mode="json")
+        study.batch, study.choosing = 0, False
         study.notes = [
             *study.notes,
             f"An earlier release made the first {spent} evaluations, and this one cannot build on them. "

@@ -72,7 +72,7 @@ class Orchestrator:
                 study = studies.take(session, study_id)
                 moved = False
                 if study and not State(study.state).is_over:
-                    driver = driver or StudyDriver(session, study)
+                    driver = driver or StudyDriver(session, study, self._database)
                     moved = driver.step(session, study)
         except UNAVAILABLE:
             raise

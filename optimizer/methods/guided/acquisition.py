@@ -7,13 +7,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import log_ndtr, ndtr
 
 from optimizer.methods.guided.action_count import leaders, untried_drops
 from optimizer.methods.guided.candidates import Plans
 from optimizer.methods.guided.features import Features
 from optimizer.methods.guided.moves import Moves
-from optimizer.methods.guided.surrogate import Surrogate, likeness
+from optimizer.methods.guided.picking import believer_batch, log_chance_of_running, log_expected_improvement
+from optimizer.methods.guided.surrogate import Surrogate
 from optimizer.protocol import Trial
 from optimizer.variables import Floats
 
@@ -76,7 +76,13 @@ class Acquisition:
         # The very best are much alike, so half of the finalists are drawn from further down.
         order, half = np.argsort(-scores), max(_FINALISTS // 2, count)
         rows = np.append(order[:half], self.moves.random.permutation(order[half : 10 * half])[:half])
-        return self._believer_batch(surrogate, Plans.joined(fixed, pool.take(rows)), count, fixed.size)
+        finalists = Plans.joined(fixed, pool.take(rows))
+        if not finalists.size:
+            return finalists
+        mean, covariance = surrogate.predict_together(finalists)
+        return finalists.take(
+            believer_batch(mean, covariance, self._handicap(finalists), count, range(fixed.size), _OPTIMISM)
+        )
 
     def _training_set(self) -> list[int]:
         """Indices of the trials that the surrogate is fitted to. The first is the one to beat."""
@@ -102,47 +108,7 @@ class Acquisition:
         if not plans.size:
             return np.empty(0)
         mean, deviation = surrogate.predict(plans)
-        return _log_expected_improvement(mean, 2 * deviation) + self._log_chance_of_running(plans)
+        return log_expected_improvement(mean, 2 * deviation) + self._handicap(plans)
 
-    def _believer_batch(self, surrogate: Surrogate, plans: Plans, count: int, fixed: int) -> Plans:
-        """Pick plans one by one with the kriging believer (Ginsbourger et al., 2010).
-
-        Each pick is taken to turn out as predicted, which leaves less to learn from plans like it.
-        """
-        if not plans.size:
-            return plans
-        mean, covariance = surrogate.predict_together(plans)
-        handicap, to_beat = self._log_chance_of_running(plans), 0.0
-        picks: list[int] = []
-        for turn in range(min(count, plans.size)):
-            deviation = np.sqrt(np.maximum(np.diag(covariance), 1e-12))
-            optimism = _OPTIMISM[turn % len(_OPTIMISM)]
-            scores = _log_expected_improvement(mean - to_beat, deviation * optimism) + handicap
-            scores[picks] = -np.inf
-            pick = turn if turn < fixed else int(np.argmax(scores))
-            picks.append(pick)
-            to_beat = max(to_beat, mean[pick])
-            learnt = np.outer(covariance[pick], covariance[pick]) / (deviation[pick] ** 2 + 1e-6)
-            covariance = covariance - learnt
-        return plans.take(picks)
-
-    def _log_chance_of_running(self, plans: Plans) -> Floats:
-        """A penalty on plans that are like those that failed, as for an unknown constraint (Gelbart et al., 2014).
-
-        A failed simulation gives the surrogate no value.
-        """
-        latest = self.trials[-(_BEST_KEPT + _LATEST_KEPT) :]
-        ran = np.array([trial.value is not None for trial in latest])
-        if ran.all():
-            return np.zeros(plans.size)
-        voters = Plans.of([trial.plan for trial in latest], self.moves.space)
-        votes = likeness(self.features.describe(plans), self.features.describe(voters)) ** 8
-        return np.asarray(4 * np.log((votes @ ran + 0.1) / (votes.sum(axis=1) + 0.1)))
-
-
-def _log_expected_improvement(mean: Floats, deviation: Floats) -> Floats:
-    """The logarithm of E[max(value, 0)], which still ranks plans where that rounds to zero (Ament et al., 2023)."""
-    z = mean / deviation
-    near = np.maximum(z, -5)
-    exact = np.log(near * ndtr(near) + np.exp(-(near**2) / 2) / np.sqrt(2 * np.pi))
-    return np.asarray(np.log(deviation) + np.where(z > -5, exact, log_ndtr(z) - np.log(1 + np.abs(z))))
+    def _handicap(self, plans: Plans) -> Floats:
+        return log_chance_of_running(self.features, self.moves.space, self.trials, plans)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import compress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,18 @@ class Plans(NamedTuple):
                 table[row, space.index[action.name]] = space.numbers(action)
         at, fractions, scalars = np.split(table, [2, 2 + space.grid[2]], axis=2)
         return cls(included, (at.astype(int) - 1) * included[..., None], fractions, scalars)
+
+    @classmethod
+    def of_json(cls, lists: list[Any], space: Space) -> "Plans":
+        """The inverse of `as_json`."""
+        empty = cls.of([], space)
+        return cls._make(
+            np.array(values, like.dtype).reshape(len(values), *like.shape[1:])
+            for values, like in zip(lists, empty, strict=True)
+        )
+
+    def as_json(self) -> list[Any]:
+        return [array.tolist() for array in self]
 
     @classmethod
     def joined(cls, *parts: "Plans") -> "Plans":

@@ -4,18 +4,22 @@ Each batch is a function of the trials so far and the seed alone. So a replay ch
 stored plans with their values, and they win even where another machine's rounding would have picked others.
 """
 
+from dataclasses import replace
 from functools import partial
+from math import ceil
 
 import numpy as np
 
+from optimizer.choosing import in_one_task
 from optimizer.history import TrialHistory
 from optimizer.methods.guided.acquisition import Acquisition
 from optimizer.methods.guided.action_count import counts_in_turn, leaders
 from optimizer.methods.guided.candidates import Plans
 from optimizer.methods.guided.features import Features
 from optimizer.methods.guided.moves import Moves
+from optimizer.methods.guided.reduced_search import ReducedSearch
 from optimizer.methods.guided.screening import Screening
-from optimizer.protocol import EvaluationRequest, LazyBatch, Search, Step, Trial
+from optimizer.protocol import Choice, Choosing, EvaluationRequest, LazyBatch, Search, Step, Trial
 from optimizer.space import Space
 from optimizer.start import spread_out, starting_columns
 from study.options import OptimizerOptions
@@ -25,6 +29,9 @@ from study.status import Role, StopReason
 # A gain smaller than this share of the increment is lost in Flow's own noise, and counts as a block.
 _LEAST_GAIN = 2e-4
 _STALLS_TO_END_LOCATING = 2
+# On the reduced model, the search ends once this share of `max_blocked` is used up, if no plan is expected to gain
+# that share of the increment.
+_EARLY_END, _LEAST_HOPE = 0.3, 1e-3
 
 
 def guided(
@@ -34,15 +41,15 @@ def guided(
     steps = 0
     while state.blocked < options.max_blocked:
         before, role = history.best, state.role
-        trials = yield LazyBatch(role, state.choose, needs=history.realisations)
+        trials = yield LazyBatch(
+            Role.SEARCH if state.has_reduced_model else role, state.choose, needs=history.realisations
+        )
         if not trials:
             break
         state.add([trial.plan for trial in trials])
         for stage in range(1, len(state.screening.stages)):
             count = max(len(trials) >> stage, 1)
-            yield LazyBatch(
-                Role.CONFIRMATION, partial(state.screening.further_runs, state.plans, stage, count), needs=0
-            )
+            yield LazyBatch(Role.CONFIRMATION, partial(state.confirm, stage, count), needs=0)
         state.after_batch(role)
         if history.best is not before:
             yield Step(history.best)
@@ -72,7 +79,8 @@ class _State:
         self._homes = Plans.of([spread_out(space, given) or start], space)
         self.screening = Screening(space, self._features, history, is_on=options.screening)
         self.plans: list[Plan] = []
-        self.blocked = 0
+        self.blocked = self._stalls = 0
+        """`_stalls` is not reset when completions start to move."""
         self.add([start])
         self._leaders = leaders([history.trial(start)])
 
@@ -81,6 +89,12 @@ class _State:
         if sum(not self._history.has_failed(plan) for plan in self.plans) < 2:
             return Role.SURVEY
         return Role.STEP if self.blocked % 3 == 2 and self._completions else Role.SEARCH
+
+    @property
+    def has_reduced_model(self) -> bool:
+        return bool(
+            self._space.estimator and self._options.reduced_model and self._history.best.value is not None
+        )
 
     def add(self, plans: list[Plan]) -> None:
         self.plans += plans
@@ -91,17 +105,46 @@ class _State:
         self._choked = self._completions and role != Role.SURVEY
         before, self._leaders = self._leaders, leaders(list(map(self._history.trial, self.plans)))
         has_gained = any(_gains_on(before.get(count), leader) for count, leader in self._leaders.items())
-        self.blocked = 0 if has_gained else self.blocked + 1
+        self.blocked, self._stalls = (0, 0) if has_gained else (self.blocked + 1, self._stalls + 1)
         if self._options.strategy == "sequential" and not self._completions and self._has_located():
             self._completions, self.blocked = True, 0
 
-    def choose(self, left: int) -> list[EvaluationRequest]:
-        random = np.random.default_rng([self._options.seed, len(self.plans)])
-        moves = partial(Moves, self._space, random, self._homes, self._locations)
-        plans = self._choose(moves(self._completions))
+    def choose(self, left: int) -> Choosing:
+        """The next batch: from the reduced model while Flow bears it out, or else from the surrogate alone."""
+        history, use = self._history, None
+        if self.has_reduced_model:
+            plans, hope, use = yield from self._reduced_search().propose()
+            has_stalled = self._stalls >= ceil(_EARLY_END * self._options.max_blocked)
+            if has_stalled and hope < _LEAST_HOPE * abs(history.best.value or 0):
+                return Choice([], use)
+            if plans:
+                affordable = plans[: left // history.realisations]
+                return Choice([request for plan in affordable for request in history.missing(plan)], use)
+        return Choice((yield from in_one_task(partial(self._first_runs, left), self._space)), use)
+
+    def confirm(self, stage: int, count: int, left: int) -> Choosing:
+        if not any(map(self._history.missing, self.plans)):
+            return Choice([])
+        further_runs = partial(self.screening.further_runs, self.plans, stage, count, left)
+        return Choice((yield from in_one_task(further_runs, self._space)))
+
+    def _reduced_search(self) -> ReducedSearch:
+        assert self._space.estimator
+        moves = self._moves(completions=self._options.strategy != "location")
+        width = self._options.batch or min(2 + len(self.plans) // 8, 8)
+        search = (self._features, moves, self._options, self._history, self.plans, width)
+        return ReducedSearch(self._space.estimator, *search)
+
+    def _first_runs(self, left: int) -> list[EvaluationRequest]:
+        moves = self._moves(completions=self._completions)
+        plans = self._choose(moves)
         if not plans and self._options.strategy == "sequential":
-            plans = self._choose(moves(completions=True))
+            plans = self._choose(replace(moves, completions=True))
         return self.screening.first_runs(plans, len(self.plans), left)
+
+    def _moves(self, *, completions: bool) -> Moves:
+        random = np.random.default_rng([self._options.seed, len(self.plans)])
+        return Moves(self._space, random, self._homes, self._locations, completions)
 
     def _has_located(self) -> bool:
         stalls = min(_STALLS_TO_END_LOCATING, self._options.max_blocked)

@@ -11,7 +11,7 @@ from optimizer.methods.guided.mutations import Mutations
 from optimizer.methods.guided.opening_levels import OpeningLevels
 from optimizer.protocol import Trial
 from optimizer.space import Space
-from optimizer.variables import Category, Floats, Integers
+from optimizer.variables import Category, Floats, Integers, Mask
 
 _THROTTLES = np.array([[0.4], [0.6], [0.8], [1.3], [2]])
 _NEIGHBOURS = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
@@ -55,6 +55,18 @@ class Moves:
             crossed[from_one] = donor[from_one]
         return self.allowed(other, parents.take([0]))
 
+    def scatterings(self, plan: Plans, count: int) -> Plans:
+        """The plan's actions as they start, with every site drawn anew."""
+        plans = plan.repeated(count)
+        for index in np.flatnonzero(plan.included[0] & self.space.has_site).tolist():
+            if self.completions and self.homes.included[0, index]:
+                plans.fractions[:, index] = self.homes.fractions[0, index]
+            moved = plans.take(np.arange(count))
+            self._mutations[index].jump(moved, np.arange(count))
+            fits = self._fit(moved, plans)
+            plans.at[fits] = moved.at[fits]
+        return self.allowed(plans, plan.take([0]))
+
     def smallest_steps(self, plan: Plans) -> Plans:
         """The plan's neighbourhood: every smallest change to one of its actions."""
         steps = (
@@ -91,6 +103,11 @@ class Moves:
         is_on_grid = ((plans.at >= 0) & (plans.at < space.grid[:2])).all(axis=(1, 2))
         plans = plans.take(np.asarray(plans.included.any(axis=1) & is_on_grid))
 
+        return plans.take(self._fit(plans, given))
+
+    def _fit(self, plans: Plans, given: Plans) -> Mask:
+        """By plan: whether each site that has moved from where `given` has it may stand where it now does."""
+        space = self.space
         is_sited = plans.included & space.has_site
         stays = (plans.at == given.at).all(axis=2) & given.included
         is_allowed = np.ones(plans.size, bool)
@@ -100,7 +117,7 @@ class Moves:
             is_allowed[rows] &= (space.clash(plans.at[rows], at[:, None]) & is_sited[rows]).sum(axis=1) == 1
             if own.site and self.locations:
                 is_allowed[rows] &= own.site.allowed[at[:, 0], at[:, 1]]
-        return plans.take(is_allowed)
+        return is_allowed
 
     @cached_property
     def _levels(self) -> OpeningLevels:

@@ -25,7 +25,7 @@ from study.validation import validate
 from tests.harness import decks
 from tests.harness.decks import well
 from tests.harness.landscapes import bowl, evaluate_all, optimise, space
-from worker.orchestration.search_space import empty_history, search_space
+from worker.search.search_space import empty_history, search_space
 
 SQUARE = [[2, 2], [5, 2], [5, 5], [2, 5]]
 

@@ -13,7 +13,7 @@ from study.events import Control, WellEvent
 from study.plan import Action
 from tests.harness import decks
 from tests.harness.landscapes import bowl, optimise
-from worker.orchestration.search_space import search_space
+from worker.search.search_space import search_space
 
 DAYS = [date(2021, 1, 1), date(2022, 1, 1)]
 

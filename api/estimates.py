@@ -1,0 +1,104 @@
+"""Estimates from a study's reduced flow model: of a plan, and of a well in each column."""
+
+from functools import lru_cache, partial
+from math import isnan
+from typing import Annotated
+from uuid import UUID
+
+from anyio import CapacityLimiter, to_thread
+from fastapi import APIRouter, Depends, HTTPException, Query
+
+from api.access import Caller, TheService, not_found
+from api.bodies import described, json_body
+from api.problems import problems
+from api.studies import find_study
+from reservoir.economics.estimation import Estimator
+from reservoir.economics.valuation import Valuation
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.estimates import checked_plan, estimated_increment, value_map
+from store import blobs, realisations
+from store.database import Database
+from store.results import StoredResults
+from store.tables import StudyRow
+from study.analysis import ColumnMap, Estimate, PlanToEstimate
+from study.errors import InputError
+from study.plan import Plan
+from study.status import ValuedPlan
+
+router = APIRouter(prefix="/studies", tags=["results"], responses=problems(404, 409))
+
+_EXAMPLE = {"wells": [{"name": "N1", "at": [29, 16], "completion": [1, 1, 0.1, 0]}]}
+# Estimating takes seconds. Requests wait for their turn without holding a thread that others need.
+_MAPS_AT_ONCE, _PLANS_AT_ONCE = CapacityLimiter(1), CapacityLimiter(1)
+
+
+def _study_with_bases(study_id: UUID, service: TheService, caller: Caller) -> StudyRow:
+    with service.database.reading() as session:
+        study = find_study(session, caller, study_id)
+    if study.reservoir is None:
+        raise HTTPException(409, "the study's run without new wells has not been made")
+    return study
+
+
+StudyWithBases = Annotated[StudyRow, Depends(_study_with_bases)]
+
+
+@router.get("/{study_id}/value-map")
+async def get_value_map(
+    study: StudyWithBases,
+    service: TheService,
+    well: Annotated[
+        str | None, Query(description="The name of one of the study's wells. Default: its first.")
+    ] = None,
+) -> ColumnMap:
+    """What the well alone is estimated to add in each column, after its cost. Flow has run none of these plans."""
+    names = [each["name"] for each in study.document["wells"]]
+    if well is not None and well not in names:
+        raise InputError.at("well", f"must be one of the study's wells: {', '.join(names)}")
+    initial = ValuedPlan.model_validate(study.initial).wells if study.initial else ()
+    draw = partial(_value_map, service.database, study.id, well or names[0], initial)
+    return await to_thread.run_sync(draw, limiter=_MAPS_AT_ONCE)
+
+
+@router.post(
+    "/{study_id}/estimate", responses=problems(413), openapi_extra=described(PlanToEstimate, _EXAMPLE)
+)
+async def estimate_plan(
+    study: StudyWithBases,
+    body: Annotated[PlanToEstimate, Depends(json_body(PlanToEstimate))],
+    service: TheService,
+) -> Estimate:
+    """An estimate of a plan's increment, from the reduced flow model. It runs no simulation and changes nothing."""
+
+    def estimate() -> float:
+        estimator = _estimator(service.database, study.id)
+        plan = checked_plan(estimator.valuation.resolved, body.wells)
+        return estimated_increment(
+            estimator, plan, ValuedPlan.model_validate(study.best) if study.best else None
+        )
+
+    if isnan(increment := await to_thread.run_sync(estimate, limiter=_PLANS_AT_ONCE)):
+        raise HTTPException(
+            409, "the reduced model fails on this plan; a study with method: none values it on Flow"
+        )
+    return Estimate(estimate=increment)
+
+
+@lru_cache(maxsize=32)
+def _value_map(database: Database, study_id: UUID, well: str, initial: Plan) -> ColumnMap:
+    return value_map(_estimator(database, study_id), well, initial)
+
+
+def _estimator(database: Database, study_id: UUID) -> Estimator:
+    with database.reading() as session:
+        if (study := session.get(StudyRow, study_id)) is None:
+            raise not_found("study")
+        bases = realisations.bases(session, study_id)
+        if not Estimator.is_possible(bases):
+            raise HTTPException(
+                409, "the study has no reduced model: an earlier release ran it, or its notes say why"
+            )
+        resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study_id))
+        return Estimator(
+            Valuation(resolved, bases, partial(blobs.read, session)), StoredResults(database, study_id)
+        )

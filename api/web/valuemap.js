@@ -1,0 +1,28 @@
+// The map of what one well is estimated to be worth in each column.
+import { card, empty, fill, h } from "./dom.js";
+import { columnMap } from "./map.js";
+import { request } from "./service.js";
+
+export function valueMapCard(path, { status, document: study }) {
+  const names = study.wells.map((well) => well.name);
+  const picture = h("div");
+  const draw = async () => {
+    const name = choice.value;
+    fill(picture, empty("Estimating each column…"));
+    const drawn = await request(`${path}/value-map?well=${encodeURIComponent(name)}`)
+      .then(async (response) => figure(await response.json(), name))
+      .catch((error) => empty(`There is no map: ${error.message}.`));
+    if (name === choice.value) fill(picture, drawn);
+  };
+  const figure = (map, name) => {
+    const inMillions = map.values.map((row) => row.map((value) => value && value / 1e6));
+    const best = status.best?.wells.filter((well) => well.name === name) ?? [];
+    return [
+      columnMap({ ...map, values: inMillions, unit: "million, estimated" }, { best }, study.constraints),
+      h("p.small.soft", `This is ${map.quantity}, completed as it starts and after its cost. It comes from the reduced model: Flow has not run these plans.`),
+    ];
+  };
+  const choice = h("select", { id: "mapped-well", change: draw }, names.map((name) => h("option", name)));
+  draw();
+  return card("What one well is estimated to be worth", h("div.row", h("label", { for: "mapped-well" }, "Well"), choice), picture);
+}

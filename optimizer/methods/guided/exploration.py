@@ -1,0 +1,138 @@
+"""Search widely on the reduced model, with the surrogate and acquisition that would otherwise choose Flow's runs.
+
+Estimates are cheap only for plans that are like the one which the model is set up for. So a search sets it up
+anew as it moves on, as in a trust-region method.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from optimizer.methods.guided.acquisition import Acquisition
+from optimizer.methods.guided.action_count import counts_in_turn, leaders
+from optimizer.methods.guided.candidates import Plans
+from optimizer.methods.guided.correction import Correction
+from optimizer.methods.guided.features import Features
+from optimizer.methods.guided.moves import Moves
+from optimizer.protocol import OilCuts, Trial
+from optimizer.variables import Floats
+from study.plan import Plan
+
+_NARROWEST, _WIDEST, _MOST_PATIENCE = 8, 32, 3
+_ESTIMATED_AGAIN = 6
+
+
+@dataclass(frozen=True)
+class CheapModel:
+    """The reduced model on the realisations that one search sees. Each function's second argument is `like`."""
+
+    estimates: Callable[[list[Plan], Plan], Floats]
+    oil_cuts: Callable[[Plan, Plan], OilCuts]
+
+
+class Exploration:
+    """One search on the reduced model. It maximises the gain: the estimate with its correction."""
+
+    def __init__(
+        self, model: CheapModel, correction: Correction, features: Features, moves: Moves, like: Plan
+    ) -> None:
+        self._model, self._correction, self._features, self._moves = model, correction, features, moves
+        self._space, self._like = moves.space, like
+        variables = sum(
+            10 * bool(own.site) + len(own.zones) + 3 * len(own.scalars) for own in self._space.actions
+        )
+        self._width = int(np.clip(variables // 2, _NARROWEST, _WIDEST))
+        self._patience = float(np.clip(variables / 2 / _WIDEST, 1, _MOST_PATIENCE))
+        self._seen: set[bytes] = set()
+        self._gains: dict[Plan, float] = {}
+        self._estimates: dict[Plan, float] = {}
+        """Only those that were made with the model as it is set up now."""
+        self._doubt = 0.0
+        """How far the other plans' gains may be off."""
+        self.count = 0
+        """Of the estimates made."""
+
+    def afresh(self, best: Plans, *, locations_first: bool) -> None:
+        """Start from the best plan's actions in new places."""
+        self._add(self._moves.scatterings(best, self._width) if self._moves.locations else best)
+        self._add(self._moves.random_changes(self._best(1), self._width // 2))
+        self._acquire(2, completions=not locations_first)
+        self._acquire(3)
+        self._move_on()
+        self._acquire(6)
+        self._move_on()
+        self._polish(3)
+
+    def nearby(self, known: Plans) -> None:
+        """Start from the plans that Flow has run, the best of which is first."""
+        self._add(known.take(slice(self._width)))
+        self._add(self._moves.random_changes(known.take([0]), 2 * self._width))
+        self._acquire(5)
+        self._move_on()
+        self._polish(3)
+
+    def shortlist(self, count: int) -> tuple[Plans, Floats]:
+        """The best plans, and their estimates."""
+        plans = self._ranked()[:count]
+        return Plans.of(plans, self._space), np.array([self._estimates[plan] for plan in plans])
+
+    def _acquire(self, batches: int, *, completions: bool = True) -> None:
+        moves = self._moves if completions else replace(self._moves, completions=False)
+        for _ in range(round(batches * self._patience) if len(self._ranked()) > 1 else 0):
+            trials = [Trial(plan, gain if np.isfinite(gain) else None) for plan, gain in self._gains.items()]
+            errors = np.array([0 if plan in self._estimates else self._doubt for plan in self._gains])
+            choked = moves.by_oil_cut(self._best_trial()).take(slice(2))
+            for count in counts_in_turn(self._space, trials):
+                acquisition = Acquisition(self._features, moves, trials, errors, self._seen, count)
+                if self._add(acquisition.choose(self._width, choked, only_small_steps=False)):
+                    break
+
+    def _polish(self, batches: int) -> None:
+        """Try the smallest steps from the best plan, and join those that gain."""
+        for _ in range(round(2 * batches * self._patience) if self._ranked() else 0):
+            steps = self._moves.smallest_steps(self._best(1)).unseen(self._space, set(self._seen))
+            self._add(self._moves.crossings(self._best(3), 2))
+            self._add(steps.take(self._moves.random.permutation(steps.size)[: self._width // 2]))
+
+    def _move_on(self) -> None:
+        """Set the model up for the best plan so far. Only the best are estimated again, and the rest shifted."""
+        ranked = self._ranked()
+        if not ranked or ranked[0] == self._like:
+            return
+        of_counts = leaders([Trial(plan, self._gains[plan]) for plan in ranked]).values()
+        again = list(dict.fromkeys([*ranked[:_ESTIMATED_AGAIN], *(trial.plan for trial in of_counts)]))
+        before, self._like, self._estimates = dict(self._gains), ranked[0], {}
+        self._estimate(again)
+        if changes := [self._gains[plan] - before[plan] for plan in self._ranked()]:
+            shift, self._doubt = float(np.mean(changes)), float(np.std(changes))
+            ceiling = np.nextafter(self._gains[self._ranked()[0]], -np.inf)
+            self._gains |= {
+                plan: min(gain + shift, ceiling) for plan, gain in before.items() if plan not in again
+            }
+
+    def _add(self, plans: Plans) -> int:
+        """Estimate those that are new, and return their number."""
+        new = plans.unseen(self._space, self._seen)
+        if new.size:
+            self._estimate([new.plan(row, self._space) for row in range(new.size)])
+        return new.size
+
+    def _estimate(self, plans: list[Plan]) -> None:
+        estimates = self._model.estimates(plans, self._like)
+        gains = self._correction.gains(Plans.of(plans, self._space), estimates)
+        self._estimates.update(zip(plans, estimates.tolist(), strict=True))
+        self._gains.update(zip(plans, gains.tolist(), strict=True))
+        self.count += len(plans)
+
+    def _ranked(self) -> list[Plan]:
+        """The plans that have an estimate from the model as it is set up now, from the best down."""
+        usable = (plan for plan, estimate in self._estimates.items() if np.isfinite(estimate))
+        return sorted(usable, key=lambda plan: -self._gains[plan])
+
+    def _best(self, count: int) -> Plans:
+        return Plans.of(self._ranked()[:count] or [self._like], self._space)
+
+    def _best_trial(self) -> Trial:
+        plan = self._ranked()[0]
+        return Trial(plan, self._gains[plan], self._model.oil_cuts(plan, self._like))

@@ -1,0 +1,87 @@
+"""The reduced flow model: from a plan's events to monthly volumes."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+
+import numpy as np
+
+from reservoir.reduced.field import GAS, LIQUID, OIL, WATER, Production, ReducedField, State, Wells
+from reservoir.reduced.fluids import fluids_at
+from reservoir.reduced.new_wells import PlanWells
+from reservoir.reduced.tables import Tables
+from reservoir.reduced.time_step import Flows, TimeStep
+from study.events import WellEvent, new_bores
+from study.units import DAYS_PER, UNITS, UnitSystem
+
+_MOST_FACTORISATIONS = 4
+
+
+class ReducedModel:
+    """A field's reduced model, with the mobilities of one plan.
+
+    That plan's run factorises each step's matrix. Other plans reuse those, and are the more exact the more they
+    are like it.
+    """
+
+    def __init__(
+        self, field: ReducedField, units: UnitSystem, start: date, events: Sequence[WellEvent]
+    ) -> None:
+        self.field, self._units, self._start = field, units, start
+        self._durations = np.diff(field.days, prepend=0) / DAYS_PER[UNITS[units].time]
+        self._steps: list[TimeStep] = []
+        self.production = self.run(events)
+
+    def run(self, events: Sequence[WellEvent]) -> Production:
+        volumes, flows_until = np.zeros((4, len(self._durations))), dict[str, float]()
+        for step, (wells, flows) in enumerate(self.steps(events)):
+            rates, old = flows.surface_rates, len(self.field.periods[step].wells.name)
+            volumes[: GAS + 1, step] = (wells.injects < 0) @ rates[:, : GAS + 1]
+            volumes[3, step] = (wells.injects == WATER) @ rates[:, WATER]
+            flowing = wells.name[old:][rates[old:].any(axis=1)]
+            flows_until |= dict.fromkeys(flowing.tolist(), float(self.field.days[step]))
+        return Production(self.field.days, volumes * self._durations, flows_until)
+
+    def oil_cuts(self, events: Sequence[WellEvent]) -> dict[tuple[str, int], float]:
+        """By new producer and layer, from 1: the mean share of oil in what flows into an open connection."""
+        producers = {event.well for event in events if event.control.type == "producer"}
+        bores = [(name, bore) for name, bore in new_bores(events).items() if name in producers]
+        cells = {
+            (name, k): (i - 1, j - 1, k - 1) for name, bore in bores for i, j, k, _ in bore.open_connections
+        }
+        nodes, shares = np.array([self.field.cells.node[cell] for cell in cells.values()], np.int64), []
+        for step, (_, flows) in zip(self._steps, self.steps(events), strict=True):
+            mobility = step.mobilities.at(nodes, flows.state.flooded[nodes], flows.state.gas[nodes])
+            shares.append(mobility[OIL] / mobility.sum(axis=0))
+        return dict(zip(cells, np.average(shares, axis=0, weights=self._durations).tolist(), strict=True))
+
+    def steps(self, events: Sequence[WellEvent]) -> Iterator[tuple[Wells, Flows]]:
+        """Take each time step in turn. A new well that passes its highest water cut is shut for the next."""
+        plan, state = PlanWells(self.field, self._units, self._start, events), self.field.start
+        shut: set[str] = set()
+        for number, period in enumerate(self.field.periods):
+            wells, old = plan.added_to(number, shut), len(period.wells.name)
+            if number == len(self._steps):
+                self._steps.append(self._set_up(state, wells))
+            flows = self._steps[number].advance(state, wells)
+            yield wells, flows
+            state = flows.state
+            for name, rates in zip(wells.name[old:].tolist(), flows.surface_rates[old:], strict=True):
+                if rates[WATER] > (plan.bores[name].max_water_cut or 2) * rates[LIQUID]:
+                    shut.add(name)
+
+    def _set_up(self, before: State, wells: Wells) -> TimeStep:
+        """The next time step. Free gas changes the coefficients so much that they are iterated."""
+        number, guess, network = len(self._steps), before, self.field.network
+        for _ in range(_MOST_FACTORISATIONS):
+            middle = guess._replace(pressure=(before.pressure + guess.pressure) / 2)
+            fluids = fluids_at(middle, network, Tables(self.field.tables), self._units)
+            step = TimeStep(self.field, number, self._durations[number], fluids, before, guess)
+            flows = step.advance(before, wells)
+            if max(guess.gas.max(), flows.state.gas.max()) <= 0:
+                break
+            # Only halfway, since the coefficients swing widely.
+            pressure, gas = np.maximum(flows.state.pressure, before.pressure / 8), flows.state.gas
+            flooded = (before.flooded + flows.state.flooded) / 2
+            guess = State((guess.pressure + pressure) / 2, flooded, (guess.gas + gas) / 2)
+        step.known_mixes = flows.mixes[: len(self.field.periods[number].wells.name)]
+        return step

@@ -1,0 +1,61 @@
+"""Do the tasks by which a study's next batch is chosen."""
+
+from collections.abc import Callable
+from functools import partial
+from uuid import UUID
+
+from sqlalchemy.orm import undefer
+
+from optimizer.choosing import next_stage
+from optimizer.protocol import Answer, Tasks
+from optimizer.replay import Replay
+from optimizer.search import PendingBatch
+from reservoir.economics.valuation import Valuation
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.simulator.flow import Interrupted
+from store import blobs, realisations
+from store.database import Database
+from store.tables import StudyRow
+from study.choosing import ChoosingTask
+from worker.search.stored_search import catch_up, new_search
+
+
+class Chooser:
+    """Does one slot's tasks. It keeps the latest study's search, and with it that study's reduced models."""
+
+    def __init__(self, database: Database) -> None:
+        self._database = database
+        self._kept: tuple[object, Replay] | None = None
+        self._is_unwanted: Callable[[], bool] = lambda: False
+
+    def answer(self, study_id: UUID, task: ChoosingTask, is_unwanted: Callable[[], bool]) -> Answer:
+        self._is_unwanted = is_unwanted
+        pending, answers = self._search_at(study_id, task)
+        tasks = next_stage(pending.choose(), answers[: task.stage])
+        assert isinstance(tasks, Tasks)
+        return tasks.work(task.index)
+
+    def _search_at(self, study_id: UUID, task: ChoosingTask) -> tuple[PendingBatch, list[list[Answer]]]:
+        """The batch that the task helps to choose, and the answers so far."""
+        with self._database.reading() as session:
+            study = session.get(StudyRow, study_id, options=[undefer(StudyRow.answers)])
+            if study is None or not study.answers or study.batch != task.batch:
+                raise Interrupted
+            # The search is put back only once it is whole again.
+            which, kept, self._kept = (study.id, study.resumption), self._kept, None
+            if kept and kept[0] == which:
+                replay = kept[1]
+            else:
+                resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study.id))
+                valuation = Valuation(
+                    resolved, realisations.bases(session, study.id), partial(blobs.read, session)
+                )
+                replay = new_search(session, self._database, study, valuation, self._stop_if_unwanted)
+            catch_up(session, study, replay)
+            self._kept = which, replay
+            assert isinstance(replay.pending, PendingBatch)
+            return replay.pending, study.answers
+
+    def _stop_if_unwanted(self) -> None:
+        if self._is_unwanted():
+            raise Interrupted

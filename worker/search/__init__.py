@@ -1,0 +1,1 @@
+"""A study's search, as the orchestrator and the workers both rebuild it from Postgres."""
