@@ -149,7 +149,7 @@ def large() -> None:
     def take(nx: int, ny: int, nz: int) -> Figures:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
-            study = _write_large(folder, nx, ny, nz)
+            study = write_large(folder, nx, ny, nz)
             with Service(folder, slots=0) as service:
                 user = service.user()
                 began = time.perf_counter()
@@ -166,7 +166,7 @@ def large() -> None:
         measure(f"intake of {np.prod(grid):,} cells", partial(take, *grid))
 
 
-def _write_large(folder: Path, nx: int, ny: int, nz: int) -> Path:
+def write_large(folder: Path, nx: int, ny: int, nz: int) -> Path:
     """Porosity and three permeabilities are written out cell by cell."""
     cells, random = nx * ny * nz, np.random.default_rng(0)
     for name, low, high in (("PORO", 0.1, 0.3), ("PERMX", 10, 900), ("PERMY", 10, 900), ("PERMZ", 1, 90)):

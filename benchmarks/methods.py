@@ -1,4 +1,4 @@
-"""`guided` against `spsa` and general-purpose optimisers, and the paper's comparisons, on real Flow."""
+"""`spsa`, general-purpose optimisers and the paper's comparisons, on real Flow. For `guided`, see reduced.py."""
 
 import json
 import resource
@@ -26,57 +26,52 @@ def curve_path(name: str) -> Path:
 
 def compare(
     case: str, label: str, budgets: Sequence[int], seeds: Sequence[int] = SEEDS, **options: object
-) -> None:
+) -> list[Figures]:
     """The best increment in millions after each budget; on the five-spot, the NPV, as in the paper."""
-    budgets = sized(budgets, [3])
+    budgets = sized(budgets, [2 * len(objective(case).realisations)])
 
     def take(name: str, seed: int) -> Figures:
-        figures: Figures = {}
-        if label in ("CMA-ES", "TPE", "GP"):
+        own, figures = objective(case), Figures()
+        own.start_clock()
+        if label in ("CMA-ES", "GP"):
             from benchmarks import rivals
 
-            rival = rivals.cma_es if label == "CMA-ES" else partial(rivals.optuna_sampler, label)
-            trials = rival(objective(case), max(budgets), seed)
+            rival = rivals.cma_es if label == "CMA-ES" else rivals.optuna_gp
+            trials = rival(own, max(budgets), seed)
         else:
-            course = objective(case).optimise(**options, max_simulations=max(budgets), seed=seed)
+            course = own.optimise(**options, max_simulations=max(budgets), seed=seed)
             trials = course.trials
             figures = {"batches": len(course.batches), "iterations": course.iterations}
-        offset = objective(case).base_npv if case == "five-spot" else 0
-        values = [-np.inf if trial.value is None else (trial.value + offset) / 1e6 for trial in trials]
-        curve = np.maximum.accumulate(values)
+        # A plan has its value only with its last simulation.
+        last = {trial.plan: number for number, trial in enumerate(trials)}
+        offset = own.base_npv if case == "five-spot" else 0
+        values = [
+            (trial.value + offset) / 1e6
+            if trial.value is not None and last[trial.plan] == number
+            else -np.inf
+            for number, trial in enumerate(trials)
+        ]
+        curve, seconds = np.maximum.accumulate(values), list(own.clock.values())[: len(trials)]
         curve_path(name).parent.mkdir(exist_ok=True)
-        curve_path(name).write_text(json.dumps(curve.tolist()))
-        best = [(well.at, well.completion) for well in trials[int(np.argmax(values))].plan]
+        curve_path(name).write_text(json.dumps({"values": curve.tolist(), "seconds": seconds}))
         return {
             **{f"at {n}": curve[:n][-1] for n in budgets},
+            **{f"CPU s at {n}": seconds[:n][-1] for n in budgets},
             "simulations": len(trials),
             **figures,
-            "best": best,
+            "best": [(well.at, well.completion) for well in trials[int(np.argmax(values))].plan],
         }
 
-    for seed in seeds:
-        name = f"{case}, {label}, budget {max(budgets)}, seed {seed}"
-        measure(name, partial(take, name, seed))
-
-
-def guided() -> None:
-    compare("mature, one producer", "guided", [25], strategy="location")
-    compare("mature, three producers", "guided", [80, 300])
-    compare("five-spot", "guided", [77])
-
-
-def other_fields() -> None:
-    for case in ("layered", "channels", "faulted"):
-        compare(case, "guided", [40])
-        compare(case, "spsa", [40, 160], method="spsa", strategy="simultaneous")
+    names = {seed: f"{case}, {label}, budget {max(budgets)}, seed {seed}" for seed in seeds}
+    return [measure(name, partial(take, name, seed)) for seed, name in names.items()]
 
 
 def rivals() -> None:
-    for label in ("CMA-ES", "TPE"):
-        compare("mature, three producers", label, [80, 300])
-    # This one thinks for longer than Flow runs. It needs torch, and so has no toy size.
-    for budgets in sized([[80], [80, 300]], []):
-        compare("mature, three producers", "GP", budgets)
+    case, budgets = "mature, three producers", [30, 120]
+    compare(case, "spsa", budgets, method="spsa", strategy="simultaneous")
+    # Optuna's GP needs torch, and so has no toy size.
+    for label in sized(("CMA-ES", "GP"), ("CMA-ES",)):
+        compare(case, label, budgets)
 
 
 def spsa() -> None:
@@ -139,4 +134,4 @@ def choosing() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(choosing, guided, spsa, other_fields, rivals, paper_strategies, paper_gradients)
+    run_parts(choosing, spsa, rivals, paper_strategies, paper_gradients)

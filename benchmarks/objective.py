@@ -10,10 +10,13 @@ import json
 import os
 import pickle
 import shutil
-from collections.abc import Sequence
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
+from unittest.mock import patch
 
 from benchmarks.report import OUT
 from cli.local_deck import LocalDeck
@@ -28,7 +31,7 @@ from reservoir.model.intake import take_in
 from reservoir.model.state import ReservoirState
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.simulation.base_run import run_base
+from reservoir.simulation import base_run
 from reservoir.simulation.simulation import Simulation
 from reservoir.simulator.engines import Simulator, installed_simulators
 from reservoir.simulator.flow import Flow
@@ -51,6 +54,22 @@ def cpu_seconds() -> float:
     return sum(os.times()[:4])
 
 
+@contextmanager
+def building_timed() -> Iterator[list[float]]:
+    """The CPU seconds that each reduced model took to build in this context."""
+    times: list[float] = []
+    build = base_run.reduced_field
+
+    def timed(*arguments: Any) -> Any:
+        began = time.process_time()
+        field = build(*arguments)
+        times.append(time.process_time() - began)
+        return field
+
+    with patch.object(base_run, "reduced_field", timed):
+        yield times
+
+
 class Course(NamedTuple):
     batches: list[list[Evaluated]]
     history: TrialHistory
@@ -66,17 +85,24 @@ class Objective:
     def __init__(self, document: dict[str, Any], engine: str) -> None:
         study = Study.model_validate(document)
         [simulator] = installed_simulators(Settings.model_validate({"simulator": engine}))
-        self._realisations = [_Realisation(study, Path(path), simulator) for path in study.models]
-        self.resolved = ResolvedStudy(study, [each.model for each in self._realisations])
+        self.realisations = [Realisation(study, Path(path), simulator) for path in study.models]
+        self.resolved = ResolvedStudy(study, [each.model for each in self.realisations])
         check(self.resolved)
-        self._files = {digest: file for each in self._realisations for digest, file in each.files.items()}
-        bases = [each.base for each in self._realisations]
+        self._files = {digest: file for each in self.realisations for digest, file in each.files.items()}
+        bases = [each.base for each in self.realisations]
         self.valuation = Valuation(self.resolved, bases, self._files.__getitem__)
         self.state = ReservoirState.mean(
             ReservoirState.load(self._files[base.baseline.state]) for base in bases
         )
         self.space = search_space(self.resolved, self.state)
         self.base_npv = self.valuation.base_npv
+        self.start_clock()
+
+    def start_clock(self) -> None:
+        """Count CPU time from here, as if no simulation were kept. The runs without new wells are counted in."""
+        self._charged = sum(each.base_seconds for each in self.realisations) - time.process_time()
+        self.clock: dict[EvaluationRequest, float] = {}
+        """The CPU seconds by the end of each evaluation."""
 
     def estimator(self) -> Estimator:
         """A new one, which has nothing factorised yet."""
@@ -86,7 +112,11 @@ class Objective:
         return self._files[digest]
 
     def outcome(self, plan: Plan, realisation: int) -> Outcome | None:
-        return self._realisations[realisation].outcome(self.valuation.actions.events(plan, realisation))
+        return self.run(plan, realisation)[1]
+
+    def run(self, plan: Plan, realisation: int) -> tuple[float, Outcome | None]:
+        """The CPU seconds that the simulation took, whenever it was run, and its outcome."""
+        return self.realisations[realisation].run(self.valuation.actions.events(plan, realisation))
 
     def trials(self, plans: Sequence[Plan]) -> list[Trial]:
         history = empty_history(self.resolved.study)
@@ -106,7 +136,11 @@ class Objective:
 
     def _evaluate(self, pairs: Sequence[EvaluationRequest]) -> list[Evaluated]:
         def evaluate(pair: EvaluationRequest) -> Evaluated:
-            outcome = self.outcome(*pair)
+            began = time.process_time()
+            seconds, outcome = self.run(*pair)
+            if pair not in self.clock:
+                self._charged += seconds - (time.process_time() - began)
+                self.clock[pair] = self._charged + time.process_time()
             if outcome is None:
                 return Evaluated(pair, None)
             increment = self.valuation.npv(*pair, outcome) - self.valuation.base_npvs[pair.realisation]
@@ -115,7 +149,7 @@ class Objective:
         return list(map(evaluate, pairs))
 
 
-class _Realisation:
+class Realisation:
     def __init__(self, study: Study, main: Path, simulator: Simulator) -> None:
         self._study, self._simulator, local = study, simulator, LocalDeck(main)
         digest = hashlib.sha256(
@@ -126,29 +160,29 @@ class _Realisation:
         with locked(self._folder, fcntl.LOCK_EX):
             if not (self._folder / "base-run.pickle").exists():
                 self._run_base(local)
-        self.model, self.base, self.files, self.base_seconds = pickle.loads(
+        self.model, self.base, self.files, self.base_seconds, self.building_seconds = pickle.loads(
             (self._folder / "base-run.pickle").read_bytes()
         )
         self._deck = Deck.load(self._folder / "copy")
 
-    def outcome(self, events: Sequence[WellEvent]) -> Outcome | None:
+    def run(self, events: Sequence[WellEvent]) -> tuple[float, Outcome | None]:
         if not events:
-            return self.base
+            return 0, self.base
         path = self._folder / "results" / hashlib.sha256(repr(events).encode()).hexdigest()
         if not path.exists():
             history = self._folder / "history.UNRST" if self.base.baseline.history else None
             with scratch_folder(OUT.resolve()) as scratch:
                 began = cpu_seconds()
                 try:
-                    text = self._simulation(scratch).run_plan(events, history).model_dump_json()
+                    text = self.simulation(scratch).run_plan(events, history).model_dump_json()
                 except SimulationError:
                     text = "null"
                 (scratch / "result").write_text(f"[{cpu_seconds() - began}, {text}]")
                 (scratch / "result").rename(path)
-        _, stored = json.loads(path.read_text())
-        return stored and Outcome.model_validate(stored)
+        seconds, stored = json.loads(path.read_text())
+        return seconds, stored and Outcome.model_validate(stored)
 
-    def _simulation(self, scratch: Path) -> Simulation:
+    def simulation(self, scratch: Path) -> Simulation:
         request = base_request(ResolvedStudy(self._study, [self.model]), "", self._simulator.id)
         return Simulation(request, self._deck, Flow(self._simulator, request.time_limit), scratch)
 
@@ -160,10 +194,11 @@ class _Realisation:
         with scratch_folder(OUT.resolve()) as scratch:
             self.model = take_in(self._deck, [self._simulator], scratch)
             began = cpu_seconds()
-            base = run_base(self._simulation(scratch))
+            with building_timed() as building:
+                base = base_run.run_base(self.simulation(scratch))
             seconds, (outcome, paths) = cpu_seconds() - began, output_of(base)
             files = {digest: path.read_bytes() for digest, path in paths.items() if path != base.history}
-            kept = (self.model, outcome, files, seconds)
+            kept = (self.model, outcome, files, seconds, sum(building))
             if base.history:
                 base.history.rename(self._folder / "history.UNRST")
         (self._folder / "base-run.pickle").write_bytes(pickle.dumps(kept))

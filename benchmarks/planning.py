@@ -1,4 +1,4 @@
-"""Realisations and optional wells, on real Flow. Values are increments in millions."""
+"""Realisations and optional wells, on real Flow and without the reduced model. Values are increments in millions."""
 
 from collections.abc import Callable
 from functools import partial
@@ -29,12 +29,12 @@ def _figures(course: Course) -> Figures:
 
 
 def _optimised(document: dict[str, Any], **options: object) -> Figures:
-    return _figures(Objective(shortened(document), "flow").optimise(**options))
+    return _figures(Objective(shortened(document), "flow").optimise(**options, reduced_model=False))
 
 
 def _for_the_first_alone(document: dict[str, Any], seed: int) -> Figures:
     course = Objective(shortened({**document, "model": document["model"][0]}), "flow").optimise(
-        max_simulations=PLANS, seed=seed
+        max_simulations=PLANS, seed=seed, reduced_model=False
     )
     [on_all] = Objective(shortened(document), "flow").trials([course.history.best.plan])
     return {**_figures(course), "value on all": (on_all.value or 0) / 1e6}

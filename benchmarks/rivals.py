@@ -27,13 +27,13 @@ def cma_es(objective: Objective, budget: int, seed: int) -> list[Trial]:
     return list(trials.values())[:budget]
 
 
-def optuna_sampler(name: str, objective: Objective, budget: int, seed: int) -> list[Trial]:
-    """`TPE` or `GP`, with its default settings, one trial at a time. A repeated plan costs no budget."""
+def optuna_gp(objective: Objective, budget: int, seed: int) -> list[Trial]:
+    """With its default settings, one trial at a time. A repeated plan costs no budget."""
     optuna.logging.set_verbosity(optuna.logging.WARNING)
     warnings.simplefilter("ignore", optuna.exceptions.ExperimentalWarning)
     space, start = objective.space, starting_plan(objective.space)
     scaling = Scaling(space, start, locations=True, completions=True)
-    sampler = getattr(optuna.samplers, f"{name}Sampler")(seed=seed)
+    sampler = optuna.samplers.GPSampler(seed=seed)
     study = optuna.create_study(direction="maximize", sampler=sampler)
     given = ((well.name, n, value) for well in start for n, value in enumerate((*well.at, *well.completion)))
     study.enqueue_trial({f"{well} {n}": value for well, n, value in given})

@@ -10,4 +10,4 @@ wells:
 constraints:
   eta_steps: [0, 1]
   zones: [[3, 4]]
-optimizer: {max_simulations: 80}
+optimizer: {max_simulations: 12}

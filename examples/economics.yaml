@@ -17,4 +17,4 @@ economics:
 wells:
 - {name: N1, type: producer, liquid_rate: 60, bhp: 90}
 - {name: N2, type: producer, liquid_rate: 60, bhp: 90, cost: 450000}
-optimizer: {max_simulations: 80}
+optimizer: {max_simulations: 12}

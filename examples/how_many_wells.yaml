@@ -11,4 +11,4 @@ wells:
 - {name: N4, type: producer, liquid_rate: 60, bhp: 90, optional: true}
 - {name: N5, type: producer, liquid_rate: 60, bhp: 90, optional: true}
 - {name: N6, type: producer, liquid_rate: 60, bhp: 90, optional: true}
-optimizer: {max_simulations: 450}
+optimizer: {max_simulations: 40}

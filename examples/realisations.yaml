@@ -8,4 +8,4 @@ wells:
 - {name: N1, type: producer, liquid_rate: 60, bhp: 90}
 - {name: N2, type: producer, liquid_rate: 60, bhp: 90}
 risk: {cvar: 0.4}
-optimizer: {max_simulations: 250}
+optimizer: {max_simulations: 35}

@@ -13,4 +13,4 @@ constraints:
   - [[8, 1], [30, 1], [30, 20], [14, 20]]
   outside:
   - [[26, 13], [30, 13], [30, 18], [26, 18]]
-optimizer: {max_simulations: 80}
+optimizer: {max_simulations: 12}

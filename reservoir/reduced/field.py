@@ -16,7 +16,7 @@ Part = TypeVar("Part", bound=tuple[Any, ...])
 OIL, WATER, GAS, LIQUID = range(4)
 
 STEP_ENDS = (0.08, 0.22, 0.42, 0.68, 1.0)
-"""The model's time steps end after these shares of the forecast."""
+"""The model's time steps end after these shares of the forecast. With gas, each is cut in two."""
 
 CURVE_POINTS_PER_UNIT = 64
 """Relative permeabilities are listed at this many points to each unit of `State.flooded`, from 0 to 2."""

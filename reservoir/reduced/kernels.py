@@ -92,8 +92,8 @@ def displace(
 ) -> Floats:
     """One implicit, upwind step of water or gas. Returns its new saturation in points.
 
-    Nodes are solved one by one, from the highest potential down, so all that flows into one is already known
-    (Natvig and Lie, 2008). `faces` is by rows: the starts, the other node, the conductance, and the
+    Nodes are solved one by one, from the highest potential down, so all that flows into one is already known.
+    `faces` is by rows: the starts, the other node, the conductance, and the
     transmissibility times the rise. `room` is a point's pore volume over the step's length, and `held` is what a
     node has in the same terms, with what wells and expansion add.
     """

@@ -13,7 +13,7 @@ from reservoir.reduced.time_step import Flows, TimeStep
 from study.events import WellEvent, new_bores
 from study.units import DAYS_PER, UNITS, UnitSystem
 
-_MOST_FACTORISATIONS = 4
+_MOST_FACTORISATIONS = 3
 
 
 class ReducedModel:
@@ -48,6 +48,8 @@ class ReducedModel:
         cells = {
             (name, k): (i - 1, j - 1, k - 1) for name, bore in bores for i, j, k, _ in bore.open_connections
         }
+        if not cells:
+            return {}
         nodes, shares = np.array([self.field.cells.node[cell] for cell in cells.values()], np.int64), []
         for step, (_, flows) in zip(self._steps, self.steps(events), strict=True):
             mobility = step.mobilities.at(nodes, flows.state.flooded[nodes], flows.state.gas[nodes])

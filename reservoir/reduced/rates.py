@@ -64,7 +64,7 @@ def _within_pressure_limits(caps: Floats, able: Deliverability) -> Floats:
     """Each well flows at its cap, at its BHP limit, or not at all.
 
     This is a linear complementarity problem. Wells change their control all at once, and should that go round in
-    circles, one at a time (Júdice and Pires, 1994).
+    circles, one at a time.
     """
     is_capped, is_shut = np.isfinite(caps), np.zeros(len(caps), bool)
     for pivot in range(_MOST_PIVOTS):

@@ -1,4 +1,4 @@
-"""Learn how Flow's values differ from the reduced model's estimates (Kennedy and O'Hagan, 2000)."""
+"""Learn how Flow's values differ from the reduced model's estimates."""
 
 from collections.abc import Sequence
 
@@ -54,7 +54,7 @@ def rank_correlation(estimates: Floats, values: Floats) -> float | None:
 
 
 def gini_correlation(estimates: Floats, values: Floats) -> float:
-    """A rank correlation in which two plans count by how far their values are apart (Schechtman and Yitzhaki, 1987).
+    """A rank correlation in which two plans count by how far their values are apart.
 
     So a model is not blamed for mixing up plans that are as good as equal.
     """

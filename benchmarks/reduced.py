@@ -1,0 +1,160 @@
+"""The reduced model: what it saves a search, how well it ranks plans, and what it costs. Values are in millions."""
+
+import resource
+import statistics
+import tempfile
+import time
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy.stats import spearmanr
+
+from benchmarks.cases import SEEDS, objective
+from benchmarks.decks import SIMULATORS, write_large
+from benchmarks.methods import compare
+from benchmarks.objective import building_timed, cpu_seconds
+from benchmarks.report import Figures, measure, run_parts, sized
+from optimizer.start import starting_plan
+from study.plan import Plan
+from tests.harness import decks
+from tests.harness.reduced import Reduced
+
+# The budgets with the reduced model, and without it.
+BUDGETS = {
+    "mature, three producers": ([3, 8, 30], [8, 30]),
+    "five-spot": ([7, 25], [25]),
+    "layered": ([12], [12, 120]),
+    "channels": ([12], [12, 120]),
+    "faulted": ([12], [12, 120]),
+    "dome": ([12], [12, 120]),
+    "field limit": ([12, 50], [12, 50]),
+    "five realisations": ([15, 30], [30, 200]),
+    "Egg": ([3, 5, 7], [7, 80]),
+    "SPE9": ([12, 50], [12, 50]),
+}
+PUBLIC = ("Egg", "SPE9", "Drogon")
+CASES = sized([case for case in BUDGETS if case not in PUBLIC or decks.SHARED.is_dir()], ["dome"])
+
+
+def _searches(label: str, which: int, cases: list[str]) -> None:
+    for case in cases:
+        by_seed = compare(case, label, BUDGETS[case][which], reduced_model=which == 0)
+        medians = {
+            key: statistics.median(each[key] for each in by_seed) for key in by_seed[0] if key != "best"
+        }
+        print("    median:", ", ".join(f"{key} {value:.5g}" for key, value in medians.items()))
+
+
+def with_model(cases: list[str] = CASES) -> None:
+    _searches("guided", 0, cases)
+
+
+def without_model(cases: list[str] = CASES) -> None:
+    _searches("guided without the reduced model", 1, cases)
+
+
+def ranking(cases: list[str] = CASES) -> None:
+    """On 20 plans from all through a search without the model, so that it had no part in choosing them."""
+
+    def take(case: str) -> Figures:
+        own, budget = objective(case), sized(max(BUDGETS[case][1]), 3)
+        trials = own.optimise(reduced_model=False, max_simulations=budget).trials
+        valued = list({trial.plan: trial.value for trial in trials if trial.value is not None}.items())
+        return _ranking(case, dict(valued[n] for n in np.linspace(0, len(valued) - 1, 20).astype(int)))
+
+    for case in cases:
+        measure(f"ranking on {case}", partial(take, case))
+
+
+def _ranking(case: str, values: dict[Plan, float]) -> Figures:
+    own, plans, best = objective(case), list(values), max(values, key=values.__getitem__)
+    estimator, figures = own.estimator(), Figures()
+    for name, like in (("own set-up", None), ("shared set-up", best)):
+        by_realisation, seconds = [], 0.0
+        for number in range(len(own.realisations)):
+            estimator.increments([best], number, best, best)
+            began = time.process_time()
+            by_realisation.append(estimator.increments(plans, number, best, like))
+            seconds += time.process_time() - began
+        figures[f"rank correlation, {name}"] = spearmanr(np.mean(by_realisation, axis=0), [*values.values()])[
+            0
+        ]
+        figures[f"ms, {name}"] = 1000 * seconds / np.size(by_realisation)
+    return {
+        **figures,
+        "nodes": estimator.nodes(0),
+        "Flow s": statistics.median(own.run(plan, 0)[0] for plan in plans),
+        "building s": own.realisations[0].building_seconds,
+    }
+
+
+def checks() -> None:
+    """The CPU time of the runs that a study on Egg makes beside its search, with the reduced model or without."""
+
+    def take() -> Figures:
+        own = objective("Egg")
+        [realisation], plan = own.realisations, starting_plan(own.space)
+        events, seconds = own.valuation.actions.events(plan, 0), {}
+        with tempfile.TemporaryDirectory() as folder:
+            usual = realisation.simulation(Path(folder))
+            steps = {"max_step_days": realisation.base.baseline.longest_step, "step_parts": 4}
+            finer = replace(usual, request=usual.request.model_copy(update=steps))
+            for name, simulation, wells in (
+                ("full", usual, events),
+                ("finer", finer, events),
+                ("finer base", finer, ()),
+            ):
+                began = cpu_seconds()
+                simulation.run_plan(wells, None)
+                seconds[name] = cpu_seconds() - began
+        # The starting plan and the best one both run in full.
+        return {**seconds, "in all": seconds["full"] + sum(seconds.values())}
+
+    if "Egg" in CASES:
+        measure("CPU s of the checks on Egg", take)
+
+
+def drogon() -> None:
+    """One study with a dozen runs."""
+
+    def take() -> Figures:
+        trials = objective("Drogon").optimise(max_simulations=12).trials
+        return _ranking("Drogon", {trial.plan: trial.value for trial in trials if trial.value is not None})
+
+    if "Egg" in CASES:
+        compare("Drogon", "guided", [1, 3, 12], SEEDS[:1])
+        measure("ranking on Drogon", take)
+
+
+def large() -> None:
+    """The memory is this process's peak, which has also taken in the deck. Flow's is its own. Run this part alone."""
+
+    def take(grid: tuple[int, int, int]) -> Figures:
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            write_large(folder, *grid)
+            deck = (folder / "SMALL.DATA").read_text()
+            deck = deck[: deck.index("DATES")] + "TSTEP\n 1 1 /\nEND\n"
+            study = decks.study(start="2020-01-02", end="2020-01-03", wells=[decks.well()])
+            with building_timed() as building:
+                reduced = Reduced(deck, study, next(iter(SIMULATORS.values())), folder)
+            plan, began = reduced.valued.plan, time.process_time()
+            reduced.estimator.increments([plan], 0, (), plan)
+            set_up = time.process_time()
+            reduced.estimator.increments([plan] * 5, 0, (), plan)
+        return {
+            "nodes": len(reduced.field.head),
+            "building s": building[0],
+            "set-up s": (set_up - began) / 2,
+            "ms": 200 * (time.process_time() - set_up),
+            "peak GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6,
+        }
+
+    grid = sized((200, 200, 25), (10, 10, 3))
+    measure(f"the reduced model of {np.prod(grid):,} cells", partial(take, grid))
+
+
+if __name__ == "__main__":
+    run_parts(large, with_model, without_model, ranking, checks, drogon)
