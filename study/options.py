@@ -34,7 +34,7 @@ class OptimizerOptions(Frozen):
     max_iterations: Count | None = None
     """Stop after this many accepted steps. Default: 100 for `spsa`, and no limit for `guided`."""
     max_blocked: Annotated[int, Field(ge=1, le=1000), AsNumber] = 10
-    """Stop after this many iterations in a row that found nothing better. On the reduced model, three tenths as
+    """Stop after this many iterations in a row that found nothing better. On the reduced model, half as
     many are enough once it expects no gain."""
     seed: Annotated[int, Field(ge=0, lt=2**63), AsNumber] = 0
     """Random seed. A study and a seed give one result on one simulator."""

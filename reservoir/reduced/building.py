@@ -62,10 +62,6 @@ def reduced_field(deck: Deck, run: Path, start_file: Path, start: datetime) -> R
         periods.append(Period(*wells_and_groups(before, state, duration, cells, added_resistance)))
     head = hydrostatic_head(network, curves, fluids, initial)
     days = np.array([(end - start) / _DAY for end in ends])
-    if initial.gas.any() or fluids.gas_release.any():
-        # Near the bubble point, a plan's value turns on small errors in the material balance.
-        periods = [period for period in periods for _ in range(2)]
-        days = np.column_stack([days - np.diff(days, prepend=0) / 2, days]).ravel()
     return ReducedField(network, cells, stored, initial, periods, curves, head, days)
 
 

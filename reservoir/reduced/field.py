@@ -159,6 +159,10 @@ class ReducedField(NamedTuple):
     days: Floats
     """From `start` to the end of each time step."""
 
+    def with_steps_halved(self) -> "ReducedField":
+        days = np.column_stack([self.days - np.diff(self.days, prepend=0) / 2, self.days]).ravel()
+        return self._replace(periods=[period for period in self.periods for _ in range(2)], days=days)
+
     def packed(self) -> bytes:
         arrays = dict(_named("", (self.network, self.cells, self.tables, self.start)))
         for number, period in enumerate(self.periods):

@@ -26,6 +26,9 @@ class ReducedModel:
     def __init__(
         self, field: ReducedField, units: UnitSystem, start: date, events: Sequence[WellEvent]
     ) -> None:
+        if field.start.gas.any() or "live oil" in field.tables.features:
+            # Near the bubble point, a plan's value turns on small errors in the material balance.
+            field = field.with_steps_halved()
         self.field, self._units, self._start = field, units, start
         self._durations = np.diff(field.days, prepend=0) / DAYS_PER[UNITS[units].time]
         self._steps: list[TimeStep] = []

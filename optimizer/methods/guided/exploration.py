@@ -27,7 +27,7 @@ _ESTIMATED_AGAIN = 6
 class CheapModel:
     """The reduced model on the realisations that one search sees. Each function's second argument is `like`."""
 
-    estimates: Callable[[list[Plan], Plan], Floats]
+    estimates: Callable[[list[Plan], Plan | None], Floats]
     oil_cuts: Callable[[Plan, Plan], OilCuts]
 
 
@@ -48,6 +48,7 @@ class Exploration:
         self._gains: dict[Plan, float] = {}
         self._estimates: dict[Plan, float] = {}
         """Only those that were made with the model as it is set up now."""
+        self._is_careful = False
         self._doubt = 0.0
         """How far the other plans' gains may be off."""
         self.count = 0
@@ -70,6 +71,12 @@ class Exploration:
         self._add(self._moves.random_changes(known.take([0]), 2 * self._width))
         self._acquire(5)
         self._move_on()
+        self._polish(3)
+
+    def carefully(self, best: Plans) -> None:
+        """Take the smallest steps from the best plan, each with the model set up for itself. That is dear."""
+        self._is_careful = True
+        self._add(best)
         self._polish(3)
 
     def shortlist(self, count: int) -> tuple[Plans, Floats]:
@@ -119,7 +126,7 @@ class Exploration:
         return new.size
 
     def _estimate(self, plans: list[Plan]) -> None:
-        estimates = self._model.estimates(plans, self._like)
+        estimates = self._model.estimates(plans, None if self._is_careful else self._like)
         gains = self._correction.gains(Plans.of(plans, self._space), estimates)
         self._estimates.update(zip(plans, estimates.tolist(), strict=True))
         self._gains.update(zip(plans, gains.tolist(), strict=True))

@@ -31,7 +31,7 @@ _LEAST_GAIN = 2e-4
 _STALLS_TO_END_LOCATING = 2
 # On the reduced model, the search ends once this share of `max_blocked` is used up, if no plan is expected to gain
 # that share of the increment.
-_EARLY_END, _LEAST_HOPE = 0.3, 1e-3
+_EARLY_END, _LEAST_HOPE = 0.5, 1e-3
 
 
 def guided(
@@ -132,8 +132,8 @@ class _State:
         assert self._space.estimator
         moves = self._moves(completions=self._options.strategy != "location")
         width = self._options.batch or min(2 + len(self.plans) // 8, 8)
-        search = (self._features, moves, self._options, self._history, self.plans, width)
-        return ReducedSearch(self._space.estimator, *search)
+        known = self._options, self._history, self.plans
+        return ReducedSearch(self._space.estimator, self._features, moves, *known, width, self._stalls)
 
     def _first_runs(self, left: int) -> list[EvaluationRequest]:
         moves = self._moves(completions=self._completions)

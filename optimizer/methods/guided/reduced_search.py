@@ -2,7 +2,7 @@
 
 1. Estimate the plans that Flow has valued, on each realisation. If they are ranked badly, give up.
 2. Explore: one search goes on from the best plans, and others start afresh. Each names a few finalists.
-3. Estimate the finalists on each realisation, unless the searches saw them all.
+3. Estimate the finalists on each realisation, more exactly than a search can afford.
 4. Pick a small, varied batch of them.
 """
 
@@ -54,6 +54,8 @@ class ReducedSearch:
     history: TrialHistory
     tried: Sequence[Plan]
     width: int
+    stalls: int
+    """The batches since the last that gained."""
 
     def propose(self) -> Generator[Tasks, Sequence[Answer], Proposal]:
         plans = [trial.plan for trial in self._known]
@@ -73,11 +75,7 @@ class ReducedSearch:
         if not finalists.size:
             return Proposal([], -np.inf, use)
         plans = [finalists.plan(row, self.moves.space) for row in range(finalists.size)]
-        if self.history.realisations <= _REALISATIONS_EXPLORED:
-            of_finalists = np.concatenate([np.array(answer["estimates"], float) for answer in found])
-        else:
-            of_finalists = self._measured((yield from self._on_every_realisation(plans)))
-
+        of_finalists = self._measured((yield from self._on_every_realisation(plans)))
         if np.isnan(of_finalists).all():
             return Proposal([], np.nan, use.model_copy(update={"used": False}))
         [picked] = yield Tasks(1, lambda _: self._pick(estimates, finalists, of_finalists))
@@ -115,7 +113,7 @@ class ReducedSearch:
         moves = replace(self.moves, random=random)
         realisations = sorted(random.permutation(len(of_known))[:_REALISATIONS_EXPLORED].tolist())
 
-        def estimates(plans: list[Plan], like: Plan) -> Floats:
+        def estimates(plans: list[Plan], like: Plan | None) -> Floats:
             return self._measured(np.array([self._estimates(plans, n, like) for n in realisations]))
 
         model = CheapModel(estimates, lambda plan, like: self.estimator.oil_cuts(plan, realisations[0], like))
@@ -124,16 +122,14 @@ class ReducedSearch:
         known = Plans.of([trial.plan for trial in self._known], space)
         if number > 0 or (len(self.tried) == 1 and moves.locations):
             exploration.afresh(known.take([0]), locations_first=self.options.strategy == "sequential")
+        elif self.stalls % 2:
+            exploration.carefully(known.take([0]))
         else:
             exploration.nearby(known)
 
         plans, values = exploration.shortlist(_SHORTLIST)
         rows = self._believed(correction, plans, values, self.width)
-        return {
-            "finalists": plans.take(rows).as_json(),
-            "estimates": _as_json(values[rows]),
-            "count": exploration.count,
-        }
+        return {"finalists": plans.take(rows).as_json(), "count": exploration.count}
 
     def _pick(self, of_known: Floats, finalists: Plans, estimates: Floats) -> Answer:
         correction = Correction(self.moves.space, self.features, self._known, of_known)
