@@ -15,9 +15,9 @@ from worker.execution.runner import RunOutput, SimulationRunner
 
 class InstantStandIn(SimulationRunner):
     @contextmanager
-    def run(self, request: SimulationRequest, is_unwanted: Callable[[], bool]) -> Iterator[RunOutput]:
+    def run(self, request: SimulationRequest, *questions: Callable[[], bool]) -> Iterator[RunOutput]:
         if request.is_base_run:
-            with super().run(request, is_unwanted) as output:
+            with super().run(request, *questions) as output:
                 yield output
             return
         chance = random.Random(request.key)

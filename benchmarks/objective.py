@@ -164,17 +164,17 @@ class Realisation:
             (self._folder / "base-run.pickle").read_bytes()
         )
         self._deck = Deck.load(self._folder / "copy")
+        self.history = self._folder / "history.UNRST" if self.base.baseline.history else None
 
     def run(self, events: Sequence[WellEvent]) -> tuple[float, Outcome | None]:
         if not events:
             return 0, self.base
         path = self._folder / "results" / hashlib.sha256(repr(events).encode()).hexdigest()
         if not path.exists():
-            history = self._folder / "history.UNRST" if self.base.baseline.history else None
             with scratch_folder(OUT.resolve()) as scratch:
                 began = cpu_seconds()
                 try:
-                    text = self.simulation(scratch).run_plan(events, history).model_dump_json()
+                    text = self.simulation(scratch).run_plan(events, self.history).model_dump_json()
                 except SimulationError:
                     text = "null"
                 (scratch / "result").write_text(f"[{cpu_seconds() - began}, {text}]")

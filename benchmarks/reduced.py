@@ -11,10 +11,10 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import spearmanr
 
-from benchmarks.cases import SEEDS, objective
+from benchmarks.cases import CASES, SEEDS, objective, shortened
 from benchmarks.decks import SIMULATORS, write_large
 from benchmarks.methods import compare
-from benchmarks.objective import building_timed, cpu_seconds
+from benchmarks.objective import Objective, building_timed, cpu_seconds
 from benchmarks.report import Figures, measure, run_parts, sized
 from optimizer.start import starting_plan
 from study.plan import Plan
@@ -29,13 +29,13 @@ BUDGETS = {
     "channels": ([12], [12, 120]),
     "faulted": ([12], [12, 120]),
     "dome": ([12], [12, 120]),
-    "field limit": ([12, 50], [12, 50]),
+    "field limit": ([12], [12, 50]),
     "five realisations": ([15, 30], [30, 200]),
     "Egg": ([3, 5, 7], [7, 80]),
-    "SPE9": ([12, 50], [12, 50]),
+    "SPE9": ([12], [12, 50]),
 }
 PUBLIC = ("Egg", "SPE9", "Drogon")
-CASES = sized([case for case in BUDGETS if case not in PUBLIC or decks.SHARED.is_dir()], ["dome"])
+AT_HAND = sized([case for case in BUDGETS if case not in PUBLIC or decks.SHARED.is_dir()], ["dome"])
 
 
 def _searches(label: str, which: int, cases: list[str]) -> None:
@@ -47,15 +47,15 @@ def _searches(label: str, which: int, cases: list[str]) -> None:
         print("    median:", ", ".join(f"{key} {value:.5g}" for key, value in medians.items()))
 
 
-def with_model(cases: list[str] = CASES) -> None:
+def with_model(cases: list[str] = AT_HAND) -> None:
     _searches("guided", 0, cases)
 
 
-def without_model(cases: list[str] = CASES) -> None:
+def without_model(cases: list[str] = AT_HAND) -> None:
     _searches("guided without the reduced model", 1, cases)
 
 
-def ranking(cases: list[str] = CASES) -> None:
+def ranking(cases: list[str] = AT_HAND) -> None:
     """On 20 plans from all through a search without the model, so that it had no part in choosing them."""
 
     def take(case: str) -> Figures:
@@ -112,8 +112,29 @@ def checks() -> None:
         # The starting plan and the best one both run in full.
         return {**seconds, "in all": seconds["full"] + sum(seconds.values())}
 
-    if "Egg" in CASES:
+    if "Egg" in AT_HAND:
         measure("CPU s of the checks on Egg", take)
+
+
+def threads() -> None:
+    """A restarted plan on one thread and on two. Run this part alone."""
+
+    def take(case: str, engine: str) -> Figures:
+        own, figures, volumes = Objective(shortened(CASES[case]()), engine), Figures(), []
+        [realisation], events = own.realisations, own.valuation.actions.events(starting_plan(own.space), 0)
+        for count in (1, 2):
+            with tempfile.TemporaryDirectory() as folder:
+                began, usual = time.perf_counter(), realisation.simulation(Path(folder))
+                simulation = replace(usual, flow=replace(usual.flow, threads=count))
+                volumes.append(simulation.run_plan(events, realisation.history).volumes)
+                figures[f"s on {count}"] = time.perf_counter() - began
+        return {**figures, "same volumes": volumes[0] == volumes[1]}
+
+    for case, engine in sized(
+        [("Egg", "flow"), ("five-spot", "wheel"), ("Drogon", "wheel")], [("dome", "flow")]
+    ):
+        if case not in PUBLIC or decks.SHARED.is_dir():
+            measure(f"threads on {case}, {engine}", partial(take, case, engine))
 
 
 def drogon() -> None:
@@ -123,7 +144,7 @@ def drogon() -> None:
         trials = objective("Drogon").optimise(max_simulations=12).trials
         return _ranking("Drogon", {trial.plan: trial.value for trial in trials if trial.value is not None})
 
-    if "Egg" in CASES:
+    if "Egg" in AT_HAND:
         compare("Drogon", "guided", [1, 3, 12], SEEDS[:1])
         measure("ranking on Drogon", take)
 
@@ -157,4 +178,4 @@ def large() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(large, with_model, without_model, ranking, checks, drogon)
+    run_parts(large, with_model, without_model, ranking, checks, threads, drogon)

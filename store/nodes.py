@@ -19,6 +19,13 @@ _DEMAND = text("""
     FROM queues JOIN jobs USING (study_id)
     WHERE pool = :pool AND NOT paused AND state = 'pending' GROUP BY simulator
 """)
+_HAS_SPARE_SLOTS = text("""
+    SELECT slots >= 2 * (
+        SELECT count(*) FROM queues JOIN jobs USING (study_id)
+        WHERE queues.pool = nodes.pool AND (state = 'pending' AND NOT paused OR state = 'running' AND node = name)
+    )
+    FROM nodes WHERE name = :name
+""")
 
 
 def report(session: Session, node: NodeRow, term: timedelta) -> None:
@@ -49,3 +56,8 @@ def busy_slots(session: Session) -> dict[str | None, int]:
 def demand(session: Session, pool: str) -> list[tuple[str, int, int]]:
     """Each simulator that jobs wait for, how many do, and how many idle slots offer it."""
     return [(simulator, jobs, idle) for simulator, jobs, idle in session.execute(_DEMAND, {"pool": pool})]
+
+
+def has_a_spare_slot_for_each_job(session: Session, name: str) -> bool:
+    """Whether half of the worker's slots would stay idle, even if it took every job that waits in its pool."""
+    return bool(session.scalar(_HAS_SPARE_SLOTS, {"name": name}))

@@ -33,6 +33,7 @@ class Flow:
     time_limit: float
     lenient: bool = False
     is_unwanted: Callable[[], bool] = lambda: False
+    threads: int = 1
 
     def run(self, keywords: Sequence[Keyword], deck_folder: Path, folder: Path, *options: str) -> str:
         """Write the keywords to `folder`, run them there and return Flow's output, in the user's terms."""
@@ -40,6 +41,7 @@ class Flow:
         arguments = [f"{CASE}.DATA", *self._options(), *options]
         for _ in range(3):
             launch = self.simulator.launch(arguments, folder)
+            launch.environment["OMP_NUM_THREADS"] = str(self.threads)
             if self.lenient:  # for Flows from before --parsing-strictness
                 launch.environment["OPM_ERRORS_WARN"] = "SIMULATOR_KEYWORD*"
             status, log = self.run_command(launch, folder)
@@ -88,7 +90,7 @@ class Flow:
         return status, _both_ends(path)
 
     def _options(self) -> list[str]:
-        options = ["--threads-per-process=1", "--output-mode=none", "--enable-esmry=false"]
+        options = [f"--threads-per-process={self.threads}", "--output-mode=none", "--enable-esmry=false"]
         options.append("--enable-async-ecl-output=false")
         if self.lenient and self.simulator.id.version >= "2023.04":
             options.append("--parsing-strictness=low")

@@ -2,6 +2,7 @@
 
 from datetime import date
 from functools import lru_cache
+from math import prod
 
 from reservoir.deck.case import Case
 from reservoir.deck.deck import Deck
@@ -11,6 +12,8 @@ from study.model import SimulatorId
 
 # The wheel is Flow's three-phase black-oil model alone. It would abort on these, or leave them out.
 _BEYOND_THE_WHEEL = ("POLYMER", "SOLVENT", "FOAM", "BRINE", "THERMAL", "TEMP", "MICP", "CO2STORE", "H2STORE")
+
+_CELLS_FOR_TWO_THREADS = 50_000
 
 
 def needs_gas(phases: tuple[str, ...], simulator: SimulatorId) -> bool:
@@ -50,3 +53,8 @@ def case_for(deck: Deck, simulator: SimulatorId, start: date, end: date, lenient
 def options_for(deck: Deck, simulator: SimulatorId) -> list[str]:
     # The deck's own end-point arrays need not agree with the table for a gas that never appears.
     return ["--check-satfunc-consistency=false"] if needs_gas(deck.phases, simulator) else []
+
+
+def gains_from_a_second_thread(grid: tuple[int, int, int], simulator: SimulatorId) -> bool:
+    """As far as it has been measured to be faster and to give the same volumes: see docs/benchmarks.md."""
+    return simulator.version >= "2026" and prod(grid) >= _CELLS_FOR_TWO_THREADS

@@ -249,3 +249,27 @@ def test_a_plan_that_fails_in_one_realisation_has_no_value_and_the_error_names_i
     )
     assert status["error"].startswith("the plan's simulation of bad failed")
     assert [point["npv"] for point in user.items(f"/v1/studies/{study}/points")] == [None, None]
+
+
+def test_flow_gets_a_second_thread_only_on_a_large_grid_and_while_slots_are_idle(tmp_path, standin):
+    small = decks.THREE_PHASE
+    inactive = f"ACTNUM\n 144*1 {50_400 - 144}*0 /\n"
+    large = decks.edited(
+        small,
+        (" 8 6 3 /", " 8 6 1050 /"),
+        (small[small.index("ACTNUM") : small.index("PORO")], inactive),
+        ("144*5", "50400*5"),
+        ("144*0.2", "50400*0.2"),
+        ("48*100 48*600 48*50", "50400*100"),
+    )
+    standin.behave(version="2026.04", seconds=1)
+    with Service(tmp_path, **standin.environment) as service:
+        user, options = service.user(), {"simulation": {"verify": False, "restart": False}}
+        spsa = {"method": "spsa", "strategy": "location", "gradients": 2, "max_simulations": 4}
+        for name, deck, optimizer in (("SMALL", small, {"method": "none"}), ("LARGE", large, spsa)):
+            user.finish(user.submit(deck, wells=[decks.well(name=name)], optimizer=optimizer, **options))
+    threads = {
+        name: [run["environment"]["OMP_NUM_THREADS"] for run in standin.runs() if run["names"] == [name]]
+        for name in ("SMALL", "LARGE")
+    }
+    assert (threads["SMALL"], threads["LARGE"][:3]) == (["1"], ["2", "1", "1"])

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +13,7 @@ from reservoir.simulation.base_run import BaseRun, run_base
 from reservoir.simulation.simulation import Simulation
 from reservoir.simulator.engines import Simulator
 from reservoir.simulator.flow import Flow
+from reservoir.simulator.selection import gains_from_a_second_thread
 from runtime.folders import Cache, scratch_folder
 from store import blobs, models
 from store.database import Database
@@ -42,7 +44,9 @@ class SimulationRunner:
         self._cache = Cache(settings.data_dir, settings.cache_gb * 1e9)
 
     @contextmanager
-    def run(self, request: SimulationRequest, is_unwanted: Callable[[], bool]) -> Iterator[RunOutput]:
+    def run(
+        self, request: SimulationRequest, is_unwanted: Callable[[], bool], has_spare_core: Callable[[], bool]
+    ) -> Iterator[RunOutput]:
         """Run the request. The output's files last as long as the context."""
         flow = Flow(self._simulators[request.simulator], request.time_limit, request.lenient, is_unwanted)
         with ExitStack() as held:
@@ -50,6 +54,8 @@ class SimulationRunner:
                 f"deck-{CACHE_VERSION}-{request.deck}", lambda to: self._fetch_deck(request.deck, to)
             )
             deck = _load_deck(held.enter_context(entry))
+            if gains_from_a_second_thread(deck.grid, request.simulator) and has_spare_core():
+                flow = replace(flow, threads=2)
             simulation = Simulation(request, deck, flow, held.enter_context(scratch_folder(self._data_dir)))
             if request.is_base_run:
                 yield output_of(run_base(simulation))

@@ -10,7 +10,7 @@ from functools import partial
 from sqlalchemy.orm import Session
 
 from reservoir.simulator.flow import Interrupted
-from store import blobs, queue
+from store import blobs, nodes, queue
 from store.database import UNAVAILABLE, Database
 from study.choosing import ChoosingTask
 from study.errors import InputError, SetupError, SimulationError
@@ -65,7 +65,7 @@ class Slot:
                 seconds = time.monotonic() - began
                 self._store(partial(queue.answer, claim=claim, answer=answer, seconds=seconds))
             else:
-                with self.runner.run(request, is_unwanted) as output:
+                with self.runner.run(request, is_unwanted, self._has_spare_core) as output:
                     seconds = time.monotonic() - began
                     self._store(
                         partial(_keep, claim=claim, deck=request.deck, output=output, seconds=seconds)
@@ -87,6 +87,10 @@ class Slot:
             )
             self._store(partial(queue.give_up, claim=claim, cause=f"on {self.node}: {error}"))
             time.sleep(_REST_SECONDS)
+
+    def _has_spare_core(self) -> bool:
+        with self.database.reading() as session:
+            return nodes.has_a_spare_slot_for_each_job(session, self.node)
 
     def _store(self, write: Callable[[Session], None]) -> None:
         """Write to Postgres, and wait for it as long as it takes: the simulation has been paid for."""
