@@ -67,7 +67,7 @@ def compare(
 
 
 def rivals() -> None:
-    case, budgets = "mature, three producers", [30, 120]
+    case, budgets = "mature, three producers", [30, 100]
     compare(case, "spsa", budgets, method="spsa", strategy="simultaneous")
     # Optuna's GP needs torch, and so has no toy size.
     for label in sized(("CMA-ES", "GP"), ("CMA-ES",)):

@@ -24,7 +24,7 @@ from tests.harness.reduced import Reduced
 # The budgets with the reduced model, and without it.
 BUDGETS = {
     "mature, three producers": ([3, 8, 30], [8, 30]),
-    "five-spot": ([7, 25], [25]),
+    "five-spot": ([5, 16], [25]),
     "layered": ([12], [12, 120]),
     "channels": ([12], [12, 120]),
     "faulted": ([12], [12, 120]),
@@ -32,7 +32,7 @@ BUDGETS = {
     "field limit": ([12], [12, 50]),
     "five realisations": ([15, 30], [30, 200]),
     "Egg": ([3, 5, 7], [7, 80]),
-    "SPE9": ([12], [12, 50]),
+    "SPE9": ([7], [7, 50]),
 }
 PUBLIC = ("Egg", "SPE9", "Drogon")
 AT_HAND = sized([case for case in BUDGETS if case not in PUBLIC or decks.SHARED.is_dir()], ["dome"])

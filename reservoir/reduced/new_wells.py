@@ -5,7 +5,7 @@ from datetime import date
 
 import numpy as np
 
-from reservoir.reduced.field import LIQUID, OIL, WATER, Floats, ReducedField, Wells
+from reservoir.reduced.field import LIQUID, OIL, WATER, Floats, ReducedField, Wells, sums
 from study.events import Control, NewBore, WellEvent
 from study.units import BAR_PER, DARCY, UNITS, UnitSystem
 
@@ -66,14 +66,17 @@ class PlanWells:
         return Wells._make(map(np.concatenate, zip(*parts, strict=True)))
 
     def _connected(self, bore: NewBore) -> Floats:
-        """By connection: the node, Peaceman's factor for a vertical well, and the depth."""
+        """For each node that it opens: that node, Peaceman's factor for a vertical well, and the depth."""
         table = np.array(bore.open_connections).reshape(-1, 4)
         node, kh, radius, depth = (
             array[tuple(table[:, :3].T.astype(int) - 1)] for array in self._field.cells
         )
         resistance = np.log(np.maximum(2 * radius / bore.diameter, 1e-9)) + bore.skin
         factor = table[:, 3] * 2 * np.pi * DARCY[self._units] * kh / np.maximum(resistance, _LEAST_RESISTANCE)
-        return np.array([node, factor, depth])[:, (node >= 0) & (factor > 0)]
+        flows = (node >= 0) & (factor > 0)
+        nodes, members = np.unique(node[flows], return_inverse=True)
+        factors, moments = (sums(members, each[flows], len(nodes)) for each in (factor, factor * depth))
+        return np.array([nodes, factors, moments / factors])
 
     def _bhp(self, control: Control, existing: Wells) -> float:
         """The model has no lift tables. A limit on THP is taken to give the BHP of the deck's wells of that type."""

@@ -21,7 +21,7 @@ def next_batch(
 ) -> tuple[Role, Sequence[EvaluationRequest]] | StopReason | None:
     """What the search wants evaluated next, or why it has stopped. None if tasks have been queued to find out."""
     while isinstance(pending := replay.pending, PendingBatch):
-        answers = study.answers or [] if study.choosing else []
+        answers = (study.answers or []) if study.choosing else []
         study.batch, stage = replay.batches, next_stage(pending.choose(), answers)
         if isinstance(stage, Tasks):
             tasks = [ChoosingTask(batch=study.batch, stage=len(answers), index=n) for n in range(stage.size)]

@@ -31,6 +31,7 @@ _BEST_KEPT, _LATEST_KEPT, _FIRST_KEPT = 14, 8, 4
 _TRIALS_TO_JUDGE_BY, _LEAST_CORRELATION = 6, 0.5
 _REALISATIONS_EXPLORED = 5
 _SHORTLIST = 120
+_HOPELESS = 3  # standard deviations below the best plan
 _LIKE_A_FAILURE = -1  # of `log_chance_of_running`
 
 
@@ -133,13 +134,15 @@ class ReducedSearch:
 
     def _pick(self, of_known: Floats, finalists: Plans, estimates: Floats) -> Answer:
         correction = Correction(self.moves.space, self.features, self._known, of_known)
-        has_estimate = np.isfinite(estimates)
-        mean, covariance = correction.gains_together(finalists.take(has_estimate), estimates[has_estimate])
-        hope = (
-            correction.unit
-            * np.exp(log_expected_improvement(mean, np.sqrt(np.diag(covariance).clip(1e-12)))).max()
-        )
-        return {"rows": self._believed(correction, finalists, estimates, self.width), "hope": float(hope)}
+        usable = np.flatnonzero(np.isfinite(estimates))
+        mean, covariance = correction.gains_together(finalists.take(usable), estimates[usable])
+        deviation = np.sqrt(np.diag(covariance).clip(1e-12))
+        hope = correction.unit * np.exp(log_expected_improvement(mean, deviation)).max()
+        rows = self._believed(correction, finalists, estimates, self.width)
+        if not self.options.batch:  # or else the study has asked for that many
+            hopeless = usable[mean + _HOPELESS * deviation < 0]
+            rows = [row for row in rows if row == rows[0] or row not in hopeless]
+        return {"rows": rows, "hope": float(hope)}
 
     def _believed(self, correction: Correction, plans: Plans, estimates: Floats, count: int) -> list[int]:
         """The rows of a varied batch of those plans that have an estimate and have not been tried."""
