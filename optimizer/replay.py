@@ -7,7 +7,7 @@ from optimizer.protocol import Evaluated, EvaluationRequest, Step, Trial
 from optimizer.search import PendingBatch, SearchDiverged, search
 from optimizer.space import Space
 from study.options import OptimizerOptions
-from study.plan import Plan
+from study.plan import Placements, Plan
 from study.status import Iteration, Role, StopReason
 from study.values import Frozen
 
@@ -15,7 +15,7 @@ from study.values import Frozen
 class Resumption(Frozen):
     """Where a study's search begins again, when it cannot build on the evaluations that are stored."""
 
-    plan: Plan = ()
+    plan: Placements = ()
     """The best plan until then."""
     evaluations: int = 0
     plans: int = 0

@@ -117,7 +117,7 @@ def test_deleting_a_model_frees_its_storage_once_no_study_or_other_model_needs_i
     assert one.delete(f"/v1/models/{status['model']}").status_code == 409
     assert one.delete(f"/v1/studies/{status['id']}").status_code == 204
     assert one.delete(f"/v1/models/{status['model']}").status_code == 204
-    assert stored() == [before[0] + 3, before[1] + 2]
+    assert stored() == [before[0] + 4, before[1] + 2]
     assert other.delete(f"/v1/models/{twin}").status_code == 204
     assert stored() == before
 

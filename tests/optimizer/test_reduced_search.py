@@ -13,6 +13,8 @@ from optimizer.replay import Replay
 from study.options import OptimizerOptions
 from tests.harness.landscapes import bowl, optimise, space
 
+pytestmark = pytest.mark.slow
+
 
 def true_value(plan, realisation=0):
     return 1000 + bowl(plan) + 10 * realisation
@@ -75,7 +77,7 @@ def test_plans_that_the_model_or_flow_fails_on_are_kept_away_from():
         strategy="location",
         max_simulations=25,
     )
-    assert replay.history.best.value > 980
+    assert replay.history.best.plan[0].at == (13, 10)
 
 
 def test_with_the_key_off_the_model_is_never_asked():

@@ -6,11 +6,12 @@ import pytest
 from sqlalchemy import text
 
 from optimizer.history import TrialHistory
-from optimizer.replay import Replay
+from optimizer.replay import Replay, Resumption
 from optimizer.search import SearchDiverged
 from study.events import Control, NewBore, WellEvent
 from study.model import SimulatorId
 from study.options import OptimizerOptions
+from study.plan import Placement
 from study.simulation import SimulationRequest
 from tests.harness import decks
 from tests.harness.decks import well
@@ -91,6 +92,11 @@ def test_a_replay_refuses_stored_plans_that_spsa_did_not_draw():
     assert next_batch(earlier) != next_batch(later)
     with pytest.raises(SearchDiverged):
         later.tell(1, next_batch(earlier))
+
+
+def test_the_plan_that_a_search_begins_again_from_is_stored_whole():
+    resumption = Resumption(plan=(Placement(name="N1", at=(3, 5), completion=(1, 0.5)),))
+    assert Resumption.model_validate(resumption.model_dump(mode="json")) == resumption
 
 
 @pytest.fixture(scope="module")
