@@ -19,6 +19,7 @@ from reservoir.reduced.tables import Tables, stored_tables
 from study.units import DARCY, DAYS_PER, UNITS
 
 _CELL_ARRAYS = ("PRESSURE", "SWAT", "SGAS", "RS")
+_CELLS_TO_A_LIVE_NODE, _LIVE_NODES_ALWAYS_AFFORDED = 8, 3000
 _TRACE_OF_GAS = 1e-4
 _DAY = timedelta(days=1)
 # A deck without a history has its first state a minute after `start`.
@@ -31,7 +32,7 @@ def reduced_field(deck: Deck, run: Path, start_file: Path, start: datetime) -> R
     rock |= last_arrays(run.with_suffix(".EGRID"), "NNC1", "NNC2")
     stored = stored_tables(deck, rock)
     tables = Tables(stored)
-    grid = CoarseGrid(rock, deck.grid, tables.end_points(), MOST_NODES)
+    grid = CoarseGrid(rock, deck.grid, tables.end_points(), _most_nodes(deck, rock))
     cells, curves = grid.cells(), tables.curves()
 
     opening = max(time for time in _times(start_file) if time <= start + _A_MOMENT)
@@ -63,6 +64,13 @@ def reduced_field(deck: Deck, run: Path, start_file: Path, start: datetime) -> R
     head = hydrostatic_head(network, curves, fluids, initial)
     days = np.array([(end - start) / _DAY for end in ends])
     return ReducedField(network, cells, stored, initial, periods, curves, head, days)
+
+
+def _most_nodes(deck: Deck, rock: Arrays) -> int:
+    """Live oil makes an estimate several times dearer, so such a grid is coarsened sooner."""
+    if not deck.find("RUNSPEC", "DISGAS"):
+        return MOST_NODES
+    return min(max(len(rock["DEPTH"]) // _CELLS_TO_A_LIVE_NODE, _LIVE_NODES_ALWAYS_AFFORDED), MOST_NODES)
 
 
 def _times(restart_file: Path) -> list[datetime]:
