@@ -56,11 +56,12 @@ def without_model(cases: list[str] = AT_HAND) -> None:
 
 
 def ranking(cases: list[str] = AT_HAND) -> None:
-    """On 20 plans from all through a search without the model, so that it had no part in choosing them."""
+    """On 20 of the first 25 plans of a search without the model, so that it had no part in choosing them."""
 
     def take(case: str) -> Figures:
-        own, budget = objective(case), sized(max(BUDGETS[case][1]), 3)
-        trials = own.optimise(reduced_model=False, max_simulations=budget).trials
+        own = objective(case)
+        budget = sized(25, 3) * len(own.realisations)
+        trials = own.optimise(reduced_model=False, screening=False, max_simulations=budget).trials
         valued = list({trial.plan: trial.value for trial in trials if trial.value is not None}.items())
         return _ranking(case, dict(valued[n] for n in np.linspace(0, len(valued) - 1, 20).astype(int)))
 
