@@ -98,7 +98,6 @@ def _estimator(database: Database, study_id: UUID) -> Estimator:
             raise HTTPException(
                 409, "the study has no reduced model: an earlier release ran it, or its notes say why"
             )
-        resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study_id))
-        return Estimator(
-            Valuation(resolved, bases, partial(blobs.read, session)), StoredResults(database, study_id)
-        )
+        results = StoredResults(database, study_id)
+        resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study_id), results.read)
+        return Estimator(Valuation(resolved, bases, partial(blobs.read, session)), results)

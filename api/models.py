@@ -1,5 +1,6 @@
 """Upload, list and delete models."""
 
+import io
 import shutil
 from datetime import datetime
 from pathlib import Path
@@ -21,8 +22,9 @@ from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
 from reservoir.deck.sources import Upload
 from reservoir.model.intake import take_in
+from reservoir.model.model import Model
 from runtime.folders import scratch_folder
-from store import models
+from store import blobs, models
 from store.tables import ModelRow, UserRow
 from study.digest import digest_of
 from study.errors import InputError
@@ -128,4 +130,10 @@ def _take_in(service: Service, caller: UserRow, upload: Upload, scratch: Path) -
     model = take_in(deck, service.simulators, scratch)
     with service.database.transaction() as session:
         models.add_deck(session, stored, lambda name: upload.file(name).open())
+        store_files(session, stored.digest, model)
         return models.add(session, caller, stored, tried_on, model.packed())
+
+
+def store_files(session: Session, deck: str, model: Model) -> None:
+    for file in model.files:
+        blobs.put(session, deck, file.digest, io.BytesIO(file.read(file.digest)))

@@ -4,14 +4,16 @@ import logging
 import time
 from collections.abc import Collection
 from dataclasses import replace
+from functools import partial
 from uuid import UUID
 
 from api.access import Service
+from api.models import store_files
 from reservoir.deck.deck import Deck
 from reservoir.model.intake import take_in
 from reservoir.model.model import Model
 from runtime.folders import scratch_folder
-from store import models
+from store import blobs, models
 from store.database import UNAVAILABLE
 from store.tables import ModelRow
 from study.errors import InputError, SetupError
@@ -29,6 +31,7 @@ def bring_up_to_date(service: Service, among: Collection[UUID] | None = None) ->
         with service.intake:
             model = _taken_in_again(service, row)
         with service.database.transaction() as session:
+            store_files(session, row.deck, model)
             models.revise(session, row.id, model.packed())
 
 
@@ -45,7 +48,7 @@ def bring_those_in_use_up_to_date(service: Service) -> None:
 def _taken_in_again(service: Service, row: ModelRow) -> Model:
     with scratch_folder(service.settings.data_dir) as scratch:
         with service.database.transaction() as session:
-            old = Model.unpack(session.get_one(ModelRow, row.id))
+            old = Model.unpack(session.get_one(ModelRow, row.id), partial(blobs.read_apart, service.database))
             main, files = models.fetch_deck(session, row.deck, scratch)
         (folder := scratch / "deck").mkdir()
         try:

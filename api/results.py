@@ -1,9 +1,10 @@
 """Maps, the course of a study in brief, the analysis of its best plan, and its value at other prices."""
 
+from functools import partial
 from typing import Annotated
 from uuid import UUID
 
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter, Depends, Query
 
 from api.access import Caller, TheService
 from api.bodies import described, json_body
@@ -13,9 +14,9 @@ from api.problems import problems
 from api.studies import find_study
 from api.study_results import Realisation, StudyResults
 from reservoir.model.model import Model
-from reservoir.reporting.analysis import layer_map
-from store import evaluations, studies
-from study.analysis import Analysis, ColumnMap, NewPrices, Point, Revaluation
+from reservoir.reporting.maps import layer_map
+from store import blobs, evaluations, studies
+from study.analysis import Analysis, ColumnMap, NewPrices, Point, Revaluation, WellSection
 
 router = APIRouter(tags=["results"], responses=problems(404))
 
@@ -26,7 +27,9 @@ def get_model_map(model_id: UUID, service: TheService, caller: Caller) -> Column
     with service.database.transaction() as session:
         model = find_model(session, caller, model_id)
         study = studies.latest_with_base(session, caller, model.id)
-        return StudyResults(session, study).map() if study else layer_map(Model.unpack(model))
+        if study:
+            return StudyResults(session, study).map()
+        return layer_map(Model.unpack(model, partial(blobs.read, session)))
 
 
 @router.get("/studies/{study_id}/model")
@@ -41,10 +44,24 @@ def get_study_model(
 
 
 @router.get("/studies/{study_id}/map", responses=problems(409))
-def get_oil_map(study_id: UUID, service: TheService, caller: Caller) -> ColumnMap:
+def get_oil_map(
+    study_id: UUID,
+    service: TheService,
+    caller: Caller,
+    layer: Annotated[
+        int | None, Query(ge=1, description="Gives the oil saturation in this layer instead.")
+    ] = None,
+) -> ColumnMap:
     """The oil in each column on the day the new wells open."""
     with service.database.transaction() as session:
-        return StudyResults(session, find_study(session, caller, study_id)).map()
+        return StudyResults(session, find_study(session, caller, study_id)).map(layer)
+
+
+@router.get("/studies/{study_id}/sections", responses=problems(409))
+def get_sections(study_id: UUID, service: TheService, caller: Caller) -> list[WellSection]:
+    """A vertical section along each well of the best plan, through the first realisation's grid."""
+    with service.database.transaction() as session:
+        return StudyResults(session, find_study(session, caller, study_id)).sections()
 
 
 @router.get("/studies/{study_id}/points")

@@ -1,7 +1,9 @@
 """Submit, poll and control studies."""
 
 import logging
+from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Annotated
 from uuid import UUID
 
@@ -17,7 +19,7 @@ from reservoir.model.model import Model
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.study_warnings import study_warnings
-from store import evaluations, models, realisations, studies
+from store import blobs, evaluations, models, realisations, studies
 from store.tables import ModelRow, StudyRow, UserRow
 from study.continuation import Continuation, continued
 from study.document import Study
@@ -118,15 +120,13 @@ def continue_study(
     idempotency_key: IdempotencyKey = None,
 ) -> Status:
     """Start a new study that goes on from one that is over, with a larger budget or another strategy."""
-    with service.database.reading() as session:
-        own = [row.id for row in realisations.models(session, find_study(session, caller, study_id).id)]
-    bring_up_to_date(service, own)
+    layers = with_models_up_to_date(service, caller, study_id)[0].facts["grid"][2]
     with service.database.transaction() as session:
         earlier = find_study(session, caller, study_id, to_change=True)
         if not State(earlier.state).is_over:
             raise HTTPException(409, f"the study is {earlier.state}; only one that is over can be continued")
         best = evaluations.best_as_proposed(session, earlier)
-        study = continued(Study.model_validate(earlier.document), earlier.stop_reason, best, change)
+        study = continued(Study.model_validate(earlier.document), earlier.stop_reason, best, change, layers)
         return _queue(session, service, caller, study, idempotency_key, continues=earlier)
 
 
@@ -145,6 +145,14 @@ def find_study(session: Session, caller: UserRow, study_id: UUID, *, to_change: 
     if study is None:
         raise not_found("study")
     return study
+
+
+def with_models_up_to_date(service: Service, caller: UserRow, study_id: UUID) -> Sequence[ModelRow]:
+    """Take the study's models in again if an earlier release took them in. They are returned as they were."""
+    with service.database.reading() as session:
+        own = realisations.models(session, find_study(session, caller, study_id).id)
+    bring_up_to_date(service, [row.id for row in own])
+    return own
 
 
 def _named_models(session: Session, caller: UserRow, study: Study) -> list[ModelRow]:
@@ -181,7 +189,7 @@ def _queue(
     )
     study = study.of_models([str(row.id) for row in rows], [row.name for row in rows])
     study = study.model_copy(update={"name": study.name or rows[0].name})
-    resolved = ResolvedStudy(study, list(map(Model.unpack, rows)))
+    resolved = ResolvedStudy(study, [Model.unpack(row, partial(blobs.read, session)) for row in rows])
     check(resolved)
     row = studies.add(
         session,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from math import ceil
 from typing import Annotated
 
 from fastapi import HTTPException, Query
@@ -11,17 +12,22 @@ from sqlalchemy.orm import Session
 from reservoir.economics.revaluation import revalue, with_prices
 from reservoir.economics.valuation import Valuation
 from reservoir.model.state import ReservoirState
+from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.reporting.analysis import analyse, oil_map
+from reservoir.reporting.analysis import analyse
+from reservoir.reporting.maps import Values, oil_map, saturations
+from reservoir.reporting.sections import section_along
 from store import blobs, evaluations, realisations
 from store.tables import EvaluationRow, ModelRow, StudyRow
-from study.analysis import Analysis, ColumnMap, NewPrices, Revaluation
+from study.analysis import Analysis, ColumnMap, NewPrices, Revaluation, WellSection
 from study.errors import InputError
-from study.plan import PLAN, Plan
+from study.plan import PLAN, Placement, Placements, Plan
 from study.simulation import Outcome
 from study.status import ValuedPlan
 
 Realisation = Annotated[int, Query(ge=0, description="The index in the study's `model`, from 0.")]
+
+_CELLS_IN_A_REPORT = 200_000
 
 
 @dataclass(frozen=True)
@@ -44,7 +50,7 @@ class StudyResults:
 
     @cached_property
     def resolved(self) -> ResolvedStudy:
-        return ResolvedStudy.unpack(self.study.document, self.models)
+        return ResolvedStudy.unpack(self.study.document, self.models, partial(blobs.read, self.session))
 
     @property
     def best(self) -> ValuedPlan:
@@ -52,8 +58,27 @@ class StudyResults:
             raise HTTPException(409, "the study has valued no plan")
         return ValuedPlan.model_validate(self.study.best)
 
-    def map(self) -> ColumnMap:
-        return oil_map(self.resolved, self._state)
+    @property
+    def wells_on_the_map(self) -> Placements:
+        """The best plan's, with their paths. A study that release 0.1.0 ran has not stored those."""
+        if not self.resolved.model.files:
+            raise HTTPException(409, "the shape of the study's grid is not known, so its wells have no paths")
+        if all(well.heel for well in self.best.wells):
+            return self.best.wells
+        placed = PossibleActions(self.resolved).as_reported(self.best.wells)
+        return tuple(well for well in placed if isinstance(well, Placement))
+
+    def map(self, layer: int | None = None) -> ColumnMap:
+        return oil_map(self.resolved, self._state, layer)
+
+    def some_layers(self) -> dict[int, Values]:
+        """The oil saturation by layer, for as many layers as a report can hold, spread from top to bottom."""
+        nx, ny, nz = self.resolved.model.facts.grid
+        layers = range(1, nz + 1, ceil(nx * ny * nz / _CELLS_IN_A_REPORT))
+        return {layer: saturations(self._state, layer) for layer in layers}
+
+    def sections(self) -> list[WellSection]:
+        return [section_along(well, self.resolved.model, self._state) for well in self.wells_on_the_map]
 
     def analysis(self) -> Analysis:
         best = self.best

@@ -144,7 +144,7 @@ class Objective:
             if outcome is None:
                 return Evaluated(pair, None)
             increment = self.valuation.npv(*pair, outcome) - self.valuation.base_npvs[pair.realisation]
-            return Evaluated(pair, increment, outcome.oil_cuts(pair.plan, self.space.grid[2]))
+            return Evaluated(pair, increment, outcome.oil_cuts(pair.plan))
 
         return list(map(evaluate, pairs))
 

@@ -8,6 +8,7 @@ from rich.table import Table
 
 from cli.display import console, show_remarks
 from cli.study_file import StudyFile
+from optimizer.variables import ActionSpace
 from reservoir.deck.deck import Deck
 from reservoir.deck.reader import Reader
 from reservoir.economics.cash_flow import changes, priced_units
@@ -15,6 +16,9 @@ from reservoir.model.intake import take_in
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.actions.new_well import NewWell
 from reservoir.planning.checks import check
+from reservoir.planning.paths.drilling import Drilling
+from reservoir.planning.paths.footing import Footing, point_in_words
+from reservoir.planning.paths.shapes import PathShapes
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from reservoir.reporting.study_warnings import study_warnings
@@ -50,6 +54,13 @@ def _of_deck(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
     facts = resolved.model.facts
     units = UNITS[facts.units]
     yield "grid", f"{' x '.join(map(str, facts.grid))}, with {facts.active_cells:,} active cells"
+    if resolved.model.files:
+        footing = Footing(resolved.model)
+        (west, south, east, north), (top, bottom) = footing.outline.bounds, footing.depths
+        where = (
+            f"x {west:z.0f} to {east:z.0f}, y {south:z.0f} to {north:z.0f}, depth {top:.0f} to {bottom:.0f}"
+        )
+        yield "on the map", f"{where} {units.length}"
     yield "phases", ", ".join(facts.phases)
     yield "units", f"{facts.units}: {units.liquid}, {units.pressure}, {units.length}, {units.time}s"
     yield "schedule", f"{facts.first_day} to {facts.last_day}"
@@ -77,11 +88,14 @@ def _of_forecast(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
 def _of_wells(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
     actions = PossibleActions(resolved)
     for well in resolved.study.wells:
-        site = actions[well.name].variables().site
-        assert site
+        own = actions[well.name].variables()
+        assert own.site
         start = f"starts at {well.at}" if well.at else "starts from the remaining-oil map"
-        parts = ", ".join(_of_well(resolved, well))
-        yield f"new well {well.name}", f"{parts}; {start}; {len(site.columns):,} columns are open to it"
+        if well.heel and well.toe:
+            cells = len(actions[well.name].footprint(own.at_start(own.site.start)))
+            start = f"starts from {point_in_words(well.heel)} to {point_in_words(well.toe)}, in {cells} cells"
+        parts = ", ".join([*_of_well(resolved, well), *_of_path(resolved, well, own)])
+        yield f"new well {well.name}", f"{parts}; {start}; {len(own.site.columns):,} columns are open to it"
     yield from _of_constraints(resolved, actions.sites)
 
 
@@ -103,6 +117,16 @@ def _of_well(resolved: ResolvedStudy, well: Well) -> Iterator[str]:
     yield f"layers {first} to {last}"
 
 
+def _of_path(resolved: ResolvedStudy, well: Well, own: ActionSpace) -> Iterator[str]:
+    unit = UNITS[resolved.model.facts.units].length
+    if isinstance(own.course, PathShapes):
+        yield f"{well.shape or 'deviated'} in {well.sections} section{'s' * (well.sections > 1)}"
+        for key, (low, high) in own.course.ranges._asdict().items():
+            yield f"{key} {low:.4g} to {high:.4g} {unit if key == 'length' else 'degrees'}"
+    if well.surface:
+        yield f"drilled from {point_in_words(well.surface)}"
+
+
 def _of_constraints(resolved: ResolvedStudy, sites: Sites) -> Iterator[tuple[str, str]]:
     constraints, units = resolved.study.constraints, UNITS[resolved.model.facts.units]
     active = resolved.model.active.any(axis=2)
@@ -111,6 +135,13 @@ def _of_constraints(resolved: ResolvedStudy, sites: Sites) -> Iterator[tuple[str
         yield (
             key.removeprefix("constraints."),
             f"{spacing}leaves {(allowed & active).sum():,} of {active.sum():,} active columns",
+        )
+    if any(well.is_deviated or well.surface for well in resolved.study.wells):
+        course_length = Drilling.of(resolved.study.wells[0], resolved).course_length
+        reach = f"; reach at most {constraints.max_reach:g} {units.length}" if constraints.max_reach else ""
+        yield (
+            "drilling",
+            f"dogleg at most {constraints.max_dogleg:g} degrees in {course_length:g} {units.length}{reach}",
         )
     if constraints.eta_steps:
         yield "open fractions", ", ".join(f"{step:g}" for step in constraints.eta_steps)
@@ -133,6 +164,7 @@ def _of_economics(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
         ("water injected", economics.water_injection_cost, liquid),
         ("well cost", economics.well_cost, "well"),
         ("depth cost", economics.depth_cost or None, UNITS[facts.units].length),
+        ("length cost", economics.length_cost or None, f"{UNITS[facts.units].length} drilled"),
         ("layer cost", economics.layer_cost or None, "open layer"),
         ("monthly cost", economics.monthly_well_cost or None, "well"),
         ("field cost", economics.monthly_field_cost or None, "month"),

@@ -10,6 +10,7 @@ from rich.console import Console
 from rich.table import Table
 
 from study.analysis import Revaluation
+from study.plan import Placements
 from study.risk import Spread
 from study.status import State, Status, StopReason, ValuedPlan, Verification
 from study.user import Token, User
@@ -179,12 +180,35 @@ def _show_plan(plan: ValuedPlan, initial: ValuedPlan | None) -> None:
             "unknown" if own is None else money(own)
             for own in (plan.contributions[well.name] for well in plan.wells)
         ]
-    columns["open fraction of each layer"] = [
+    is_deviated = any(well.heel and well.toe and well.heel[:2] != well.toe[:2] for well in plan.wells)
+    columns[f"open fraction of each layer{' or section' * is_deviated}"] = [
         " ".join(f"{fraction:g}" for fraction in well.completion) for well in plan.wells
     ]
     console().print("", table(*columns, rows=zip(*columns.values(), strict=True)))
+    _show_paths(plan.wells)
     if plan.spread:
         _show_spread(plan.spread)
+
+
+def _show_paths(wells: Placements) -> None:
+    """In the deck's unit of length."""
+    rows = []
+    for well in wells:
+        if well.surface and well.heel and well.toe and well.measured_depth and well.length is not None:
+            points = {
+                "surface": (*well.surface, 0, 0),
+                "heel": (*well.heel, well.measured_depth - well.length),
+                "toe": (*well.toe, well.measured_depth),
+            }
+            rows += [
+                (f"{well.name} {name}", *(f"{each:.1f}" for each in point)) for name, point in points.items()
+            ]
+    if rows:
+        console().print("", table("", "x", "y", "depth", "measured depth", rows=rows), "")
+        for well in wells:
+            console().print(
+                f"{well.name} is open at measured depths {well.perforations_in_words or '(none)'}"
+            )
 
 
 def _show_spread(spread: Spread) -> None:

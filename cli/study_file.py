@@ -10,6 +10,7 @@ from typing import Any
 import yaml
 
 from cli.local_deck import LocalDeck, deck_paths
+from cli.polygon_file import with_polygons_read
 from reservoir.deck.text import encoding_of
 from study.document import MAX_STUDY_BYTES, Study
 from study.errors import InputError, InputIssue
@@ -76,7 +77,7 @@ class StudyFile:
 
     @classmethod
     def read(cls, path: Path) -> "StudyFile":
-        study = validate(Study, _data_of(path))
+        study = validate(Study, with_polygons_read(_data_of(path), path.parent))
         paths = [found for pattern in study.models for found in deck_paths(pattern, path.parent)]
         study = study.of_models(paths, paths).model_copy(update={"name": study.name or path.stem})
         decks = []

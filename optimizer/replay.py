@@ -7,7 +7,7 @@ from optimizer.protocol import Evaluated, EvaluationRequest, Step, Trial
 from optimizer.search import PendingBatch, SearchDiverged, search
 from optimizer.space import Space
 from study.options import OptimizerOptions
-from study.plan import Placements, Plan
+from study.plan import Plan, StoredPlan
 from study.status import Iteration, Role, StopReason
 from study.values import Frozen
 
@@ -15,7 +15,7 @@ from study.values import Frozen
 class Resumption(Frozen):
     """Where a study's search begins again, when it cannot build on the evaluations that are stored."""
 
-    plan: Placements = ()
+    plan: StoredPlan = ()
     """The best plan until then."""
     evaluations: int = 0
     plans: int = 0
@@ -46,7 +46,7 @@ class Replay:
         self.history = history
         self.batches = self.failures_in_a_row = 0
         self.steps = resumption.iterations
-        self._iterations: list[Iteration] = []
+        self._iterations: list[tuple[Plan, Iteration]] = []
         self._next = self._after(None)
 
     @property
@@ -88,7 +88,7 @@ class Replay:
     def take_iterations(self, as_reported: Callable[[Plan], Plan]) -> list[Iteration]:
         """The iterations made since this was last called."""
         taken, self._iterations = self._iterations, []
-        return [each.model_copy(update={"wells": as_reported(each.wells)}) for each in taken]
+        return [each.model_copy(update={"wells": as_reported(plan)}) for plan, each in taken]
 
     def number_of(self, plan: Plan) -> int:
         """Plans are numbered from 1 as they are first asked for."""
@@ -119,10 +119,10 @@ class Replay:
         if trial.value is not None and best is not None:
             iteration = Iteration(
                 number=self.steps,
-                wells=trial.plan,
+                wells=(),
                 increment=trial.value,
                 npv=self._base_npv + trial.value,
                 simulations=self.evaluations,
                 best_npv=self._base_npv + best,
             )
-            self._iterations.append(iteration)
+            self._iterations.append((trial.plan, iteration))

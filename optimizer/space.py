@@ -1,12 +1,13 @@
 """The search space: all the plans that a study allows."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from optimizer.layout import Place, Spacing
 from optimizer.maps import Maps
 from optimizer.protocol import Estimator
 from optimizer.variables import ActionSpace, Integers, Mask, Site
@@ -29,6 +30,8 @@ class Space:
     """The only open fractions that may be used, if the study limits them."""
     estimator: Estimator | None = None
     """The reduced model, if every realisation has one."""
+    spacing: Spacing | None = None
+    """Set if any well is deviated."""
 
     @property
     def grid(self) -> tuple[int, ...]:
@@ -45,9 +48,19 @@ class Space:
         return np.array([own.site is not None for own in self.actions])
 
     @cached_property
+    def is_vertical(self) -> Mask:
+        """By action: whether it is a well whose open fractions are those of the layers of its column."""
+        return np.array([bool(own.site and not own.course) for own in self.actions])
+
+    @cached_property
+    def most_levels(self) -> int:
+        """The room for an action's open fractions: one for each layer, unless a well has more sections."""
+        return max(self.grid[2], *(len(own.levels.start) if own.levels else 0 for own in self.actions))
+
+    @cached_property
     def zone_numbers(self) -> Integers:
-        """By [action, layer]: the number of the layer's zone, or -1 if the action cannot open it."""
-        numbers = np.full((len(self.actions), self.grid[2]), -1)
+        """By [action, layer or section]: the number of its zone, or -1 if the action cannot open it."""
+        numbers = np.full((len(self.actions), self.most_levels), -1)
         for index, own in enumerate(self.actions):
             for number, zone in enumerate(own.zones):
                 numbers[index, zone] = number
@@ -55,7 +68,7 @@ class Space:
 
     @cached_property
     def openable(self) -> Mask:
-        """By [action, layer]."""
+        """By [action, layer or section]."""
         return self.zone_numbers >= 0
 
     @cached_property
@@ -83,25 +96,31 @@ class Space:
         """The column of each of these that has a site, by name."""
         return {action.name: at for action in actions if (at := self.of(action).column(action))}
 
+    def places(self, actions: Iterable[Action]) -> dict[str, Place]:
+        """The same with their shapes."""
+        sited = ((action, self.of(action).column(action)) for action in actions)
+        return {action.name: Place(at, self.of(action).shape(action)) for action, at in sited if at}
+
     def numbers(self, action: Action) -> list[float]:
-        """An action as a row of numbers: I, J, the fraction of each layer, and its scalars.
+        """An action as a row of numbers: I, J, its open fractions, and its scalars.
 
         All rows are equally long. An action without a site has column (1, 1), and 0 for whatever else it lacks.
         """
         own = self.of(action)
-        fractions = getattr(action, own.levels.key) if own.levels else [0.0] * self.grid[2]
+        fractions = getattr(action, own.levels.key) if own.levels else ()
+        fractions = [*fractions, *[0.0] * (self.most_levels - len(fractions))]
         scalars = [each.number(getattr(action, each.key)) for each in own.scalars]
         padding = [0.0] * (self.most_scalars - len(scalars))
         return [*(own.column(action) or (1, 1)), *fractions, *scalars, *padding]
 
     def action(self, own: ActionSpace, numbers: Sequence[float]) -> Action:
         """The inverse of `numbers`."""
-        fractions, scalars = numbers[2 : 2 + self.grid[2]], numbers[2 + self.grid[2] :]
+        fractions, scalars = numbers[2 : 2 + self.most_levels], numbers[2 + self.most_levels :]
         values = {each.key: each.value(number) for each, number in zip(own.scalars, scalars, strict=False)}
         if own.site:
             values[own.site.key] = (int(numbers[0]), int(numbers[1]))
         if own.levels:
-            values[own.levels.key] = tuple(fractions)
+            values[own.levels.key] = tuple(fractions[: len(own.levels.start)])
         return own.make(name=own.name, **values)
 
     def free_columns(self, site: Site, others: Iterable[Column]) -> Integers:
@@ -115,12 +134,9 @@ class Space:
         indices = np.reshape([*others], (-1, 2)).astype(int) - 1
         return not self.clash(indices, np.subtract(column, 1)).any()
 
-    def nearest(self, site: Site, wanted: Column, others: Collection[Column]) -> Column | None:
-        """The closest free column; of equals, the one with the lowest I, then J."""
-        if site.allowed[wanted[0] - 1, wanted[1] - 1] and self.is_clear(wanted, others):
-            return wanted
-        columns = self.free_columns(site, others)
-        if not len(columns):
-            return None
-        i, j = columns[np.square(columns - wanted).sum(axis=1).argmin()]
-        return int(i), int(j)
+    def nearest_first(self, site: Site, wanted: Column, others: Mapping[str, Column]) -> Iterator[Integers]:
+        """The wanted column if it is free, and then all that are. Of equally near ones, the lowest I, then J."""
+        if site.allowed[wanted[0] - 1, wanted[1] - 1] and self.is_clear(wanted, others.values()):
+            yield np.array([wanted])
+        columns = self.free_columns(site, others.values())
+        yield columns[np.argsort(np.square(columns - wanted).sum(axis=1), kind="stable")]

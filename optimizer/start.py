@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from optimizer.layout import Layout, Place
 from optimizer.space import Space
 from optimizer.variables import ActionSpace, Floats
 from study.plan import Column, Plan
@@ -34,18 +35,22 @@ def with_one_more(space: Space, plan: Plan, tried: Sequence[Column] | None) -> P
             if not space.is_clear(home, columns.values()):
                 continue
             given = {**columns, name: home}
-        larger = spread_out(space.only({*taken, name}), given, tried or ()) or ()
+        larger = spread_out(space.only({*taken, name}), given, tried or (), kept=plan) or ()
         if len(larger) > len(plan):
             return tuple(taken.get(action.name, action) for action in larger)
     return None
 
 
-def spread_out(space: Space, given: Mapping[str, Column], tried: Sequence[Column] = ()) -> Plan | None:
+def spread_out(
+    space: Space, given: Mapping[str, Column], tried: Sequence[Column] = (), kept: Plan = ()
+) -> Plan | None:
     """A plan in which each site that is not `given` is promising, and apart from wells and the places `tried`.
 
-    An optional action that finds no room is left out. If another finds none, there is no plan.
+    The wells of `kept` stay where they are. An optional action that finds no room is left out. If another finds
+    none, there is no plan.
     """
-    columns = dict(given)
+    if (layout := _laid_out(space, given, kept)) is None:
+        return None
     unplaced = [(own, own.site) for own in space.actions if own.site and own.name not in given]
     # Sites with the least choice go first, so that the others cannot take their only columns.
     unplaced.sort(key=lambda each: (each[0].optional, len(each[1].columns)))
@@ -53,23 +58,35 @@ def spread_out(space: Space, given: Mapping[str, Column], tried: Sequence[Column
     radius = space.maps.width / np.sqrt(np.pi * max(len(space.existing) + space.has_site.sum(), 1))
     novelty = np.minimum(distance_to(tried, space) / radius / 1.5, 1) + 1e-3
     for own, site in unplaced:
-        free = space.free_columns(site, columns.values())
-        if len(free):
-            clearance = np.minimum(distance_to([*space.existing, *columns.values()], space) / radius, 1)
-            scores = opportunity_map(space, own) * clearance * novelty
-            i, j = free[np.argmax(scores[tuple(free.T - 1)])]
-            columns[own.name] = (int(i), int(j))
-        elif not own.optional:
+        free = space.free_columns(site, layout.columns.values())
+        clearance = np.minimum(distance_to([*space.existing, *layout.columns.values()], space) / radius, 1)
+        scores = opportunity_map(space, own) * clearance * novelty
+        best_first = free[np.argsort(-scores[tuple(free.T - 1)], kind="stable")]
+        if not layout.add_first_fit(own, best_first) and not own.optional:
             return None
-    placed = (own for own in space.actions if own.name in columns or not own.site)
-    return tuple(own.at_start(columns.get(own.name)) for own in placed)
+    placed = (own for own in space.actions if own.name in layout.places or not own.site)
+    return tuple(own.at_start(*layout.places.get(own.name, (None,))) for own in placed)
+
+
+def _laid_out(space: Space, given: Mapping[str, Column], kept: Plan) -> Layout | None:
+    """The wells whose columns are given. Those that join `kept`, or still need a shape, must be seen to fit."""
+    layout, places, later = Layout(space.spacing), space.places(kept), []
+    for own in (own for own in space.actions if own.name in given):
+        if own.name in places or (own.has_its_shape and not kept):
+            layout.add(own, places.get(own.name) or Place(given[own.name]))
+        else:
+            later.append(own)
+    for own in later:
+        shapes = np.array([own.starting_shape]) if own.has_its_shape else None
+        if not layout.add_first_fit(own, np.array([given[own.name]]), shapes) and not own.optional:
+            return None
+    return layout
 
 
 def opportunity_map(space: Space, own: ActionSpace) -> Floats:
     """A score for each column as the action's site: the remaining oil, as far as it would flow."""
     assert own.site
-    maps = space.maps
-    layers = slice(own.zones[0].start, own.zones[-1].stop) if own.zones else slice(None)
+    maps, layers = space.maps, own.layers
     kh = maps.kh[:, :, layers].astype(float)
     total = kh.sum(axis=2)
     typical = np.median(total[total > 0]) if total.any() else 1

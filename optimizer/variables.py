@@ -6,6 +6,7 @@ Each variable's `key` is the field of the action that holds its value.
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,11 +41,11 @@ class Site:
 
 @dataclass(frozen=True)
 class Levels:
-    """An open fraction, from 0 to 1, for each layer of the grid."""
+    """An open fraction, from 0 to 1, for each layer of the grid, or for each section of a deviated well."""
 
     key: str
     zones: Sequence[range]
-    """Indices, from 0, of the layers that may be opened, in the groups that move together."""
+    """Indices, from 0, of those that may be opened, in the groups that move together."""
     start: tuple[float, ...]
 
 
@@ -56,6 +57,8 @@ class Real:
     low: float
     high: float
     start: float
+    is_cyclic: bool = False
+    """Past one bound it goes on from the other, as a compass bearing does."""
 
     def number(self, value: float) -> float:
         return value
@@ -67,6 +70,8 @@ class Real:
         """Within the bounds, and rounded to a thousandth of the range."""
         span = self.high - self.low
         share = ((numbers - self.low) / (span or 1)).round(DECIMALS)
+        if self.is_cyclic:
+            share = (share % 1).round(DECIMALS)
         return np.clip(self.low + share * span, self.low, self.high)
 
 
@@ -93,6 +98,34 @@ class Category:
         return np.clip(np.rint(numbers), self.low, self.high)
 
 
+class Course(Protocol):
+    """How a deviated well runs, given its site and its *shape*: the values of its first few scalars.
+
+    The methods take many wells at once, a row for each. `at` has (I - 1, J - 1).
+    """
+
+    @property
+    def layers(self) -> range:
+        """Indices, from 0, of the grid's layers that it may open."""
+
+    @property
+    def is_given(self) -> bool:
+        """Whether the study says where it starts. If not, it takes the first of `first_shapes` that fits."""
+
+    @property
+    def first_shapes(self) -> Floats:
+        """Varied shapes to begin with."""
+
+    def ends(self, at: Integers, shapes: Floats) -> Floats:
+        """By [row, heel or toe, axis]."""
+
+    def is_allowed(self, ends: Floats) -> Mask:
+        """Whether it can be drilled there, if no other new well is in the way."""
+
+    def describe(self, at: Integers, shapes: Floats, fractions: Floats) -> tuple[Floats, Floats]:
+        """The open fractions of a vertical well that is like it; and numbers of about unit size for what differs."""
+
+
 @dataclass(frozen=True, eq=False)
 class ActionSpace:
     """The variables of one action that a study may take."""
@@ -103,6 +136,8 @@ class ActionSpace:
     site: Site | None = None
     levels: Levels | None = None
     scalars: Sequence[Real | Category] = ()
+    course: Course | None = None
+    """Set for a well that leaves the column of its site."""
     optional: bool = False
     starts_included: bool = True
     """Whether the starting plan has it."""
@@ -113,15 +148,52 @@ class ActionSpace:
     def zones(self) -> Sequence[range]:
         return self.levels.zones if self.levels else ()
 
+    @property
+    def layers(self) -> slice:
+        """The layers of the grid that it may open."""
+        if self.course:
+            return slice(self.course.layers.start, self.course.layers.stop)
+        return slice(self.zones[0].start, self.zones[-1].stop) if self.zones else slice(None)
+
+    @property
+    def shape_size(self) -> int:
+        """The number of scalars that make its shape."""
+        return self.course.first_shapes.shape[1] if self.course else 0
+
+    @property
+    def has_its_shape(self) -> bool:
+        """Whether a column is all that it needs in order to start."""
+        return self.course is None or self.course.is_given
+
+    @property
+    def starting_shape(self) -> list[float]:
+        return [each.start for each in self.scalars[: self.shape_size] if isinstance(each, Real)]
+
+    @property
+    def given_column(self) -> Column | None:
+        """Its site in the starting plan, if the study says all of where it is."""
+        return self.site.start if self.site and self.starts_included and self.has_its_shape else None
+
+    def moving_scalars(self, *, locations: bool) -> range:
+        """The places of the scalars that move. A shape is part of a well's location."""
+        return range(0 if locations else self.shape_size, len(self.scalars))
+
     def column(self, action: Action) -> Column | None:
         return getattr(action, self.site.key) if self.site else None
 
-    def at_start(self, column: Column | None) -> Action:
-        """The action with its starting values, in this column if it has a site."""
+    def shape(self, action: Action) -> list[float]:
+        return [getattr(action, each.key) for each in self.scalars[: self.shape_size]]
+
+    def at_start(self, column: Column | None, shape: Sequence[float] = ()) -> Action:
+        """The action with its starting values, in this column if it has a site, and of this shape if one is given."""
         values: dict[str, object] = {each.key: each.start for each in (self.levels, *self.scalars) if each}
+        values |= {each.key: value for each, value in zip(self.scalars, shape, strict=False)}
         if self.site:
             values[self.site.key] = column
         return self.make(name=self.name, **values)
 
     def with_levels(self, action: Action, fractions: Sequence[float]) -> Action:
-        return action.model_copy(update={self.levels.key: tuple(fractions)}) if self.levels else action
+        """The action with these open fractions, of which it takes as many as it has."""
+        if self.levels is None:
+            return action
+        return action.model_copy(update={self.levels.key: tuple(fractions[: len(self.levels.start)])})

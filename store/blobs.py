@@ -10,7 +10,7 @@ from sqlalchemy import delete, exists, select
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from store.database import Lock, lock
+from store.database import Database, Lock, lock
 from store.tables import BlobRow, ChunkRow, DeckBlobRow
 from study.errors import SetupError
 
@@ -48,6 +48,12 @@ def get(session: Session, digest: str, file: IO[bytes]) -> None:
 def read(session: Session, digest: str) -> bytes:
     get(session, digest, file := io.BytesIO())
     return file.getvalue()
+
+
+def read_apart(database: Database, digest: str) -> bytes:
+    """Read in a short session of its own."""
+    with database.reading() as session:
+        return read(session, digest)
 
 
 def drop_unused(session: Session) -> None:

@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session, undefer
 
 from store.tables import EvaluationRow, IterationRow, JsonList, StudyRow
 from study.analysis import Point
-from study.plan import PLAN, Plan
+from study.plan import PLAN, Plan, as_stored
 from study.simulation import Outcome
 from study.status import Iteration
 
@@ -89,7 +89,7 @@ def best_as_proposed(session: Session, study: StudyRow) -> Plan:
 def last_of(session: Session, study_id: UUID, plan: Plan) -> int:
     """The number of the plan's last evaluation, or 0 if it has none."""
     query = select(func.max(EvaluationRow.number)).filter_by(study_id=study_id)
-    return session.scalar(query.where(EvaluationRow.wells == PLAN.dump_python(plan, mode="json"))) or 0
+    return session.scalar(query.where(EvaluationRow.wells == as_stored(plan))) or 0
 
 
 def last_numbers(session: Session, study_id: UUID) -> tuple[int, int]:

@@ -3,14 +3,25 @@
 from datetime import date
 from typing import Annotated, Any
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
+from study.coordinates import SpacePoint
 from study.document import MAX_WELLS
 from study.economics import Economics
 from study.model import ExistingWell
-from study.plan import Column
+from study.plan import Column, Position
 from study.status import ValuedPlan
 from study.values import Frozen
+
+
+class MapFrame(Frozen):
+    """Where the columns and the deck's wells lie on the map."""
+
+    unit: str
+    corners: list[list[tuple[float, float]]]
+    """By [I][J], from 0: x and y of the corner between columns I and I + 1, and J and J + 1."""
+    paths: dict[str, list[tuple[Position, Position]]]
+    """By existing well: the ends of each straight piece of it in the reservoir."""
 
 
 class ColumnMap(Frozen):
@@ -23,6 +34,31 @@ class ColumnMap(Frozen):
     wells: tuple[ExistingWell, ...]
     allowed: list[list[bool]] | None = None
     """By [I - 1][J - 1]: whether the study's constraints allow a well there, if it has any."""
+    frame: MapFrame | None = None
+    """Null if the grid's shape is not known, as for a model that only release 0.1.0 has taken in."""
+
+
+class SectionCell(Frozen):
+    """An active cell, where a section cuts it."""
+
+    layer: int
+    top: float
+    bottom: float
+    oil_saturation: float
+    """At `start`."""
+
+
+class WellSection(Frozen):
+    """A vertical section through the reservoir along a new well, or along I if the well is vertical."""
+
+    name: str
+    azimuth: float
+    strip_width: float
+    strips: list[list[SectionCell]]
+    """The cells at the middle of each strip. The first strip begins at distance 0."""
+    heel: tuple[float, float]
+    toe: tuple[float, float]
+    """These two are a distance along the section, and a depth."""
 
 
 class Point(Frozen):
@@ -68,8 +104,9 @@ class BreakEven(Frozen):
 
 
 class Layer(Frozen):
-    """One layer of a new well. Permeability and saturation are null in an inactive cell."""
+    """One cell of a new well. Permeability and saturation are null in an inactive cell."""
 
+    cell: tuple[int, int, int]
     eta: float
     """The open fraction."""
     permeability: float | None
@@ -118,8 +155,14 @@ class Analysis(Frozen):
 class WellToEstimate(Frozen):
     """One of the study's wells, as a plan has it."""
 
+    model_config = ConfigDict(extra="ignore")  # so that a well of `best` can be sent as it is
+
     name: str
-    at: tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]]
+    at: tuple[Annotated[int, Field(ge=1)], Annotated[int, Field(ge=1)]] | None = None
+    """Of a vertical well."""
+    heel: SpacePoint | None = None
+    toe: SpacePoint | None = None
+    """These two are of a deviated well."""
     completion: tuple[Annotated[float, Field(ge=0, le=1)], ...]
 
 

@@ -5,6 +5,7 @@ from study.options import OptimizerOptions
 from study.plan import Plan
 from study.status import StopReason
 from study.values import Frozen
+from study.well import Well
 
 
 class Continuation(Frozen):
@@ -16,8 +17,8 @@ class Continuation(Frozen):
     """The keys to change. All others keep their values."""
 
 
-def continued(study: Study, stop_reason: str | None, best: Plan, change: Continuation) -> Study:
-    """The study that goes on from `study`.
+def continued(study: Study, stop_reason: str | None, best: Plan, change: Continuation, layers: int) -> Study:
+    """The study that goes on from `study`, whose grid has that many layers.
 
     A study that ran out of budget and is only given more takes the same path, as if it had never
     stopped: the cache answers the part already walked. Any other change starts from the best plan.
@@ -31,10 +32,15 @@ def continued(study: Study, stop_reason: str | None, best: Plan, change: Continu
     )
     wells = study.wells
     if best and not takes_same_path:
-        drilled = {action.name: action.model_dump() for action in best}
-        # In a study, an optional well starts undrilled if all its layers are shut.
-        undrilled = {"completion": (0.0,) * len(drilled[best[0].name]["completion"])}
-        wells = tuple(well.model_copy(update=drilled.get(well.name, undrilled)) for well in wells)
+        drilled = {action.name: action.as_start() for action in best}
+        wells = tuple(
+            well.model_copy(update=drilled.get(well.name) or _undrilled(well, layers)) for well in wells
+        )
     return study.model_copy(
         update={"name": change.name or study.name, "optimizer": optimizer, "wells": wells}
     )
+
+
+def _undrilled(well: Well, layers: int) -> dict[str, object]:
+    """In a study, an optional well starts undrilled if all of its completion is shut."""
+    return {"completion": (0.0,) * (well.sections if well.is_deviated else layers)}

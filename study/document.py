@@ -80,6 +80,10 @@ class Study(Frozen):
         return any(well.optional for well in self.wells)
 
     @property
+    def has_deviated_wells(self) -> bool:
+        return any(well.is_deviated for well in self.wells)
+
+    @property
     def budget(self) -> int:
         """The most simulations that the study can come to."""
         if self.optimizer.method != "none":

@@ -37,10 +37,12 @@ class Economics(Frozen):
     well_cost: Cost = 0
     """Cost of each new well, paid at `start`."""
     depth_cost: Price = 0
-    """Added to that for each of the deck's units of length, down to the bottom of the well's deepest open cell.
+    """Added to that for each of the deck's units of depth, down to the bottom of the well's deepest open cell.
     A well with none pays for the depth of the model's deepest cell."""
+    length_cost: Price = 0
+    """Added to that for each of the deck's units of length that is drilled, from the surface to the toe."""
     layer_cost: Cost = 0
-    """Added to that for each layer that the well opens, however little."""
+    """Added to that for each layer that the well opens, however little; or for each section, if it is deviated."""
     monthly_well_cost: ByYear[Cost] = 0
     """Cost of each new well in each month, up to the last in which it flows. It may be by year."""
     monthly_field_cost: ByYear[Cost] = 0

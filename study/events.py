@@ -30,17 +30,36 @@ class Control(Frozen):
     vfp_table: int | None = None
 
 
+class BorePath(Frozen):
+    """What Flow cannot work out by itself for a deviated well. The lists have an entry for each connection."""
+
+    datum: float
+    """The depth to which the BHP refers."""
+    factors: tuple[float, ...]
+    """The connection factors when fully open."""
+    kh: tuple[float, ...]
+    sections: tuple[int, ...]
+    """The section, from 1, that most of the connection lies in."""
+
+
 class NewBore(Frozen):
     """A well that is added to the deck, with every default filled in."""
 
     group: str
     head: Column
     connections: tuple[Connection, ...]
-    """Each cell that the well could open, from the top."""
+    """Each cell that the well could open, from the top or the heel."""
     diameter: float
     skin: float = 0
     uptime: float = 1
     max_water_cut: float | None = None
+    path: BorePath | None = None
+    """Set if the well is deviated."""
+
+    @property
+    def levels(self) -> tuple[int, ...]:
+        """By connection: its place in the well's completion, from 1."""
+        return self.path.sections if self.path else tuple(connection.k for connection in self.connections)
 
     @property
     def open_connections(self) -> list[Connection]:

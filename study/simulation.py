@@ -1,7 +1,7 @@
 """A simulation: the request that a worker is given, and what it returns."""
 
 import hashlib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, Self
 
@@ -92,6 +92,8 @@ class LayerVolumes(Frozen):
     oil: float
     water: float
     injected: float
+    section: int | None = None
+    """Of a deviated well, from 1."""
 
 
 class WellOutcome(Frozen):
@@ -152,12 +154,23 @@ class Outcome(Frozen):
     """What is unphysical in Flow's result."""
     baseline: Baseline | None = None
 
-    def oil_cuts(self, plan: Plan, layers: int) -> list[list[float | None]]:
-        """By action and layer: the share of oil in what was produced there, if anything was."""
+    def oil_cuts(self, plan: Plan) -> list[list[float | None]]:
+        """By action, and by layer or section: the share of oil in what was produced there, if anything was."""
+        produced: dict[tuple[str, int], list[LayerVolumes]] = {}
+        for well in self.wells:
+            for flow in well.layers:
+                if min(flow.oil, flow.water) >= 0 and flow.oil + flow.water > 0:
+                    produced.setdefault((well.name, flow.section or flow.layer), []).append(flow)
         cuts = {
-            (well.name, flow.layer): round(flow.oil / (flow.oil + flow.water), 4)
-            for well in self.wells
-            for flow in well.layers
-            if min(flow.oil, flow.water) >= 0 and flow.oil + flow.water > 0
+            key: round(sum(flow.oil for flow in flows) / sum(flow.oil + flow.water for flow in flows), 4)
+            for key, flows in produced.items()
         }
-        return [[cuts.get((action.name, k + 1)) for k in range(layers)] for action in plan]
+        return by_level(plan, cuts)
+
+
+def by_level(plan: Plan, values: Mapping[tuple[str, int], float]) -> list[list[float | None]]:
+    """By action, a value or None for each entry of its completion. Those count from 1 in the keys."""
+    return [
+        [values.get((action.name, n + 1)) for n in range(len(getattr(action, "completion", ())))]
+        for action in plan
+    ]

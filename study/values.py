@@ -113,7 +113,7 @@ def _is_a_pair(span: object) -> object:
     return span
 
 
-def _ordered(span: tuple[int, int]) -> tuple[int, int]:
+def ordered(span: tuple[float, float]) -> tuple[float, float]:
     if span[0] > span[1]:
         raise ValueError(f"must be [low, high], not {list(span)}")
     return span
@@ -141,4 +141,4 @@ OpenFraction = Annotated[float, Field(ge=0, le=1), AsFraction]
 Positive = Annotated[float, Field(gt=0, le=1e15), AsAmount]
 WaterCut = Annotated[float, Field(gt=0, lt=1), AsFraction]
 Count = Annotated[int, Field(ge=1, le=1_000_000), AsAmount]
-Span = Annotated[tuple[Count, Count], BeforeValidator(_is_a_pair), AfterValidator(_ordered)]
+Span = Annotated[tuple[Count, Count], BeforeValidator(_is_a_pair), AfterValidator(ordered)]

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from study.coordinates import Azimuths, Inclinations, Lengths, MapPoint, SpacePoint
 from study.economics import Cost
 from study.values import AnyCase, AsFraction, AsNumber, Count, Frozen, OpenFraction, Positive, Span
 
@@ -19,10 +20,14 @@ def _deck_name(name: str) -> str:
 
 
 DeckName = Annotated[str, AfterValidator(_deck_name)]
+Shape = Literal["vertical", "deviated", "horizontal"]
+
+HORIZONTAL = (80.0, 100.0)
+"""The inclinations at which a well counts as horizontal."""
 
 
 class Well(Frozen):
-    """A new vertical well. Rates, pressures and lengths are in the deck's units."""
+    """A new well. Rates, pressures and lengths are in the deck's units."""
 
     name: DeckName
     """Up to 8 characters, and not a name in the deck."""
@@ -54,16 +59,39 @@ class Well(Frozen):
     cost: Cost | None = None
     """This well's own `economics.well_cost`."""
     at: tuple[Count, Count] | None = None
-    """Starting column [I, J], from 1. Default: from the remaining-oil map."""
+    """Starting column [I, J], from 1: of a deviated well without a `heel`, that of its middle. Default: from the
+    remaining-oil map."""
     completion: tuple[OpenFraction, ...] | None = None
-    """Starting open fraction of each layer of the grid, from 0 (shut) to 1. An optional well with all
-    shut starts undrilled. Default: all open."""
+    """Starting open fraction, from 0 (shut) to 1, of each layer of the grid, or of each of a deviated well's
+    `sections`. An optional well with all shut starts undrilled. Default: all open."""
     i_range: Span | None = None
     """Inclusive bounds on I. Default: the whole grid."""
     j_range: Span | None = None
     """Inclusive bounds on J. Default: the whole grid."""
     layers: Span | None = None
     """The first and last layer that may be opened. Default: all."""
+    shape: Annotated[Shape, AnyCase] | None = None
+    """`vertical`; `deviated`, a straight open section at any angle; or `horizontal`, the same at 80 to 100 degrees.
+    Default: `deviated` if the well has a `heel`, or else `vertical`."""
+    heel: SpacePoint | None = None
+    """Where the open section begins in the starting plan: [x, y, depth] on the map. Default: chosen."""
+    toe: SpacePoint | None = None
+    """Where it ends. Give both or neither."""
+    length: Lengths | None = None
+    """[low, high], from heel to toe. Default: up to a third of the field's width, and at most 1,000 m."""
+    azimuth: Azimuths | None = None
+    """[low, high], from heel to toe, in degrees clockwise from +y. [330, 30] passes through north. Default: any."""
+    inclination: Inclinations | None = None
+    """[low, high], in degrees from the vertical. Default: 0 to 100."""
+    sections: Annotated[Count, Field(le=100)] = 1
+    """The number of equal lengths from heel to toe, each with its own open fraction."""
+    surface: MapPoint | None = None
+    """[x, y] of the pad or platform, at depth 0. Default: wherever suits the well."""
+
+    @property
+    def is_deviated(self) -> bool:
+        """A horizontal well is a deviated one too."""
+        return self.heel is not None or self.shape in ("deviated", "horizontal")
 
     @property
     def rates(self) -> dict[str, float]:
@@ -84,4 +112,28 @@ class Well(Frozen):
             raise ValueError("has no control; give bhp, or one of liquid_rate, oil_rate and water_rate")
         if self.type == "injector" and self.rates.keys() - {"water_rate"}:
             raise ValueError(f"an injector takes water_rate, not {next(iter(self.rates))}")
+        return self
+
+    @model_validator(mode="after")
+    def _has_the_keys_of_its_shape(self) -> Self:
+        path_keys = [key for key in ("heel", "toe", "length", "azimuth", "inclination") if getattr(self, key)]
+        path_keys += ["sections"] * (self.sections > 1)
+        if (self.heel is None) != (self.toe is None):
+            raise ValueError(f"has a {path_keys[0]} alone; give both heel and toe, or neither")
+        if path_keys and (self.shape == "vertical" or not self.is_deviated):
+            raise ValueError(
+                f"is vertical, and so takes no {path_keys[0]}; set shape: deviated or horizontal"
+            )
+        if self.heel and self.at:
+            raise ValueError("has both at and heel; leave at out")
+        if self.heel and self.heel == self.toe:
+            raise ValueError("has its toe at its heel")
+        if self.is_deviated and self.completion is not None and len(self.completion) != self.sections:
+            cause = f"has {len(self.completion)} numbers in completion, but sections is {self.sections}"
+            raise ValueError(f"{cause}; a deviated well has one for each section")
+        low, high = self.inclination or HORIZONTAL
+        if self.shape == "horizontal" and (high < HORIZONTAL[0] or low > HORIZONTAL[1]):
+            raise ValueError("is horizontal, at 80 to 100 degrees, which its inclination rules out")
+        if self.length and not self.length[1]:
+            raise ValueError("has a length of 0")
         return self

@@ -10,7 +10,10 @@ from pydantic_core import to_json
 from api.page import WEB
 
 # Each after those that it imports. No two declare the same name, so together they make one script.
-_MODULES = ("dom.js", "format.js", "charts.js", "map.js", "spread.js", "inputs.js", "results.js", "report.js")
+_MODULES = (
+    *("dom.js", "format.js", "charts.js", "shades.js", "ground.js", "map.js", "oilmap.js", "section.js"),
+    *("spread.js", "inputs.js", "wells.js", "results.js", "report.js"),
+)
 
 _PAGE = """<!doctype html>
 <html lang="en">

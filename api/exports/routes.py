@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from functools import partial
 from typing import IO, Any
 from uuid import UUID
 
@@ -14,12 +15,14 @@ from api.exports.report import report_html, report_policy
 from api.exports.spreadsheet import evaluations_csv
 from api.models import ModelDescription
 from api.problems import problems
-from api.studies import find_study
+from api.studies import find_study, with_models_up_to_date
 from api.study_results import Realisation, StudyResults
 from reservoir.deck.deck import Deck
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.deviation_file import deviation_file
 from reservoir.reporting.export import include_file, write_deck
 from runtime.folders import scratch_folder
-from store import evaluations, models, studies
+from store import blobs, evaluations, models, studies
 from store.tables import EvaluationRow, IterationRow
 from study.status import Iteration
 
@@ -46,6 +49,16 @@ def get_include(
         results.model(realisation)
         text = include_file(results.resolved, results.best, realisation)
     return Response(text, 200, _attachment("infill.inc"), "text/plain")
+
+
+@router.get("/wells.dev", responses=_gives("text/plain", 409))
+def get_deviation_file(study_id: UUID, service: TheService, caller: Caller) -> Response:
+    """The path of each well of the best plan, from the surface to its toe, for ResInsight."""
+    with_models_up_to_date(service, caller, study_id)
+    with service.database.transaction() as session:
+        results = StudyResults(session, find_study(session, caller, study_id))
+        text = deviation_file(results.resolved, results.wells_on_the_map)
+    return Response(text, 200, _attachment("wells.dev"), "text/plain")
 
 
 @router.get("/evaluations.csv", responses=_gives("text/csv"))
@@ -76,6 +89,8 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
             "iterations": [Iteration.model_validate(row, from_attributes=True) for row in iterations],
             "points": evaluations.points(session, study_id, 0, None),
             "map": results.map() if study.reservoir else None,
+            "layers": results.some_layers() if study.reservoir else {},
+            "sections": results.sections() if study.best and results.resolved.model.files else [],
             "analysis": results.analysis() if study.best else None,
         }
     headers = {**_attachment("report.html"), "Content-Security-Policy": report_policy()}
@@ -88,7 +103,12 @@ def get_deck(study_id: UUID, service: TheService, caller: Caller, realisation: R
     with service.intake, scratch_folder(service.settings.data_dir) as scratch:
         with service.database.transaction() as session:
             results = StudyResults(session, find_study(session, caller, study_id))
-            resolved, best, model = results.resolved, results.best, results.model(realisation)
+            best, model, read = (
+                results.best,
+                results.model(realisation),
+                partial(blobs.read_apart, service.database),
+            )
+            resolved = ResolvedStudy.unpack(results.study.document, results.models, read)
             main, files = models.fetch_deck(session, model.deck, scratch)
         (folder := scratch / "deck").mkdir()
         # It has no name, and so outlasts the folder for as long as it is being sent.

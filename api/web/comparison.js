@@ -2,8 +2,10 @@
 import { progressChart } from "./charts.js";
 import { badge, card, fill, h, part, table } from "./dom.js";
 import { breakEven, column, isOver, money, signed, valued } from "./format.js";
-import { completionCard, INCREMENT_PARTS, oilMap, payback } from "./results.js";
+import { oilMapView } from "./oilmap.js";
+import { INCREMENT_PARTS, payback } from "./results.js";
 import { poll, refreshed } from "./service.js";
+import { completionCard } from "./wells.js";
 
 const ROWS = {
   State: ({ status }) => badge(status.state),
@@ -48,7 +50,7 @@ export async function comparison(view, signal, ...ids) {
         card("Best NPV so far", progressChart(studies.map(({ points }, n) => ({ label: labels[n], points })))),
       ),
       h("div.columns", studies.map((study, n) =>
-        h("div.stack", card(h("a", { href: `#/studies/${study.status.id}` }, labels[n]), oilMap(study)), study.analysis?.wells.map(completionCard)),
+        h("div.stack", card(h("a", { href: `#/studies/${study.status.id}` }, labels[n]), oilMapView()(study)), study.analysis?.wells.map(completionCard)),
       )),
     ]);
     return !studies.every(({ status }) => isOver(status));

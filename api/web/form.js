@@ -13,7 +13,7 @@ const NO_UNITS = { liquid: "volume", gas: "gas volume", pressure: "pressure", le
 const RISKS = { "the mean": null, "the mean less k standard deviations": "mean_minus_std", "the mean of the worst fraction (CVaR)": "cvar" };
 const asPolygons = (text) => text.split(/\n+/).map(asPairs);
 const asZones = (text) => text.split(/[,;]/).map((zone) => asList(zone.replace("-", " "))).map((zone) => (zone.length === 1 ? [...zone, ...zone] : zone));
-const POLYGONS = { read: asPolygons, tag: "textarea", rows: 2, wide: true, placeholder: "corners as I J, I J, I J" };
+const POLYGONS = { read: asPolygons, tag: "textarea", rows: 2, wide: true, placeholder: "corners as I J, I J, I J; or as x y, x y, x y" };
 
 function sections() {
   return {
@@ -36,6 +36,9 @@ function sections() {
       field("constraints.min_spacing", "Least distance to any well ({length})", { placeholder: "none" }),
       field("constraints.eta_steps", "Open fractions that can be made", { read: asList, placeholder: "any; or 0, 1" }),
       field("constraints.zones", "Zones of layers that go together", { read: asZones, placeholder: "none; or 1-2, 3-4" }),
+      field("constraints.max_dogleg", "Sharpest dogleg (degrees in 30 m or 100 ft)", { placeholder: 6 }),
+      field("constraints.max_reach", "Longest reach from the surface ({length})", { placeholder: "none" }),
+      field("constraints.coordinates", "Polygons' coordinates", { choices: ["grid", "map"] }),
       field("constraints.inside", "Wells must be inside (a polygon to a line)", POLYGONS),
       field("constraints.outside", "Wells must be outside (a polygon to a line)", POLYGONS),
     ],
@@ -159,7 +162,11 @@ class StudyForm {
 
   drawMap() {
     if (!this.map) return;
-    const start = this.wells.map((well) => well.read()).filter(({ at }) => at?.length === 2 && at.every(Number.isInteger));
+    const are = (numbers, count) => numbers?.length === count && numbers.every(Number.isFinite);
+    const start = this.wells.map((well) => well.read()).flatMap(({ name, at, heel, toe }) => {
+      if (this.map.frame && are(heel, 3)) return [{ name, heel, toe: are(toe, 3) && toe }];
+      return are(at, 2) ? [{ name, at }] : [];
+    });
     const pick = (at) => {
       if (!this.chosen?.isConnected) return;
       this.chosen.at.input.value = at.join(", ");

@@ -9,11 +9,18 @@ function keysInWords(record, suffixes = {}) {
     .join(", ");
 }
 
+function constraintsInWords({ wells, constraints: { inside, outside, coordinates, max_dogleg, ...others } }, length) {
+  const areas = (polygons) => polygons.length > 0 && (polygons.flat().length > 20 ? `${polygons.length} of ${polygons.flat().length} corners in all` : polygons);
+  const isBuilt = wells.some(({ shape, heel, surface }) => heel || surface || (shape && shape !== "vertical"));
+  const given = { inside: areas(inside), outside: areas(outside), coordinates: inside.length + outside.length > 0 && coordinates, max_dogleg: isBuilt && max_dogleg };
+  return keysInWords({ ...others, ...given }, { min_spacing: length, max_reach: length, max_dogleg: "degrees" });
+}
+
 export function inputsCard({ status, document: study, model }) {
   const units = model.unit_names;
   const { liquid, gas } = pricedUnits(study.economics, units);
   const rate = `${units.liquid}/${units.time}`;
-  const wellUnits = { bhp: units.pressure, thp: units.pressure, diameter: units.length, liquid_rate: rate, oil_rate: rate, water_rate: rate };
+  const wellUnits = { bhp: units.pressure, thp: units.pressure, diameter: units.length, length: units.length, liquid_rate: rate, oil_rate: rate, water_rate: rate };
   const per = {
     oil_price: `per ${liquid}`,
     water_production_cost: `per ${liquid}`,
@@ -21,6 +28,7 @@ export function inputsCard({ status, document: study, model }) {
     gas_price: `per ${gas}`,
     well_cost: "per well",
     depth_cost: `per ${units.length}`,
+    length_cost: `per ${units.length} drilled`,
     layer_cost: "per open layer",
     discount_rate: "a year",
   };
@@ -30,9 +38,9 @@ export function inputsCard({ status, document: study, model }) {
     ["Realisations", Array.isArray(study.model) && `${study.realisation_names.join(", ")}; valued by ${riskInWords(study.risk)}`],
     ["Valued", `${study.start ?? model.last_day} to ${study.end ?? model.last_day}`],
     ["Economics", keysInWords(charged, per)],
-    ...study.wells.map(({ name, type, skin, ...well }) => [`Well ${name}`, `${type}, ${keysInWords({ ...well, skin: skin || null }, wellUnits)}`]),
+    ...study.wells.map(({ name, type, skin, sections, ...well }) => [`Well ${name}`, `${type}, ${keysInWords({ ...well, skin: skin || null, sections: sections > 1 && sections }, wellUnits)}`]),
     ["Existing wells", keysInWords(study.forecast, { producer_bhp: units.pressure, injector_bhp: units.pressure })],
-    ["Constraints", keysInWords(study.constraints, { min_spacing: units.length })],
+    ["Constraints", constraintsInWords(study, units.length)],
     ["Method", keysInWords(study.optimizer)],
     ["Time steps", study.simulation.max_step_days && `at most ${study.simulation.max_step_days} days`],
     ["Simulator", status.simulator ? `OPM Flow ${status.simulator.version} (${status.simulator.engine})` : "not chosen yet"],

@@ -1,107 +1,109 @@
-// A map of the grid's columns, with wells on it.
+// A map of the grid's columns, with wells and polygons on it.
 import { axis, COLOURS, legend, line, plot } from "./charts.js";
 import { h } from "./dom.js";
-import { brief, column } from "./format.js";
-
-// Its lightness falls steadily, so it can be read without colour.
-const RAMP = [[247, 250, 225], [186, 226, 178], [84, 186, 190], [34, 128, 184], [30, 52, 132]];
+import { amount, column } from "./format.js";
+import { boundsOf, groundOf, haloed, MAP_LAYOUT, paintedShapes, scaleBar, trueToScale } from "./ground.js";
+import { colourScale, INK, NEW_WELL, NO_VALUE, shade } from "./shades.js";
 
 const MARKS = {
-  existing: { label: "existing well", pointStyle: "circle", pointRadius: 5, backgroundColor: "#1c2530", borderColor: "#fff" },
-  tried: { label: "tried", pointStyle: "circle", pointRadius: 2.2, backgroundColor: "#fff", borderColor: "#1c2530", borderWidth: 0.7 },
-  start: { label: "start", pointStyle: "rectRot", pointRadius: 8, backgroundColor: "#fff", borderColor: "#1c2530" },
-  best: { label: "best", pointStyle: "triangle", pointRadius: 10, backgroundColor: "#ff9d1c", borderColor: "#1c2530" },
+  best: { label: "best", pointStyle: "triangle", pointRadius: 10, backgroundColor: NEW_WELL, borderColor: INK },
+  start: { label: "start", pointStyle: "rectRot", pointRadius: 8, backgroundColor: "#fff", borderColor: INK },
+  existing: { label: "existing well", pointStyle: "circle", pointRadius: 5, backgroundColor: INK, borderColor: "#fff" },
+  surface: { label: "drilled from", pointStyle: "rect", pointRadius: 6, backgroundColor: NEW_WELL, borderColor: INK },
+  tried: { label: "tried", pointStyle: "circle", pointRadius: 2.2, backgroundColor: "#fff", borderColor: INK, borderWidth: 0.7 },
+};
+const MOST_NAMES = 60;
+
+const xy = ([x, y]) => ({ x, y });
+const apart = (lines) => lines.flatMap((points) => [...points, { x: NaN, y: NaN }]);
+
+const wellNames = {
+  id: "wellNames",
+  afterDatasetsDraw({ ctx, data, scales, chartArea }) {
+    for (const { data: wells, isNew } of data.datasets.filter((set) => set.named && set.data.length <= MOST_NAMES)) {
+      for (const { x, y, name } of wells) {
+        // A new well's name stands below it and an existing one's beside it, so that neighbours stay legible.
+        const [px, py] = [scales.x.getPixelForValue(x), scales.y.getPixelForValue(y)];
+        if (isNew) haloed(ctx, name, px, py + 21, "center");
+        else if (px > chartArea.right - 50) haloed(ctx, name, px - 9, py + 4, "right");
+        else haloed(ctx, name, px + 9, py + 4, "left");
+      }
+    }
+  },
 };
 
-function shade(share) {
-  const position = Math.min(share, 0.9999) * (RAMP.length - 1);
-  const [from, to] = RAMP.slice(Math.floor(position));
-  return [...from.map((value, n) => value + (to[n] - value) * (position % 1)), 255];
-}
-
-function picture(width, height, shareAt, isPale) {
-  const canvas = h("canvas", { width, height });
-  const image = new ImageData(width, height);
-  for (let y = 0; y < height; y++) {
-    for (let x = 0; x < width; x++) {
-      const share = shareAt(x, y);
-      const colour = share == null ? [232, 234, 237, 255] : shade(share);
-      image.data.set(share != null && isPale?.(x, y) ? colour.with(3, 70) : colour, 4 * (y * width + x));
-    }
-  }
-  canvas.getContext("2d").putImageData(image, 0, 0);
-  return canvas;
-}
-
-function backdrop(cells) {
-  return {
-    id: "backdrop",
-    beforeDatasetsDraw({ ctx, chartArea: { left, top, width, height } }) {
-      ctx.imageSmoothingEnabled = false;
-      ctx.drawImage(cells, left, top, width, height);
-    },
-    afterDatasetsDraw({ ctx, data, scales, chartArea }) {
-      ctx.save();
-      Object.assign(ctx, { font: "600 12px system-ui, sans-serif", lineWidth: 3, lineJoin: "round", strokeStyle: "#fff", fillStyle: "#1c2530" });
-      for (const { data: wells, isNew } of data.datasets.filter((set) => set.named && set.data.length <= 60)) {
-        for (const { x, y, name } of wells) {
-          // A new well's name stands below it and an existing one's beside it, so that neighbours stay legible.
-          const [px, py] = [scales.x.getPixelForValue(x), scales.y.getPixelForValue(y)];
-          const side = px > chartArea.right - 50 ? -1 : 1;
-          const place = isNew ? [px, py + 21] : [px + 9 * side, py + 4];
-          ctx.textAlign = isNew ? "center" : side < 0 ? "right" : "left";
-          ctx.strokeText(name, ...place);
-          ctx.fillText(name, ...place);
-        }
-      }
-      ctx.restore();
-    },
-  };
-}
-
-function outlines({ inside = [], outside = [] }) {
-  const closed = (corners) => [...corners, corners[0]].map(([x, y]) => ({ x, y }));
-  const apart = (polygons) => polygons.flatMap((corners) => [...closed(corners), { x: NaN, y: NaN }]);
+/** An edge by I and J follows the grid's lines, which may be curved. */
+function polygonLines({ inside = [], outside = [], coordinates }, ground) {
+  const edge = (from, to) =>
+    coordinates === "map" ? [xy(from)] : Array.from({ length: 24 }, (_, n) => ground.place(from.map((each, axis) => each + ((to[axis] - each) * n) / 24)));
+  const closed = (corners) => [...corners, corners[0]].flatMap((from, n) => edge(from, corners[(n + 1) % corners.length]).slice(0, n < corners.length ? undefined : 1));
   return [
-    inside.length && line("wells inside this", apart(inside), "#1c2530", { borderDash: [6, 3] }),
-    outside.length && line("no wells here", apart(outside), COLOURS.orange),
+    inside.length && line("wells inside this", apart(inside.map(closed)), INK, { borderDash: [6, 3] }),
+    outside.length && line("no wells here", apart(outside.map(closed)), COLOURS.orange),
   ].filter(Boolean);
 }
 
-/** `marks` gives [{name, at}] for any of tried, start and best. `pick` is told a column that is clicked. */
-export function columnMap({ quantity, unit, values, wells, allowed }, marks, constraints, pick) {
-  const [nx, ny] = [values.length, values[0].length];
+/** The lines from heel to toe, each on a wider one of another colour, and those from the surface to the heel. */
+function pathLines({ best = [], start = [] }, existing) {
+  const between = (wells, from, to) => wells.filter((well) => well[from] && well[to]).map((well) => [well[from], well[to]]);
+  const drawn = (pairs, colour, borderWidth, more) => line("", apart(pairs.map((pair) => pair.map(xy))), colour, { borderWidth, ...more });
+  const edged = (pairs, colour, edge, width) => [drawn(pairs, colour, width), drawn(pairs, edge, width + 2)];
+  return [
+    ...edged(between(best, "heel", "toe"), NEW_WELL, INK, 4),
+    drawn(between(best, "surface", "heel"), INK, 1, { borderDash: [2, 3] }),
+    ...edged(between(start, "heel", "toe"), "#fff", INK, 1.5),
+    ...edged(Object.values(existing).flat(), INK, "#fff", 2),
+  ];
+}
+
+function markSets(marks, wells, ground) {
+  const existing = wells.filter((well) => well.columns.length).map(({ name, columns }) => ({ name, at: columns[0] }));
+  const pads = (marks.best ?? []).filter(({ surface, heel }) => surface && Math.hypot(surface[0] - heel[0], surface[1] - heel[1]) > 1);
+  const lists = { ...marks, existing, surface: pads.map(({ name, surface }) => ({ name, heel: surface })) };
+  return Object.keys(MARKS).filter((kind) => lists[kind]?.length).map((kind) => ({
+    borderWidth: 1.5,
+    ...MARKS[kind],
+    isNew: kind !== "existing",
+    named: kind === "existing" || kind === (marks.best ? "best" : "start"),
+    data: lists[kind].map(({ name, at, heel }) => ({ ...(heel && ground.unit ? xy(heel) : ground.place(at)), name, at })),
+  }));
+}
+
+function valueRange(values) {
   const known = values.flat().filter((value) => value != null);
   const most = known.reduce((a, b) => Math.max(a, b), known[0]) || 1;
   const least = known.reduce((a, b) => Math.min(a, b), most);
   // Differences of under a tenth are not stretched over the whole scale.
-  const floor = most - least < 0.1 * Math.abs(most) ? most - Math.abs(most) : least;
-  const shareAt = (i, j) => (values[i][j] == null ? null : (values[i][j] - floor) / (most - floor));
-  const cells = picture(nx, ny, shareAt, allowed && ((i, j) => !allowed[i][j]));
-  const existing = wells.filter((well) => well.columns.length).map(({ name, columns }) => ({ name, at: columns[0] }));
-  const sets = Object.entries({ best: [], start: [], existing, tried: [], ...marks }).filter(([, list]) => list.length);
-  const datasets = sets.map(([kind, list]) => ({
-    borderWidth: 1.5,
-    ...MARKS[kind],
-    clip: false,
-    isNew: kind !== "existing",
-    named: kind === "existing" || kind === (marks.best ? "best" : "start"),
-    data: list.map(({ name, at: [x, y] }) => ({ x, y, name })),
-  }));
-  const edges = (count) => ({ min: 0.5, max: count + 0.5, grid: { drawOnChartArea: false }, ticks: { precision: 0, includeBounds: false } });
-  const label = ({ dataset, raw }) => `${raw.name ?? ""} ${dataset.label} ${column([raw.x, raw.y])}`;
-  const onClick = ({ x, y }, _, { scales }) => pick?.([scales.x.getValueForPixel(x), scales.y.getValueForPixel(y)].map(Math.round));
+  return [most - least < 0.1 * Math.abs(most) ? most - Math.abs(most) : least, most];
+}
+
+/** `marks` gives wells, as a plan has them, for any of tried, start and best. `pick` is told a column that is clicked. */
+export function columnMap(map, marks, constraints, pick) {
+  const { quantity, unit, values, wells, allowed, frame } = map;
+  const [ground, [low, high]] = [groundOf(map), map.range ?? valueRange(values)];
+  const valueAt = ([i, j]) => values[i - 1][j - 1];
+  const colourAt = ([i, j]) => (valueAt([i, j]) == null ? NO_VALUE : shade((valueAt([i, j]) - low) / (high - low), allowed && !allowed[i - 1][j - 1]));
+  const sets = markSets(marks, wells, ground);
+  const filled = ground.columns.filter((at) => valueAt(at) != null);
+  const bounds = boundsOf([...(filled.length ? filled : ground.columns).flatMap(ground.outline), ...sets.flatMap(({ data }) => data.map(({ x, y }) => [x, y]))]);
+  const label = ({ dataset, raw }) => `${raw.name ?? ""} ${dataset.label} ${raw.at ? column(raw.at) : ""} ${frame ? `x ${amount(raw.x)}, y ${amount(raw.y)}` : ""}`;
+  const onClick = ({ x, y }, _, { scales }) => pick?.(ground.nearest({ x: scales.x.getValueForPixel(x), y: scales.y.getValueForPixel(y) }));
   const chart = plot("div.plot.map", `Map of ${quantity}, with wells`, {
-    data: { datasets: [...datasets, ...outlines(constraints)] },
-    plugins: [backdrop(cells)],
+    data: { datasets: [...sets, ...(frame ? pathLines(marks, frame.paths) : []), ...polygonLines(constraints, ground)] },
+    plugins: [paintedShapes(ground.columns.map((at) => [colourAt(at), ground.outline(at)])), wellNames, frame && scaleBar(frame.unit)].filter(Boolean),
     options: {
-      layout: { padding: { top: 8, right: 8 } },
-      scales: { x: axis("I (cells)", edges(nx)), y: axis("J (cells)", { ...edges(ny), reverse: true }) },
-      plugins: { legend, tooltip: { callbacks: { label } } },
+      layout: MAP_LAYOUT,
+      scales: {
+        x: axis(frame ? `x (${frame.unit})` : "I (cells)", trueToScale("x", bounds)),
+        y: axis(frame ? `y (${frame.unit})` : "J (cells)", { ...trueToScale("y", bounds), reverse: !frame }),
+      },
+      plugins: {
+        legend: { ...legend, labels: { ...legend.labels, filter: ({ text }) => text } },
+        tooltip: { callbacks: { label }, filter: ({ dataset }) => !dataset.showLine },
+      },
       onClick,
     },
   });
-  chart.style.aspectRatio = nx / (ny + 0.07 * nx); // square cells, with room for the axes
-  const scale = h("div.scale", brief(floor), picture(64, 1, (x) => x / 63), `${brief(most)} ${unit}`);
-  return h("figure", chart, scale, allowed && h("figcaption", "The constraints rule out the pale columns."));
+  chart.style.aspectRatio = 1 / (0.17 + (0.85 * (bounds.y[1] - bounds.y[0])) / (bounds.x[1] - bounds.x[0])); // with room for the axes
+  return h("figure", chart, colourScale(low, high, unit), allowed && h("figcaption", "The constraints rule out the pale columns."));
 }

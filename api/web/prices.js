@@ -23,6 +23,7 @@ export function priceFields() {
     field("economics.well_cost", "Cost of a well", { placeholder: 0 }),
     field("economics.discount_rate", "Discount rate (0.1 is 10 %)", { placeholder: 0 }),
     field("economics.depth_cost", "Cost of depth (per {length})", { placeholder: 0 }),
+    field("economics.length_cost", "Cost of length drilled (per {length})", { placeholder: 0 }),
     field("economics.layer_cost", "Cost of an opened layer", { placeholder: 0 }),
     field("economics.monthly_well_cost", "Monthly cost of a new well", yearly),
     field("economics.monthly_field_cost", "Monthly cost of the field", yearly),

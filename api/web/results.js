@@ -1,10 +1,11 @@
 // A study's results. The live page and the report both show this.
 import { forecastChart, iterationChart, progressChart } from "./charts.js";
 import { card, empty, h, part, table, tile } from "./dom.js";
-import { amount, brief, column, discounting, duration, isOver, money, price, pricedUnits, riskInWords, signed, valued } from "./format.js";
+import { amount, column, discounting, duration, isOver, money, price, pricedUnits, riskInWords, signed, valued } from "./format.js";
 import { inputsCard } from "./inputs.js";
-import { columnMap } from "./map.js";
+import { oilMapView } from "./oilmap.js";
 import { spreadCards } from "./spread.js";
+import { completionCard, pathCard } from "./wells.js";
 
 const STOPS = {
   blocked: "nothing better was found",
@@ -13,8 +14,9 @@ const STOPS = {
   evaluated: "the plan was valued",
 };
 
-/** `showLog(number)` gives an element with a failed simulation's log. */
-export function results(showLog) {
+/** `showLog(number)` gives an element with a failed simulation's log, and `fetchLayer(layer)` a layer's oil saturations. */
+export function results(showLog, fetchLayer) {
+  const oilMap = oilMapView(fetchLayer);
   const parts = {
     notices: part("div.stack"),
     tiles: part("dl.tiles"),
@@ -40,7 +42,7 @@ export function results(showLog) {
     progress.show(counted, () => [h("h2", "Best NPV so far"), ...progressCharts(study)]);
     others.spread.show(status.best, () => (status.best?.wells.length && status.best.spread ? spreadCards(status.best.spread, study.document.risk) : []));
     others.increment.show([best, status.best?.contributions], () => (analysis?.wells.length ? [incrementCard(study), wellsCard(study)] : []));
-    others.completions.show(best, () => analysis?.wells.map((well) => completionCard(well)) ?? []);
+    others.completions.show(best, () => wellCards(study));
     others.forecast.show(best, () => (analysis ? forecastCards(analysis, study.document.economics) : []));
     others.failures.show(failed.length, () => failed.length > 0 && failuresCard(failed, study.document, showLog));
     others.inputs.show([status.notes, status.passed_over], () => inputsCard(study));
@@ -93,12 +95,6 @@ function breakEvenPrice(analysis, unit) {
   return [price(point.oil_price), `per ${unit}, in every year; it pays ${point.pays_above ? "above" : "below"} that`];
 }
 
-export function oilMap({ status, map, points, document: study }) {
-  if (!map) return empty(isOver(status) ? "The study ended before there was a map." : "The map comes from the run without new wells.");
-  const tried = new Map(points.flatMap((point) => point.columns).map((at) => [String(at), { at }]));
-  return columnMap(map, { tried: [...tried.values()], start: status.initial?.wells ?? [], best: status.best?.wells ?? [] }, study.constraints);
-}
-
 function progressCharts({ status, points, iterations }) {
   if (!points.some((point) => point.npv != null)) return [empty(`No plan has been valued${isOver(status) ? "" : " yet"}.`)];
   return [progressChart([{ label: "best so far", points }], status.base_npv), iterations.length > 1 && iterationChart(iterations)];
@@ -148,20 +144,11 @@ function wellsCard({ analysis, model: { unit_names: units } }) {
   );
 }
 
-function bar(text, share, kind = "") {
-  const filled = h("b");
-  filled.style.width = `${100 * share}%`;
-  return h(`div.bar${kind}`, h("span", text), h("i", filled));
-}
-
-export function completionCard({ name, at, layers }) {
-  const highest = Math.max(...layers.map((layer) => layer.permeability ?? 0)) || 1;
-  const rows = layers.map(({ eta, permeability, oil_saturation }, k) =>
-    permeability == null
-      ? [k + 1, h("span.soft", "inactive"), "", ""]
-      : [k + 1, bar(eta ? brief(eta) : "shut", eta, ".open"), bar(brief(permeability), permeability / highest), bar(amount(oil_saturation, 2), oil_saturation)],
-  );
-  return card(`${name} at ${column(at)}: completion`, table(["layer", "open (fraction)", "permeability (mD)", "oil saturation (fraction)"], rows));
+function wellCards({ status, analysis, sections, model }) {
+  return (analysis?.wells ?? []).flatMap((well) => {
+    const [placed, section] = [status.best.wells, sections ?? []].map((list) => list.find(({ name }) => name === well.name));
+    return [placed?.heel && pathCard(placed, section, model.unit_names.length), completionCard(well)];
+  });
 }
 
 function forecastCards(analysis, { discount_rate }) {

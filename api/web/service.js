@@ -73,16 +73,18 @@ export async function refreshed(id, known = { points: [], iterations: [] }) {
   const status = await get(path);
   const news = JSON.stringify([status.simulations, status.iterations, status.state]);
   const hasNews = news !== known.news;
-  const [document, model, map, analysis, points, iterations] = await Promise.all([
+  const hasNewBest = status.best && status.best.npv !== known.analysis?.npv;
+  const [document, model, map, analysis, sections, points, iterations] = await Promise.all([
     known.document ?? get(`${path}/document`),
     known.model ?? get(`${path}/model`),
     known.map ?? (status.base_npv == null ? null : get(`${path}/map`)),
-    status.best && status.best.npv !== known.analysis?.npv ? get(`${path}/analysis`) : known.analysis,
+    hasNewBest ? get(`${path}/analysis`) : known.analysis,
+    hasNewBest && status.best.wells[0]?.heel ? get(`${path}/sections`) : known.sections,
     hasNews ? items(`${path}/points`, known.points.at(-1)?.number) : [],
     hasNews ? items(`${path}/iterations`, known.iterations.at(-1)?.number) : [],
   ]);
   return {
-    status, news, document, model, map, analysis,
+    status, news, document, model, map, analysis, sections,
     points: known.points.concat(points),
     iterations: known.iterations.concat(iterations),
   };

@@ -3,7 +3,7 @@ import { badge, fill, h, part } from "./dom.js";
 import { isOver } from "./format.js";
 import { revaluationCard } from "./prices.js";
 import { results } from "./results.js";
-import { poll, post, refreshed, request, save, showTrouble } from "./service.js";
+import { get, poll, post, refreshed, request, save, showTrouble } from "./service.js";
 import { valueMapCard } from "./valuemap.js";
 
 export const STRATEGIES = ["sequential", "simultaneous", "location", "completion"];
@@ -11,7 +11,8 @@ export const STRATEGIES = ["sequential", "simultaneous", "location", "completion
 export async function studyPage(view, signal, id) {
   const path = `studies/${encodeURIComponent(id)}`;
   const [title, controls, valueMap, prices, baseLog] = [part("div.row"), part("div.controls"), part("div.columns.below"), part("div.controls.below"), part()];
-  const shown = results((number) => logOf(`${path}/evaluations/${number}/log`));
+  const fetchLayer = async (layer) => (await get(`${path}/map?layer=${layer}`)).values;
+  const shown = results((number) => logOf(`${path}/evaluations/${number}/log`), fetchLayer);
   let study;
   await poll(async () => {
     study = await refreshed(id, study);
@@ -52,7 +53,7 @@ function action(label, work, selector = "button") {
 function buttons(path, study) {
   const { status } = study;
   const download = (name) => action(name, async () => save(name, await (await request(`${path}/${name}`)).blob()));
-  const files = ["report.html", "evaluations.csv", ...(status.best ? ["infill.inc", "deck.zip"] : [])];
+  const files = ["report.html", "evaluations.csv", ...(status.best ? ["infill.inc", "wells.dev", "deck.zip"] : [])];
   const pauseOrResume = status.state === "paused" ? "Resume" : "Pause";
   const cancel = async () => confirm("End this study? Its results so far are kept.") && post(`${path}/cancel`);
   const control = isOver(status)

@@ -19,7 +19,7 @@ export function valueMapCard(path, { status, document: study }) {
     const best = status.best?.wells.filter((well) => well.name === name) ?? [];
     return [
       columnMap({ ...map, values: inMillions, unit: "million, estimated" }, { best }, study.constraints),
-      h("p.small.soft", `This is ${map.quantity}, completed as it starts and after its cost. It comes from the reduced model: Flow has not run these plans.`),
+      h("p.small.soft", `This is ${map.quantity}, shaped and completed as it starts and after its cost. It comes from the reduced model: Flow has not run these plans.`),
     ];
   };
   const choice = h("select", { id: "mapped-well", change: draw }, names.map((name) => h("option", name)));

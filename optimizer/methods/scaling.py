@@ -2,9 +2,10 @@
 
 import numpy as np
 
+from optimizer.layout import Layout
 from optimizer.space import Space
 from optimizer.variables import DECIMALS, Category, Floats
-from study.plan import Column, Plan
+from study.plan import Plan
 
 Point = Floats
 
@@ -27,7 +28,7 @@ class Scaling:
         low, high = self._anchor.copy(), self._anchor.copy()
         is_category = np.zeros(low.shape, bool)
         self._copied_from = np.indices(low.shape)[1]
-        self._first_scalar = 2 + space.grid[2]
+        self._first_scalar = 2 + self._space.most_levels
         for row, own in enumerate(self._space.actions):
             if locations and own.site:
                 low[row, :2], high[row, :2] = own.site.columns.min(axis=0), own.site.columns.max(axis=0)
@@ -35,7 +36,8 @@ class Scaling:
                 top = 2 + zone.start
                 self._copied_from[row, top : 2 + zone.stop] = top
                 low[row, top], high[row, top] = 0, len(self._steps) - 1 if space.fraction_steps else 1
-            for place, scalar in enumerate(own.scalars, self._first_scalar):
+            for number in own.moving_scalars(locations=locations):
+                place, scalar = self._first_scalar + number, own.scalars[number]
                 low[row, place], high[row, place] = scalar.low, scalar.high
                 is_category[row, place] = isinstance(scalar, Category)
         self._moves = high > low
@@ -72,24 +74,28 @@ class Scaling:
         table = self._anchor.copy()
         table[self._moves] = values
         table = np.take_along_axis(table, self._copied_from, axis=1)
-        if self._locations:
-            table[:, :2] = self._allowed_columns(table)
         for row, own in zip(table, self._space.actions, strict=True):
             for place, scalar in enumerate(own.scalars, self._first_scalar):
                 row[place] = scalar.nearest(row[place])
+        if self._locations:
+            self._move_to_allowed_places(table)
         return tuple(map(self._space.action, self._space.actions, table.tolist()))
 
-    def _allowed_columns(self, table: Floats) -> Floats:
-        """The nearest to those in the table. If a site finds no room, all keep the anchor's."""
-        sites = {row: own.site for row, own in enumerate(self._space.actions) if own.site}
-        columns, placed = table[:, :2].copy(), list[Column]()
-        for row in sorted(sites, key=lambda row: len(sites[row].columns)):
-            column = self._space.nearest(sites[row], (int(table[row, 0]), int(table[row, 1])), placed)
-            if column is None:
-                return self._anchor[:, :2]
-            columns[row] = column
-            placed.append(column)
-        return columns
+    def _move_to_allowed_places(self, table: Floats) -> None:
+        """Move each well to the nearest column where it fits in its shape. If one finds no room, all go back."""
+        layout, first = Layout(self._space.spacing), self._first_scalar
+        wells = [(row, own, own.site) for row, own in enumerate(self._space.actions) if own.site]
+        for row, own, site in sorted(wells, key=lambda well: len(well[2].columns)):
+            shape = table[[row], first : first + own.shape_size]
+            candidates = self._space.nearest_first(
+                site, (int(table[row, 0]), int(table[row, 1])), layout.columns
+            )
+            if not any(layout.add_first_fit(own, columns, shape) for columns in candidates):
+                for row, own, _ in wells:
+                    entries = [0, 1, *range(first, first + own.shape_size)]
+                    table[row, entries] = self._anchor[row, entries]
+                return
+            table[row, :2] = layout.places[own.name].column
 
     def _table(self, plan: Plan) -> Floats:
         return np.array([self._space.numbers(action) for action in plan], dtype=float)

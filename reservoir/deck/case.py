@@ -181,7 +181,7 @@ class Case:
             **sections,
             "RUNSPEC": [
                 *runspec,
-                raised_welldims(self.deck, max(len(new_bores(events)), 1)),
+                raised_welldims(self.deck, events),
                 Keyword("UNIFOUT"),
             ],
             "SUMMARY": list(self._summary(events)),

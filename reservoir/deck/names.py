@@ -17,6 +17,8 @@ class Names:
     def __init__(self, restart: Restart | None = None) -> None:
         self.wells: dict[str, list[Column]] = {}
         """With the column of each one's head, and then those of its connections."""
+        self.intervals: dict[str, list[tuple[Column, int, int]]] = {}
+        """By well: each column that it is connected in, with the first and last layer there."""
         self.groups: dict[str, None] = {"FIELD": None}
         self.parents: dict[str, str] = {}
         """The group that GRUPTREE has put each group in."""
@@ -45,6 +47,10 @@ class Names:
         for well in self.wells_named(name):
             if i > 0 and j > 0 and (i, j) not in self.wells[well]:
                 self.wells[well].append((i, j))
+            if keyword.name == "COMPDAT" and self.wells[well]:
+                first, last = (int(keyword.number(record, item, 0)) for item in (3, 4))
+                column = (i, j) if i > 0 and j > 0 else self.wells[well][0]
+                self.intervals.setdefault(well, []).append((column, first, last))
         if keyword.name == "WELSPECS":
             self.groups[text_of(record, 1) or "FIELD"] = None
 

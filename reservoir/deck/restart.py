@@ -91,7 +91,8 @@ def schedule_of(arrays: Arrays) -> list[Keyword]:
     for number, name in enumerate(map(quoted, tables.wells)):
         numbers, reals = tables.rows["IWEL"][number], tables.rows["SWEL"][number]
         records += _well(name, numbers, reals, _group(tables, tables.group_row(numbers[_GROUP])))
-        records += [("COMPDAT", [name, i, j]) for i, j in tables.connections("ICON")[number, :, 1:3] if i > 0]
+        cells = tables.connections("ICON")[number, :, 1:4]
+        records += [("COMPDAT", [name, i, j, k, k]) for i, j, k in cells if i > 0]
     return [Keyword.of(name, record, is_list=True) for name, record in records]
 
 

@@ -4,10 +4,11 @@ from collections.abc import Sequence
 
 from reservoir.deck.deck import Deck
 from reservoir.deck.keyword import Keyword, quoted
-from study.events import Control, NewBore, WellEvent
+from study.events import Control, NewBore, WellEvent, new_bores
 from study.units import METRES_PER, UNITS, UnitSystem
 
 _RATE_ITEMS = ("ORAT", "WRAT", "GRAT", "LRAT", "RESV")
+_PHASES = {"producer": "OIL", "injector": "WATER"}
 
 
 def usual_diameter(units: UnitSystem) -> float:
@@ -20,13 +21,14 @@ def event_keywords(events: Sequence[WellEvent]) -> list[Keyword]:
     controls = [(quoted(event.well), event.control) for event in events]
     records: dict[str, list[list[object]]] = {
         "WELSPECS": [
-            [name, quoted(bore.group), *bore.head, None, "OIL" if control.type == "producer" else "WATER"]
+            [name, quoted(bore.group), *bore.head, bore.path and bore.path.datum, _PHASES[control.type]]
             for name, control, bore in bores
         ],
+        "COMPORD": [[name, "INPUT"] for name, _, bore in bores if bore.path],
         # A multiplier of 0 is fatal, so such a layer is left out. The top one is written shut instead,
         # since the BHP refers to its depth, which must not move with the completion.
         "COMPDAT": [
-            [name, i, j, k, k, "OPEN" if fraction else "SHUT", None, None, *_diameter_and_skin(bore)]
+            [name, i, j, k, k, "OPEN" if fraction else "SHUT", None, *_factor_to_skin(bore, place)]
             for name, _, bore in bores
             for place, (i, j, k, fraction) in enumerate(bore.connections)
             if fraction or place == 0
@@ -63,20 +65,27 @@ def well_limits(deck: Deck) -> tuple[int, ...]:
     return tuple(int(keyword.number(keyword.first_record(), n, 0)) for n in range(4))
 
 
-def raised_limits(limits: Sequence[int], layers: int, wells: int) -> tuple[int, ...]:
-    """Those limits with room for more wells. Most decks are exactly full, and passing any limit is fatal."""
+def raised_limits(limits: Sequence[int], layers: int, events: Sequence[WellEvent]) -> tuple[int, ...]:
+    """Those limits with room for the events' wells. Most decks are exactly full, and passing any limit is fatal."""
     most_wells, connections, groups, group_size = limits
-    return most_wells + wells, max(connections, layers), groups + wells, group_size + wells
+    bores = new_bores(events).values()
+    wells, longest = max(len(bores), 1), max((len(bore.connections) for bore in bores), default=0)
+    return most_wells + wells, max(connections, layers, longest), groups + wells, group_size + wells
 
 
-def raised_welldims(deck: Deck, wells: int) -> Keyword:
+def raised_welldims(deck: Deck, events: Sequence[WellEvent]) -> Keyword:
     keyword = deck.find("RUNSPEC", "WELLDIMS") or Keyword("WELLDIMS")
-    raised = raised_limits(well_limits(deck), deck.grid[2], wells)
+    raised = raised_limits(well_limits(deck), deck.grid[2], events)
     return keyword.with_records([[*map(str, raised), *keyword.first_record()[4:]]])
 
 
-def _diameter_and_skin(bore: NewBore) -> list[float | None]:
-    return [bore.diameter, None, bore.skin] if bore.skin else [bore.diameter]
+def _factor_to_skin(bore: NewBore, place: int) -> list[float | None]:
+    """Items 8 to 11 of COMPDAT. Flow works out the factor and Kh of a vertical well."""
+    factor, kh = (bore.path.factors[place], bore.path.kh[place]) if bore.path else (None, None)
+    items = [factor, bore.diameter, kh, bore.skin or None]
+    while items[-1] is None:
+        items.pop()
+    return items
 
 
 def _lift(control: Control) -> list[float | None]:

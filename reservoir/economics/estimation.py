@@ -10,7 +10,7 @@ import numpy as np
 from reservoir.economics.valuation import Valuation
 from reservoir.reduced.field import Floats, Production, ReducedField
 from study.plan import Plan
-from study.simulation import Outcome, WellOutcome
+from study.simulation import Outcome, WellOutcome, by_level
 
 if TYPE_CHECKING:
     from reservoir.reduced.model import ReducedModel
@@ -62,7 +62,7 @@ class Estimator:
         with _unless_it_fails():
             of_flow = valuation.bases[realisation]
             if anchor:
-                of_flow = self._results.outcome(valuation.actions.as_reported(anchor), realisation)
+                of_flow = self._results.outcome(anchor, realisation)
             anchored = _Anchored(self._production(anchor, realisation), of_flow)
             model = None if like is None else self._model(like, realisation)
             for n, plan in enumerate(plans):
@@ -75,12 +75,11 @@ class Estimator:
         return increments
 
     def oil_cuts(self, plan: Plan, realisation: int, like: Plan) -> list[list[float | None]]:
-        """By action and layer, as `Outcome.oil_cuts` has them from Flow."""
+        """By action, and by layer or section, as `Outcome.oil_cuts` has them from Flow."""
         cuts: dict[tuple[str, int], float] = {}
         with _unless_it_fails():
             cuts = self._model(like, realisation).oil_cuts(self.valuation.actions.events(plan, realisation))
-        layers = range(1, self.valuation.resolved.model.facts.grid[2] + 1)
-        return [[cuts.get((action.name, layer)) for layer in layers] for action in plan]
+        return by_level(plan, cuts)
 
     def nodes(self, realisation: int) -> int:
         """The size of the model, which the time for an estimate goes by."""

@@ -1,4 +1,4 @@
-"""Where a grid's columns stand, from its pillars or from the sizes of its blocks."""
+"""Put a grid on the map, from the arrays of its pillars or of the sizes of its blocks."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -6,41 +6,78 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from reservoir.model.grid import Floats, Grid
+
+Mask = NDArray[np.bool_]
 
 
-def column_centres(arrays: Mapping[str, Any], active: NDArray[np.bool_]) -> Floats:
-    """By [I - 1, J - 1]: x and y. `arrays` has COORD with ZCORN or DEPTH, or else DX or DXV with DY or DYV."""
-    if "COORD" in arrays:
-        return _on_pillars(arrays["COORD"], _column_depths(arrays, active))
-    nx, ny, _ = active.shape
-    centres = np.full((nx, ny, 2), np.nan)
-    for axis, name in enumerate(("DX", "DY")):
-        if f"{name}V" in arrays:
-            sizes = np.expand_dims(arrays[f"{name}V"], 1 - axis)
-        elif name in arrays:
-            sizes = arrays[name][: nx * ny].reshape((nx, ny), order="F")
-        else:
-            continue
-        centres[:, :, axis] = sizes.cumsum(axis=axis, dtype=float) - sizes / 2
-    return centres
-
-
-def _column_depths(arrays: Mapping[str, Any], active: NDArray[np.bool_]) -> Floats:
-    """The mean depth of each column's active cells, or of all if it has none."""
+def grid_of(arrays: Mapping[str, Any], active: Mask, axes: Floats) -> Grid | None:
+    """`arrays` has COORD and ZCORN, or else the sizes of blocks. None if they do not give the grid's shape."""
     nx, ny, nz = active.shape
-    if "DEPTH" in arrays:
-        depths = arrays["DEPTH"].reshape(active.shape, order="F")
+    if "COORD" in arrays:
+        pillars = arrays["COORD"].astype(float).reshape(ny + 1, nx + 1, 2, 3).swapaxes(0, 1)
+        top, down = pillars[:, :, 0], pillars[:, :, 1] - pillars[:, :, 0]
+        slants = down[..., :2] / np.where(down[..., 2:] == 0, np.inf, down[..., 2:])
+        feet = top[..., :2] - top[..., 2:] * slants
+        depths = arrays["ZCORN"].reshape((2, nx, 2, ny, 2, nz), order="F").transpose(1, 3, 5, 0, 2, 4)
+    elif all({name, f"{name}V"} & arrays.keys() for name in ("DX", "DY")):
+        widths = [_widths(arrays, axis, (nx, ny)) for axis in (0, 1)]
+        feet = np.stack([_edges(each, axis) for axis, each in enumerate(widths)], axis=-1)
+        slants, depths = np.zeros_like(feet), _block_depths(arrays, widths[0] * widths[1], active.shape)
     else:
-        depths = arrays["ZCORN"].reshape((2, nx, 2, ny, 2, nz), order="F").mean(axis=(0, 2, 4), dtype=float)
-    return np.asarray(np.average(depths, axis=2, weights=active | ~active.any(axis=2, keepdims=True)))
+        return None
+    feet, slants = axes[0] + feet @ axes[1:], slants @ axes[1:]
+    depths = np.ascontiguousarray(depths, np.float32)
+    mesh = feet + _pillar_depths(depths, active)[..., None] * slants
+    return Grid(feet, slants, depths, mesh, axes)
 
 
-def _on_pillars(coord: Floats, depths: Floats) -> Floats:
-    """A pillar may slant, so a column's four are taken at its own depth."""
-    nx, ny = depths.shape
-    pillars = coord.astype(float).reshape(ny + 1, nx + 1, 2, 3).swapaxes(0, 1)
-    corners = np.array([pillars[i : nx + i, j : ny + j] for i in (0, 1) for j in (0, 1)])
-    top, down = corners[..., 0, :], corners[..., 1, :] - corners[..., 0, :]
-    share = (depths - top[..., 2]) / np.where(down[..., 2] == 0, np.inf, down[..., 2])
-    return np.asarray((top[..., :2] + share[..., None] * down[..., :2]).mean(axis=0))
+def column_centres(grid: Grid, active: Mask) -> Floats:
+    """By [I - 1, J - 1]: x and y. A pillar may slant, so a column's four are taken at its own depth."""
+    nx, ny, _ = active.shape
+    depths = _column_depths(grid.depths, active)[..., None]
+    sides = [np.s_[i : nx + i, j : ny + j] for i in (0, 1) for j in (0, 1)]
+    return np.asarray(np.mean([grid.feet[side] + depths * grid.slants[side] for side in sides], axis=0))
+
+
+def _widths(arrays: Mapping[str, Any], axis: int, columns: tuple[int, int]) -> Floats:
+    name = ("DX", "DY")[axis]
+    if f"{name}V" in arrays:
+        return np.broadcast_to(np.expand_dims(arrays[f"{name}V"], 1 - axis), columns)
+    return np.asarray(arrays[name][: columns[0] * columns[1]].reshape(columns, order="F"))
+
+
+def _edges(widths: Floats, axis: int) -> Floats:
+    """By pillar: its coordinate along that axis."""
+    edges = np.insert(widths.cumsum(axis=axis, dtype=float), 0, 0, axis=axis)
+    return np.concatenate([edges, edges.take([-1], axis=1 - axis)], axis=1 - axis)
+
+
+def _block_depths(arrays: Mapping[str, Any], areas: Floats, shape: tuple[int, ...]) -> NDArray[np.float32]:
+    """As `Grid.depths`. Blocks are level, unless DEPTHZ gives the depth of the top at each pillar."""
+    middles, volumes = (arrays[name].reshape(shape, order="F") for name in ("DEPTH", "VOLUME"))
+    half = volumes / areas[..., None] / 2
+    depths = np.empty((*shape, 2, 2, 2), np.float32)
+    depths[...] = np.stack([middles - half, middles + half], axis=-1)[:, :, :, None, None]
+    if "DEPTHZ" in arrays:
+        at_pillars = arrays["DEPTHZ"].reshape((shape[0] + 1, shape[1] + 1), order="F")
+        tops = np.lib.stride_tricks.sliding_window_view(at_pillars, (2, 2))
+        depths += (tops - tops.mean(axis=(2, 3), keepdims=True))[:, :, None, :, :, None]
+    return depths
+
+
+def _column_depths(depths: NDArray[np.float32], active: Mask) -> Floats:
+    """The mean depth of each column's active cells, or of all if it has none."""
+    middles = depths.mean(axis=(3, 4, 5), dtype=float)
+    return np.asarray(np.average(middles, axis=2, weights=active | ~active.any(axis=2, keepdims=True)))
+
+
+def _pillar_depths(depths: NDArray[np.float32], active: Mask) -> Floats:
+    """The mean depth of the columns around each pillar. Those without an active cell hardly count."""
+    weights = np.pad(active.any(axis=2) + 1e-6, 1)
+    weighted = weights * np.pad(_column_depths(depths, active), 1)
+    sums, totals = (
+        np.lib.stride_tricks.sliding_window_view(each, (2, 2)).sum(axis=(2, 3))
+        for each in (weighted, weights)
+    )
+    return np.asarray(sums / totals)

@@ -28,23 +28,29 @@ if __name__ == "__main__":
         least = by_cell
     flags = np.zeros(grid.cartesianSize, bool)
     flags[active[(pore_volume > 0) & (pore_volume >= least[active])]] = True
-    permeable = np.zeros(grid.cartesianSize, bool)
-    horizontal = [state.field_props()[name] for name in ("PERMX", "PERMY") if name in state.field_props()]
-    permeable[active] = np.all(np.greater(horizontal, 0), axis=0)
-    # The parser's grid has depths but no x or y, so these come from the keywords that define it.
+    arrays = {"ACTNUM": flags}
+    millidarcy = 9.869232667160130e-16
+    for name, unit in {"PERMX": millidarcy, "PERMY": millidarcy, "PERMZ": millidarcy, "NTG": 1}.items():
+        if name in state.field_props():
+            arrays[name] = np.zeros(grid.cartesianSize, np.float32)
+            arrays[name][active] = state.field_props()[name] / unit
+    # The parser's grid has no corners, so its shape comes from the keywords that define it.
     source = EclFile(deck["GDFILE"][0][0].get_str(0)) if "GDFILE" in deck and "COORD" not in deck else None
     if source:
-        shape = {"COORD": source["COORD"]}
+        shape = {name: source[name] for name in ("COORD", "ZCORN")}
         grid_unit = source["GRIDUNIT"][0] if "GRIDUNIT" in source else ""
     else:
-        names = ["COORD"] if "COORD" in deck else ["DX", "DY", "DXV", "DYV"]
+        names = ["COORD", "ZCORN"] if "COORD" in deck else ["DX", "DY", "DXV", "DYV", "DEPTHZ"]
         shape = {name: deck[name].get_raw_array() for name in names if name in deck}
         grid_unit = deck["GRIDUNIT"][0][0].get_str(0) if "GRIDUNIT" in deck else ""
     deck_metres = float(sys.argv[3])
-    scale = {"METRES": 1, "FEET": 0.3048, "CM": 0.01}.get(
-        grid_unit.strip().upper(), deck_metres
-    ) / deck_metres
-    shape = {name: values * scale for name, values in shape.items()}
-    if "COORD" in shape:
-        shape["DEPTH"] = grid.getCellDepth() / deck_metres
-    np.savez(sys.argv[2], ACTNUM=flags, PERMEABLE=permeable, **shape)
+    grid_metres = {"METRES": 1, "FEET": 0.3048, "CM": 0.01}.get(grid_unit.strip().upper(), deck_metres)
+    arrays |= {name: values * (grid_metres / deck_metres) for name, values in shape.items()}
+    if "ZCORN" in arrays:
+        arrays["ZCORN"] = arrays["ZCORN"].astype(np.float32)
+    else:
+        arrays |= {
+            "DEPTH": grid.getCellDepth() / deck_metres,
+            "VOLUME": grid.getCellVolume() / deck_metres**3,
+        }
+    np.savez(sys.argv[2], allow_pickle=False, **arrays)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from reservoir.deck.case import Case
 from reservoir.deck.deck import Deck
 from reservoir.deck.keyword import Keyword
+from reservoir.deck.map_axes import map_axes
 from reservoir.deck.names import Names, tested_patterns
 from reservoir.deck.output import Arrays, last_arrays
 from reservoir.deck.restart import own_restart, wells_written_to
@@ -22,7 +23,9 @@ from reservoir.deck.rules import rules_of
 from reservoir.deck.schedule import Schedule, day_of
 from reservoir.deck.wells import well_limits
 from reservoir.deck.writer import CASE, in_users_terms, write_case
-from reservoir.model.geometry import column_centres
+from reservoir.model.existing_paths import existing_paths
+from reservoir.model.geometry import column_centres, grid_of
+from reservoir.model.grid import Rock
 from reservoir.model.model import Model
 from reservoir.simulator import flow_log
 from reservoir.simulator.engines import Launch, Simulator, local_environment
@@ -37,6 +40,7 @@ from study.units import METRES_PER, UNITS
 DRY_RUN_CELLS = 250_000
 
 _TIME_LIMIT = 1800
+_PERMEABILITIES = ("PERMX", "PERMY", "PERMZ")
 _GRID_MAIN = Path(__file__).with_name("grid_main.py").read_text()
 _LENIENT = "Remove them, or set `simulation: {lenient: true}` in the study to run past them."
 
@@ -86,14 +90,25 @@ def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model
         passed_over=tuple(accepted.passed_over),
         refusal=accepted.refusal,
     )
-    openable = active & _can_be_connected(deck, accepted.grid)
-    centres = column_centres(accepted.grid, active)
-    return Model(facts, active, centres, openable, rules_of(deck, schedule, restart))
+    rock = _rock(accepted.grid, grid)
+    openable, rules = active & _can_be_connected(deck, rock), rules_of(deck, schedule, restart)
+    if (shape := grid_of(accepted.grid, active, map_axes(deck))) is None:
+        return Model(facts, active, np.full((*grid[:2], 2), np.nan), openable, rules)
+    paths = existing_paths(shape, active, names.wells, names.intervals)
+    return Model(facts, active, column_centres(shape, active), openable, rules, paths).with_shape(shape, rock)
 
 
-def _can_be_connected(deck: Deck, arrays: Arrays) -> NDArray[np.bool_]:
+def _rock(arrays: Arrays, shape: tuple[int, int, int]) -> Rock:
+    along = [
+        arrays[name if name in arrays else "PERMX"].reshape(shape, order="F") for name in _PERMEABILITIES
+    ]
+    net_to_gross = arrays.get("NTG", np.ones(prod(shape), np.float32))
+    return Rock(np.stack(along, axis=-1), net_to_gross.reshape(shape, order="F"))
+
+
+def _can_be_connected(deck: Deck, rock: Rock) -> NDArray[np.bool_]:
     """Which cells a well can open: not those without horizontal permeability, nor a numerical aquifer's."""
-    cells = np.array(arrays["PERMEABLE"], bool).reshape(deck.grid, order="F")
+    cells = np.asarray((rock.permeability[..., :2] > 0).all(axis=-1))
     for keyword in deck.sections["GRID"]:
         for record in filter(None, deck.with_body(keyword).records()) if keyword.name == "AQUNUM" else ():
             i, j, k = (int(keyword.number(record, item)) - 1 for item in (1, 2, 3))
@@ -162,11 +177,13 @@ def _accept(deck: Deck, flow: Flow, days: tuple[date, date], scratch: Path) -> _
     log = flow.run(case.dry_run(), deck.folder, folder, *options)
     try:
         grid = last_arrays(folder / f"{CASE}.EGRID", "ACTNUM", "COORD", "ZCORN")
-        rock = last_arrays(folder / f"{CASE}.INIT", "PORV", "PERMX", "PERMY")
+        rock = last_arrays(folder / f"{CASE}.INIT", "PORV", "NTG", *_PERMEABILITIES)
     except OSError:
         raise SimulationError(f"Flow wrote no grid:\n{flow_log.error_lines(log)}", log) from None
-    grid["PERMEABLE"] = rock["PORV"] > 0
-    grid["PERMEABLE"][rock["PORV"] > 0] = np.minimum(rock["PERMX"], rock.get("PERMY", np.inf)) > 0
+    has_pores = rock.pop("PORV") > 0
+    for name, of_active_cells in rock.items():
+        grid[name] = np.zeros(len(has_pores), np.float32)
+        grid[name][has_pores] = of_active_cells
     return _Acceptance(simulator, grid, flow_log.unsupported_items(log))
 
 

@@ -1,15 +1,18 @@
 """A model that has been taken in: its facts, its active cells and where its columns stand."""
 
 import io
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from reservoir.model.grid import ArrayFile, Floats, Grid, Rock, grid_in, rock_in
 from reservoir.simulator.flow_log import first_mentions
 from reservoir.simulator.selection import preference
+from study.digest import digest_of
 from study.model import ExistingWell, ModelFacts
 from study.plan import Column
 from study.rules import DeckRules
@@ -36,27 +39,58 @@ class Model:
     active: NDArray[np.bool_]
     """By [I - 1, J - 1, K - 1]."""
     centres: NDArray[np.float64]
-    """By [I - 1, J - 1]: x and y in the deck's unit of length. NaN if they could not be worked out."""
+    """By [I - 1, J - 1]: x and y on the map, in the deck's unit of length. NaN if they could not be worked out."""
     openable: NDArray[np.bool_]
     """The active cells that a well can be connected to."""
     rules: DeckRules
+    paths: Mapping[str, Floats] = field(default_factory=dict)
+    """By existing well: its straight pieces in the reservoir, by [piece, end, axis]."""
+    files: tuple[ArrayFile, ...] = ()
+    """Those of `grid` and `rock`, unless the grid's shape is not known."""
+
+    @property
+    def grid(self) -> Grid:
+        return grid_in(self.files[0])
+
+    @property
+    def rock(self) -> Rock:
+        return rock_in(self.files[1])
+
+    def with_shape(self, grid: Grid, rock: Rock) -> "Model":
+        """The model with these in its `files`."""
+        contents = {}
+        for arrays in ({each.name: getattr(grid, each.name) for each in fields(grid)}, rock._asdict()):
+            np.savez(file := io.BytesIO(), **arrays)
+            contents[digest_of(partial(io.BytesIO, file.getvalue()))] = file.getvalue()
+        return replace(self, files=tuple(ArrayFile(digest, contents.__getitem__) for digest in contents))
 
     @classmethod
-    def unpack(cls, stored: Stored) -> "Model":
+    def unpack(cls, stored: Stored, read: Callable[[str], bytes]) -> "Model":
+        """`read` gives a stored file by its hash. It is called later, if the grid's shape is needed."""
         with np.load(io.BytesIO(stored.cells)) as arrays:
-            # A model that release 0.1.0 took in has neither of the last two, until a study needs it again.
+            # A model that release 0.1.0 took in has only the first three, until a study needs it again.
+            owners, pieces = arrays.get("path_owners", np.empty(0)), arrays.get("path_pieces", np.empty(0))
             return cls(
                 ModelFacts.model_validate(stored.facts),
                 arrays["active"],
                 arrays["centres"],
                 arrays.get("openable", arrays["active"]),
                 DeckRules.model_validate(stored.rules or {}),
+                {name: pieces[owners == name] for name in dict.fromkeys(owners.tolist())},
+                tuple(ArrayFile(str(digest), read) for digest in arrays.get("files", ())),
             )
 
     def packed(self) -> dict[str, Any]:
-        """The model's arrays, as `Stored.cells`."""
-        file = io.BytesIO()
-        np.savez_compressed(file, active=self.active, centres=self.centres, openable=self.openable)
+        """The model as `Stored`. Its `files` are stored apart."""
+        np.savez_compressed(
+            file := io.BytesIO(),
+            active=self.active,
+            centres=self.centres,
+            openable=self.openable,
+            path_owners=np.array([name for name, pieces in self.paths.items() for _ in pieces], str),
+            path_pieces=np.concatenate([np.empty((0, 2, 3)), *self.paths.values()]),
+            files=np.array([each.digest for each in self.files], str),
+        )
         return {
             "facts": self.facts.model_dump(mode="json"),
             "cells": file.getvalue(),
@@ -88,9 +122,14 @@ class Model:
             "simulator_reason": fussiest.simulator_reason,
         }
         openable = np.logical_or.reduce([model.openable for model in models])
-        return cls(
-            all_facts[0].model_copy(update=changes), active, models[0].centres, openable, models[0].rules
-        )
+        paths = {
+            name: np.unique(
+                np.concatenate([each.paths[name] for each in models if name in each.paths]), axis=0
+            )
+            for name in dict.fromkeys(name for model in models for name in model.paths)
+        }
+        facts = all_facts[0].model_copy(update=changes)
+        return replace(models[0], facts=facts, active=active, openable=openable, paths=paths)
 
     @property
     def taken(self) -> dict[Column, str]:

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from optimizer.layout import Place, ends_at
+from optimizer.variables import ActionSpace, Floats
 from reservoir.deck import limits
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.feasibility import arrangement
+from reservoir.planning.paths.footing import Footing
+from reservoir.planning.paths.polygons import polygon_issues
+from reservoir.planning.paths.spacing import least_distance
 from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.planning.sites import is_simple
 from study.errors import InputError, InputIssue
 
 _LONGEST_YEARS = 200
@@ -21,6 +25,7 @@ def check(resolved: ResolvedStudy) -> None:
         if model.facts.refusal and not resolved.study.simulation.lenient:
             with resolved.study.about_realisation(index):
                 _refuse(InputIssue("model", model.facts.refusal))
+    _refuse(*_shape_issues(resolved))
     _refuse(*_constraint_issues(resolved))
     actions = PossibleActions(resolved)
     _refuse(
@@ -29,6 +34,7 @@ def check(resolved: ResolvedStudy) -> None:
         *_study_issues(resolved),
         *_action_issues(resolved, actions),
     )
+    _refuse(*_path_spacing_issues(resolved, actions))
     arrangement(resolved, actions)
 
 
@@ -51,21 +57,31 @@ def _realisation_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
             yield InputIssue(key, f"{cause}; give the study its own start and end")
 
 
+def _shape_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
+    """The keys that need the shape of a grid for which it is not known."""
+    study, cause = (
+        resolved.study,
+        "needs a grid given by COORD, by GDFILE, or by DX and DY, when the deck is this large",
+    )
+    if study.constraints.min_spacing and any(np.isnan(model.centres).any() for model in resolved.models):
+        yield InputIssue("constraints.min_spacing", cause)
+    needs = {
+        "constraints.coordinates": study.constraints.coordinates == "map",
+        "economics.length_cost": study.economics.length_cost,
+        **{f"wells[{index}]": well.is_deviated or well.surface for index, well in enumerate(study.wells)},
+    }
+    if not all(model.files for model in resolved.models):
+        yield from (InputIssue(key, cause) for key, is_needed in needs.items() if is_needed)
+
+
 def _constraint_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
     constraints, nz = resolved.study.constraints, resolved.model.facts.grid[2]
-    for key, polygons in (("inside", constraints.inside), ("outside", constraints.outside)):
-        for index, corners in enumerate(polygons):
-            if not is_simple(corners):
-                cause = "has edges that cross, or no area; list the corners in order around it"
-                yield InputIssue(f"constraints.{key}[{index}]", cause)
+    yield from polygon_issues(resolved, Footing(resolved.model))
     for index, zone in enumerate(constraints.zones):
         if zone[1] > nz:
             yield InputIssue(
                 f"constraints.zones[{index}]", f"{list(zone)} reaches below the grid, which ends at {nz}"
             )
-    if constraints.min_spacing and any(np.isnan(model.centres).any() for model in resolved.models):
-        cause = "needs a grid given by COORD, by GDFILE, or by DX and DY, when the deck is this large"
-        yield InputIssue("constraints.min_spacing", cause)
 
 
 def _study_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
@@ -100,3 +116,19 @@ def _action_issues(resolved: ResolvedStudy, actions: PossibleActions) -> Iterato
     for each in actions:
         yield from each.issues(neighbours)
         neighbours |= {(cell.i, cell.j): each.name for cell in each.starting_footprint()}
+
+
+def _path_spacing_issues(resolved: ResolvedStudy, actions: PossibleActions) -> Iterator[InputIssue]:
+    """The same for two wells that the study places, if one of them is deviated."""
+    study, sites = resolved.study, actions.sites
+    if not (study.constraints.min_spacing and study.has_deviated_wells):
+        return
+    earlier: list[tuple[ActionSpace, Floats]] = []
+    for index, own in enumerate(actions[well.name].variables() for well in study.wells):
+        if own.given_column:
+            ends = ends_at(own, sites.spacing, Place(own.given_column))
+            for other, its_ends in earlier:
+                if (own.course or other.course) and sites.spacing.too_near(ends, its_ends)[0]:
+                    distance = least_distance(ends, its_ends)[0]
+                    yield InputIssue(f"wells[{index}]", sites.too_near_in_words(other.name, distance))
+            earlier.append((own, ends))

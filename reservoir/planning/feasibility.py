@@ -5,6 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from optimizer.layout import Layout, Place
+from optimizer.variables import ActionSpace
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
@@ -20,19 +22,30 @@ _EFFORT_OF_A_CALL = 500
 
 def arrangement(resolved: ResolvedStudy, actions: PossibleActions) -> dict[str, Column]:
     """One way, with no regard for oil, to place the actions that are not optional and have no starting column."""
-    sites = actions.sites
-    given = dict.fromkeys((cell.i, cell.j) for each in actions for cell in each.starting_footprint())
-    choices = {
-        own.name: sites.clear_of(own.site.columns - 1, given)
-        for own in (each.variables() for each in actions)
-        if own.site and not own.site.start and not own.optional
-    }
+    sites, spaces = actions.sites, [each.variables() for each in actions]
+    layout = Layout(sites.spacing if resolved.study.has_deviated_wells else None)
+    for own in spaces:
+        if own.given_column:
+            layout.add(own, Place(own.given_column))
+    given = list(layout.columns.values())
+    unplaced = [own for own in spaces if own.site and own.name not in layout.places and not own.optional]
+    choices = {own.name: _free_columns(own, sites, layout) for own in unplaced if not own.course}
     names = sorted(choices, key=lambda name: len(choices[name]))
     packing = _Packing(sites)
-    if (found := packing.place([choices[name] for name in names])) is not None:
-        return dict(zip(names, found, strict=True))
-    whom = ", ".join(choices) + (", beside the wells that have a starting column" if given else "")
-    there_is = "there is no room" if packing.effort <= _EFFORT else "no room was found"
+    if (found := packing.place([choices[name] - 1 for name in names])) is not None:
+        for name, column in zip(names, found, strict=True):
+            layout.add(actions[name].variables(), Place(column))
+        # Deviated wells take the first room that is left. Optional ones too, if the study gives their column.
+        deviated = [own for own in spaces if own.course and own.name not in layout.places and _is_first(own)]
+        if all(
+            layout.add_first_fit(own, _free_columns(own, sites, layout)) or own.optional for own in deviated
+        ):
+            return {own.name: layout.columns[own.name] for own in unplaced}
+    whom = ", ".join(own.name for own in unplaced) + ", beside the wells that have a starting column" * bool(
+        given
+    )
+    is_proven = found is None and packing.effort <= _EFFORT
+    there_is = "there is no room" if is_proven else "no room was found"
     constraints = resolved.study.constraints
     if constraints.min_spacing:
         within = " and ".join(key for key in sites.allowed_by if key != "constraints.min_spacing")
@@ -41,6 +54,20 @@ def arrangement(resolved: ResolvedStudy, actions: PossibleActions) -> dict[str, 
     raise InputError.at(
         " and ".join(sites.allowed_by) or "wells", f"{there_is} for {whom}: too few columns are open"
     )
+
+
+def _is_first(own: ActionSpace) -> bool:
+    """Whether the starting plan places it before the optional wells that are free to go anywhere."""
+    return not own.optional or bool(own.starts_included and own.site and own.site.start)
+
+
+def _free_columns(own: ActionSpace, sites: Sites, layout: Layout) -> Columns:
+    """Those that the well may have beside the layout's."""
+    assert own.site
+    if own.site.start:
+        return np.array([own.site.start])
+    columns = sites.clear_of(own.site.columns - 1, layout.columns.values()) + 1
+    return columns if own.course else columns[layout.fits(own, columns, np.empty((len(columns), 0)))]
 
 
 class _Packing:

@@ -1,6 +1,6 @@
 """A study together with its models."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -19,8 +19,11 @@ class ResolvedStudy:
     """One for each realisation."""
 
     @classmethod
-    def unpack(cls, document: dict[str, Any], models: Iterable[Stored]) -> "ResolvedStudy":
-        return cls(Study.model_validate(document), list(map(Model.unpack, models)))
+    def unpack(
+        cls, document: dict[str, Any], models: Iterable[Stored], read: Callable[[str], bytes]
+    ) -> "ResolvedStudy":
+        """`read` is as for `Model.unpack`."""
+        return cls(Study.model_validate(document), [Model.unpack(model, read) for model in models])
 
     @cached_property
     def model(self) -> Model:

@@ -1,6 +1,6 @@
 """Where new wells may stand."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 
 import numpy as np
@@ -8,12 +8,11 @@ import shapely
 from numpy.typing import ArrayLike, NDArray
 
 from optimizer.variables import Integers, Mask
+from reservoir.planning.paths.footing import Footing
+from reservoir.planning.paths.polygons import area_on_map, covered_columns
+from reservoir.planning.paths.spacing import ROUNDING, PathSpacing
 from reservoir.planning.resolved_study import ResolvedStudy
-from study.constraints import Polygon
 from study.plan import Column
-
-# Flow gives coordinates in single precision. Wells that are exactly the spacing apart must pass all the same.
-_ROUNDING = 1e-5
 
 
 class Sites:
@@ -25,6 +24,7 @@ class Sites:
     def __init__(self, resolved: ResolvedStudy) -> None:
         self._resolved = resolved
         self._constraints = resolved.study.constraints
+        self.footing = Footing(resolved.model)
         self._shape = resolved.model.facts.grid[:2]
         self._everywhere = np.moveaxis(np.indices(self._shape), 0, -1)
         self._geometries = list(
@@ -42,17 +42,19 @@ class Sites:
     def clash(self, one: ArrayLike, other: ArrayLike) -> Mask:
         """Whether wells there would share a column, or be nearer than the spacing."""
         if spacing := self._constraints.min_spacing:
-            return self.distance(one, other) < spacing * (1 - _ROUNDING)
+            return self.distance(one, other) < spacing * (1 - ROUNDING)
         return np.asarray(np.equal(one, other).all(axis=-1))
 
     @cached_property
     def allowed_by(self) -> dict[str, Mask]:
         """The columns that each constraint of the study leaves, by its key."""
-        constraints, masks = self._constraints, {}
+        constraints, model, masks = self._constraints, self._resolved.model, {}
         if constraints.inside:
-            masks["constraints.inside"] = self._covered_by(constraints.inside)
+            masks["constraints.inside"] = covered_columns(model, constraints.inside, constraints.coordinates)
         if constraints.outside:
-            masks["constraints.outside"] = ~self._covered_by(constraints.outside)
+            masks["constraints.outside"] = ~covered_columns(
+                model, constraints.outside, constraints.coordinates
+            )
         if constraints.min_spacing:
             masks["constraints.min_spacing"] = clear = np.ones(self._shape, bool)
             for i, j in self._resolved.model.taken:
@@ -73,14 +75,18 @@ class Sites:
             columns = columns[~self.clash(columns, np.subtract(other, 1))]
         return columns
 
-    def _covered_by(self, polygons: Sequence[Polygon]) -> Mask:
-        i, j = np.indices(self._shape) + 1
-        covered = np.zeros(self._shape, bool)
-        for corners in polygons:
-            covered |= shapely.intersects_xy(shapely.Polygon(corners), i, j)
-        return covered
+    @cached_property
+    def spacing(self) -> PathSpacing:
+        return PathSpacing(self._resolved, self.footing)
 
+    @cached_property
+    def areas(self) -> dict[str, shapely.Geometry]:
+        """`inside` and `outside` on the map, if the study has them."""
+        constraints = self._constraints
+        given = {"inside": constraints.inside, "outside": constraints.outside}
+        model = self._resolved.model
+        return {key: area_on_map(model, each, constraints.coordinates) for key, each in given.items() if each}
 
-def is_simple(corners: Polygon) -> bool:
-    """Whether it encloses an area, with edges that do not cross."""
-    return len(set(corners)) > 2 and shapely.Polygon(corners).is_valid
+    def too_near_in_words(self, name: str, distance: float) -> str:
+        apart = f"{distance:.6g} {self.footing.unit}"
+        return f"is {apart} from {name}, and constraints.min_spacing is {self._constraints.min_spacing:g}"

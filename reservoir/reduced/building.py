@@ -63,7 +63,7 @@ def reduced_field(deck: Deck, run: Path, start_file: Path, start: datetime) -> R
         periods.append(Period(*wells_and_groups(before, state, duration, cells, added_resistance)))
     head = hydrostatic_head(network, curves, fluids, initial)
     days = np.array([(end - start) / _DAY for end in ends])
-    return ReducedField(network, cells, stored, initial, periods, curves, head, days)
+    return ReducedField(network, cells, stored, initial, periods, curves, head, days, added_resistance)
 
 
 def _most_nodes(deck: Deck, rock: Arrays) -> int:

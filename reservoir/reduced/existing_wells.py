@@ -28,7 +28,7 @@ _BINDING = 0.05  # how near to a group's limit Flow's rates are, if that is what
 def wells_and_groups(
     before: Arrays, after: Arrays, duration: float, cells: Cells, added_resistance: float
 ) -> tuple[Wells, Groups]:
-    """`added_resistance`, over a connection's kh, is that between its cell and the rest of a larger node."""
+    """`added_resistance` is as in `ReducedField`."""
     earlier, tables = WellTables(before), WellTables(after)
     rows, count = tables.rows, len(tables.wells)
     integers, reals, results = (rows[name][:count] for name in ("IWEL", "SWEL", "XWEL"))

@@ -158,6 +158,8 @@ class ReducedField(NamedTuple):
     """By node: the weight of the fluid above it. Pressure less this is the potential that drives the flow."""
     days: Floats
     """From `start` to the end of each time step."""
+    added_resistance: float
+    """Over a connection's kh, it is the resistance between its cell and the rest of a larger node."""
 
     def with_steps_halved(self) -> "ReducedField":
         days = np.column_stack([self.days - np.diff(self.days, prepend=0) / 2, self.days]).ravel()
@@ -167,7 +169,8 @@ class ReducedField(NamedTuple):
         arrays = dict(_named("", (self.network, self.cells, self.tables, self.start)))
         for number, period in enumerate(self.periods):
             arrays.update(_named(str(number), period))
-        np.savez(file := io.BytesIO(), curves=self.curves, head=self.head, days=self.days, **arrays)
+        arrays |= {name: getattr(self, name) for name in ("curves", "head", "days", "added_resistance")}
+        np.savez(file := io.BytesIO(), **arrays)
         return file.getvalue()
 
     @classmethod
@@ -189,6 +192,7 @@ class ReducedField(NamedTuple):
                 arrays["curves"],
                 arrays["head"],
                 days,
+                float(arrays["added_resistance"]),
             )
 
 

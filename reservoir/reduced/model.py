@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from statistics import fmean
 
 import numpy as np
 
@@ -45,19 +46,24 @@ class ReducedModel:
         return Production(self.field.days, volumes * self._durations, flows_until)
 
     def oil_cuts(self, events: Sequence[WellEvent]) -> dict[tuple[str, int], float]:
-        """By new producer and layer, from 1: the mean share of oil in what flows into an open connection."""
+        """By new producer, and layer or section from 1: the mean share of oil in what flows in, where it is open."""
         producers = {event.well for event in events if event.control.type == "producer"}
-        bores = [(name, bore) for name, bore in new_bores(events).items() if name in producers]
-        cells = {
-            (name, k): (i - 1, j - 1, k - 1) for name, bore in bores for i, j, k, _ in bore.open_connections
-        }
-        if not cells:
+        opened = [
+            ((name, level), self.field.cells.node[i - 1, j - 1, k - 1])
+            for name, bore in new_bores(events).items()
+            for (i, j, k, fraction), level in zip(bore.connections, bore.levels, strict=True)
+            if name in producers and fraction
+        ]
+        if not opened:
             return {}
-        nodes, shares = np.array([self.field.cells.node[cell] for cell in cells.values()], np.int64), []
+        nodes, shares = np.array([node for _, node in opened], np.int64), []
         for step, (_, flows) in zip(self._steps, self.steps(events), strict=True):
             mobility = step.mobilities.at(nodes, flows.state.flooded[nodes], flows.state.gas[nodes])
             shares.append(mobility[OIL] / mobility.sum(axis=0))
-        return dict(zip(cells, np.average(shares, axis=0, weights=self._durations).tolist(), strict=True))
+        cuts: dict[tuple[str, int], list[float]] = {}
+        for (key, _), cut in zip(opened, np.average(shares, axis=0, weights=self._durations), strict=True):
+            cuts.setdefault(key, []).append(cut)
+        return {key: fmean(of_cells) for key, of_cells in cuts.items()}
 
     def steps(self, events: Sequence[WellEvent]) -> Iterator[tuple[Wells, Flows]]:
         """Take each time step in turn. A new well that passes its highest water cut is shut for the next."""

@@ -48,6 +48,7 @@ class PlanWells:
             middle = max((beginning + end) / 2, controls[0][0])
             control = [control for day, control in controls if day <= middle][-1]
             limits, top = np.full((1, 4), np.inf), bore.connections[0]
+            datum = bore.path.datum if bore.path else self._field.cells.depth[top.i - 1, top.j - 1, top.k - 1]
             if control.rate is not None:
                 limits[0, _PHASE_BY_MODE[control.mode]] = control.rate * uptime
             well = Wells(
@@ -56,7 +57,7 @@ class PlanWells:
                 injects=np.array([WATER if control.type == "injector" else -1]),
                 limits=limits,
                 bhp=np.array([self._bhp(control, period.wells)]),
-                datum=np.array([self._field.cells.depth[top.i - 1, top.j - 1, top.k - 1]], float),
+                datum=np.array([datum], float),
                 well=np.full(len(nodes), len(period.wells.name) + len(parts) - 1),
                 node=nodes.astype(np.int64),
                 factor=factors * uptime,
@@ -66,13 +67,20 @@ class PlanWells:
         return Wells._make(map(np.concatenate, zip(*parts, strict=True)))
 
     def _connected(self, bore: NewBore) -> Floats:
-        """For each node that it opens: that node, Peaceman's factor for a vertical well, and the depth."""
-        table = np.array(bore.open_connections).reshape(-1, 4)
+        """For each node that it opens: that node, the connection factor, and the depth."""
+        table = np.array(bore.connections).reshape(-1, 4)
         node, kh, radius, depth = (
             array[tuple(table[:, :3].T.astype(int) - 1)] for array in self._field.cells
         )
-        resistance = np.log(np.maximum(2 * radius / bore.diameter, 1e-9)) + bore.skin
-        factor = table[:, 3] * 2 * np.pi * DARCY[self._units] * kh / np.maximum(resistance, _LEAST_RESISTANCE)
+        if bore.path:
+            factor = table[:, 3] / (
+                1 / np.array(bore.path.factors) + self._field.added_resistance / np.array(bore.path.kh)
+            )
+        else:
+            resistance = np.log(np.maximum(2 * radius / bore.diameter, 1e-9)) + bore.skin
+            factor = (
+                table[:, 3] * 2 * np.pi * DARCY[self._units] * kh / np.maximum(resistance, _LEAST_RESISTANCE)
+            )
         flows = (node >= 0) & (factor > 0)
         nodes, members = np.unique(node[flows], return_inverse=True)
         factors, moments = (sums(members, each[flows], len(nodes)) for each in (factor, factor * depth))

@@ -1,4 +1,4 @@
-"""Explain a plan's value, and draw up maps of columns."""
+"""Explain a plan's value."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -6,31 +6,15 @@ from math import ceil
 from statistics import fmean
 
 import numpy as np
-from numpy.typing import NDArray
 
 from reservoir.economics.cash_flow import CashFlowModel, Expenses, Months
 from reservoir.economics.valuation import Valuation
-from reservoir.model.model import Model
 from reservoir.model.state import ReservoirState
-from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.planning.sites import Sites
-from study.analysis import Analysis, ColumnMap, Forecast, Gain, Layer, WellAnalysis
+from study.analysis import Analysis, Forecast, Gain, Layer, WellAnalysis
 from study.events import Connection
 from study.simulation import Outcome, WellOutcome
 from study.status import ValuedPlan
 from study.units import DAYS_PER, UNITS
-
-
-def oil_map(resolved: ResolvedStudy, state: ReservoirState) -> ColumnMap:
-    quantity = f"the {'mean ' * (len(resolved.models) > 1)}remaining oil on {resolved.start}"
-    unit = f"{UNITS[resolved.model.facts.units].reservoir} of oil in a column"
-    oil = column_map(resolved.model, quantity, unit, (state.pore_volume * state.oil_saturation).sum(axis=2))
-    masks = list(Sites(resolved).allowed_by.values())
-    return oil.model_copy(update={"allowed": np.all(masks, axis=0).tolist() if masks else None})
-
-
-def layer_map(model: Model) -> ColumnMap:
-    return column_map(model, "the active layers", "active layers", model.active.sum(axis=2))
 
 
 def analyse(
@@ -51,7 +35,6 @@ def analyse(
     change = _mean_of("oil", outcomes).sum() - new_oil - _mean_of("oil", bases).sum()
     taken = min(max(-change / new_oil, 0), 1) if new_oil > 0 else 0
     by_kind = {kind: flows[kind].sum() - base_flows[kind].sum() for kind in flows}
-    footprints = [valuation.actions[action.name].footprint(action) for action in best.wells]
     return Analysis(
         npv=best.npv,
         increment=best.increment,
@@ -62,13 +45,13 @@ def analyse(
         wells=[
             WellAnalysis(
                 **well.model_dump(include={"name", "oil", "water", "injected"}),
-                at=(footprint[0].i, footprint[0].j),
+                at=action.at,
                 taken_from_existing=taken * well.oil,
                 cost=fmean(sum(payment.amount for payment in each.payments) for each in costs),
                 last_flow=resolved.start + timedelta(ceil(well.flows_until)) if well.flows_until else None,
-                layers=[_layer(cell, state) for cell in footprint],
+                layers=[_layer(cell, state) for cell in valuation.actions[action.name].footprint(action)],
             )
-            for footprint, well, *costs in zip(footprints, wells, *expenses, strict=True)
+            for action, well, *costs in zip(best.wells, wells, *expenses, strict=True)
         ],
         months=months,
         rate_unit=f"{units.liquid}/{units.time}",
@@ -114,17 +97,10 @@ def _forecast(outcomes: Sequence[Outcome], cash: Months, time_unit: float) -> Fo
 def _layer(cell: Connection, state: ReservoirState) -> Layer:
     index = (cell.i - 1, cell.j - 1, cell.k - 1)
     if not state.pore_volume[index] > 0:
-        return Layer(eta=cell.fraction, permeability=None, oil_saturation=None)
+        return Layer(cell=cell[:3], eta=cell.fraction, permeability=None, oil_saturation=None)
     return Layer(
-        eta=cell.fraction, permeability=state.permeability[index], oil_saturation=state.oil_saturation[index]
+        cell=cell[:3],
+        eta=cell.fraction,
+        permeability=state.permeability[index],
+        oil_saturation=state.oil_saturation[index],
     )
-
-
-def column_map(model: Model, quantity: str, unit: str, values: NDArray[np.generic]) -> ColumnMap:
-    """A map of values rounded to four figures: more than a colour can show, and small to send."""
-    numbers = values.astype(float)
-    rounded = numbers.round(3 - int(np.floor(np.log10(np.nan_to_num(np.abs(numbers)).max() or 1)))).astype(
-        object
-    )
-    rounded[~model.active.any(axis=2) | np.isnan(numbers)] = None
-    return ColumnMap(quantity=quantity, unit=unit, values=rounded.tolist(), wells=model.facts.wells)

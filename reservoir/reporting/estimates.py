@@ -9,21 +9,23 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
 from reservoir.economics.estimation import Estimator
+from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reduced.field import Floats
-from reservoir.reporting.analysis import column_map
+from reservoir.reporting.maps import column_map
 from study.analysis import ColumnMap, WellToEstimate
-from study.constraints import Constraints
+from study.document import Study
 from study.errors import InputError
-from study.options import OptimizerOptions
-from study.plan import Placement, Plan
+from study.plan import Plan
 from study.risk import measures
 from study.status import ValuedPlan
+from study.validation import validate
 
 _REALISATIONS_FOR_A_PLAN, _REALISATIONS_FOR_A_MAP = 10, 3
 # An estimate takes as long as this many nodes more, and a map may take so many nodes in all.
 _OVERHEAD, _NODES_FOR_A_MAP = 2500, 1e7
+_FREE = {"optional", "i_range", "j_range", "length", "azimuth", "inclination", "at", "heel", "toe"}
 
 
 def checked_plan(resolved: ResolvedStudy, wells: Sequence[WellToEstimate]) -> Plan:
@@ -32,16 +34,20 @@ def checked_plan(resolved: ResolvedStudy, wells: Sequence[WellToEstimate]) -> Pl
     for index, well in enumerate(wells):
         if well.name not in own or well.name in (other.name for other in wells[:index]):
             raise InputError.at(f"wells[{index}].name", f"must be one of {', '.join(own)}, each at most once")
-        free = {"optional": False, "i_range": None, "j_range": None}
-        fixed.append(own[well.name].model_copy(update={**well.model_dump(), **free}))
-    if fixed:
-        changes = {
-            "wells": tuple(fixed),
-            "constraints": Constraints(),
-            "optimizer": OptimizerOptions(method="none"),
-        }
-        check(replace(resolved, study=resolved.study.model_copy(update=changes)))
-    return tuple(Placement(**well.model_dump()) for well in wells)
+        keys = ("heel", "toe") if own[well.name].is_deviated else ("at",)
+        if lacking := [key for key in keys if getattr(well, key) is None]:
+            raise InputError.at(f"wells[{index}].{lacking[0]}", "is required")
+        fixed.append(
+            {**own[well.name].model_dump(exclude=_FREE), **well.model_dump(include={"completion", *keys})}
+        )
+    if not fixed:
+        return ()
+    # The sharpest dogleg that may be given is as good as no limit.
+    changes = {"wells": fixed, "constraints": {"max_dogleg": 1000}, "optimizer": {"method": "none"}}
+    resolved = replace(resolved, study=validate(Study, {**resolved.study.model_dump(), **changes}))
+    check(resolved)
+    spaces = [each.variables() for each in PossibleActions(resolved)]
+    return tuple(space.at_start(space.given_column) for space in spaces)
 
 
 def estimated_increment(estimator: Estimator, plan: Plan, best: ValuedPlan | None) -> float:
@@ -52,7 +58,7 @@ def estimated_increment(estimator: Estimator, plan: Plan, best: ValuedPlan | Non
 
 
 def value_map(estimator: Estimator, name: str, initial: Plan) -> ColumnMap:
-    """The estimated increment of that well alone, completed as it starts. `initial` is the starting plan, if valued."""
+    """The estimated increment of that well alone, as it starts. `initial` is the starting plan, if it is valued."""
     valuation, realisations = estimator.valuation, _some(estimator, _REALISATIONS_FOR_A_MAP)
     own = valuation.actions[name].variables()
     assert own.site

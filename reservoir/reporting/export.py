@@ -15,11 +15,13 @@ from reservoir.deck.schedule import dates_keyword
 from reservoir.deck.wells import event_keywords, raised_limits
 from reservoir.deck.writer import keyword_text
 from reservoir.planning.actions import PossibleActions
+from reservoir.planning.paths.footing import point_in_words
 from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.deviation_file import deviation_file
 from study.document import Study
-from study.events import new_bores
 from study.options import ForecastOptions
 from study.status import ValuedPlan
+from study.units import UNITS
 from study.verdict import verdict
 
 INCLUDE = "infill.inc"
@@ -33,7 +35,7 @@ def include_file(resolved: ResolvedStudy, plan: ValuedPlan, realisation: int) ->
     )
     at_start = [event for event in events if event.day == resolved.start]
     day = dates_keyword(datetime.combine(resolved.start, time())).body.partition("/")[0].strip()
-    limits = " ".join(map(str, raised_limits(facts.well_limits, facts.grid[2], len(new_bores(events)))))
+    limits = " ".join(map(str, raised_limits(facts.well_limits, facts.grid[2], events)))
     header = _comment(
         f'The best plan of the infillopt study "{resolved.study.name}", in {facts.units} units. '
         f"Its NPV is {plan.npv:,.0f}, which is {plan.increment:+,.0f} against no new wells.",
@@ -44,6 +46,7 @@ def include_file(resolved: ResolvedStudy, plan: ValuedPlan, realisation: int) ->
             if plan.spread
             else []
         ),
+        *_for_the_driller(plan, UNITS[facts.units].length),
         f"INCLUDE this file in SCHEDULE at {day}: after the DATES record for that day and its keywords, and before "
         "the next DATES or TSTEP. Add that record if the schedule lacks it, unless the deck starts then.",
         f"In RUNSPEC, the first four items of WELLDIMS must be at least {limits}.",
@@ -75,8 +78,20 @@ def write_deck(
             f"{stem}.DATA", header + "".join(f"\n{keyword_text(k)}" for k in keywords) + "\nEND\n"
         )
         packed.writestr(INCLUDE, include_file(resolved, plan, realisation))
+        if all(well.heel for well in plan.wells):
+            packed.writestr("wells.dev", deviation_file(resolved, plan.wells))
         for path in sorted(deck.folder.glob("FILE*")):
             packed.write(path, f"{FOLDER_LINK}/{path.name}")
+
+
+def _for_the_driller(plan: ValuedPlan, unit: str) -> Iterator[str]:
+    for well in plan.wells:
+        if well.heel and well.toe:
+            heel, toe = point_in_words(well.heel), point_in_words(well.toe)
+            yield (
+                f"{well.name} has its heel at {heel} and its toe at {toe}, as x, y and depth in {unit}. "
+                f"By measured depth it is open at {well.perforations_in_words or 'no place'}."
+            )
 
 
 def _assumptions(study: Study, plan: ValuedPlan) -> Iterator[str]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reservoir.deck.names import captures
 from reservoir.economics.cash_flow import priced_units
 from reservoir.model.model import Model
+from reservoir.planning.actions import PossibleActions
 from reservoir.planning.actions.new_well import NewWell
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.remarks import by_realisation, some_of
@@ -18,6 +19,7 @@ _USUAL_OIL_PRICE = (23.0, 200.0)
 # As multiples of the reservoir's pressure. Beyond these a BHP is more likely in another unit than meant.
 _USUAL_BHP = {"producer": (0.1, 1.25), "injector": (0.4, 3.0)}
 _FEW_PLANS = 10
+_MOSTLY = 0.8
 
 
 def study_warnings(resolved: ResolvedStudy) -> list[str]:
@@ -27,6 +29,7 @@ def study_warnings(resolved: ResolvedStudy) -> list[str]:
     return [
         *_price_warnings(resolved),
         *_well_warnings(resolved),
+        *_path_warnings(resolved),
         *by_realisation(resolved, of_decks),
         *_realisation_warnings(resolved),
     ]
@@ -65,7 +68,9 @@ def _price_warnings(resolved: ResolvedStudy) -> Iterator[str]:
 
 def _well_warnings(resolved: ResolvedStudy) -> Iterator[str]:
     economics, facts = resolved.study.economics, resolved.model.facts
-    pays_for_wells = economics.well_cost or economics.depth_cost or economics.layer_cost
+    pays_for_wells = (
+        economics.well_cost or economics.depth_cost or economics.layer_cost or economics.length_cost
+    )
     if free := [well.name for well in resolved.study.wells if well.cost is None and not pays_for_wells]:
         yield f"economics.well_cost: none is given, so drilling {some_of(free)} costs nothing"
     occupants = resolved.model.taken
@@ -85,6 +90,23 @@ def _well_warnings(resolved: ResolvedStudy) -> Iterator[str]:
         for pattern in facts.tested_patterns:
             if captures(pattern, well.name):
                 yield f"wells[{index}].name: {well.name} matches '{pattern}' in an ACTIONX or UDQ of the deck"
+
+
+def _path_warnings(resolved: ResolvedStudy) -> Iterator[str]:
+    study, actions = resolved.study, PossibleActions(resolved)
+    is_moved = study.optimizer.method != "none" and study.optimizer.strategy != "completion"
+    unbounded = [well.name for well in study.wells if well.is_deviated and not well.length]
+    if unbounded and is_moved and not study.economics.length_cost:
+        yield f"economics.length_cost: none is given, nor a length for {some_of(unbounded)}, so longer costs no more"
+    for index, well in enumerate(study.wells):
+        if well.heel:
+            own = actions[well.name].variables()
+            assert own.site
+            all_open = own.with_levels(own.at_start(own.site.start), [1.0] * well.sections)
+            placed = actions[well.name].as_reported(all_open)
+            share = sum(each.bottom - each.top for each in placed.perforations) / placed.length
+            if share < _MOSTLY:
+                yield f"wells[{index}]: only {share:.0%} of its starting path is in cells that it can open"
 
 
 def _pressure_warnings(model: Model, key: str, kind: WellType, bhp: float | None) -> Iterator[str]:

@@ -96,11 +96,12 @@ class RunSummary:
         return tuple(float(f"{volume:.7g}") for volume in np.diff(at_ends, prepend=0))
 
     def _layers(self, name: str, bore: NewBore) -> Iterator[LayerVolumes]:
-        for i, j, k, _ in bore.connections:
+        for (i, j, k, _), level in zip(bore.connections, bore.levels, strict=True):
             keys = [f"{vector}:{name}:{i},{j},{k}" for vector in CONNECTION_VECTORS]
             if all(key in self._summary for key in keys):
                 oil, water, injected = (self._vector(key)[-1] for key in keys)
-                yield LayerVolumes(layer=k, oil=oil, water=water, injected=injected)
+                section = level if bore.path else None
+                yield LayerVolumes(layer=k, oil=oil, water=water, injected=injected, section=section)
 
     def _cumulative(self, stem: str, at: Sequence[int]) -> Series:
         days, totals = self._days, self._vector(f"{stem}T")

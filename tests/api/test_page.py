@@ -41,7 +41,7 @@ def test_a_user_uploads_mature_submits_the_form_watches_it_finish_and_downloads_
         shutil.make_archive(tmp_path / "mature", "zip", decks.EXAMPLES / "mature")
     )
     chart = page.get_by_role("img", name="Map of")
-    place = "({scales: {x, y}}) => ({x: x.getPixelForValue(28), y: y.getPixelForValue(6)})"
+    place = "({scales: {x, y}}) => ({x: x.getPixelForValue(27.5 * 40), y: y.getPixelForValue(5.5 * 40)})"
     chart.click(position=chart.evaluate(f"canvas => ({place})(Chart.getChart(canvas))"))
     entries = {"Wells open on": "2020-01-01", "Oil price (per sm3)": "440", "Liquid rate (sm3/day)": "60"}
     for label, text in {**entries, "BHP limit (bar)": "90", "Budget": "3"}.items():
@@ -117,7 +117,7 @@ def test_a_name_stays_text_in_every_view_and_in_the_report_which_opens_offline(s
     page.requests.clear()
     page.goto(report.as_uri())
     shows_name(1)
-    assert page.evaluate("Object.keys(Chart.instances).length") == 5
+    assert page.evaluate("Object.keys(Chart.instances).length") == 6
     assert f"OPM Flow {first['simulator']['version']}" in page.inner_text("main")
     assert all(
         text in page.inner_text("main") for text in ("discount_rate 0 a year", "With finer time steps")

@@ -46,7 +46,8 @@ class Chooser:
             if kept and kept[0] == which:
                 replay = kept[1]
             else:
-                resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study.id))
+                read = partial(blobs.read_apart, self._database)
+                resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study.id), read)
                 valuation = Valuation(
                     resolved, realisations.bases(session, study.id), partial(blobs.read, session)
                 )

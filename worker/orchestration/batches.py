@@ -6,7 +6,7 @@ from optimizer.protocol import EvaluationRequest
 from optimizer.replay import Replay
 from store import evaluations, queue
 from store.tables import EvaluationRow
-from study.plan import PLAN
+from study.plan import as_stored
 from study.simulation import SimulationRequest
 from study.status import Role
 from worker.orchestration.recorder import ResultRecorder
@@ -41,8 +41,8 @@ def request_batch(
             batch=replay.batches,
             iteration=replay.steps + 1 if replay.batches else replay.steps,
             role=role,
-            wells=PLAN.dump_python(reported, mode="json"),
-            proposed=None if reported == asked.plan else PLAN.dump_python(asked.plan, mode="json"),
+            wells=as_stored(reported),
+            proposed=None if reported == asked.plan else as_stored(asked.plan),
             key=key,
             state="pending",
         )

@@ -2,7 +2,7 @@
 
 from optimizer.history import TrialHistory
 from store import evaluations
-from study.plan import PLAN, Plan, contributions, without
+from study.plan import Plan, as_stored, contributions, without
 from study.status import ValuedPlan
 from study.verdict import verdict
 from worker.orchestration.verification import Verified, Verifier
@@ -13,10 +13,11 @@ def conclude(verifier: Verifier, history: TrialHistory) -> None:
     best = ValuedPlan.model_validate(row.best)
     proposed = evaluations.best_as_proposed(verifier.checks.session, row)
     increments: dict[Plan, float] = {(): 0, best.wells: best.increment}
-    for action in proposed if resolved.study.has_optional_wells else ():
-        rest = history.trial(without(proposed, action))
-        if rest.value is not None:
-            increments[verifier.valuation.actions.as_reported(rest.plan)] = rest.value
+    for action, reported in (
+        zip(proposed, best.wells, strict=False) if resolved.study.has_optional_wells else ()
+    ):
+        if (rest := history.trial(without(proposed, action)).value) is not None:
+            increments[without(best.wells, reported)] = rest
 
     if resolved.study.simulation.verify and best.wells:
         row.verifying = True
@@ -51,7 +52,7 @@ def _record(verifier: Verifier, verified: Verified) -> None:
     row.verification = verified.verification.model_dump(mode="json") if verified.verification else None
     row.full_runs = [
         {
-            "wells": PLAN.dump_python(plan, mode="json"),
+            "wells": as_stored(plan),
             "keys": [request.key for request in verifier.requests.of(plan, restarted=False)],
         }
         for plan in verified.in_full

@@ -40,7 +40,7 @@ class StudyDriver:
         self._database = database
         models = realisations.models(session, study.id)
         self._decks = [model.deck for model in models]
-        self._resolved = ResolvedStudy.unpack(study.document, models)
+        self._resolved = ResolvedStudy.unpack(study.document, models, partial(blobs.read_apart, database))
         self._has_outdated_models = any(model.rules is None for model in models)
         self._valuation: Valuation | None = None
         self._replay: Replay | None = None

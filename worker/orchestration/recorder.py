@@ -45,7 +45,7 @@ class ResultRecorder:
         evaluation.state = "cached" if cached else "run"
         evaluation.npv = self.valuation.npv(plan, realisation, outcome)
         evaluation.increment = evaluation.npv - self.valuation.base_npvs[realisation]
-        evaluation.oil_cuts = outcome.oil_cuts(plan, layers=self.valuation.resolved.model.facts.grid[2])
+        evaluation.oil_cuts = outcome.oil_cuts(plan)
         self.study.cached += cached
         self.study.run += not cached
 

@@ -19,19 +19,19 @@ class Plans(NamedTuple):
     at: Integers
     """By [plan, action, axis], from 0."""
     fractions: Floats
-    """By [plan, action, layer]."""
+    """By [plan, action, layer or section]."""
     scalars: Floats
     """By [plan, action, scalar]."""
 
     @classmethod
     def of(cls, plans: Sequence[Plan], space: Space) -> "Plans":
         included = np.zeros((len(plans), len(space.actions)), bool)
-        table = np.zeros((*included.shape, 2 + space.grid[2] + space.most_scalars))
+        table = np.zeros((*included.shape, 2 + space.most_levels + space.most_scalars))
         for row, plan in enumerate(plans):
             for action in plan:
                 included[row, space.index[action.name]] = True
                 table[row, space.index[action.name]] = space.numbers(action)
-        at, fractions, scalars = np.split(table, [2, 2 + space.grid[2]], axis=2)
+        at, fractions, scalars = np.split(table, [2, 2 + space.most_levels], axis=2)
         return cls(included, (at.astype(int) - 1) * included[..., None], fractions, scalars)
 
     @classmethod
@@ -72,11 +72,21 @@ class Plans(NamedTuple):
         return tuple(space.action(own, numbers) for own, numbers in included)
 
     def keys(self, space: Space) -> list[bytes]:
-        """Equal for plans that differ only in inactive cells, or in which of two like actions is which."""
+        """Equal for plans that differ only in inactive cells, in which of two like actions is which, or in
+        shapes that come to the same path."""
+        counts = np.ones(self.fractions.shape, bool)
         is_active = space.maps.pore_volume[self.at[..., 0], self.at[..., 1]] > 0
-        fractions = self.fractions * (is_active | ~space.has_site[:, None])
+        counts[..., : space.grid[2]] = is_active | ~space.is_vertical[:, None]
+        scalars, ends = self.scalars.copy(), np.zeros((*self.included.shape, 6 * bool(space.spacing)))
+        for n, own in enumerate(space.actions):
+            if own.course:
+                rows = self.included[:, n]
+                ends[rows, n] = own.course.ends(self.at[rows, n], scalars[rows, n, : own.shape_size]).reshape(
+                    -1, 6
+                )
+                scalars[:, n, : own.shape_size] = 0
         designs = np.where(self.included, space.designs, -1)[..., None]
-        table = np.concatenate([designs, self.at, fractions, self.scalars], axis=2)
+        table = np.concatenate([designs, self.at, self.fractions * counts, scalars, ends], axis=2)
         return [b"".join(sorted(action.tobytes() for action in plan)) for plan in table]
 
     def unseen(self, space: Space, seen: set[bytes]) -> "Plans":

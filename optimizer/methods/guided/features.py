@@ -22,7 +22,7 @@ class ActionFeatures(NamedTuple):
     rock: Floats
     """What the maps say of the layers that it opens, in standard deviations over the field."""
     settings: Floats
-    """Its completion and its scalars."""
+    """Its completion, its scalars and its shape."""
     productivity: Floats
     """Where a well meets its BHP limit, its value turns sharply with this alone."""
 
@@ -64,8 +64,7 @@ class Features:
 
     def describe(self, plans: Plans) -> PlanFeatures:
         families = np.broadcast_to(self._families[:, None], (*plans.included.shape, 1))
-        scalars = (plans.scalars - self._scalar_lows) / self._scalar_spans * plans.included[..., None]
-        table = np.concatenate([families, plans.at, plans.fractions, scalars], axis=2).reshape(
+        table = np.concatenate([families, plans.at, *self._as_vertical_wells(plans)], axis=2).reshape(
             families.size, -1
         )
         numbers: dict[bytes, int] = {}
@@ -83,6 +82,27 @@ class Features:
         return PlanFeatures(
             actions, members.reshape(plans.included.shape), plans.included, self._crowding(plans)
         )
+
+    def _as_vertical_wells(self, plans: Plans) -> tuple[Floats, Floats]:
+        """By [plan, action]: the open fraction of each layer, and other settings of about unit size."""
+        by_layer = plans.fractions[..., : self._space.grid[2]].copy()
+        scalars = (plans.scalars - self._scalar_lows) / self._scalar_spans
+        of_courses = {}
+        for n, own in enumerate(self._space.actions):
+            if own.course:
+                shapes, sections = (
+                    plans.scalars[:, n, : own.shape_size],
+                    plans.fractions[:, n, : len(own.zones)],
+                )
+                by_layer[:, n], outline = own.course.describe(plans.at[:, n], shapes, sections)
+                of_courses[n] = np.column_stack([outline, log_scale(sections) / np.sqrt(2 * len(own.zones))])
+                scalars[:, n, : own.shape_size] = 0
+        others = np.zeros(
+            (*plans.included.shape, max((each.shape[1] for each in of_courses.values()), default=0))
+        )
+        for n, each in of_courses.items():
+            others[:, n, : each.shape[1]] = each
+        return by_layer, np.concatenate([scalars, others], axis=2) * plans.included[..., None]
 
     def _shares(self, at: Integers, fractions: Floats) -> tuple[Floats, Floats]:
         """Each layer's share of the well's flow, and the logarithm of its productivity."""

@@ -76,7 +76,7 @@ class _State:
         self._completions = options.strategy in ("completion", "simultaneous")
         self._choked = False
         given = starting_columns(space) | space.columns(start)
-        self._homes = Plans.of([spread_out(space, given) or start], space)
+        self._homes = Plans.of([spread_out(space, given, kept=start) or start], space)
         self.screening = Screening(space, self._features, history, is_on=options.screening)
         self.plans: list[Plan] = []
         self.blocked = self._stalls = 0

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from optimizer.layout import paths_fit
 from optimizer.methods.guided.candidates import Plans
 from optimizer.methods.guided.mutations import Mutations
 from optimizer.methods.guided.opening_levels import OpeningLevels
@@ -16,7 +17,7 @@ from optimizer.variables import Category, Floats, Integers, Mask
 _THROTTLES = np.array([[0.4], [0.6], [0.8], [1.3], [2]])
 _NEIGHBOURS = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
 _LEVEL_STEPS = (-999, -1, 1, 999)  # to either end of the list, or by one place
-_SCALAR_STEP = 0.02  # of the range
+_SCALAR_STEPS = np.array([0.03, 0.12])  # of the range
 _CHANCE_OF_DROPPING = 0.1
 
 
@@ -56,15 +57,17 @@ class Moves:
         return self.allowed(other, parents.take([0]))
 
     def scatterings(self, plan: Plans, count: int) -> Plans:
-        """The plan's actions as they start, with every site drawn anew."""
+        """The plan's actions as they start, with every site and shape drawn anew."""
         plans = plan.repeated(count)
         for index in np.flatnonzero(plan.included[0] & self.space.has_site).tolist():
             if self.completions and self.homes.included[0, index]:
                 plans.fractions[:, index] = self.homes.fractions[0, index]
             moved = plans.take(np.arange(count))
             self._mutations[index].jump(moved, np.arange(count))
+            if self.space.actions[index].course:
+                self._mutations[index].reshape(moved, np.arange(count))
             fits = self._fit(moved, plans)
-            plans.at[fits] = moved.at[fits]
+            plans.at[fits], plans.scalars[fits] = moved.at[fits], moved.scalars[fits]
         return self.allowed(plans, plan.take([0]))
 
     def smallest_steps(self, plan: Plans) -> Plans:
@@ -117,6 +120,13 @@ class Moves:
             is_allowed[rows] &= (space.clash(plans.at[rows], at[:, None]) & is_sited[rows]).sum(axis=1) == 1
             if own.site and self.locations:
                 is_allowed[rows] &= own.site.allowed[at[:, 0], at[:, 1]]
+        if space.spacing:
+            moved = is_sited & ~(stays & (plans.scalars == given.scalars).all(axis=2))
+            rows = np.flatnonzero(is_allowed)
+            at, scalars = plans.at[rows], plans.scalars[rows]
+            is_allowed[rows] = paths_fit(
+                space.actions, space.spacing, at, scalars, is_sited[rows], moved[rows]
+            )
         return is_allowed
 
     @cached_property
@@ -145,10 +155,12 @@ class Moves:
             )
             changed.fractions[len(zones) :, index] = self._levels.nearest(fractions * _THROTTLES)
             yield changed
-        for place, scalar in enumerate(own.scalars):
-            step = 1 if isinstance(scalar, Category) else _SCALAR_STEP * (scalar.high - scalar.low)
-            moved = plan.repeated(2)
-            moved.scalars[:, index, place] = scalar.nearest(moved.scalars[:, index, place] + (-step, step))
+        for place in own.moving_scalars(locations=self.locations):
+            scalar = own.scalars[place]
+            steps = [1] if isinstance(scalar, Category) else _SCALAR_STEPS * (scalar.high - scalar.low)
+            moved = plan.repeated(2 * len(steps))
+            numbers = moved.scalars[:, index, place] + np.outer(steps, (-1, 1)).ravel()
+            moved.scalars[:, index, place] = scalar.nearest(numbers)
             yield moved
         if own.optional:
             dropped = plan.repeated(1)
@@ -167,6 +179,8 @@ class Moves:
             array[new, index] = values[0, index]
         if moves_site:
             self._mutations[index].jump(plans, new)
+            if own.course:
+                self._mutations[index].reshape(plans, new)
         if self.completions:
             # What suits a like well is a better guess than all layers open.
             alike = np.flatnonzero(self.space.designs == self.space.designs[index])

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -33,14 +33,25 @@ class Mutations:
         mutations: list[Mutation] = []
         if locations and own.site:
             mutations += [self.jump, self._shift, self._shift]
+        if locations and own.course:
+            mutations += [self.reshape]
         if completions and own.levels:
             mutations += [self._set_stretch, self._nudge_layers, self._nudge_layers, self._throttle]
-        return mutations + [self._move_scalar] * len(own.scalars)
+        moving = own.moving_scalars(locations=locations)
+        return mutations + [partial(self._move_scalar, moving)] * len(moving)
 
     def jump(self, plans: Plans, rows: Integers) -> None:
         """Move the site to any of its columns."""
         columns, chances = self._columns_and_chances
         plans.at[rows, self.index] = self.random.choice(columns, len(rows), p=chances)
+
+    def reshape(self, plans: Plans, rows: Integers) -> None:
+        """Give a deviated well any of its first shapes."""
+        own = self.space.actions[self.index]
+        assert own.course
+        plans.scalars[rows, self.index, : own.shape_size] = self.random.choice(
+            own.course.first_shapes, len(rows)
+        )
 
     @cached_property
     def _columns_and_chances(self) -> tuple[Integers, Floats]:
@@ -72,10 +83,10 @@ class Mutations:
         factor = np.exp(self.random.normal(0, 1, (len(rows), 1)))
         plans.fractions[rows, self.index] = self.levels.nearest(plans.fractions[rows, self.index] * factor)
 
-    def _move_scalar(self, plans: Plans, rows: Integers) -> None:
-        """Move one scalar, by a small or a large part of its range."""
+    def _move_scalar(self, moving: range, plans: Plans, rows: Integers) -> None:
+        """Move one of the scalars at these places, by a small or a large part of its range."""
         scalars = self.space.actions[self.index].scalars
-        which = self.random.integers(len(scalars), size=len(rows))
+        which = self.random.integers(moving.start, moving.stop, size=len(rows))
         shares = self.random.normal(size=len(rows)) * self.random.choice(_SCALAR_REACHES, len(rows))
         for place, scalar in enumerate(scalars):
             entries = rows[which == place], self.index, place

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from reservoir.planning.actions.deviated_well import DeviatedWell
 from reservoir.planning.actions.possible_action import PossibleAction
 from reservoir.planning.actions.vertical_well import VerticalWell
 from reservoir.planning.resolved_study import ResolvedStudy
@@ -10,7 +11,7 @@ from reservoir.planning.sites import Sites
 from study.events import WellEvent
 from study.plan import Plan
 
-KINDS: list[type[PossibleAction[Any]]] = [VerticalWell]
+KINDS: list[type[PossibleAction[Any]]] = [VerticalWell, DeviatedWell]
 
 
 class PossibleActions:
@@ -18,7 +19,10 @@ class PossibleActions:
 
     def __init__(self, resolved: ResolvedStudy) -> None:
         self.sites = Sites(resolved)
-        self._by_name = {each.name: each for kind in KINDS for each in kind.all_in(resolved, self.sites)}
+        places = {well.name: place for place, well in enumerate(resolved.study.wells)}
+        actions = [each for kind in KINDS for each in kind.all_in(resolved, self.sites)]
+        actions.sort(key=lambda each: places.get(each.name, len(places)))
+        self._by_name = {each.name: each for each in actions}
 
     def __iter__(self) -> Iterator[PossibleAction[Any]]:
         return iter(self._by_name.values())

@@ -7,7 +7,7 @@ from itertools import count
 from reservoir.deck.wells import usual_diameter
 from reservoir.model.model import Model
 from reservoir.planning.resolved_study import ResolvedStudy
-from study.events import Connection, Control, NewBore, WellEvent
+from study.events import BorePath, Connection, Control, NewBore, WellEvent
 from study.well import Well
 
 _PRODUCER_MODES = {"liquid_rate": "LRAT", "oil_rate": "ORAT", "water_rate": "WRAT"}
@@ -31,17 +31,22 @@ class NewWell:
             or next(unused)
         )
 
-    def drilling(self, connections: Sequence[Connection]) -> WellEvent:
+    @property
+    def diameter(self) -> float:
+        return self.well.diameter or usual_diameter(self.model.facts.units)
+
+    def drilling(self, connections: Sequence[Connection], path: BorePath | None = None) -> WellEvent:
         """The event that opens it in these cells."""
         well = self.well
         bore = NewBore(
             group=self.group,
             head=(connections[0].i, connections[0].j),
             connections=tuple(connections),
-            diameter=well.diameter or usual_diameter(self.model.facts.units),
+            diameter=self.diameter,
             skin=well.skin,
             uptime=well.uptime or 1,
             max_water_cut=self.resolved.study.economics.max_water_cut if well.type == "producer" else None,
+            path=path,
         )
         return WellEvent(day=self.resolved.start, well=well.name, control=self._control(), bore=bore)
 

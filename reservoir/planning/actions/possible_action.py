@@ -52,15 +52,15 @@ class PossibleAction(ABC, Generic[Chosen]):
         """What it costs, and when. `depths` has the bottom of each cell, if the study prices depth."""
 
     def footprint(self, action: Chosen) -> Sequence[Connection]:
-        """The cells that it takes up, open or not, from the top."""
+        """The cells that it takes up, open or not, from the top or the heel."""
         return ()
 
     def starting_footprint(self) -> Sequence[Connection]:
-        """The same in the starting plan, as far as the study itself says where that is."""
+        """The same for a vertical well in the starting plan, if the study itself says where that is."""
         return ()
 
     def as_reported(self, action: Chosen) -> Chosen:
-        """The action as users are told of it, if the model keeps part of it from being done."""
+        """The action as users are told of it: in the driller's terms, and without what the model does not allow."""
         return action
 
     def issues(self, neighbours: Mapping[Column, str]) -> Iterator[InputIssue]:

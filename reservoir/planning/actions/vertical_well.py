@@ -2,35 +2,21 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Self
 
 import numpy as np
 
-from optimizer.variables import ActionSpace, Levels, Mask, Site
+from optimizer.variables import ActionSpace, Floats, Levels, Mask, Site
+from reservoir.planning.actions.drilled_well import DrilledWell, Stretch
 from reservoir.planning.actions.new_well import NewWell
-from reservoir.planning.actions.possible_action import Depths, Payment, PossibleAction
-from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.planning.sites import Sites
-from study.errors import InputIssue
+from reservoir.planning.actions.possible_action import Depths, Payment
 from study.events import Connection, WellEvent
 from study.plan import Column, Placement
-from study.units import UNITS
-from study.well import Well
 
 
-class VerticalWell(PossibleAction[Placement]):
-    """One of a study's `wells`. It is drilled, paid for and opened on the study's `start`."""
+class VerticalWell(DrilledWell[Placement]):
+    """A well that follows one column of the grid."""
 
-    def __init__(self, well: Well, resolved: ResolvedStudy, sites: Sites) -> None:
-        self.name, self._well, self._resolved, self._sites = well.name, well, resolved, sites
-        self._nx, self._ny, self._nz = resolved.model.facts.grid
-        first, last = well.layers or (1, self._nz)
-        self._layers = range(first - 1, last)
-        """Indices, from 0, of the layers that it may open."""
-
-    @classmethod
-    def all_in(cls, resolved: ResolvedStudy, sites: Sites) -> list[Self]:
-        return [cls(well, resolved, sites) for well in resolved.study.wells]
+    is_deviated = False
 
     def variables(self) -> ActionSpace:
         well = self._well
@@ -57,14 +43,11 @@ class VerticalWell(PossibleAction[Placement]):
 
     def costs(self, action: Placement, realisation: int, depths: Depths | None) -> list[Payment]:
         """It is drilled to its deepest open layer. With none open, it is priced as the deepest well there could be."""
-        economics, column = self._resolved.study.economics, _index(action.at)
+        column, depth = _index(action.at), 0.0
         is_open = self._resolved.models[realisation].openable[column] & np.greater(action.completion, 0)
-        cost = economics.well_cost if self._well.cost is None else self._well.cost
-        cost += economics.layer_cost * int(is_open.sum())
         if depths is not None:
-            depth = depths[column][is_open].max() if is_open.any() else depths.max()
-            cost += economics.depth_cost * float(depth)
-        return [Payment(self._resolved.start, cost)]
+            depth = float(depths[column][is_open].max() if is_open.any() else depths.max())
+        return [self._payment(action, int(is_open.sum()), depth)]
 
     def footprint(self, action: Placement) -> list[Connection]:
         return [Connection(*action.at, k, fraction) for k, fraction in enumerate(action.completion, 1)]
@@ -77,16 +60,18 @@ class VerticalWell(PossibleAction[Placement]):
 
     def as_reported(self, action: Placement) -> Placement:
         """A layer that cannot be opened in any realisation is shut."""
-        openable = self._resolved.model.openable[_index(action.at)]
-        if openable.all():
-            return action
-        return action.model_copy(update={"completion": tuple((openable * action.completion).tolist())})
-
-    def issues(self, neighbours: Mapping[Column, str]) -> Iterator[InputIssue]:
-        where = f"wells[{self._resolved.study.wells.index(self._well)}]"
-        in_decks = (NewWell(self._well, self._resolved, model).issues() for model in self._resolved.models)
-        found = [*(issue for issues in in_decks for issue in issues), *self._grid_issues(neighbours)]
-        return (InputIssue(where + key, cause) for key, cause in dict.fromkeys(found))
+        model, column = self._resolved.model, _index(action.at)
+        completion = (model.openable[column] * action.completion).tolist()
+        if not model.files:
+            return Placement(name=self.name, at=action.at, completion=completion)
+        opened = np.flatnonzero(completion).tolist() or [self._layers.start, self._layers.stop - 1]
+        layers = range(opened[0], opened[-1] + 1)
+        faces = model.grid.faces(np.array([(*column, k) for k in layers])).round(2)
+        distances = np.linalg.norm(faces - faces[0, 0], axis=2).tolist()
+        stretches = (
+            Stretch(top, bottom, completion[k]) for k, (top, bottom) in zip(layers, distances, strict=True)
+        )
+        return self._placed(action.at, completion, np.array([faces[0, 0], faces[-1, 1]]), stretches)
 
     def _zones(self) -> list[range]:
         """Its layers in the groups that move together, from the top."""
@@ -97,62 +82,39 @@ class VerticalWell(PossibleAction[Placement]):
     def _first_completion(self) -> tuple[float, ...]:
         if self._well.completion and self._well.starts_drilled:
             return self._well.completion
-        widest = max(self._resolved.study.constraints.eta_steps or [1.0])
-        return tuple(widest * (k in self._layers) for k in range(self._nz))
+        return tuple(self._widest * (k in self._layers) for k in range(self._nz))
 
     @cached_property
-    def _in_bounds(self) -> Mask:
-        (i_low, i_high), (j_low, j_high) = (
-            self._well.i_range or (1, self._nx),
-            self._well.j_range or (1, self._ny),
-        )
-        inside = np.zeros((self._nx, self._ny), bool)
-        inside[i_low - 1 : i_high, j_low - 1 : j_high] = True
-        return inside
+    def _column_ends(self) -> Floats:
+        """By [I - 1, J - 1]: its heel and toe there, with all its layers open."""
+        cells = self._resolved.model.openable & np.isin(np.arange(self._nz), self._layers)
+        return self._sites.footing.column_ends(cells)
 
     @cached_property
-    def _has_openable_cell(self) -> Mask:
-        return np.asarray(
-            self._resolved.model.openable[:, :, self._layers.start : self._layers.stop].any(axis=2)
-        )
+    def _allowed_by(self) -> dict[str, Mask]:
+        """From a `surface` of its own, it cannot reach every column."""
+        in_reach = self._limits.in_reach(self._column_ends.reshape(-1, 2, 3)) if self._well.surface else {}
+        return self._sites.allowed_by | {
+            key: kept.reshape(self._nx, self._ny) for key, kept in in_reach.items()
+        }
 
-    @cached_property
-    def _vacant_columns(self) -> Mask:
-        return self._in_bounds & self._has_openable_cell & self._sites.vacant
-
-    @cached_property
-    def _open_columns(self) -> Mask:
-        """The vacant columns that the constraints leave."""
-        return np.asarray(np.all([self._vacant_columns, *self._sites.allowed_by.values()], axis=0))
-
-    def _grid_issues(self, neighbours: Mapping[Column, str]) -> Iterator[tuple[str, str]]:
-        well, optimizer = self._well, self._resolved.study.optimizer
-        spans = {".i_range": well.i_range, ".j_range": well.j_range, ".layers": well.layers}
-        outside = [
-            (key, f"{list(span)} reaches outside the grid, which ends at {size}")
-            for (key, span), size in zip(spans.items(), self._resolved.model.facts.grid, strict=True)
-            if span and span[1] > size
-        ]
-        yield from outside
-        if outside:
-            return
+    def _place_issues(self, neighbours: Mapping[Column, str]) -> Iterator[tuple[str, str]]:
+        well = self._well
         if well.completion is not None:
             yield from ((".completion", cause) for cause in self._completion_issues(well.completion))
         if well.at and (cause := next(self._column_issues(well.at, neighbours), None)):
             yield ".at", cause + self._advice(well.at, neighbours)
-        stays_put = well.at and (optimizer.method == "none" or optimizer.strategy == "completion")
-        if not stays_put:
+        if not self._stays_put:
             yield from (("", cause) for cause in self._lack_of_columns())
 
     def _completion_issues(self, fractions: Sequence[float]) -> Iterator[str]:
-        well, steps, layers = self._well, self._resolved.study.constraints.eta_steps, self._layers
+        well, layers = self._well, self._layers
         if len(fractions) != self._nz:
             yield f"has {len(fractions)} numbers, but needs one for each of the grid's {self._nz} layers"
         elif opened := [k + 1 for k, fraction in enumerate(fractions) if fraction and k not in layers]:
             yield f"opens layer {opened[0]}, which is outside the well's layers {list(well.layers or ())}"
-        elif steps and well.starts_drilled and (off := [k for k in layers if fractions[k] not in steps]):
-            listed = ", ".join(f"{step:g}" for step in steps)
-            yield f"has {fractions[off[0]]:g} in layer {off[0] + 1}, but constraints.eta_steps allows only {listed}"
+        elif cause := self._off_the_steps(fractions, layers, "layer"):
+            yield cause
         elif uneven := [zone for zone in self._zones() if len({fractions[k] for k in zone}) > 1]:
             yield f"differs between layers {uneven[0].start + 1} to {uneven[0].stop}, which constraints.zones joins"
 
@@ -171,11 +133,14 @@ class VerticalWell(PossibleAction[Placement]):
         for key, where in (("constraints.inside", "in no polygon"), ("constraints.outside", "in a polygon")):
             if key in sites.allowed_by and not sites.allowed_by[key][index]:
                 yield f"column {at} is {where} of {key}"
-        if spacing := self._resolved.study.constraints.min_spacing:
+        if self._well.surface:
+            yield from (
+                f"column {at} {cause}" for cause in self._limits.reach_issues(self._column_ends[index])
+            )
+        if self._resolved.study.constraints.min_spacing:
             for column, name in self._to_keep_clear_of(neighbours).items():
                 if sites.clash(index, _index(column)):
-                    apart = f"{sites.distance(index, _index(column)):.6g} {UNITS[model.facts.units].length}"
-                    yield f"column {at} is {apart} from {name}, and constraints.min_spacing is {spacing:g}"
+                    yield f"column {at} {sites.too_near_in_words(name, float(sites.distance(index, _index(column))))}"
 
     def _to_keep_clear_of(self, neighbours: Mapping[Column, str]) -> Mapping[Column, str]:
         return neighbours if self._well.starts_drilled else self._resolved.model.taken
@@ -186,16 +151,6 @@ class VerticalWell(PossibleAction[Placement]):
             return ""
         i, j = columns[np.square(columns + 1 - at).sum(axis=1).argmin()] + 1
         return f"; the nearest that it may have is ({i}, {j})"
-
-    def _lack_of_columns(self) -> Iterator[str]:
-        vacant = self._vacant_columns
-        if not vacant.any():
-            yield "has no column within its bounds that has an active, permeable cell and no existing well"
-        elif not self._open_columns.any():
-            counts = {key: (vacant & allowed).sum() for key, allowed in self._sites.allowed_by.items()}
-            alone = [key for key, count in counts.items() if not count]
-            blame = f"{alone[0]} rules" if alone else f"{' and '.join(counts)} together rule"
-            yield f"{blame} out all {vacant.sum():,} columns that {self.name} could otherwise have"
 
 
 def _index(column: Column) -> tuple[int, int]:

@@ -1,0 +1,112 @@
+"""Keep deviated wells clear of the other new wells. Two vertical ones need only their columns compared."""
+
+from collections.abc import Iterator, Sequence
+from itertools import combinations
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from optimizer.variables import ActionSpace, Floats, Integers, Mask
+from study.plan import Column
+
+# Of many columns, the first half of this number are tried, and as many again from among the rest.
+_MOST_COLUMNS = 1000
+
+
+class Spacing(Protocol):
+    """The distance that wells must keep. Ends are by [row, heel or toe, axis]."""
+
+    def upright(self, at: Integers) -> Floats:
+        """The ends of vertical wells in these (I - 1, J - 1)."""
+
+    def too_near(self, one: Floats, other: Floats) -> Mask: ...
+
+
+class Place(NamedTuple):
+    """Where a well is: its site, and its shape if it is deviated."""
+
+    column: Column
+    shape: Sequence[float] = ()
+
+
+class Layout:
+    """The wells of a plan that is being put together. `spacing` is None if the study has no deviated well."""
+
+    def __init__(self, spacing: Spacing | None) -> None:
+        self._spacing = spacing
+        self._placed: list[tuple[ActionSpace, Floats]] = []
+        self.places: dict[str, Place] = {}
+
+    @property
+    def columns(self) -> dict[str, Column]:
+        return {name: place.column for name, place in self.places.items()}
+
+    def add(self, own: ActionSpace, place: Place) -> None:
+        """Put the well there, whether or not it fits."""
+        self.places[own.name] = place
+        if self._spacing:
+            self._placed.append((own, ends_at(own, self._spacing, place)))
+
+    def add_first_fit(self, own: ActionSpace, columns: Integers, shapes: Floats | None = None) -> bool:
+        """Put the well in the first of these columns where it fits, in the first shape that does. False if in none."""
+        if shapes is None:
+            shapes = own.course.first_shapes if own.course else np.empty((1, 0))
+        for some in _in_growing_lots(columns, thinned=own.course is not None):
+            at, rows = np.repeat(some, len(shapes), axis=0), np.tile(shapes, (len(some), 1))
+            if (fits := self.fits(own, at, rows)).any():
+                i, j = at[fits.argmax()].tolist()
+                self.add(own, Place((i, j), rows[fits.argmax()].tolist()))
+                return True
+        return False
+
+    def fits(self, own: ActionSpace, columns: Integers, shapes: Floats) -> Mask:
+        """By row: whether the well is allowed there, and clear of those that are placed."""
+        fits = np.ones(len(columns), bool)
+        if self._spacing:
+            ends = _ends(own, self._spacing, columns - 1, shapes)
+            fits &= own.course.is_allowed(ends) if own.course else True
+            for other, its_ends in self._placed:
+                if own.course or other.course:
+                    fits &= ~self._spacing.too_near(ends, its_ends)
+        return fits
+
+
+def ends_at(own: ActionSpace, spacing: Spacing, place: Place) -> Floats:
+    """One row of ends. Without a shape, the well has its starting one."""
+    return _ends(own, spacing, np.subtract([place.column], 1), np.array([place.shape or own.starting_shape]))
+
+
+def _ends(own: ActionSpace, spacing: Spacing, at: Integers, scalars: Floats) -> Floats:
+    return own.course.ends(at, scalars[:, : own.shape_size]) if own.course else spacing.upright(at)
+
+
+def paths_fit(
+    actions: Sequence[ActionSpace],
+    spacing: Spacing,
+    at: Integers,
+    scalars: Floats,
+    drilled: Mask,
+    moved: Mask,
+) -> Mask:
+    """By plan: whether each well that has `moved` is allowed and clear of the rest. Arrays are by [plan, action]."""
+    fits = np.ones(len(at), bool)
+    ends = {n: _ends(own, spacing, at[:, n], scalars[:, n]) for n, own in enumerate(actions) if own.site}
+    for n in ends:
+        if course := actions[n].course:
+            fits[moved[:, n]] &= course.is_allowed(ends[n][moved[:, n]])
+    for one, other in combinations(ends, 2):
+        if actions[one].course or actions[other].course:
+            rows = drilled[:, one] & drilled[:, other] & (moved[:, one] | moved[:, other])
+            fits[rows] &= ~spacing.too_near(ends[one][rows], ends[other][rows])
+    return fits
+
+
+def _in_growing_lots(columns: Integers, *, thinned: bool) -> Iterator[Integers]:
+    """The first column mostly fits, and trying one is dear."""
+    if thinned and len(columns) > _MOST_COLUMNS:
+        half = _MOST_COLUMNS // 2
+        columns = columns[[*range(half), *np.linspace(half, len(columns) - 1, half).astype(int)]]
+    first, size = 0, 1
+    while first < len(columns):
+        yield columns[first : first + size]
+        first, size = first + size, 4 * size

@@ -1,0 +1,52 @@
+"""Where a deck's grid lies on the map: MAPAXES, MAPUNITS and GRIDUNIT."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import resfo
+from numpy.typing import NDArray
+
+from reservoir.deck.deck import Deck
+from reservoir.deck.keyword import text_of
+from reservoir.deck.output import last_arrays
+from study.units import METRES_PER, UNITS
+
+_METRES_PER = {"METRES": 1, "FEET": 0.3048, "CM": 0.01}
+
+
+def map_axes(deck: Deck) -> NDArray[np.float64]:
+    """The grid's origin on the map, in the deck's unit of length, and the directions of its x and y.
+
+    They are read from the text where it has them. Flow's copy is in single precision, and so half a metre off in UTM.
+    """
+    found = _in_grid_file(deck)
+    for name in ("MAPUNITS", "GRIDUNIT"):
+        if keyword := deck.find("GRID", name) or deck.find("RUNSPEC", name):
+            found[name] = [text_of(keyword.first_record(), item) or "" for item in (0, 1)]
+    if keyword := deck.find("GRID", "MAPAXES") or deck.find("RUNSPEC", "MAPAXES"):
+        found["MAPAXES"] = [keyword.number(keyword.first_record(), item, 0) for item in range(6)]
+    on_y, origin, on_x = np.reshape(found.get("MAPAXES", [0] * 6), (3, 2)).astype(float)
+    directions = np.array([on_x - origin, on_y - origin])
+    is_on_map_already = _word(found.get("GRIDUNIT", ()), 1) == "MAP"
+    if is_on_map_already or not np.linalg.det(directions):
+        return np.array([[0.0, 0], [1, 0], [0, 1]])
+    own = METRES_PER[UNITS[deck.units].length]
+    unit = _word(found.get("MAPUNITS", ()), 0) or _word(found.get("GRIDUNIT", ()), 0)
+    origin *= _METRES_PER.get(unit, own) / own
+    return np.array([origin, *directions / np.linalg.norm(directions, axis=1, keepdims=True)])
+
+
+def _in_grid_file(deck: Deck) -> dict[str, Any]:
+    if keyword := deck.find("GRID", "GDFILE"):
+        name = str(text_of(keyword.first_record(), 0)).rpartition("/")[2]
+        # Flow has read the file, or has said what is wrong with it.
+        with suppress(OSError, ValueError, resfo.ResfoParsingError):
+            return last_arrays(deck.folder / name, "MAPAXES", "MAPUNITS", "GRIDUNIT")
+    return {}
+
+
+def _word(items: Sequence[bytes | str], index: int) -> str:
+    item = items[index] if index < len(items) else ""
+    return (item.decode("latin-1") if isinstance(item, bytes) else item).strip().upper()

@@ -1,0 +1,64 @@
+"""The open section of a deviated well in one model: the cells that it is connected to, and how well."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from reservoir.model.connection_factors import productivity
+from reservoir.model.cutting import Pieces, cut
+from reservoir.model.grid import Floats
+from reservoir.model.model import Model
+from study.events import Connection
+from study.plan import Position
+
+
+class OpenSection:
+    """A straight path in equal sections. It is connected to each cell in these layers that it can flow from."""
+
+    def __init__(
+        self,
+        model: Model,
+        heel: Position,
+        toe: Position,
+        sections: int,
+        layers: range,
+        diameter: float,
+        skin: float,
+    ) -> None:
+        self.heel, step = heel, np.subtract(toe, heel)
+        length = float(np.linalg.norm(step))
+        pieces = cut(model.grid, np.array(heel), np.array(toe))
+        factor, kh = productivity(model, pieces.cells, step / length, diameter, skin)
+        k = pieces.cells[:, 2]
+        flows = model.openable[tuple(pieces.cells.T)] & (k >= layers.start) & (k < layers.stop) & (factor > 0)
+        pieces = Pieces._make(array[flows] for array in pieces)
+        self._bounds = np.linspace(0, length, sections + 1).clip(pieces.begins[:, None], pieces.ends[:, None])
+        """By [piece, border]: the borders of the sections, moved into the piece."""
+
+        # A path may come back into a warped cell, which is still one connection.
+        rows: dict[tuple[int, ...], int] = {}
+        members = [rows.setdefault(tuple(cell), len(rows)) for cell in (pieces.cells + 1).tolist()]
+        is_member = np.arange(len(rows))[:, None] == np.array(members, int)
+        self._cells, self._lengths = list(rows), is_member @ np.diff(self._bounds)
+        """By [cell, section]."""
+        self.factors, self.kh = (
+            _rounded(is_member @ (each[flows] * (pieces.ends - pieces.begins))) for each in (factor, kh)
+        )
+        self.sections: tuple[int, ...] = tuple((self._lengths.argmax(axis=1) + 1).tolist())
+
+    def connections(self, completion: Sequence[float]) -> list[Connection]:
+        """From the heel on. A cell that two sections share is open by the mean over its length."""
+        fractions = (self._lengths @ completion / self._lengths.sum(axis=1)).round(4).tolist()
+        return [
+            Connection(i, j, k, fraction) for (i, j, k), fraction in zip(self._cells, fractions, strict=True)
+        ]
+
+    def parts(self) -> Iterator[tuple[float, float, int]]:
+        """Each part that lies in one cell and one section: its two distances from the heel, and the section from 0."""
+        for piece, section in np.argwhere(np.diff(self._bounds) > 0).tolist():
+            yield float(self._bounds[piece, section]), float(self._bounds[piece, section + 1]), section
+
+
+def _rounded(values: Floats) -> tuple[float, ...]:
+    """To six figures, so that machines that round differently still share the cache."""
+    return tuple(float(f"{value:.6g}") for value in values)

@@ -1,0 +1,174 @@
+"""The deviated well: a straight open section from heel to toe, and an open fraction for each part of it."""
+
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from optimizer.variables import ActionSpace, Floats, Levels, Site
+from reservoir.model.open_section import OpenSection
+from reservoir.planning.actions.drilled_well import DrilledWell, Stretch, blamed
+from reservoir.planning.actions.new_well import NewWell
+from reservoir.planning.actions.possible_action import Depths, Payment
+from reservoir.planning.paths.footing import point_in_words
+from reservoir.planning.paths.shapes import PathShapes
+from study.events import BorePath, Connection, WellEvent
+from study.plan import ChosenPath, Column, Placement, Position
+
+Path = ChosenPath | Placement
+
+_CUTS_KEPT = 256
+_COLUMNS_TO_TRY = 300
+
+
+class DeviatedWell(DrilledWell[Path]):
+    """A well that is deviated or horizontal. Its path is the same in every realisation, and its cells need not be."""
+
+    is_deviated = True
+
+    def variables(self) -> ActionSpace:
+        well = self._well
+        first = (
+            well.completion if well.completion and well.starts_drilled else (self._widest,) * well.sections
+        )
+        return ActionSpace(
+            name=well.name,
+            make=self._chosen,
+            site=Site("middle", self._open_columns, self._shapes.start, is_producer=well.type == "producer"),
+            levels=Levels("completion", [range(n, n + 1) for n in range(well.sections)], first),
+            scalars=self._shapes.variables(),
+            course=self._shapes,
+            optional=well.optional,
+            starts_included=well.starts_drilled,
+            design=well.model_dump_json(exclude={"name", "at", "completion"}) if well.optional else None,
+        )
+
+    def events(self, action: Path, realisation: int) -> list[WellEvent]:
+        """A well with no open connection cannot flow, and is left out of the deck. Its BHP refers to its heel."""
+        section = self._section(action, realisation)
+        connections = section.connections(action.completion)
+        if not any(connection.fraction for connection in connections):
+            return []
+        path = BorePath(
+            datum=section.heel[2], factors=section.factors, kh=section.kh, sections=section.sections
+        )
+        return [self._new_well(realisation).drilling(connections, path)]
+
+    def costs(self, action: Path, realisation: int, depths: Depths | None) -> list[Payment]:
+        """It is drilled to its toe, whichever sections are open."""
+        return [self._payment(action, sum(map(bool, action.completion)), float(_ends(action)[:, 2].max()))]
+
+    def footprint(self, action: Path) -> list[Connection]:
+        return self._section_shown(action).connections(action.completion)
+
+    def as_reported(self, action: Path) -> Placement:
+        ends, cells = _ends(action), self.footprint(action)
+        i, j = self._sites.footing.nearest_columns(ends[0])
+        columns = [cell[:2] for cell in cells if cell.fraction] or [(int(i) + 1, int(j) + 1)]
+        parts = self._section_shown(action).parts()
+        stretches = (Stretch(begins, stops, action.completion[section]) for begins, stops, section in parts)
+        return self._placed(columns[0], action.completion, ends, stretches)
+
+    def _chosen(self, name: str, middle: Column, completion: tuple[float, ...], **shape: float) -> ChosenPath:
+        row = [shape[key] for key in ("extent", "azimuth", "level", "tilt")]
+        heel, toe = self._ends_of(middle, tuple(row))
+        return ChosenPath(name=name, middle=middle, completion=completion, heel=heel, toe=toe, **shape)
+
+    @cached_property
+    def _ends_of(self) -> Callable[[Column, tuple[float, ...]], list[Position]]:
+        def ends(middle: Column, shape: tuple[float, ...]) -> list[Position]:
+            return list(self._shapes.ends(np.subtract([middle], 1), np.array([shape]))[0].tolist())
+
+        return lru_cache(_CUTS_KEPT)(ends)
+
+    @cached_property
+    def _shapes(self) -> PathShapes:
+        columns = self._in_bounds & self._has_openable_cell
+        return PathShapes(self._well, self._resolved, self._sites.footing, self._limits, columns)
+
+    def _new_well(self, realisation: int) -> NewWell:
+        return NewWell(self._well, self._resolved, self._resolved.models[realisation])
+
+    def _section(self, action: Path, realisation: int) -> OpenSection:
+        assert action.heel
+        assert action.toe
+        return self._cut(action.heel, action.toe, realisation)
+
+    def _section_shown(self, action: Path) -> OpenSection:
+        """That in the first realisation in which it has any cell."""
+        sections = (self._section(action, n) for n in range(len(self._resolved.models)))
+        return next((section for section in sections if section.factors), self._section(action, 0))
+
+    @cached_property
+    def _cut(self) -> Callable[[Position, Position, int], OpenSection]:
+        """A search tries many completions on one path."""
+
+        def cut(heel: Position, toe: Position, realisation: int) -> OpenSection:
+            well, model = self._well, self._resolved.models[realisation]
+            diameter = self._new_well(realisation).diameter
+            return OpenSection(model, heel, toe, well.sections, self._layers, diameter, well.skin)
+
+        return lru_cache(_CUTS_KEPT)(cut)
+
+    def _place_issues(self, neighbours: Mapping[Column, str]) -> Iterator[tuple[str, str]]:
+        well = self._well
+        if well.completion and (
+            cause := self._off_the_steps(well.completion, range(well.sections), "section")
+        ):
+            yield ".completion", cause
+        lack = [("", cause) for cause in self._lack_of_columns() if not self._stays_put]
+        if not self._has_openable_cell.any():
+            yield (
+                "",
+                f"has no active, permeable cell in layers {self._layers.start + 1} to {self._layers.stop}",
+            )
+        elif well.heel and well.toe:
+            yield from [*self._given_path_issues(well.heel, well.toe)] or lack
+        elif well.at and (well.at[0] > self._nx or well.at[1] > self._ny):
+            yield ".at", f"column {well.at} is outside the grid of {self._nx} by {self._ny} columns"
+        else:
+            yield from lack or self._lack_of_paths()
+
+    def _given_path_issues(self, heel: Position, toe: Position) -> Iterator[tuple[str, str]]:
+        footing, ends = self._sites.footing, np.array([heel, toe])
+        if cause := footing.why_outside(heel):
+            yield ".heel", f"{point_in_words(heel)} {cause}"
+            return
+        # A toe may be a little beyond the grid, but not so far that most of the well is.
+        if (cause := footing.why_outside(toe)) and footing.why_outside(tuple(ends.mean(axis=0))):
+            yield ".toe", f"{point_in_words(toe)} {cause}"
+            return
+        path = f"the path from {point_in_words(heel)} to {point_in_words(toe)}"
+        if not any(self._cut(heel, toe, n).factors for n in range(len(self._resolved.models))):
+            yield "", f"{path} crosses no active cell that it can flow from; {self._depths_at(ends[0])}"
+        if not self._in_bounds[footing.nearest_columns(ends)].all():
+            yield "", f"{path} leaves the well's own i_range or j_range"
+        for cause in (*self._shapes.ranges.issues(ends, footing.unit), *self._limits.issues(ends)):
+            yield "", f"{path} {cause}"
+
+    def _depths_at(self, heel: Floats) -> str:
+        i, j = (int(index) for index in self._sites.footing.nearest_columns(heel))
+        layers = [k for k in self._layers if self._resolved.model.openable[i, j, k]]
+        if not layers:
+            return f"column ({i + 1}, {j + 1}), at its heel, has none"
+        depths = self._resolved.model.grid.faces(np.array([(i, j, k) for k in layers]))[..., 2]
+        return (
+            f"at its heel, those that it may open are at depths of {depths.min():.6g} to {depths.max():.6g}"
+        )
+
+    def _lack_of_paths(self) -> Iterator[tuple[str, str]]:
+        """The limits that rule out all of its first shapes, in its starting column or in a sample of all."""
+        shapes, at = self._shapes.first_shapes, self._well.at
+        columns = np.subtract([at], 1) if at else np.argwhere(self._open_columns)
+        columns = columns[np.unique(np.linspace(0, len(columns) - 1, _COLUMNS_TO_TRY).astype(int))]
+        ends = self._shapes.ends(np.repeat(columns, len(shapes), axis=0), np.tile(shapes, (len(columns), 1)))
+        if not np.all(list((kept := self._shapes.kept(ends)).values()), axis=0).any():
+            low, high = self._shapes.ranges.length
+            paths = (
+                f"every path that was tried, at lengths of {low:.6g} to {high:.6g} {self._sites.footing.unit}"
+            )
+            yield ".at" * bool(at), f"{blamed(kept)} out {paths}; widen that limit, or give a heel and a toe"
+
+
+def _ends(action: Path) -> Floats:
+    return np.array([action.heel, action.toe], float)

@@ -1,0 +1,168 @@
+"""What vertical and deviated wells share as actions: their bounds, their cost, and how a driller is told of them."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from optimizer.variables import Floats, Mask
+from reservoir.planning.actions.new_well import NewWell
+from reservoir.planning.actions.possible_action import Chosen, Payment, PossibleAction
+from reservoir.planning.paths.limits import PathLimits
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.sites import Sites
+from study.errors import InputError, InputIssue
+from study.plan import Column, Perforation, Placement
+from study.well import Well
+
+_DECIMALS = 2
+
+
+class Stretch(NamedTuple):
+    """A part of a well with one open fraction, between two distances from the heel."""
+
+    begins: float
+    ends: float
+    fraction: float
+
+
+class DrilledWell(PossibleAction[Chosen]):
+    """One of a study's `wells`. It is drilled, paid for and opened on the study's `start`."""
+
+    is_deviated: bool
+
+    def __init__(self, well: Well, resolved: ResolvedStudy, sites: Sites) -> None:
+        self.name, self._well, self._resolved, self._sites = well.name, well, resolved, sites
+        self._nx, self._ny, self._nz = resolved.model.facts.grid
+        first, last = well.layers or (1, self._nz)
+        self._layers = range(first - 1, last)
+        """Indices, from 0, of the layers that it may open."""
+        self._limits = PathLimits(well, resolved, sites)
+
+    @classmethod
+    def all_in(cls, resolved: ResolvedStudy, sites: Sites) -> list[Self]:
+        return [
+            cls(well, resolved, sites) for well in resolved.study.wells if well.is_deviated == cls.is_deviated
+        ]
+
+    def issues(self, neighbours: Mapping[Column, str]) -> Iterator[InputIssue]:
+        where = f"wells[{self._resolved.study.wells.index(self._well)}]"
+        in_decks = (NewWell(self._well, self._resolved, model).issues() for model in self._resolved.models)
+        of_place = [*self._bounds_issues()] or self._place_issues(neighbours)
+        found = [*(issue for issues in in_decks for issue in issues), *of_place]
+        return (InputIssue(where + key, cause) for key, cause in dict.fromkeys(found))
+
+    @abstractmethod
+    def _place_issues(self, neighbours: Mapping[Column, str]) -> Iterable[tuple[str, str]]:
+        """Each key of its place and completion that is wrong, and why. Its bounds are known to be right."""
+
+    def _payment(self, action: Chosen, opened: int, depth: float) -> Payment:
+        """For a well that opens so many layers or sections, down to that depth."""
+        economics = self._resolved.study.economics
+        cost = economics.well_cost if self._well.cost is None else self._well.cost
+        cost += economics.layer_cost * opened + economics.depth_cost * depth
+        if economics.length_cost:
+            placed = self.as_reported(action)
+            if not isinstance(placed, Placement) or placed.measured_depth is None:
+                cause = "needs the grid's shape, which release 0.1.0 did not keep; continue the study first"
+                raise InputError.at("economics.length_cost", cause)
+            cost += economics.length_cost * placed.measured_depth
+        return Payment(self._resolved.start, cost)
+
+    def _placed(
+        self, at: Column, completion: Sequence[float], ends: Floats, stretches: Iterable[Stretch]
+    ) -> Placement:
+        approach = self._limits.drilling.as_drilled(ends)
+        to_heel, length = float(approach.lengths.sum()), float(np.linalg.norm(ends[1] - ends[0]))
+        perforations: list[Perforation] = []
+        for begins, stops, fraction in stretches:
+            top, bottom = (round(to_heel + distance, _DECIMALS) for distance in (begins, stops))
+            last = perforations[-1] if perforations else None
+            if last and last.fraction == fraction and top - last.bottom < 1.5 * 10**-_DECIMALS:
+                top = perforations.pop().top
+            if fraction and bottom > top:
+                perforations.append(Perforation(top=top, bottom=bottom, fraction=fraction))
+        return Placement(
+            name=self.name,
+            at=at,
+            completion=tuple(completion),
+            heel=ends[0].tolist(),
+            toe=ends[1].tolist(),
+            length=round(length, _DECIMALS),
+            surface=approach.surface[0, :2].round(_DECIMALS).tolist(),
+            measured_depth=round(to_heel + length, _DECIMALS),
+            perforations=tuple(perforations),
+        )
+
+    @property
+    def _widest(self) -> float:
+        """The highest open fraction that the study allows."""
+        return max(self._resolved.study.constraints.eta_steps or [1.0])
+
+    @property
+    def _stays_put(self) -> bool:
+        """Whether the study says where it is, and the search will not move it."""
+        optimizer, is_placed = self._resolved.study.optimizer, bool(self._well.at or self._well.heel)
+        return is_placed and (optimizer.method == "none" or optimizer.strategy == "completion")
+
+    @cached_property
+    def _in_bounds(self) -> Mask:
+        i_low, i_high = self._well.i_range or (1, self._nx)
+        j_low, j_high = self._well.j_range or (1, self._ny)
+        inside = np.zeros((self._nx, self._ny), bool)
+        inside[i_low - 1 : i_high, j_low - 1 : j_high] = True
+        return inside
+
+    @cached_property
+    def _has_openable_cell(self) -> Mask:
+        return np.asarray(
+            self._resolved.model.openable[:, :, self._layers.start : self._layers.stop].any(axis=2)
+        )
+
+    @cached_property
+    def _vacant_columns(self) -> Mask:
+        return self._in_bounds & self._has_openable_cell & self._sites.vacant
+
+    @cached_property
+    def _allowed_by(self) -> dict[str, Mask]:
+        """The columns that each constraint leaves it, by the constraint's key."""
+        return self._sites.allowed_by
+
+    @cached_property
+    def _open_columns(self) -> Mask:
+        """The vacant columns that the constraints leave."""
+        return np.asarray(np.all([self._vacant_columns, *self._allowed_by.values()], axis=0))
+
+    def _bounds_issues(self) -> Iterator[tuple[str, str]]:
+        well = self._well
+        spans = {".i_range": well.i_range, ".j_range": well.j_range, ".layers": well.layers}
+        for (key, span), size in zip(spans.items(), self._resolved.model.facts.grid, strict=True):
+            if span and span[1] > size:
+                yield key, f"{list(span)} reaches outside the grid, which ends at {size}"
+        yield from ((".surface", cause) for cause in self._limits.surface_issues())
+
+    def _off_the_steps(self, fractions: Sequence[float], places: Iterable[int], noun: str) -> str | None:
+        """Which of the fractions at these places the study does not allow, if any."""
+        steps = self._resolved.study.constraints.eta_steps
+        off = [n for n in places if steps and self._well.starts_drilled and fractions[n] not in steps]
+        if not off:
+            return None
+        listed = ", ".join(f"{step:g}" for step in steps or ())
+        return f"has {fractions[off[0]]:g} in {noun} {off[0] + 1}, but constraints.eta_steps allows only {listed}"
+
+    def _lack_of_columns(self) -> Iterator[str]:
+        vacant = self._vacant_columns
+        if not vacant.any():
+            yield "has no column within its bounds that has an active, permeable cell and no existing well"
+        elif not self._open_columns.any():
+            blame = blamed({key: vacant & allowed for key, allowed in self._allowed_by.items()})
+            yield f"{blame} out all {vacant.sum():,} columns that {self.name} could otherwise have"
+
+
+def blamed(kept: Mapping[str, Mask]) -> str:
+    """The beginning of a sentence on which of these limits leave nothing: "... rules" or "... together rule"."""
+    alone = [key for key, left in kept.items() if not left.any()]
+    binding = [key for key, left in kept.items() if not left.all()]
+    return f"{alone[0]} rules" if alone else f"{' and '.join(binding)} together rule"

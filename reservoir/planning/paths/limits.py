@@ -1,0 +1,78 @@
+"""What a study's constraints ask of one well's path. Ends are by [row, heel or toe, axis]."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
+
+from optimizer.variables import Floats, Mask
+from reservoir.planning.paths.drilling import Drilling
+from reservoir.planning.paths.footing import point_in_words
+from reservoir.planning.paths.spacing import ROUNDING, lines_on_map
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.sites import Sites
+from study.units import METRES_PER
+from study.well import Well
+
+# No well has reached this far, so such a `surface` is in other coordinates than the grid.
+_BEYOND_REACH_IN_METRES = 20_000
+
+
+class PathLimits:
+    """The limits on one well, for a search to keep to and for `check` to explain."""
+
+    def __init__(self, well: Well, resolved: ResolvedStudy, sites: Sites) -> None:
+        self._well, self._constraints, self._sites = well, resolved.study.constraints, sites
+        self.drilling = Drilling.of(well, resolved)
+
+    def in_reach(self, ends: Floats) -> dict[str, Mask]:
+        """By the key of each constraint on drilling: the rows that keep to it."""
+        approach = self.drilling.approach(ends)
+        kept = {"constraints.max_dogleg": approach.is_possible}
+        if reach := self._constraints.max_reach:
+            kept["constraints.max_reach"] = self.drilling.reach(ends, approach) <= reach * (1 + ROUNDING)
+        return kept
+
+    def kept(self, ends: Floats) -> dict[str, Mask]:
+        """The same for all constraints but the distance to other new wells."""
+        areas, lines, kept = self._sites.areas, lines_on_map(ends), self.in_reach(ends)
+        if "inside" in areas:
+            kept["constraints.inside"] = np.asarray(shapely.covers(areas["inside"], lines))
+        if "outside" in areas:
+            kept["constraints.outside"] = ~np.asarray(shapely.intersects(areas["outside"], lines))
+        key = "constraints.min_spacing" if self._constraints.min_spacing else "the existing wells"
+        return {**kept, key: ~self._sites.spacing.near_existing(ends)}
+
+    def surface_issues(self) -> Iterator[str]:
+        footing, surface = self._sites.footing, self._well.surface
+        distance = footing.outline.distance(shapely.Point(surface)) if surface else 0
+        if surface and distance * METRES_PER[footing.unit] > _BEYOND_REACH_IN_METRES:
+            apart = f"{distance:,.0f} {footing.unit}"
+            yield f"{point_in_words(surface)} is {apart} from the grid{footing.bearings(surface)}"
+
+    def reach_issues(self, ends: Floats) -> Iterator[str]:
+        """Why the well cannot be drilled to one pair of ends."""
+        kept, constraints, unit = self.in_reach(ends[None]), self._constraints, self._sites.footing.unit
+        if not kept["constraints.max_dogleg"][0]:
+            start = point_in_words(self._well.surface) if self._well.surface else "the surface"
+            dogleg = f"{constraints.max_dogleg:g} degrees in {self.drilling.course_length:g} {unit}"
+            yield (
+                f"is out of reach: no path from {start} turns into its direction within constraints.max_dogleg, "
+                f"which is {dogleg}, a radius of {self.drilling.radius:.0f} {unit}"
+            )
+        elif not all(kept.values()):
+            [reach] = self.drilling.reach(ends[None], self.drilling.approach(ends[None]))
+            cause = f"its toe is {reach:.6g} {unit} from its surface"
+            yield f"is out of reach: {cause}, and constraints.max_reach is {constraints.max_reach:g}"
+
+    def issues(self, ends: Floats) -> Iterator[str]:
+        """Why a deviated well cannot have one pair of ends."""
+        yield from self.reach_issues(ends)
+        broken = {key for key, kept in self.kept(ends[None]).items() if not kept[0]}
+        if "constraints.inside" in broken:
+            yield "leaves the polygons of constraints.inside"
+        if "constraints.outside" in broken:
+            yield "enters a polygon of constraints.outside"
+        if "constraints.min_spacing" in broken:
+            name, distance = min(self._sites.spacing.to_existing(ends).items(), key=lambda each: each[1])
+            yield self._sites.too_near_in_words(name, distance)

@@ -1,0 +1,75 @@
+"""A study's polygons, which may be by I and J or on the map."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+import shapely
+from scipy.interpolate import RegularGridInterpolator
+
+from optimizer.variables import Mask
+from reservoir.model.model import Model
+from reservoir.planning.paths.footing import Footing
+from reservoir.planning.resolved_study import ResolvedStudy
+from study.constraints import Polygon
+from study.errors import InputIssue
+
+
+def covered_columns(model: Model, polygons: Sequence[Polygon], coordinates: str) -> Mask:
+    """By [I - 1, J - 1]: whether the column's centre is in one of the polygons, or on its edge."""
+    shape = model.facts.grid[:2]
+    x, y = np.moveaxis(model.centres, -1, 0) if coordinates == "map" else np.indices(shape) + 1
+    covered = np.zeros(shape, bool)
+    for corners in polygons:
+        covered |= shapely.intersects_xy(shapely.Polygon(corners), x, y)
+    return covered
+
+
+def area_on_map(model: Model, polygons: Sequence[Polygon], coordinates: str) -> shapely.Geometry:
+    """All the polygons as one area. Edges by I and J follow the grid's lines, which may be curved."""
+    area = shapely.union_all([shapely.Polygon(corners) for corners in polygons])
+    if coordinates == "grid":
+        nx, ny, _ = model.facts.grid
+        pillars = np.arange(nx + 1) + 0.5, np.arange(ny + 1) + 0.5
+        to_map = RegularGridInterpolator(pillars, model.grid.mesh, bounds_error=False, fill_value=None)
+        near = area.intersection(shapely.box(-nx, -ny, 2 * nx + 1, 2 * ny + 1))
+        area = shapely.make_valid(shapely.transform(shapely.segmentize(near, 0.5), to_map))
+    # Its edge is part of it, whatever the rounding of a well's ends.
+    area = area.buffer(0.01)
+    shapely.prepare(area)
+    return area
+
+
+def polygon_issues(resolved: ResolvedStudy, footing: Footing) -> Iterator[InputIssue]:
+    constraints = resolved.study.constraints
+    for key, polygons in (("inside", constraints.inside), ("outside", constraints.outside)):
+        for index, corners in enumerate(polygons):
+            if len(set(corners)) < 3 or not shapely.Polygon(corners).is_valid:
+                cause: str | None = "has edges that cross, or no area; list the corners in order around it"
+            else:
+                cause = _in_other_coordinates(resolved, footing, corners)
+            if cause:
+                yield InputIssue(f"constraints.{key}[{index}]", cause)
+
+
+def _in_other_coordinates(resolved: ResolvedStudy, footing: Footing, corners: Polygon) -> str | None:
+    """A polygon that is read in the wrong coordinates would rule out nothing, or everything."""
+    model, points = resolved.model, np.array(corners)
+    if not model.files:
+        return None
+    size, by_grid = model.facts.grid[:2], covered_columns(model, [corners], "grid").sum()
+    by_map = covered_columns(model, [corners], "map").sum()
+    if resolved.study.constraints.coordinates == "grid":
+        is_far = (np.abs(points) > np.multiply(size, 2)).any(axis=1).all()
+        # One that covers the whole grid either way may be meant as it is written.
+        if is_far and ((by_map and not by_grid) or (not by_grid and np.abs(points).max() > 100 * max(size))):
+            return (
+                "misses the grid as I and J, and looks like x and y; if so, set constraints.coordinates: map"
+            )
+    elif by_map <= 1 < by_grid and ((points >= -1) & (points <= np.add(size, 2))).all():
+        return "looks like I and J, but constraints.coordinates is map; give x and y, or set it to grid"
+    elif not shapely.Polygon(corners).intersects(footing.outline):
+        nearness = shapely.Polygon(corners).distance(footing.outline) / footing.outline.length
+        in_own = shapely.Polygon(model.grid.on_map(points)).intersects(footing.outline)
+        if in_own or nearness > 20:
+            return f"misses the grid{footing.bearings(points.mean(axis=0))}"
+    return None

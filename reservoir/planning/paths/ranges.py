@@ -1,0 +1,93 @@
+"""The length, azimuth and inclination that a deviated well may have."""
+
+from collections.abc import Iterator
+from math import atan2, degrees, hypot, radians, sin
+from typing import NamedTuple
+
+import numpy as np
+
+from optimizer.variables import Floats
+from reservoir.planning.paths.footing import Footing
+from study.units import METRES_PER
+from study.well import HORIZONTAL, Well
+
+Range = tuple[float, float]
+
+_LONGEST_IN_METRES, _SHARE_OF_THE_FIELD = 1000, 1 / 3
+_USUAL_INCLINATION, _STEEPEST_CLIMB = (0.0, 100.0), 120
+# A search rounds the ends of its paths, and a study may start from one of those.
+_SLACK = 0.03
+
+
+class Measures(NamedTuple):
+    """Those of one straight path. Angles are in degrees."""
+
+    length: float
+    extent: float
+    """Its length on the map."""
+    azimuth: float
+    inclination: float
+
+
+def measures(ends: Floats) -> Measures:
+    east, north, down = (ends[1] - ends[0]).tolist()
+    extent = hypot(east, north)
+    return Measures(
+        hypot(extent, down), extent, degrees(atan2(east, north)) % 360, degrees(atan2(extent, down))
+    )
+
+
+class Ranges(NamedTuple):
+    """A well's ranges, with the defaults filled in. The azimuth's rises, if need be past 360."""
+
+    length: Range
+    azimuth: Range
+    inclination: Range
+
+    @classmethod
+    def of(cls, well: Well, footing: Footing, field_width: float, thickness: Floats, layers: int) -> "Ranges":
+        """`thickness` is that of each column. A default is widened to take in the well's own starting path."""
+        given = [measures(np.array([well.heel, well.toe]))] if well.heel else []
+        least = float(np.median(thickness)) / layers / 2
+        shortest = min(
+            [footing.cell_width if well.shape == "horizontal" else least, *(e.length for e in given)]
+        )
+        usual = min(_LONGEST_IN_METRES / METRES_PER[footing.unit], _SHARE_OF_THE_FIELD * field_width)
+        longest = max(usual, float(thickness.max()), 2 * footing.cell_width, *(each.length for each in given))
+        shortest, longest = well.length or (shortest, longest)
+
+        steepest = max([_USUAL_INCLINATION[1], *(min(each.inclination, _STEEPEST_CLIMB) for each in given)])
+        low, high = well.inclination or (0, steepest)
+        if well.shape == "horizontal":
+            low, high = max(low, HORIZONTAL[0]), min(high, HORIZONTAL[1])
+        first, last = well.azimuth or (0, 360)
+        azimuth = (first, last if last >= first else first + (last - first) % 360)
+        return cls((shortest or min(least, longest), longest), azimuth, (low, high))
+
+    @property
+    def extent(self) -> Range:
+        """Of the length on the map."""
+        sines = [sin(radians(angle)) for angle in (*self.inclination, np.clip(90, *self.inclination))]
+        return self.length[0] * min(sines), self.length[1] * max(sines)
+
+    def turned(self, azimuth: float) -> float:
+        """The same direction, by the number that is nearest to the range."""
+        middle = sum(self.azimuth) / 2
+        return middle + (azimuth - middle + 180) % 360 - 180
+
+    def issues(self, ends: Floats, unit: str) -> Iterator[str]:
+        own = measures(ends)
+        checks = {
+            "length": (own.length, self.length, _SLACK, unit),
+            "inclination": (own.inclination, self.inclination, degrees(_SLACK / own.length), "degrees"),
+            "azimuth": (
+                self.turned(own.azimuth),
+                self.azimuth,
+                degrees(_SLACK / (own.extent or 1e-9)),
+                "degrees",
+            ),
+        }
+        for key, (value, (low, high), slack, its_unit) in checks.items():
+            if not low - slack <= value <= high + slack:
+                swapped = "; are heel and toe swapped?" * (key == "inclination" and value > _STEEPEST_CLIMB)
+                yield f"has {value:.5g} {its_unit} of {key}, but may have only {low:g} to {high:g}{swapped}"

@@ -1,0 +1,64 @@
+"""The distances between wells as straight paths. Ends are by [row, heel or toe, axis]."""
+
+from functools import cached_property
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from optimizer.variables import Floats, Integers, Mask
+from reservoir.planning.paths.footing import Footing
+from reservoir.planning.resolved_study import ResolvedStudy
+from study.units import METRES_PER, UNITS
+
+# Flow gives coordinates in single precision. Wells that are exactly the spacing apart must pass all the same.
+ROUNDING = 1e-5
+_CLEARANCE_IN_METRES = 10
+
+
+class PathSpacing:
+    """The distance that a deviated well keeps from every other well."""
+
+    def __init__(self, resolved: ResolvedStudy, footing: Footing) -> None:
+        model, self._footing = resolved.model, footing
+        clearance = _CLEARANCE_IN_METRES / METRES_PER[UNITS[model.facts.units].length]
+        self.least = resolved.study.constraints.min_spacing or min(clearance, footing.cell_width / 2)
+        """Without `min_spacing`, a search still keeps paths from colliding."""
+        self._paths, self._active = model.paths, model.active
+        self._existing = np.concatenate([np.empty((0, 2, 3)), *model.paths.values()])
+        self._existing_on_map = shapely.STRtree(lines_on_map(self._existing))
+
+    def upright(self, at: Integers) -> Floats:
+        return np.asarray(self._columns[at[:, 0], at[:, 1]])
+
+    def too_near(self, one: Floats, other: Floats) -> Mask:
+        return least_distance(one, other) < self.least * (1 - ROUNDING)
+
+    def near_existing(self, ends: Floats) -> Mask:
+        rows, pieces = self._existing_on_map.query(lines_on_map(ends), "dwithin", self.least)
+        return np.isin(np.arange(len(ends)), rows[self.too_near(ends[rows], self._existing[pieces])])
+
+    def to_existing(self, ends: Floats) -> dict[str, float]:
+        """For one pair of ends: the distance to each existing well."""
+        return {name: float(least_distance(ends[None], pieces).min()) for name, pieces in self._paths.items()}
+
+    @cached_property
+    def _columns(self) -> Floats:
+        return self._footing.column_ends(self._active)
+
+
+def lines_on_map(ends: Floats) -> NDArray[np.object_]:
+    """An array of lines. That of a vertical well is given a tiny length, so that it is valid."""
+    on_map = ends[:, :, :2] + np.array([[0, 0], [1e-7, 0]])
+    return np.asarray(shapely.linestrings(on_map))
+
+
+def least_distance(one: Floats, other: Floats) -> Floats:
+    """Between two straight paths, row by row. The nearest points are found as shares of the way along each."""
+    u, v, gap = one[:, 1] - one[:, 0], other[:, 1] - other[:, 0], one[:, 0] - other[:, 0]
+    uu, vv, uv, ug, vg = ((a * b).sum(axis=1) for a, b in ((u, u), (v, v), (u, v), (u, gap), (v, gap)))
+    tiny = 1e-12
+    along_one = ((uv * vg - ug * vv) / np.maximum(uu * vv - uv**2, tiny)).clip(0, 1)
+    along_other = ((uv * along_one + vg) / np.maximum(vv, tiny)).clip(0, 1)
+    along_one = ((uv * along_other - ug) / np.maximum(uu, tiny)).clip(0, 1)
+    return np.asarray(np.linalg.norm(gap + along_one[:, None] * u - along_other[:, None] * v, axis=1))
