@@ -46,6 +46,12 @@ def five_realisations() -> Document:
     return {**example("mature"), "model": sorted(map(str, decks.EXAMPLES.glob("ensemble/*.DATA")))}
 
 
+def deviated(case: str, layers: int) -> Document:
+    """With a section for each layer, a deviated well can be any vertical one."""
+    study = CASES[case]()
+    return {**study, "wells": [{**well, "shape": "deviated", "sections": layers} for well in study["wells"]]}
+
+
 CASES: dict[str, Callable[[], Document]] = {
     "five-spot": partial(example, "five_spot"),
     "mature, one producer": partial(example, "mature", 1),
@@ -59,6 +65,9 @@ CASES: dict[str, Callable[[], Document]] = {
     "Egg": partial(public, "egg_bhp", 2),
     "SPE9": partial(public, "spe9_corner_point", 2),
     "Drogon": partial(public, "drogon_after_history", 1),
+    "dome, deviated": partial(deviated, "dome", 6),
+    "mature, three producers, deviated": partial(deviated, "mature, three producers", 4),
+    "Egg, deviated": partial(deviated, "Egg", 7),
 }
 
 

@@ -59,7 +59,7 @@ def compare(
             **{f"CPU s at {n}": seconds[:n][-1] for n in budgets},
             "simulations": len(trials),
             **figures,
-            "best": [(well.at, well.completion) for well in trials[int(np.argmax(values))].plan],
+            "best": [list(well.as_start().values()) for well in trials[int(np.argmax(values))].plan],
         }
 
     names = {seed: f"{case}, {label}, budget {max(budgets)}, seed {seed}" for seed in seeds}

@@ -17,6 +17,7 @@ from benchmarks.load import done, submit
 from benchmarks.report import Figures, measure, run_parts, sized
 from cli.client import Client
 from cli.study_file import StudyFile
+from study.document import Study
 from study.months import month_ends
 from tests.harness import decks
 from tests.harness.browser import browser, new_page, sign_in
@@ -65,8 +66,29 @@ def large_study() -> None:
     measure("a page of 5,000 simulations", take)
 
 
+def npv_of_summary(main: Path, study: Study) -> float:
+    """Worked out here anew, for a study with one price for all years."""
+    summary, start, end, prices = Summary(str(main)), study.start, study.end, study.economics
+    assert start
+    assert end
+    days = np.array([0, *((edge - start).days for edge in month_ends(start, end))])
+    times = np.append(0, summary.numpy_vector("TIME")) - (start - summary.start_date).days
+    by_vector = {
+        "FOPT": prices.oil_price,
+        "FGPT": prices.gas_price,
+        "FGIT": -prices.gas_price,
+        "FWPT": -prices.water_production_cost,
+        "FWIT": -prices.water_injection_cost,
+    }
+    cash = sum(
+        price * np.diff(np.interp(days, times, np.append(0, summary.numpy_vector(key))))
+        for key, price in by_vector.items()
+    )
+    return (cash / (1 + prices.discount_rate) ** (days[1:] / 365)).sum() - prices.well_cost * len(study.wells)
+
+
 def exported_deck() -> None:
-    """The NPV is worked out here anew, from the summary of a plain `flow`."""
+    """Run by a plain `flow`."""
 
     def take(case: str) -> Figures:
         local = StudyFile.read(decks.SHARED / f"cases/{case}.yaml")
@@ -80,25 +102,7 @@ def exported_deck() -> None:
             zipfile.ZipFile(io.BytesIO(user.get(f"/v1/studies/{study}/deck.zip").content)).extractall(folder)
             [main] = Path(folder).glob("*.DATA")
             subprocess.run(["flow", "--threads-per-process=1", main], check=True, stdout=subprocess.DEVNULL)
-            summary = Summary(str(main))
-        start, end, prices = local.study.start, local.study.end, local.study.economics
-        assert start
-        assert end
-        days = np.array([0, *((edge - start).days for edge in month_ends(start, end))])
-        times = np.append(0, summary.numpy_vector("TIME")) - (start - summary.start_date).days
-        oil, water, injected = (
-            np.diff(np.interp(days, times, np.append(0, summary.numpy_vector(key))))
-            for key in ("FOPT", "FWPT", "FWIT")
-        )
-        cash = (
-            prices.oil_price * oil
-            - prices.water_production_cost * water
-            - prices.water_injection_cost * injected
-        )
-        value = (cash / (1 + prices.discount_rate) ** (days[1:] / 365)).sum() - prices.well_cost * len(
-            local.study.wells
-        )
-        return {"NPV off by %": 100 * (value / reported - 1)}
+            return {"NPV off by %": 100 * (npv_of_summary(main, local.study) / reported - 1)}
 
     cases = sized(["mature_two_wells", "five_spot_centre", "spe1_mid_step", "egg_bhp"], ["spe1_mid_step"])
     for case in cases if decks.SHARED.is_dir() else ():

@@ -180,7 +180,7 @@ def _show_plan(plan: ValuedPlan, initial: ValuedPlan | None) -> None:
             "unknown" if own is None else money(own)
             for own in (plan.contributions[well.name] for well in plan.wells)
         ]
-    is_deviated = any(well.heel and well.toe and well.heel[:2] != well.toe[:2] for well in plan.wells)
+    is_deviated = any(well.shape in ("deviated", "horizontal") for well in plan.wells)
     columns[f"open fraction of each layer{' or section' * is_deviated}"] = [
         " ".join(f"{fraction:g}" for fraction in well.completion) for well in plan.wells
     ]
@@ -194,9 +194,9 @@ def _show_paths(wells: Placements) -> None:
     """In the deck's unit of length."""
     rows = []
     for well in wells:
-        if well.surface and well.heel and well.toe and well.measured_depth and well.length is not None:
+        if well.wellhead and well.heel and well.toe and well.measured_depth and well.length is not None:
             points = {
-                "surface": (*well.surface, 0, 0),
+                "surface": (*well.wellhead, 0, 0),
                 "heel": (*well.heel, well.measured_depth - well.length),
                 "toe": (*well.toe, well.measured_depth),
             }

@@ -1,7 +1,7 @@
 """A plan: the actions that are taken, and the values of their variables."""
 
 from collections.abc import Callable, Sized
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import TypeAdapter
 
@@ -10,6 +10,7 @@ from study.values import Frozen
 Column = tuple[int, int]
 Position = tuple[float, float, float]
 """x and y on the map, and depth."""
+Shape = Literal["vertical", "deviated", "horizontal"]
 
 
 class Action(Frozen):
@@ -38,13 +39,14 @@ class Placement(Action):
     """[I, J], from 1. Of a deviated well, its first open column."""
     completion: tuple[float, ...]
     """The open fraction of each layer, from the top; or of each of a deviated well's sections, from the heel."""
+    shape: Shape | None = None
     heel: Position | None = None
     """[x, y, depth] on the map. A vertical well has it at the top of its first open layer."""
     toe: Position | None = None
     """A vertical well has it at the bottom of its last open layer."""
     length: float | None = None
     """From heel to toe."""
-    surface: tuple[float, float] | None = None
+    wellhead: tuple[float, float] | None = None
     """[x, y] of the place that it is drilled from."""
     measured_depth: float | None = None
     """The length of the bore from the surface to the toe."""

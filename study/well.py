@@ -7,6 +7,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from study.coordinates import Azimuths, Inclinations, Lengths, MapPoint, SpacePoint
 from study.economics import Cost
+from study.plan import Shape
 from study.values import AnyCase, AsFraction, AsNumber, Count, Frozen, OpenFraction, Positive, Span
 
 
@@ -20,10 +21,10 @@ def _deck_name(name: str) -> str:
 
 
 DeckName = Annotated[str, AfterValidator(_deck_name)]
-Shape = Literal["vertical", "deviated", "horizontal"]
 
 HORIZONTAL = (80.0, 100.0)
 """The inclinations at which a well counts as horizontal."""
+_ONLY_OF_A_PLAN = ("length", "wellhead", "measured_depth", "perforations")
 
 
 class Well(Frozen):
@@ -101,6 +102,15 @@ class Well(Frozen):
     @property
     def starts_drilled(self) -> bool:
         return not self.optional or self.completion is None or any(self.completion)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_a_plan(cls, given: object) -> object:
+        """A well of a plan may be merged into a study's, to start there. What only describes it is dropped."""
+        if not isinstance(given, dict) or "perforations" not in given:
+            return given
+        implied = ("heel", "toe") if given.get("shape") in (None, "vertical") else ("at",)
+        return {key: value for key, value in given.items() if key not in (*_ONLY_OF_A_PLAN, *implied)}
 
     @model_validator(mode="after")
     def _has_one_control(self) -> Self:

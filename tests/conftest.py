@@ -14,7 +14,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-SLOW_FIXTURES = {"wheel", "flow", "simulator", "service", "installed_standin"}
+SLOW_FIXTURES = {"wheel", "flow", "simulator", "service", "user", "installed_standin"}
 
 
 @pytest.hookimpl(tryfirst=True)

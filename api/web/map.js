@@ -50,7 +50,7 @@ function pathLines({ best = [], start = [] }, existing) {
   const edged = (pairs, colour, edge, width) => [drawn(pairs, colour, width), drawn(pairs, edge, width + 2)];
   return [
     ...edged(between(best, "heel", "toe"), NEW_WELL, INK, 4),
-    drawn(between(best, "surface", "heel"), INK, 1, { borderDash: [2, 3] }),
+    drawn(between(best, "wellhead", "heel"), INK, 1, { borderDash: [2, 3] }),
     ...edged(between(start, "heel", "toe"), "#fff", INK, 1.5),
     ...edged(Object.values(existing).flat(), INK, "#fff", 2),
   ];
@@ -58,8 +58,8 @@ function pathLines({ best = [], start = [] }, existing) {
 
 function markSets(marks, wells, ground) {
   const existing = wells.filter((well) => well.columns.length).map(({ name, columns }) => ({ name, at: columns[0] }));
-  const pads = (marks.best ?? []).filter(({ surface, heel }) => surface && Math.hypot(surface[0] - heel[0], surface[1] - heel[1]) > 1);
-  const lists = { ...marks, existing, surface: pads.map(({ name, surface }) => ({ name, heel: surface })) };
+  const pads = (marks.best ?? []).filter(({ wellhead, heel }) => wellhead && Math.hypot(wellhead[0] - heel[0], wellhead[1] - heel[1]) > 1);
+  const lists = { ...marks, existing, surface: pads.map(({ name, wellhead }) => ({ name, heel: wellhead })) };
   return Object.keys(MARKS).filter((kind) => lists[kind]?.length).map((kind) => ({
     borderWidth: 1.5,
     ...MARKS[kind],

@@ -7,8 +7,8 @@ import { sectionFigure } from "./section.js";
 const coordinate = (value) => value.toFixed(1);
 
 export function pathCard(well, section, unit) {
-  const { name, surface, heel, toe, length, measured_depth: total, perforations } = well;
-  const points = { Surface: [...surface, 0, 0], Heel: [...heel, total - length], Toe: [...toe, total] };
+  const { name, wellhead, heel, toe, length, measured_depth: total, perforations } = well;
+  const points = { Surface: [...wellhead, 0, 0], Heel: [...heel, total - length], Toe: [...toe, total] };
   const inUnit = (headings) => headings.map((heading) => `#${heading} (${unit})`);
   return card(
     `${name}: path`,

@@ -9,24 +9,28 @@ import resfo
 from numpy.typing import NDArray
 
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import text_of
-from reservoir.deck.output import last_arrays
+from reservoir.deck.keyword import Keyword, text_of
 from study.units import METRES_PER, UNITS
 
+_NAMES = ("MAPAXES", "MAPUNITS", "GRIDUNIT")
 _METRES_PER = {"METRES": 1, "FEET": 0.3048, "CM": 0.01}
 
 
 def map_axes(deck: Deck) -> NDArray[np.float64]:
     """The grid's origin on the map, in the deck's unit of length, and the directions of its x and y.
 
-    They are read from the text where it has them. Flow's copy is in single precision, and so half a metre off in UTM.
+    They are read from the deck. Flow's copy is in single precision, which may be half a metre off in UTM.
     """
-    found = _in_grid_file(deck)
-    for name in ("MAPUNITS", "GRIDUNIT"):
-        if keyword := deck.find("GRID", name) or deck.find("RUNSPEC", name):
-            found[name] = [text_of(keyword.first_record(), item) or "" for item in (0, 1)]
-    if keyword := deck.find("GRID", "MAPAXES") or deck.find("RUNSPEC", "MAPAXES"):
-        found["MAPAXES"] = [keyword.number(keyword.first_record(), item, 0) for item in range(6)]
+    found: dict[str, Any] = {}
+    for keyword in (*deck.sections["RUNSPEC"], *deck.sections["GRID"]):
+        if keyword.name in ("GDFILE", "IMPORT"):
+            # A grid file's own do not overrule the deck's.
+            in_file = _in_file(deck, keyword)
+            found = {**in_file, **found} if keyword.name == "GDFILE" else {**found, **in_file}
+        elif keyword.name == "MAPAXES":
+            found["MAPAXES"] = [keyword.number(keyword.first_record(), item, 0) for item in range(6)]
+        elif keyword.name in _NAMES:
+            found[keyword.name] = [text_of(keyword.first_record(), item) or "" for item in (0, 1)]
     on_y, origin, on_x = np.reshape(found.get("MAPAXES", [0] * 6), (3, 2)).astype(float)
     directions = np.array([on_x - origin, on_y - origin])
     is_on_map_already = _word(found.get("GRIDUNIT", ()), 1) == "MAP"
@@ -38,12 +42,12 @@ def map_axes(deck: Deck) -> NDArray[np.float64]:
     return np.array([origin, *directions / np.linalg.norm(directions, axis=1, keepdims=True)])
 
 
-def _in_grid_file(deck: Deck) -> dict[str, Any]:
-    if keyword := deck.find("GRID", "GDFILE"):
-        name = str(text_of(keyword.first_record(), 0)).rpartition("/")[2]
-        # Flow has read the file, or has said what is wrong with it.
-        with suppress(OSError, ValueError, resfo.ResfoParsingError):
-            return last_arrays(deck.folder / name, "MAPAXES", "MAPUNITS", "GRIDUNIT")
+def _in_file(deck: Deck, keyword: Keyword) -> dict[str, Any]:
+    name = str(text_of(keyword.first_record(), 0)).rpartition("/")[2]
+    # Flow has read the file, or has said what is wrong with it.
+    with suppress(OSError, ValueError, resfo.ResfoParsingError):
+        entries = ((entry.read_keyword().strip(), entry) for entry in resfo.lazy_read(deck.folder / name))
+        return {key: entry.read_array() for key, entry in entries if key in _NAMES}
     return {}
 
 

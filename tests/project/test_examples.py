@@ -30,6 +30,7 @@ EXPECTED = {
         14,
         lambda best: best["wells"] and all(best["contributions"][well["name"]] > 0 for well in best["wells"]),
     ),
+    "horizontal": (3, lambda best: 150 <= best["wells"][0]["length"] <= 400.1 and best["increment"] > 0),
     "economics": (3, lambda best: best["increment"] > 0),
     "completions": (3, lambda best: all({*well["completion"]} <= {0, 1} for well in best["wells"])),
 }
@@ -48,7 +49,8 @@ def test_an_example_runs(tmp_path, data_dir, example):
     study = yaml.safe_load((decks.EXAMPLES / f"{example}.yaml").read_text())
     study["model"] = str(decks.EXAMPLES / study["model"])
     study["optimizer"] = {**study.get("optimizer", {}), "max_simulations": budget}
-    path = decks.write(tmp_path, {"study.yaml": yaml.safe_dump(study)})
+    lease = (decks.EXAMPLES / "lease.pol").read_text()
+    path = decks.write(tmp_path, {"study.yaml": yaml.safe_dump(study), "lease.pol": lease})
     status = json.loads(
         infillopt("run", path, "--json", env=environment(data_dir, INFILLOPT_SIMULATOR="auto")).stdout
     )

@@ -16,11 +16,11 @@ def check_shortcuts(
     checks: CheckRuns, requests: PlanRequests, valuation: Valuation, history: TrialHistory
 ) -> None:
     """Hold the search's best plan so far against full runs, and decide how the next plans are run."""
-    plan, study = history.best.plan, checks.study
+    plan, study = valuation.actions.as_reported(history.best.plan), checks.study
     # The search's value is from this very run, unless an earlier release made it.
     with suppress(SimulationError):
         in_full = valuation.valued(plan, checks.outcomes(requests.of(plan, restarted=False)))
-        if gap(list(history.increments(plan).values()), in_full.increments) > TOLERANCE:
+        if gap(list(history.increments(history.best.plan).values()), in_full.increments) > TOLERANCE:
             raise SearchDiverged
     # Every plan that `none` runs is reported, and would have to be run again in full.
     if requests.can_restart and valuation.resolved.study.optimizer.method != "none":

@@ -88,10 +88,11 @@ class DrilledWell(PossibleAction[Chosen]):
             name=self.name,
             at=at,
             completion=tuple(completion),
+            shape=self._well.shape or ("deviated" if self.is_deviated else "vertical"),
             heel=ends[0].tolist(),
             toe=ends[1].tolist(),
             length=round(length, _DECIMALS),
-            surface=approach.surface[0, :2].round(_DECIMALS).tolist(),
+            wellhead=approach.surface[0, :2].round(_DECIMALS).tolist(),
             measured_depth=round(to_heel + length, _DECIMALS),
             perforations=tuple(perforations),
         )

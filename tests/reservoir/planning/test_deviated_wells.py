@@ -129,7 +129,7 @@ def test_a_path_is_told_in_measured_depths_and_priced_by_all_that_is_drilled():
     radius = 1.005 * 30 / np.radians(6)
     to_heel = 2002 + (np.pi / 2 - 1) * radius
     assert (told.at, told.length, told.heel, told.toe) == ((10, 9), 280, (410, 425, 2002), (690, 425, 2002))
-    assert told.surface == pytest.approx((410 - radius, 425), abs=0.01)
+    assert told.wellhead == pytest.approx((410 - radius, 425), abs=0.01)
     intervals = [(each.top - to_heel, each.bottom - to_heel, each.fraction) for each in told.perforations]
     assert np.array(intervals) == pytest.approx(np.array([(70, 210, 1), (210, 280, 0.2)]), abs=0.01)
     assert well.costs(told, 0, None)[0].amount == pytest.approx(1e6 + 1000 * (to_heel + 280) + 15_000, abs=10)

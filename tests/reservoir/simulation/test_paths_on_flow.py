@@ -15,7 +15,7 @@ from tests.harness.decks import THREE_PHASE, edited
 from tests.harness.grids import path_well
 from tests.harness.reduced import Reduced
 from tests.harness.reference import value_case
-from tests.reservoir.deck.test_deck_forms import CARTESIAN, FORMS, numbers
+from tests.reservoir.deck.test_deck_forms import CARTESIAN, EGRID, FORMS, binary, numbers
 
 
 def dipping():
@@ -103,6 +103,23 @@ def test_the_parser_gives_a_large_deck_the_same_grid_and_rock_as_flow_gives_a_sm
     assert by_parser.grid.corners(cells) == pytest.approx(by_flow.grid.corners(cells), abs=2e-3)
     for one, other in zip(by_parser.rock, by_flow.rock, strict=True):
         assert one[by_flow.active] == pytest.approx(other[by_flow.active], rel=1e-5)
+
+
+@pytest.mark.parametrize("form", ["GDFILE", "IMPORT", "formatted IMPORT"])
+def test_map_axes_in_a_binary_file_count_too(tmp_path, wheel, form):
+    axes = ("MAPAXES", np.float32([1000, 2100, 1000, 2000, 1100, 2000]))
+    if form == "GDFILE":
+        header = len(binary(("FILEHEAD", np.zeros(100, np.int32))))
+        files = {**FORMS["GDFILE"], "G.EGRID": EGRID[:header] + binary(axes) + EGRID[header:]}
+    elif form == "IMPORT":
+        files = {"A.DATA": edited(THREE_PHASE, ("GRID\n", "GRID\nIMPORT\n 'axes' /\n")), "axes": binary(axes)}
+    else:
+        text = " 'MAPAXES '           6 'REAL'\n" + " ".join(f"{each:.8E}" for each in axes[1]) + "\n"
+        files = {
+            "A.DATA": edited(THREE_PHASE, ("GRID\n", "GRID\nIMPORT\n 'axes' FORMATTED /\n")),
+            "axes": text,
+        }
+    assert taken_in(files, wheel, tmp_path).centres[0, 0] == pytest.approx([1025, 2025])
 
 
 def test_the_reduced_model_ranks_paths_as_flow_does(tmp_path, wheel):

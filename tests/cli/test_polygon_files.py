@@ -1,0 +1,69 @@
+"""Polygons in the files that geologists have."""
+
+import pytest
+import yaml
+
+from cli.study_file import StudyFile
+from study.errors import InputError
+from tests.harness import decks
+
+TWO = (((456100.5, 5935000), (456400, 5935000), (456400, 5935300.25)), ((1, 2), (3, 4), (5, 2)))
+IRAP = """\
+456100.500 5935000.000 1800.000
+456400.000 5935000.000 1800.000
+456400.000 5935300.250 1800.000
+999.000 999.000 999.000
+1 2 0
+3 4 0
+5 2 0
+999.000 999.000 999.000
+"""
+TABLE = "X,Y,Z,POLY_ID\n" + "".join(
+    f"{x},{y},1800,{n}\n" for n, corners in enumerate(TWO) for x, y in corners
+)
+FORMS = {
+    "IRAP": IRAP,
+    "no last separator": IRAP.removesuffix("999.000 999.000 999.000\n"),
+    "comments, tabs and blank lines": "# lease\n\n"
+    + IRAP.replace(" ", "\t").replace("\n", " # a corner\n\n"),
+    "negative separators": IRAP.replace("999.000 999.000 999.000", "-999"),
+    "Windows": ("\ufeff" + IRAP.replace("\n", "\r\n")).encode(),
+    "UTF-16": IRAP.encode("utf-16"),
+    "decimal commas": IRAP.replace(".", ","),
+    "a table": TABLE,
+    "a table with spaces": TABLE.replace(",", ", "),
+    "a table from a continental spreadsheet": TABLE.replace(",", ";").replace(".", ","),
+}
+
+
+def constraints_with(folder, content, inside="maps/lease.pol"):
+    study = yaml.safe_dump(decks.study(constraints={"inside": inside, "coordinates": "map"}))
+    files = {"study.yaml": study, "SMALL.DATA": decks.OIL_WATER, "maps/lease.pol": content}
+    return StudyFile.read(decks.write(folder, files)).study.constraints
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_each_form_gives_the_same_polygons(tmp_path, form):
+    assert constraints_with(tmp_path, FORMS[form]).inside == TWO
+
+
+def test_files_and_lists_of_corners_may_be_mixed(tmp_path):
+    own = [[0, 0], [9, 0], [9, 9]]
+    assert constraints_with(tmp_path, IRAP, [own, "maps\\lease.pol"]).inside == (
+        ((0, 0), (9, 0), (9, 9)),
+        *TWO,
+    )
+
+
+@pytest.mark.parametrize(
+    ("content", "inside", "cause"),
+    [
+        (IRAP, "lease.pol", "lease.pol: cannot be read as a file of polygons"),
+        ("", "maps/lease.pol", "holds no polygon"),
+        (IRAP.replace("3 4 0", "3 four 0"), "maps/lease.pol", "line 6: must be x, y and depth"),
+        (IRAP.replace("3 4 0", "3"), "maps/lease.pol", "line 6: has 1 numbers"),
+    ],
+)
+def test_a_bad_file_is_refused_with_its_line(tmp_path, content, inside, cause):
+    with pytest.raises(InputError, match=cause):
+        constraints_with(tmp_path, content, inside)
