@@ -19,6 +19,9 @@ export function plot(selector, description, config) {
 export const axis = (text, more = {}) => ({ type: "linear", title: { display: true, text }, ...more });
 export const legend = { position: "bottom", labels: { usePointStyle: true, boxHeight: 7, padding: 12 } };
 
+/** For a chart whose lines turn back or have gaps. Unless Chart.js parses the data, it takes them to be sorted by x. */
+export const UNSORTED = { parsing: { xAxisKey: "x", yAxisKey: "y" } };
+
 export function line(label, data, colour, more = {}) {
   const style = { borderColor: colour, backgroundColor: colour, borderWidth: 2, pointRadius: 0, pointStyle: "line" };
   return { label, data, showLine: true, ...style, ...more };

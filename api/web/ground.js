@@ -4,6 +4,8 @@ import { INK } from "./shades.js";
 // The room for the axes, in pixels. It is fixed, so that the size of the map is known before it is laid out.
 const MARGINS = { left: 78, right: 10, top: 8, bottom: 46 };
 
+const roundBelow = (most) => [5, 2, 1].map((digit) => digit * 10 ** Math.floor(Math.log10(most))).find((each) => each <= most);
+
 /** A map's geometry. Without a frame, the columns are squares and their coordinates are I and J. */
 export function groundOf({ values, frame }) {
   const [nx, ny] = [values.length, values[0].length];
@@ -42,8 +44,13 @@ export function trueToScale(id, bounds) {
   const afterFit = (scale) => {
     Object.assign(scale, { paddingLeft: 0, paddingRight: 0, paddingTop: 0, paddingBottom: 0 }, id === "x" ? { height: MARGINS.bottom } : { width: MARGINS.left });
   };
-  const ticks = { precision: 0, includeBounds: false, maxRotation: 0, maxTicksLimit: 7, format: { useGrouping: false } };
-  return { afterDataLimits, afterFit, bounds: "data", ticks, grid: { drawOnChartArea: false } };
+  const afterBuildTicks = (scale) => {
+    const step = roundBelow((scale.max - scale.min) / 2.5);
+    const [first, last] = [Math.ceil(scale.min / step), Math.floor(scale.max / step)];
+    scale.ticks = Array.from({ length: last - first + 1 }, (_, n) => ({ value: (first + n) * step || 0 }));
+  };
+  const ticks = { maxRotation: 0, align: id === "x" ? "inner" : "center", callback: (value) => String(+value.toPrecision(12)) };
+  return { afterDataLimits, afterBuildTicks, afterFit, bounds: "data", ticks, grid: { drawOnChartArea: false } };
 }
 
 export const MAP_LAYOUT = { autoPadding: false, padding: { top: MARGINS.top, right: MARGINS.right } };
@@ -91,8 +98,7 @@ export function scaleBar(unit) {
   return {
     id: "scaleBar",
     afterDatasetsDraw({ ctx, scales: { x }, chartArea: { left, bottom } }) {
-      const most = (x.max - x.min) / 4;
-      const length = [5, 2, 1].map((digit) => digit * 10 ** Math.floor(Math.log10(most))).find((each) => each <= most);
+      const length = roundBelow((x.max - x.min) / 4);
       const pixels = x.getPixelForValue(x.min + length) - left;
       ctx.fillStyle = "#fff";
       ctx.fillRect(left + 9, bottom - 13, pixels + 2, 6);

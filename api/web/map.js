@@ -1,5 +1,5 @@
 // A map of the grid's columns, with wells and polygons on it.
-import { axis, COLOURS, legend, line, plot } from "./charts.js";
+import { axis, COLOURS, legend, line, plot, UNSORTED } from "./charts.js";
 import { h } from "./dom.js";
 import { amount, column } from "./format.js";
 import { boundsOf, groundOf, haloed, MAP_LAYOUT, paintedShapes, scaleBar, trueToScale } from "./ground.js";
@@ -69,6 +69,14 @@ function markSets(marks, wells, ground) {
   }));
 }
 
+const pointsOf = (sets) => sets.flatMap(({ data }) => data.map(({ x, y }) => [x, y]));
+
+/** The points that are within a fifth of the bounds' size from them. A far polygon must not shrink the field. */
+function near({ x, y }, points) {
+  const isNear = (value, [low, high]) => Math.abs(value - (low + high) / 2) <= 0.7 * (high - low);
+  return points.filter((point) => isNear(point[0], x) && isNear(point[1], y));
+}
+
 function valueRange(values) {
   const known = values.flat().filter((value) => value != null);
   const most = known.reduce((a, b) => Math.max(a, b), known[0]) || 1;
@@ -84,14 +92,16 @@ export function columnMap(map, marks, constraints, pick) {
   const valueAt = ([i, j]) => values[i - 1][j - 1];
   const colourAt = ([i, j]) => (valueAt([i, j]) == null ? NO_VALUE : shade((valueAt([i, j]) - low) / (high - low), allowed && !allowed[i - 1][j - 1]));
   const sets = markSets(marks, wells, ground);
-  const filled = ground.columns.filter((at) => valueAt(at) != null);
-  const bounds = boundsOf([...(filled.length ? filled : ground.columns).flatMap(ground.outline), ...sets.flatMap(({ data }) => data.map(({ x, y }) => [x, y]))]);
+  const [filled, polygons] = [ground.columns.filter((at) => valueAt(at) != null), polygonLines(constraints, ground)];
+  const field = (filled.length ? filled : ground.columns).flatMap(ground.outline);
+  const bounds = boundsOf([...field, ...pointsOf(sets), ...near(boundsOf(field), pointsOf(polygons))]);
   const label = ({ dataset, raw }) => `${raw.name ?? ""} ${dataset.label} ${raw.at ? column(raw.at) : ""} ${frame ? `x ${amount(raw.x)}, y ${amount(raw.y)}` : ""}`;
   const onClick = ({ x, y }, _, { scales }) => pick?.(ground.nearest({ x: scales.x.getValueForPixel(x), y: scales.y.getValueForPixel(y) }));
   const chart = plot("div.plot.map", `Map of ${quantity}, with wells`, {
-    data: { datasets: [...sets, ...(frame ? pathLines(marks, frame.paths) : []), ...polygonLines(constraints, ground)] },
+    data: { datasets: [...sets, ...(frame ? pathLines(marks, frame.paths) : []), ...polygons] },
     plugins: [paintedShapes(ground.columns.map((at) => [colourAt(at), ground.outline(at)])), wellNames, frame && scaleBar(frame.unit)].filter(Boolean),
     options: {
+      ...UNSORTED,
       layout: MAP_LAYOUT,
       scales: {
         x: axis(frame ? `x (${frame.unit})` : "I (cells)", trueToScale("x", bounds)),

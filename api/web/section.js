@@ -1,5 +1,5 @@
 // A vertical section along a new well, with its layers, their oil, and where the well is open.
-import { axis, legend, line, plot } from "./charts.js";
+import { axis, legend, line, plot, UNSORTED } from "./charts.js";
 import { h } from "./dom.js";
 import { amount, brief } from "./format.js";
 import { boundsOf, haloed, paintedShapes } from "./ground.js";
@@ -12,7 +12,7 @@ function layerMarks({ strips, strip_width: width }) {
   return {
     id: "layers",
     beforeDatasetsDraw({ ctx, scales: { x, y } }) {
-      ctx.fillStyle = "#1c253055";
+      ctx.fillStyle = "#ffffffa0";
       strips.forEach((cells, n) => {
         const [left, right] = [n, n + 1].map((edge) => x.getPixelForValue(edge * width));
         for (const { top } of cells) ctx.fillRect(left, y.getPixelForValue(top), right - left, 0.7);
@@ -53,6 +53,7 @@ export function sectionFigure(section, well, unit) {
     data: { datasets: wellLines(section, well) },
     plugins: [paintedShapes(shapes), layerMarks(section)],
     options: {
+      ...UNSORTED,
       scales: {
         x: axis(`distance towards ${brief(section.azimuth)}° (${unit})`, edges(0, strips.length * width)),
         y: axis(`depth (${unit})`, { ...edges(top - 0.06 * (bottom - top), bottom + 0.04 * (bottom - top)), reverse: true }),

@@ -120,13 +120,17 @@ def test_the_map_has_its_frame_and_layers_and_a_section_has_the_cells_along_a_we
 
 @pytest.mark.skipif(not CHROMIUM, reason="no Chromium is installed")
 def test_the_page_draws_the_map_in_true_proportions_and_the_form_takes_a_path(service, owner, status):
-    per_pixel = "canvas => Object.values(Chart.getChart(canvas).scales).map(s => (s.max - s.min) / (s.isHorizontal() ? s.width : s.height))"
+    per_pixel = """canvas => {
+        const { x, y } = Chart.getChart(canvas).scales;
+        return [(x.max - x.min) / x.width, (y.max - y.min) / y.height];
+    }"""
     with browser() as chromium, new_page(chromium) as page:
         sign_in(page, f"{service.url}/#/studies/{status['id']}", owner.token)
         page.get_by_role("img", name="Section along H1").wait_for()
         page.get_by_label("Layer", exact=True).select_option("2")
-        across, up = page.get_by_role("img", name="Map of the oil saturation in layer 2").evaluate(per_pixel)
-        assert across == pytest.approx(up, rel=0.01)
+        for name in ("Map of the oil saturation in layer 2", "Map of the estimated increment of H1"):
+            across, up = page.get_by_role("img", name=name).evaluate(per_pixel)
+            assert across == pytest.approx(up, rel=0.01)
         assert f"{status['best']['wells'][0]['toe'][1]:.1f}" in page.inner_text("main")
 
         page.goto(f"{service.url}/#/new")

@@ -18,27 +18,21 @@ def cells_and_lengths(model, heel, toe):
     ]
 
 
+def blend(corners, weights):
+    """By [cell, point, axis]: the sum of a cell's corners, each times its weight along I, J and K."""
+    a, b, c = np.broadcast_arrays(*weights)
+    products = a[..., :, None, None] * b[..., None, :, None] * c[..., None, None, :]
+    return products.reshape(*a.shape[:2], 8) @ corners.reshape(-1, 8, 3)
+
+
 def is_inside(corners, points):
     """By [cell, point]. Newton's method inverts each cell's trilinear map, which shares nothing with the cutter."""
     local = np.full((len(corners), len(points), 3), 0.5)
-    for _ in range(25):
-        weights, slopes = (
-            [np.stack([1 - local[..., n], local[..., n]], -1) for n in range(3)],
-            np.array([-1.0, 1]),
-        )
-
-        def blend(*three):
-            a, b, c = (np.broadcast_to(each, (*local.shape[:2], 2)) for each in three)
-            mixed = (a[..., :, None, None] * b[..., None, :, None] * c[..., None, None, :]).reshape(
-                *local.shape[:2], 8
-            )
-            return mixed @ corners.reshape(-1, 8, 3)
-
-        miss = blend(*weights) - points
-        jacobian = np.stack(
-            [blend(*(slopes if n == axis else weights[n] for n in range(3))) for axis in range(3)], -1
-        )
-        jacobian[..., 2, 2] += 1e-9
+    for _ in range(12):
+        weights = [np.stack([1 - local[..., n], local[..., n]], -1) for n in range(3)]
+        miss = blend(corners, weights) - points
+        slopes = [blend(corners, [*weights[:n], [-1, 1], *weights[n + 1 :]]) for n in range(3)]
+        jacobian = np.stack(slopes, -1) + np.diag([0, 0, 1e-9])
         local = (local - np.linalg.solve(jacobian, miss[..., None])[..., 0]).clip(-0.01, 1.01)
     return ((local >= 0) & (local <= 1)).all(axis=2) & (np.abs(miss).max(axis=2) < 1e-6)
 

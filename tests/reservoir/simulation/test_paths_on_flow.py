@@ -38,7 +38,8 @@ def test_a_path_along_each_axis_of_a_cell_has_flows_own_factor_and_kh(tmp_path, 
     records = "".join(
         f" OLD {i} {j} {k} {k} OPEN 2* 0.3 1* 1.5 1* {axis} /\n" for axis, (i, j, k) in cells.items()
     )
-    well = f"SCHEDULE\nWELSPECS\n OLD G 3 2 1* OIL /\n/\nCOMPDAT\n{records}/\nWCONPROD\n OLD OPEN LRAT 3* 1 /\n/\nTSTEP\n 1 1 /\n"
+    well = f"SCHEDULE\nWELSPECS\n OLD G 3 2 1* OIL /\n/\nCOMPDAT\n{records}/\n"
+    well += "WCONPROD\n OLD OPEN LRAT 3* 1 /\n/\nTSTEP\n 1 1 /\n"
     deck = deck[: deck.index("SCHEDULE")] + well
     study = decks.study(start="2020-01-02", end="2020-01-03", wells=[decks.well(at=[5, 5])])
     valued = decks.value(decks.write(tmp_path, deck), study, simulator, tmp_path)
