@@ -96,6 +96,8 @@ class Objective:
         )
         self.space = search_space(self.resolved, self.state)
         self.base_npv = self.valuation.base_npv
+        self.latest: Course | None = None
+        """The last search, which is dear to make again even when its simulations are kept."""
         self.start_clock()
 
     def start_clock(self) -> None:
@@ -132,7 +134,8 @@ class Objective:
         while not isinstance(upcoming := replay.upcoming(), StopReason):
             batches.append(self._evaluate(upcoming[1]))
             replay.tell(replay.batches, batches[-1])
-        return Course(batches, history, replay.steps)
+        self.latest = Course(batches, history, replay.steps)
+        return self.latest
 
     def _evaluate(self, pairs: Sequence[EvaluationRequest]) -> list[Evaluated]:
         def evaluate(pair: EvaluationRequest) -> Evaluated:

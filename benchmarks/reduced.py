@@ -142,7 +142,7 @@ def drogon() -> None:
     """One study with a dozen runs."""
 
     def take() -> Figures:
-        trials = objective("Drogon").optimise(max_simulations=12).trials
+        trials = (objective("Drogon").latest or objective("Drogon").optimise(max_simulations=12)).trials
         return _ranking("Drogon", {trial.plan: trial.value for trial in trials if trial.value is not None})
 
     if "Egg" in AT_HAND:

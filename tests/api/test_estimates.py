@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from sqlalchemy import text
 
+from store.tables import ChunkRow
 from tests.harness import decks
 from tests.harness.decks import well
 
@@ -102,3 +103,21 @@ def test_a_study_without_a_reduced_model_searches_as_before_and_has_no_estimates
     )
     for response in (user.get(f"/v1/studies/{status['id']}/value-map"), estimate(user, status)):
         assert (response.status_code, "no reduced model" in response.json()["detail"]) == (409, True)
+
+
+def test_a_study_whose_plans_cannot_be_chosen_fails_and_says_why(service, user):
+    deck = decks.edited(decks.THREE_PHASE, ("144*0.2", "144*0.2345"))  # so that no other study shares its files
+    first = user.finish(user.submit(deck))
+    with service.database.transaction() as session:
+        session.execute(
+            text(f"""
+                DELETE FROM {ChunkRow.__tablename__} WHERE blob IN (
+                    SELECT outcome::jsonb #>> '{{baseline,reduced}}' FROM simulations
+                    WHERE key IN (SELECT base_key FROM realisations WHERE study_id = :study))
+            """),
+            {"study": first["id"]},
+        )
+    status = user.finish(user.submit(deck, optimizer={"max_simulations": 5}))
+    assert (status["state"], status["best"]["increment"]) == ("failed", first["best"]["increment"])
+    assert status["error"].startswith("choosing the next plans failed")
+    assert "is missing or damaged" in status["error"]
