@@ -106,7 +106,9 @@ def test_a_study_without_a_reduced_model_searches_as_before_and_has_no_estimates
 
 
 def test_a_study_whose_plans_cannot_be_chosen_fails_and_says_why(service, user):
-    deck = decks.edited(decks.THREE_PHASE, ("144*0.2", "144*0.2345"))  # so that no other study shares its files
+    deck = decks.edited(
+        decks.THREE_PHASE, ("144*0.2", "144*0.2345")
+    )  # so that no other study shares its files
     first = user.finish(user.submit(deck))
     with service.database.transaction() as session:
         session.execute(

@@ -31,6 +31,9 @@ FORMS = {
     "UTF-16": IRAP.encode("utf-16"),
     "decimal commas": IRAP.replace(".", ","),
     "a table": TABLE,
+    "a table in another order": "\n".join(
+        ",".join(["name", *row.split(",")[::-1]]) for row in TABLE.splitlines()
+    ),
     "a table with spaces": TABLE.replace(",", ", "),
     "a table from a continental spreadsheet": TABLE.replace(",", ";").replace(".", ","),
 }
@@ -61,7 +64,10 @@ def test_files_and_lists_of_corners_may_be_mixed(tmp_path):
         (IRAP, "lease.pol", "lease.pol: cannot be read as a file of polygons"),
         ("", "maps/lease.pol", "holds no polygon"),
         (IRAP.replace("3 4 0", "3 four 0"), "maps/lease.pol", "line 6: must be x, y and depth"),
-        (IRAP.replace("3 4 0", "3"), "maps/lease.pol", "line 6: has 1 numbers"),
+        (IRAP.replace("3 4 0", "3"), "maps/lease.pol", "line 6: must be x, y and depth"),
+        (TABLE.replace("456100.5", "n/a"), "maps/lease.pol", "line 2: must be"),
+        (TABLE.replace("456100.5", ""), "maps/lease.pol", "line 2: must be"),
+        (IRAP.replace(".", ",").replace("456400", "456.400"), "maps/lease.pol", "no separator for thousands"),
     ],
 )
 def test_a_bad_file_is_refused_with_its_line(tmp_path, content, inside, cause):

@@ -51,15 +51,12 @@ def arrays_of(pillars, depths):
     }
 
 
-def model_of(pillars, depths, active=None, axes=UNTURNED, wells=None, units="METRIC"):
-    """`wells` gives each existing well's cells. The rock has 100 mD along the layers, and 10 across them."""
-    shape, wells = depths.shape[:3], wells or {}
-    active = np.ones(shape, bool) if active is None else active
-    columns = {name: list(dict.fromkeys((i, j) for i, j, _ in cells)) for name, cells in wells.items()}
-    facts = ModelFacts(
-        grid=shape,
+def facts_of(active, columns):
+    """`columns` are those of each existing well, by name."""
+    return ModelFacts(
+        grid=active.shape,
         active_cells=active.sum(),
-        units=units,
+        units="METRIC",
         phases=("oil", "water"),
         first_day=date(2020, 1, 1),
         last_day=date(2023, 1, 1),
@@ -71,6 +68,14 @@ def model_of(pillars, depths, active=None, axes=UNTURNED, wells=None, units="MET
         simulator={"engine": "flow", "version": "0"},
         simulator_reason="",
     )
+
+
+def model_of(pillars, depths, active=None, axes=UNTURNED, wells=None):
+    """`wells` gives each existing well's cells. The rock has 100 mD along the layers, and 10 across them."""
+    shape, wells = depths.shape[:3], wells or {}
+    active = np.ones(shape, bool) if active is None else active
+    columns = {name: list(dict.fromkeys((i, j) for i, j, _ in cells)) for name, cells in wells.items()}
+    facts = facts_of(active, columns)
     grid = grid_of(arrays_of(pillars, depths), active, axes)
     intervals = {name: [((i, j), k, k) for i, j, k in cells] for name, cells in wells.items()}
     paths = existing_paths(grid, active, columns, intervals)

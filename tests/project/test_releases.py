@@ -105,8 +105,14 @@ def test_its_database_opens_whole_and_its_paused_study_goes_on(release, user):
         answer = exchange(user, release, recorded["request"])
         assert list(losses(parsed(recorded["answer"]), parsed(answer))) == [], recorded["request"]
 
-    [finished, *_] = (each for each in user.items("/v1/studies") if each["state"] == "finished" and each["best"]["wells"])
-    for part, text in (("report.html", '"sections":['), ("wells.dev", "WELLNAME: "), ("sections", '"strips"')):
+    [finished, *_] = (
+        each for each in user.items("/v1/studies") if each["state"] == "finished" and each["best"]["wells"]
+    )
+    for part, text in (
+        ("report.html", '"sections":['),
+        ("wells.dev", "WELLNAME: "),
+        ("sections", '"strips"'),
+    ):
         assert text in user.get(f"/v1/studies/{finished['id']}/{part}").text
 
     [paused] = [status for status in user.items("/v1/studies") if status["state"] == "paused"]

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import fields
-from datetime import date
 from itertools import combinations, product
 
 import numpy as np
@@ -19,10 +18,9 @@ from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from study.document import Study
 from study.errors import InputError
-from study.model import ModelFacts
 from study.rules import DeckRules
 from study.validation import validate
-from tests.harness import decks
+from tests.harness import decks, grids
 from tests.harness.decks import well
 from tests.harness.landscapes import bowl, evaluate_all, optimise, space
 from worker.search.search_space import empty_history, search_space
@@ -31,21 +29,7 @@ SQUARE = [[2, 2], [5, 2], [5, 5], [2, 5]]
 
 
 def model_of(active, centres, existing):
-    facts = ModelFacts(
-        grid=active.shape,
-        active_cells=active.sum(),
-        units="METRIC",
-        phases=("oil", "water"),
-        first_day=date(2020, 1, 1),
-        last_day=date(2023, 1, 1),
-        wells=[{"name": f"P{n}", "columns": columns} for n, columns in enumerate(existing, 1)],
-        well_limits=(1, 1, 1, 1),
-        groups=(),
-        parent_groups=(),
-        tested_patterns=(),
-        simulator={"engine": "flow", "version": "0"},
-        simulator_reason="",
-    )
+    facts = grids.facts_of(active, {f"P{n}": columns for n, columns in enumerate(existing, 1)})
     return Model(facts, active, centres, active, DeckRules())
 
 
