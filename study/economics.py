@@ -38,7 +38,7 @@ class Economics(Frozen):
     """Cost of each new well, paid at `start`."""
     depth_cost: Price = 0
     """Added to that for each of the deck's units of depth, down to the bottom of the well's deepest open cell.
-    A well with none pays for the depth of the model's deepest cell."""
+    A well with none pays for the depth of the model's deepest cell, and a deviated one for its deeper end."""
     length_cost: Price = 0
     """Added to that for each of the deck's units of length that is drilled, from the surface to the toe."""
     layer_cost: Cost = 0

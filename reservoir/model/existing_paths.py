@@ -33,17 +33,15 @@ def _pieces(
     for column, first, last in intervals if len(columns) > 1 else ():
         if first > 0:
             spans.setdefault(column, []).extend([min(first, nz), min(max(first, last), nz)])
-    lines = {}
-    for place, (i, j) in enumerate(
-        column for column in spans or columns if column <= (nx, ny) and column[1] <= ny
-    ):
+    middles, on_grid = {}, [(i, j) for i, j in spans or columns if i <= nx and j <= ny]
+    for place, (i, j) in enumerate(on_grid):
         whole = np.flatnonzero(active[i - 1, j - 1]).tolist() or [0, nz - 1]
         own = [k - 1 for k in spans.get((i, j), ())] or whole
         layers = [*own, whole[0]] if place == 0 else own
         faces = grid.faces(np.array([[i - 1, j - 1, k] for k in (min(layers), min(own), max(own))]))
         yield np.array([faces[0, 0], faces[2, 1]])
-        lines[i, j] = (faces[1, 0] + faces[2, 1]) / 2
-    for one, other in pairwise(lines):
+        middles[i, j] = (faces[1, 0] + faces[2, 1]) / 2
+    for one, other in pairwise(middles):
         # A longer jump is to another branch, or past cells that are not connected.
         if np.abs(np.subtract(one, other)).max() <= 2:
-            yield np.array([lines[one], lines[other]])
+            yield np.array([middles[one], middles[other]])

@@ -27,7 +27,7 @@ def arrangement(resolved: ResolvedStudy, actions: PossibleActions) -> dict[str, 
     for own in spaces:
         if own.given_column:
             layout.add(own, Place(own.given_column))
-    given = list(layout.columns.values())
+    beside = ", beside the wells that have a starting column" * bool(layout.places)
     unplaced = [own for own in spaces if own.site and own.name not in layout.places and not own.optional]
     choices = {own.name: _free_columns(own, sites, layout) for own in unplaced if not own.course}
     names = sorted(choices, key=lambda name: len(choices[name]))
@@ -41,9 +41,7 @@ def arrangement(resolved: ResolvedStudy, actions: PossibleActions) -> dict[str, 
             layout.add_first_fit(own, _free_columns(own, sites, layout)) or own.optional for own in deviated
         ):
             return {own.name: layout.columns[own.name] for own in unplaced}
-    whom = ", ".join(own.name for own in unplaced) + ", beside the wells that have a starting column" * bool(
-        given
-    )
+    whom = ", ".join(own.name for own in unplaced) + beside
     is_proven = found is None and packing.effort <= _EFFORT
     there_is = "there is no room" if is_proven else "no room was found"
     constraints = resolved.study.constraints

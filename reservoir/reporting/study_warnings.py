@@ -7,6 +7,7 @@ from reservoir.economics.cash_flow import priced_units
 from reservoir.model.model import Model
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.actions.new_well import NewWell
+from reservoir.planning.paths.polygons import polygon_warnings
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.remarks import by_realisation, some_of
 from study.economics import amounts
@@ -30,6 +31,7 @@ def study_warnings(resolved: ResolvedStudy) -> list[str]:
         *_price_warnings(resolved),
         *_well_warnings(resolved),
         *_path_warnings(resolved),
+        *polygon_warnings(resolved),
         *by_realisation(resolved, of_decks),
         *_realisation_warnings(resolved),
     ]

@@ -51,6 +51,25 @@ def polygon_issues(resolved: ResolvedStudy, footing: Footing) -> Iterator[InputI
                 yield InputIssue(f"constraints.{key}[{index}]", cause)
 
 
+def polygon_warnings(resolved: ResolvedStudy) -> Iterator[str]:
+    """Polygons that change nothing."""
+    constraints, model = resolved.study.constraints, resolved.model
+    for key, polygons in (("inside", constraints.inside), ("outside", constraints.outside)):
+        for index, corners in enumerate(polygons):
+            covered, where = (
+                covered_columns(model, [corners], constraints.coordinates),
+                f"constraints.{key}[{index}]",
+            )
+            if not covered.any() and not resolved.study.has_deviated_wells:
+                yield f"{where}: it holds the centre of no column, and so changes nothing"
+            elif (
+                constraints.coordinates == "grid"
+                and covered.all()
+                and np.max(corners) > 2 * max(covered.shape)
+            ):
+                yield f"{where}: as I and J it holds the whole grid; if its corners are x and y, set coordinates: map"
+
+
 def _in_other_coordinates(resolved: ResolvedStudy, footing: Footing, corners: Polygon) -> str | None:
     """A polygon that is read in the wrong coordinates would rule out nothing, or everything."""
     model, points = resolved.model, np.array(corners)

@@ -154,6 +154,13 @@ def test_a_path_that_is_largely_outside_the_reservoir_gets_a_warning():
     assert "wells[0]: only 50% of its starting path is in cells that it can open" in study_warnings(resolved)
 
 
+def test_a_polygon_that_changes_nothing_gets_a_warning():
+    constraints = {"inside": [[0, 0], [500, 0], [500, 800], [0, 800]], "outside": [[30, 1], [35, 1], [35, 5]]}
+    warnings = " ".join(study_warnings(checked(FIELD, wells=[decks.well()], constraints=constraints)))
+    assert "inside[0]: as I and J it holds the whole grid" in warnings
+    assert "outside[0]: it holds the centre of no column" in warnings
+
+
 def search(resolved):
     """Every plan that the study's method asks for, and the best. Longer wells near (600, 300) are worth more."""
     ones = np.ones(SHAPE, np.float32) * resolved.model.active
