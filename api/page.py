@@ -37,7 +37,12 @@ def get_docs() -> FileResponse:
 @router.get("/study.schema.json", tags=["studies"])
 def get_study_schema() -> dict[str, Any]:
     """The JSON Schema of a study file, for editors."""
-    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **Study.model_json_schema()}
+    schema = Study.model_json_schema()
+    # Only in a file may a path stand for polygons.
+    for key in ("inside", "outside"):
+        polygons = schema["$defs"]["Constraints"]["properties"][key]
+        polygons |= {"type": ["array", "string"], "items": {**polygons["items"], "type": ["array", "string"]}}
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}
 
 
 def serve_page(app: FastAPI) -> None:
