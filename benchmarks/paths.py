@@ -72,11 +72,11 @@ def against_vertical() -> None:
     cases = sized(["dome", "mature, three producers", *["Egg"] * decks.SHARED.is_dir()], ["dome"])
     for case in cases:
         for shaped in (case, f"{case}, deviated"):
-            compare(shaped, "guided", [12, 30], SEEDS[:1] if case == "Egg" else SEEDS)
+            compare(shaped, "guided", [12, 30], SEEDS[:1])
 
 
 def against_cma_es() -> None:
-    compare("dome, deviated", "CMA-ES", [30, 300])
+    compare("dome, deviated", "CMA-ES", [30, 300], SEEDS[:1])
 
 
 def drogon() -> None:
@@ -92,10 +92,8 @@ def drogon() -> None:
             "simulation": {"verify": False},  # the starting plan runs in full anyway
         }
         with tempfile.TemporaryDirectory() as name, Service(folder := Path(name), slots=1) as service:
-            local, user = (
-                StudyFile.read(decks.write(folder, {"study.yaml": yaml.safe_dump(study)})),
-                service.user(),
-            )
+            local = StudyFile.read(decks.write(folder, {"study.yaml": yaml.safe_dump(study)}))
+            user = service.user()
             best = user.finish(identity := Client(user).submit(local).id, seconds=7200)["best"]
             exported = zipfile.ZipFile(io.BytesIO(user.get(f"/v1/studies/{identity}/deck.zip").content))
             exported.extractall(folder / "deck")

@@ -1,4 +1,4 @@
-"""Draw docs/methods.png from the curves that benchmarks.methods and benchmarks.reduced have left."""
+"""Draw docs/methods.png from the curves that the benchmarks `methods`, `reduced` and `paths` have left."""
 
 import json
 from collections import defaultdict
@@ -16,7 +16,7 @@ COLOURS = {
     "CMA-ES": "#009e73",
     "GP": "#000000",
 }
-PANELS = ("mature, three producers", "five-spot", "dome", "layered", "Egg", "SPE9")
+PANELS = ("mature, three producers", "dome, deviated")
 
 Curve = dict[str, list[float]]
 
@@ -31,14 +31,12 @@ def curves_of(case: str) -> dict[str, list[Curve]]:
 
 
 def main() -> None:
-    figure, panels = plt.subplots(2, 3, figsize=(13, 7.5), layout="constrained")
+    figure, panels = plt.subplots(1, 2, figsize=(12, 4.8), layout="constrained")
     lines = {}
     for case, panel in zip(PANELS, panels.flat, strict=True):
         for label, curves in curves_of(case).items():
-            first, last = (
-                max(each["seconds"][0] for each in curves),
-                max(each["seconds"][-1] for each in curves),
-            )
+            first = max(each["seconds"][0] for each in curves)
+            last = max(each["seconds"][-1] for each in curves)
             times = np.geomspace(first, last, 300)
             table = np.array(
                 [
@@ -50,8 +48,7 @@ def main() -> None:
             panel.fill_between(
                 times, table.min(axis=0), table.max(axis=0), color=COLOURS[label], alpha=0.15, lw=0
             )
-        value = "NPV" if case == "five-spot" else "increment"
-        panel.set(title=case, xlabel="CPU seconds", ylabel=f"best {value} (millions)", xscale="log")
+        panel.set(title=case, xlabel="CPU seconds", ylabel="best increment (millions)", xscale="log")
         panel.grid(alpha=0.3)
     title = "Lines: the median of the seeds. Bands: from the worst seed to the best."
     figure.legend(lines.values(), lines, loc="outside lower center", ncols=5, frameon=False, title=title)

@@ -47,11 +47,7 @@ def polygons_in(folder: Path, name: str) -> list[Polygon]:
     separator = _separator(lines)
     has_decimal_commas = separator != "," and any(re.search(r"\d,\d", line) for line in lines)
     for number, line in enumerate(lines, 1):
-        cells = (
-            [cell.strip() for cell in next(csv.reader([line], delimiter=separator))]
-            if separator
-            else line.split()
-        )
+        cells = _cells(line, separator)
         numbers = [_number(cell, has_decimal_commas) for cell in cells]
         if not any(cells):
             continue
@@ -90,6 +86,11 @@ def _separator(lines: list[str]) -> str | None:
     if ";" in line:
         return ";"
     return "," if "," in line and not re.search(r"\d\s+[-+]?\d", line) else None
+
+
+def _cells(line: str, separator: str | None) -> list[str]:
+    cells = next(csv.reader([line], delimiter=separator)) if separator else line.split()
+    return [cell.strip() for cell in cells]
 
 
 def _named_columns(heading: list[str]) -> _Columns | None:

@@ -103,11 +103,9 @@ def get_deck(study_id: UUID, service: TheService, caller: Caller, realisation: R
     with service.intake, scratch_folder(service.settings.data_dir) as scratch:
         with service.database.transaction() as session:
             results = StudyResults(session, find_study(session, caller, study_id))
-            best, model, read = (
-                results.best,
-                results.model(realisation),
-                partial(blobs.read_apart, service.database),
-            )
+            best = results.best
+            model = results.model(realisation)
+            read = partial(blobs.read_apart, service.database)
             resolved = ResolvedStudy.unpack(results.study.document, results.models, read)
             main, files = models.fetch_deck(session, model.deck, scratch)
         (folder := scratch / "deck").mkdir()

@@ -87,9 +87,8 @@ class Scaling:
         wells = [(row, own, own.site) for row, own in enumerate(self._space.actions) if own.site]
         for row, own, site in sorted(wells, key=lambda well: len(well[2].columns)):
             shape = table[[row], first : first + own.shape_size]
-            candidates = self._space.nearest_first(
-                site, (int(table[row, 0]), int(table[row, 1])), layout.columns
-            )
+            wanted = int(table[row, 0]), int(table[row, 1])
+            candidates = self._space.nearest_first(site, wanted, layout.columns)
             if not any(layout.add_first_fit(own, columns, shape) for columns in candidates):
                 for row, own, _ in wells:
                     entries = [0, 1, *range(first, first + own.shape_size)]

@@ -59,10 +59,8 @@ def _realisation_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
 
 def _shape_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
     """The keys that need the shape of a grid for which it is not known."""
-    study, cause = (
-        resolved.study,
-        "needs a grid given by COORD, by GDFILE, or by DX and DY, when the deck is this large",
-    )
+    study = resolved.study
+    cause = "needs a grid given by COORD, by GDFILE, or by DX and DY, when the deck is this large"
     if study.constraints.min_spacing and any(np.isnan(model.centres).any() for model in resolved.models):
         yield InputIssue("constraints.min_spacing", cause)
     needs = {

@@ -62,10 +62,8 @@ def wells_and_groups(
     nodes = cells.node[tuple(np.moveaxis(where[..., 1:4] - 1, -1, 0))]
     is_open &= (nodes >= 0) & (means.any(axis=1) & (uptime > 0))[:, None]
     flows = is_open.any(axis=1)
-    owner, (factor, depth, kh) = (
-        np.nonzero(is_open)[0],
-        what[is_open][:, [_FACTOR, _DEPTH, _KH]].T.astype(float),
-    )
+    owner = np.nonzero(is_open)[0]
+    (factor, depth, kh) = what[is_open][:, [_FACTOR, _DEPTH, _KH]].T.astype(float)
     wells = Wells(
         name=np.array(tables.wells, str)[flows],
         group=group[flows],
@@ -86,11 +84,9 @@ def _groups(
 ) -> tuple[Groups, NDArray[np.bool_]]:
     """The groups, and for each well whether a limit of theirs explains why Flow held it back."""
     count = len(tables.groups)
-    holds, parents, above = (
-        np.zeros((count, count), bool),
-        np.array([*map(tables.parent_row, range(count))]),
-        np.arange(count),
-    )
+    holds = np.zeros((count, count), bool)
+    parents = np.array([*map(tables.parent_row, range(count))])
+    above = np.arange(count)
     while not holds[above, range(count)].all():
         holds[above, range(count)] = True
         above = parents[above]

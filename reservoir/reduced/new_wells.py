@@ -73,14 +73,11 @@ class PlanWells:
             array[tuple(table[:, :3].T.astype(int) - 1)] for array in self._field.cells
         )
         if bore.path:
-            factor = table[:, 3] / (
-                1 / np.array(bore.path.factors) + self._field.added_resistance / np.array(bore.path.kh)
-            )
+            own_factor, own_kh = np.array([bore.path.factors, bore.path.kh])
+            factor = table[:, 3] / (1 / own_factor + self._field.added_resistance / own_kh)
         else:
             resistance = np.log(np.maximum(2 * radius / bore.diameter, 1e-9)) + bore.skin
-            factor = (
-                table[:, 3] * 2 * np.pi * DARCY[self._units] * kh / np.maximum(resistance, _LEAST_RESISTANCE)
-            )
+            factor = table[:, 3] * 2 * np.pi * DARCY[self._units] * kh / resistance.clip(_LEAST_RESISTANCE)
         flows = (node >= 0) & (factor > 0)
         nodes, members = np.unique(node[flows], return_inverse=True)
         factors, moments = (sums(members, each[flows], len(nodes)) for each in (factor, factor * depth))

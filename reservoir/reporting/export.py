@@ -29,10 +29,8 @@ INCLUDE = "infill.inc"
 
 def include_file(resolved: ResolvedStudy, plan: ValuedPlan, realisation: int) -> str:
     """The keywords of the plan's events on `start`, under a comment that says where they go."""
-    facts, events = (
-        resolved.models[realisation].facts,
-        PossibleActions(resolved).events(plan.wells, realisation),
-    )
+    facts = resolved.models[realisation].facts
+    events = PossibleActions(resolved).events(plan.wells, realisation)
     at_start = [event for event in events if event.day == resolved.start]
     day = dates_keyword(datetime.combine(resolved.start, time())).body.partition("/")[0].strip()
     limits = " ".join(map(str, raised_limits(facts.well_limits, facts.grid[2], events)))

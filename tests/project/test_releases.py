@@ -77,10 +77,8 @@ def parsed(answer):
 
 
 def test_the_comparison_sees_a_changed_value_and_a_lost_key_but_allows_a_new_one():
-    old, new = (
-        {"a": [1.0, {"b": "x"}], "c": 1, "detail": "p"},
-        {"a": [1.1, {"b": "x", "d": 0}], "detail": "q"},
-    )
+    old = {"a": [1.0, {"b": "x"}], "c": 1, "detail": "p"}
+    new = {"a": [1.1, {"b": "x", "d": 0}], "detail": "q"}
     assert list(losses(old, new)) == [".a[0] was 1.0, and is 1.1", ".c is gone"]
 
 

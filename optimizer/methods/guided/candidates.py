@@ -81,9 +81,8 @@ class Plans(NamedTuple):
         for n, own in enumerate(space.actions):
             if own.course:
                 rows = self.included[:, n]
-                ends[rows, n] = own.course.ends(self.at[rows, n], scalars[rows, n, : own.shape_size]).reshape(
-                    -1, 6
-                )
+                shapes = scalars[rows, n, : own.shape_size]
+                ends[rows, n] = own.course.ends(self.at[rows, n], shapes).reshape(-1, 6)
                 scalars[:, n, : own.shape_size] = 0
         designs = np.where(self.included, space.designs, -1)[..., None]
         table = np.concatenate([designs, self.at, self.fractions * counts, scalars, ends], axis=2)

@@ -64,9 +64,8 @@ class Features:
 
     def describe(self, plans: Plans) -> PlanFeatures:
         families = np.broadcast_to(self._families[:, None], (*plans.included.shape, 1))
-        table = np.concatenate([families, plans.at, *self._as_vertical_wells(plans)], axis=2).reshape(
-            families.size, -1
-        )
+        parts = [families, plans.at, *self._as_vertical_wells(plans)]
+        table = np.concatenate(parts, axis=2).reshape(families.size, -1)
         numbers: dict[bytes, int] = {}
         members = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in table])
         distinct = table[np.unique(members, return_index=True)[1]]
@@ -90,16 +89,13 @@ class Features:
         of_courses = {}
         for n, own in enumerate(self._space.actions):
             if own.course:
-                shapes, sections = (
-                    plans.scalars[:, n, : own.shape_size],
-                    plans.fractions[:, n, : len(own.zones)],
-                )
+                shapes = plans.scalars[:, n, : own.shape_size]
+                sections = plans.fractions[:, n, : len(own.zones)]
                 by_layer[:, n], outline = own.course.describe(plans.at[:, n], shapes, sections)
                 of_courses[n] = np.column_stack([outline, log_scale(sections) / np.sqrt(2 * len(own.zones))])
                 scalars[:, n, : own.shape_size] = 0
-        others = np.zeros(
-            (*plans.included.shape, max((each.shape[1] for each in of_courses.values()), default=0))
-        )
+        width = max((each.shape[1] for each in of_courses.values()), default=0)
+        others = np.zeros((*plans.included.shape, width))
         for n, each in of_courses.items():
             others[:, n, : each.shape[1]] = each
         return by_layer, np.concatenate([scalars, others], axis=2) * plans.included[..., None]

@@ -49,9 +49,8 @@ class Mutations:
         """Give a deviated well any of its first shapes."""
         own = self.space.actions[self.index]
         assert own.course
-        plans.scalars[rows, self.index, : own.shape_size] = self.random.choice(
-            own.course.first_shapes, len(rows)
-        )
+        shapes = self.random.choice(own.course.first_shapes, len(rows))
+        plans.scalars[rows, self.index, : own.shape_size] = shapes
 
     @cached_property
     def _columns_and_chances(self) -> tuple[Integers, Floats]:

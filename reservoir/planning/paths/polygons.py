@@ -56,10 +56,8 @@ def polygon_warnings(resolved: ResolvedStudy) -> Iterator[str]:
     constraints, model = resolved.study.constraints, resolved.model
     for key, polygons in (("inside", constraints.inside), ("outside", constraints.outside)):
         for index, corners in enumerate(polygons):
-            covered, where = (
-                covered_columns(model, [corners], constraints.coordinates),
-                f"constraints.{key}[{index}]",
-            )
+            covered = covered_columns(model, [corners], constraints.coordinates)
+            where = f"constraints.{key}[{index}]"
             if not covered.any() and not resolved.study.has_deviated_wells:
                 yield f"{where}: it holds the centre of no column, and so changes nothing"
             elif (

@@ -32,10 +32,8 @@ def test_a_vertical_well_under_its_surface_is_as_long_as_it_is_deep():
 @pytest.mark.parametrize("seed", range(30))
 def test_from_a_platform_the_path_leaves_downwards_arrives_along_the_open_section_and_keeps_its_dogleg(seed):
     random = np.random.default_rng(seed)
-    heel, (azimuth, inclination) = (
-        np.append(random.uniform(-1500, 1500, 2), 2000),
-        random.uniform(0, [6.28, 1.75]),
-    )
+    heel = np.append(random.uniform(-1500, 1500, 2), 2000)
+    (azimuth, inclination) = random.uniform(0, [6.28, 1.75])
     along = np.array(
         [np.sin(azimuth) * np.sin(inclination), np.cos(azimuth) * np.sin(inclination), np.cos(inclination)]
     )
