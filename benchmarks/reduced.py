@@ -32,7 +32,7 @@ BUDGETS = {
     "field limit": ([12], [12, 50]),
     "five realisations": ([15, 30], [30, 200]),
     "Egg": ([3, 5, 7], [7, 80]),
-    "SPE9": ([7, 50], [7, 50]),
+    "SPE9": ([7, 20, 50], [7, 50]),
 }
 PUBLIC = ("Egg", "SPE9", "Drogon")
 AT_HAND = sized([case for case in BUDGETS if case not in PUBLIC or decks.SHARED.is_dir()], ["dome"])
