@@ -89,7 +89,11 @@ def fault_run(folder, faults, seed, seconds=0.3, **settings):
             seen |= _stored(service)
             began = time.monotonic()
             FAULTS[kind](service, chance)
-            until(lambda before=before: progress() > before + SLOTS + 1, seconds=300, every=0.2)
+            try:
+                until(lambda before=before: progress() > before + SLOTS + 1, seconds=300, every=0.2)
+            except AssertionError as error:
+                error.add_note(f"after {kind!r}; the service's log ends:\n{service.log.read_text()[-6000:]}")
+                raise
             report.recoveries.append((kind, time.monotonic() - began))
         standin.behave(fails=[2])
         until(lambda: _is_idle(user))
