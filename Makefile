@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Two test processes that each spread small matrices over every core only wait for each other.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
 
 .PHONY: demo test quick lint benchmarks-toy lock reference fixtures
 
@@ -7,10 +9,10 @@ demo: .venv/run.installed
 	$(BIN)/infillopt run examples/five_spot.yaml --out demo
 
 test: .venv/dev.installed
-	$(BIN)/pytest -n 2 --dist loadfile
+	$(PYTEST) --dist loadfile
 
 quick: lint
-	$(BIN)/pytest -n 2 -m "not slow"
+	$(PYTEST) -m "not slow"
 
 lint: .venv/dev.installed
 	$(BIN)/ruff check .
