@@ -15,6 +15,7 @@ import numpy as np
 import yaml
 
 from benchmarks.cases import SEEDS
+from benchmarks.decks import SIMULATORS
 from benchmarks.methods import compare
 from benchmarks.page import npv_of_summary
 from benchmarks.report import IS_TOY, Figures, measure, run_parts, sized
@@ -23,15 +24,12 @@ from cli.study_file import StudyFile
 from reservoir.model.intake import take_in
 from reservoir.model.model import Model
 from reservoir.model.open_section import OpenSection
-from reservoir.simulator.engines import installed_simulators
-from study.settings import Settings
 from tests.harness import decks, grids
 from tests.harness.service import Service
 
 DROGON = decks.SHARED / "cases/drogon_after_history.yaml"
 HAS_DROGON = DROGON.exists() and not IS_TOY
 ONE_THREAD = {**os.environ, "OMP_NUM_THREADS": "1"}
-[WHEEL] = installed_simulators(Settings(simulator="wheel"))
 
 
 def cutting() -> None:
@@ -59,7 +57,9 @@ def cutting() -> None:
     def of_drogon() -> Figures:
         with tempfile.TemporaryDirectory() as folder:
             main = DROGON.parent / yaml.safe_load(DROGON.read_text())["model"]
-            return take(take_in(decks.read(main.resolve(), Path(folder)), [WHEEL], Path(folder)))
+            return take(
+                take_in(decks.read(main.resolve(), Path(folder)), [SIMULATORS["wheel"]], Path(folder))
+            )
 
     shape = sized((200, 200, 25), (10, 10, 3))
     warped = partial(grids.warped, np.random.default_rng(0), shape)

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from reservoir.deck.text import encoding_of
+from study.document import MAX_STUDY_BYTES
 from study.errors import InputError
 
 Polygon = list[list[float]]
 
-_MOST_BYTES = 1 << 20
 _COMMENT = re.compile(r"--|#(?!REF|N/A|DIV|VALUE|NAME|NUM)")  # those are a spreadsheet's errors
 
 
@@ -72,10 +72,10 @@ def polygons_in(folder: Path, name: str) -> list[Polygon]:
 def _text(folder: Path, name: str) -> str:
     try:
         with (folder / name.replace("\\", "/")).open("rb") as file:
-            raw = file.read(_MOST_BYTES + 1)
+            raw = file.read(MAX_STUDY_BYTES + 1)
     except OSError as error:
         raise InputError.at(name, f"cannot be read as a file of polygons: {error.strerror}") from None
-    if len(raw) > _MOST_BYTES:
+    if len(raw) > MAX_STUDY_BYTES:
         raise InputError.at(name, "is larger than 1 MiB, the limit for a study; simplify its polygons")
     return unicodedata.normalize("NFKC", raw.decode(encoding_of(raw), "as-latin-1")).strip("\ufeff\x1a")
 

@@ -83,8 +83,15 @@ class DeviatedWell(DrilledWell[Path]):
 
     @cached_property
     def _shapes(self) -> PathShapes:
-        columns = self._in_bounds & self._has_openable_cell
-        return PathShapes(self._well, self._resolved, self._sites.footing, self._limits, columns)
+        return PathShapes(
+            self._well,
+            self._resolved.model,
+            self._sites.footing,
+            self._limits,
+            self._layers,
+            self._has_openable_cell,
+            self._in_bounds,
+        )
 
     def _new_well(self, realisation: int) -> NewWell:
         return NewWell(self._well, self._resolved, self._resolved.models[realisation])
@@ -162,12 +169,13 @@ class DeviatedWell(DrilledWell[Path]):
         columns = np.subtract([at], 1) if at else np.argwhere(self._open_columns)
         columns = columns[np.unique(np.linspace(0, len(columns) - 1, _COLUMNS_TO_TRY).astype(int))]
         ends = self._shapes.ends(np.repeat(columns, len(shapes), axis=0), np.tile(shapes, (len(columns), 1)))
-        if not np.all(list((kept := self._shapes.kept(ends)).values()), axis=0).any():
+        if not self._shapes.is_allowed(ends).any():
+            blame = blamed(self._shapes.kept(ends))
             low, high = self._shapes.ranges.length
             paths = (
                 f"every path that was tried, at lengths of {low:.6g} to {high:.6g} {self._sites.footing.unit}"
             )
-            yield ".at" * bool(at), f"{blamed(kept)} out {paths}; widen that limit, or give a heel and a toe"
+            yield ".at" * bool(at), f"{blame} out {paths}; widen that limit, or give a heel and a toe"
 
 
 def _ends(action: Path) -> Floats:

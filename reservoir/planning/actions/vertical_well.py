@@ -87,8 +87,7 @@ class VerticalWell(DrilledWell[Placement]):
     @cached_property
     def _column_ends(self) -> Floats:
         """By [I - 1, J - 1]: its heel and toe there, with all its layers open."""
-        cells = self._resolved.model.openable & np.isin(np.arange(self._nz), self._layers)
-        return self._sites.footing.column_ends(cells)
+        return self._sites.footing.openable_ends(self._layers)
 
     @cached_property
     def _allowed_by(self) -> dict[str, Mask]:

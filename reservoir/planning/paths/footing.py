@@ -50,6 +50,11 @@ class Footing:
         top, bottom = (self._model.grid.faces(np.column_stack([columns, k.ravel()])) for k in (first, last))
         return np.stack([top[:, 0], bottom[:, 1]], axis=1).reshape(*first.shape, 2, 3)
 
+    def openable_ends(self, layers: range) -> Floats:
+        """The same for the cells in these layers, counted from 0, that a well can open."""
+        openable = self._model.openable
+        return self.column_ends(openable & np.isin(np.arange(openable.shape[2]), layers))
+
     def nearest_columns(self, points: Floats) -> tuple[Integers, Integers]:
         """I - 1 and J - 1 of the column whose centre is nearest to each point."""
         return np.divmod(self._centres.query(points[..., :2])[1], self._model.facts.grid[1])

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 import shapely
-from scipy.interpolate import RegularGridInterpolator
 
 from optimizer.variables import Mask
 from reservoir.model.model import Model
@@ -28,6 +27,9 @@ def area_on_map(model: Model, polygons: Sequence[Polygon], coordinates: str) -> 
     """All the polygons as one area. Edges by I and J follow the grid's lines, which may be curved."""
     area = shapely.union_all([shapely.Polygon(corners) for corners in polygons])
     if coordinates == "grid":
+        # Few studies need it, and every role would otherwise load it when it starts.
+        from scipy.interpolate import RegularGridInterpolator
+
         nx, ny, _ = model.facts.grid
         pillars = np.arange(nx + 1) + 0.5, np.arange(ny + 1) + 0.5
         to_map = RegularGridInterpolator(pillars, model.grid.mesh, bounds_error=False, fill_value=None)
@@ -78,7 +80,7 @@ def _in_other_coordinates(resolved: ResolvedStudy, footing: Footing, corners: Po
     if resolved.study.constraints.coordinates == "grid":
         is_far = (np.abs(points) > np.multiply(size, 2)).any(axis=1).all()
         # One that covers the whole grid either way may be meant as it is written.
-        if is_far and ((by_map and not by_grid) or (not by_grid and np.abs(points).max() > 100 * max(size))):
+        if is_far and not by_grid and (by_map or np.abs(points).max() > 100 * max(size)):
             return (
                 "misses the grid as I and J, and looks like x and y; if so, set constraints.coordinates: map"
             )

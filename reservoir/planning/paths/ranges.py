@@ -14,7 +14,7 @@ from study.well import HORIZONTAL, Well
 Range = tuple[float, float]
 
 _LONGEST_IN_METRES, _SHARE_OF_THE_FIELD = 1000, 1 / 3
-_USUAL_INCLINATION, _STEEPEST_CLIMB = (0.0, 100.0), 120
+_STEEPEST_CLIMB = 120
 # A search rounds the ends of its paths, and a study may start from one of those.
 _SLACK = 0.03
 
@@ -56,7 +56,7 @@ class Ranges(NamedTuple):
         longest = max(usual, float(thickness.max()), 2 * footing.cell_width, *(each.length for each in given))
         shortest, longest = well.length or (shortest, longest)
 
-        steepest = max([_USUAL_INCLINATION[1], *(min(each.inclination, _STEEPEST_CLIMB) for each in given)])
+        steepest = max([HORIZONTAL[1], *(min(each.inclination, _STEEPEST_CLIMB) for each in given)])
         low, high = well.inclination or (0, steepest)
         if well.shape == "horizontal":
             low, high = max(low, HORIZONTAL[0]), min(high, HORIZONTAL[1])

@@ -11,10 +11,10 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from optimizer.variables import Floats, Integers, Mask, Real
+from reservoir.model.model import Model
 from reservoir.planning.paths.footing import Footing
 from reservoir.planning.paths.limits import PathLimits
 from reservoir.planning.paths.ranges import Ranges, measures
-from reservoir.planning.resolved_study import ResolvedStudy
 from study.plan import Column
 from study.well import Well
 
@@ -30,13 +30,19 @@ class PathShapes:
     """The `Course` of one deviated well. A shape is a row of extent, azimuth, level and tilt, as in `ChosenPath`."""
 
     def __init__(
-        self, well: Well, resolved: ResolvedStudy, footing: Footing, limits: PathLimits, columns: Mask
+        self,
+        well: Well,
+        model: Model,
+        footing: Footing,
+        limits: PathLimits,
+        layers: range,
+        has_cells: Mask,
+        in_bounds: Mask,
     ) -> None:
-        """Both ends must be in `columns`."""
-        self._well, self._model, self._footing = well, resolved.model, footing
-        self._limits, self._columns = limits, columns
-        first, last = well.layers or (1, resolved.model.facts.grid[2])
-        self.layers, self.is_given = range(first - 1, last), well.heel is not None
+        """Both ends must be in columns that are `in_bounds`, and that have cells to open in `layers`."""
+        self._well, self._model, self._footing, self._limits = well, model, footing, limits
+        self._has_cells, self._columns = has_cells, has_cells & in_bounds
+        self.layers, self.is_given = layers, well.heel is not None
 
     @cached_property
     def ranges(self) -> Ranges:
@@ -119,15 +125,10 @@ class PathShapes:
         return by_layer, np.hstack(outline)
 
     @cached_property
-    def _has_cells(self) -> Mask:
-        return np.asarray(self._model.openable[:, :, self.layers].any(axis=2))
-
-    @cached_property
     def _top_and_bottom(self) -> Floats:
         """By [I - 1, J - 1]: the depths of the layers that it may open, there or in the nearest column with any."""
-        cells = self._model.openable & np.isin(np.arange(self._model.facts.grid[2]), self.layers)
         nearest = distance_transform_edt(~self._has_cells, return_distances=False, return_indices=True)
-        return np.asarray(self._footing.column_ends(cells)[..., 2][tuple(np.asarray(nearest))])
+        return np.asarray(self._footing.openable_ends(self.layers)[..., 2][tuple(np.asarray(nearest))])
 
     @cached_property
     def _given_shape(self) -> Floats:
