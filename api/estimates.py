@@ -15,7 +15,8 @@ from api.studies import find_study
 from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
 from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.reporting.estimates import checked_plan, estimated_increment, value_map
+from reservoir.reporting.estimates import estimated_increment, value_map
+from reservoir.reporting.given_plan import checked_plan
 from store import blobs, realisations
 from store.database import Database
 from store.results import StoredResults
@@ -53,9 +54,11 @@ async def get_value_map(
 ) -> ColumnMap:
     """What the well alone is estimated to add in each column, after its cost. Flow has run none of these plans."""
     names = [each["name"] for each in study.document["wells"]]
+    if not names:
+        raise HTTPException(409, "the study has no new wells, and so no value map")
     if well is not None and well not in names:
         raise InputError.at("well", f"must be one of the study's wells: {', '.join(names)}")
-    initial = ValuedPlan.model_validate(study.initial).wells if study.initial else ()
+    initial = ValuedPlan.model_validate(study.initial).plan if study.initial else ()
     draw = partial(_value_map, service.database, study.id, well or names[0], initial)
     return await to_thread.run_sync(draw, limiter=_MAPS_AT_ONCE)
 
@@ -72,7 +75,7 @@ async def estimate_plan(
 
     def estimate() -> float:
         estimator = _estimator(service.database, study.id)
-        plan = checked_plan(estimator.valuation.resolved, body.wells)
+        plan = checked_plan(estimator.valuation.resolved, body)
         return estimated_increment(
             estimator, plan, ValuedPlan.model_validate(study.best) if study.best else None
         )

@@ -28,7 +28,7 @@ def list_iterations(study_id: UUID, service: TheService, caller: Caller, paging:
     with service.database.transaction() as session:
         query = select(IterationRow).filter_by(study_id=find_study(session, caller, study_id).id)
         rows, after = paging.read(session, query, IterationRow.number)
-        return Page(items=[Iteration.model_validate(row, from_attributes=True) for row in rows], next=after)
+        return Page(items=[evaluations.as_shown(Iteration, row) for row in rows], next=after)
 
 
 @router.get("/evaluations")
@@ -37,12 +37,12 @@ def list_evaluations(study_id: UUID, service: TheService, caller: Caller, paging
     with service.database.transaction() as session:
         query = select(EvaluationRow).filter_by(study_id=find_study(session, caller, study_id).id)
         rows, after = paging.read(session, query, EvaluationRow.number)
-        return Page(items=[Evaluation.model_validate(row, from_attributes=True) for row in rows], next=after)
+        return Page(items=[evaluations.as_shown(Evaluation, row) for row in rows], next=after)
 
 
 @router.get("/evaluations/{number}/volumes")
 def get_volumes(study_id: UUID, number: Number, service: TheService, caller: Caller) -> Outcome:
-    """The field's monthly volumes under that plan, and what each new well did."""
+    """The field's monthly volumes under that plan, and what each well that it drills or works over did."""
     with service.database.transaction() as session:
         evaluation = _find_evaluation(session, caller, study_id, number)
         if evaluation.npv is None:

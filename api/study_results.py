@@ -59,6 +59,15 @@ class StudyResults:
         return ValuedPlan.model_validate(self.study.best)
 
     @property
+    def dated_best(self) -> ValuedPlan:
+        """The best plan with its wells' types, days and controls, which release 0.1.0 did not store."""
+        if all(well.open for well in self.best.wells):
+            return self.best
+        return self.best.model_copy(
+            update={"wells": PossibleActions(self.resolved).as_reported(self.best.wells)}
+        )
+
+    @property
     def wells_on_the_map(self) -> Placements:
         """The best plan's, with their paths. A study that release 0.1.0 ran has not stored those."""
         if not self.resolved.model.files:
@@ -81,8 +90,8 @@ class StudyResults:
         return [section_along(well, self.resolved.model, self._state) for well in self.wells_on_the_map]
 
     def analysis(self) -> Analysis:
-        best = self.best
-        return analyse(self._valuation(self.resolved), self._state, best, self._reported[best.wells])
+        outcomes = self._reported[self.best.plan]
+        return analyse(self._valuation(self.resolved), self._state, self.dated_best, outcomes)
 
     def revaluation(self, change: NewPrices) -> Revaluation:
         best = self.best
@@ -96,10 +105,10 @@ class StudyResults:
     def _reported(self) -> dict[Plan, list[Outcome]]:
         """The outcomes behind the values in the status: those of verification, or else the best plan's own."""
         keys = {PLAN.validate_python(run["wells"]): run["keys"] for run in self.study.full_runs}
-        if self.best.wells and self.best.wells not in keys:
+        if self.best.plan and self.best.plan not in keys:
             last = self.session.get_one(EvaluationRow, (self.study.id, self.study.best_number))
             rows = evaluations.of_plans(self.session, self.study.id, [last.plan_number])
-            keys[self.best.wells] = [row.key for row in sorted(rows, key=lambda row: row.realisation)]
+            keys[self.best.plan] = [row.key for row in sorted(rows, key=lambda row: row.realisation)]
         outcomes = {plan: evaluations.outcomes(self.session, its) for plan, its in keys.items()}
         return {(): realisations.bases(self.session, self.study.id), **outcomes}
 

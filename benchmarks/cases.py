@@ -52,6 +52,81 @@ def deviated(case: str, layers: int) -> Document:
     return {**study, "wells": [{**well, "shape": "deviated", "sections": layers} for well in study["wells"]]}
 
 
+def recompletions(producers: int) -> Document:
+    """`mature`, in which each old producer may be recompleted, and some new ones may be drilled."""
+    study = example("mature")
+    workovers = [
+        {"well": f"P{n}", "action": "recomplete", "cost": 100_000, "optional": True} for n in range(1, 6)
+    ]
+    return {
+        **study,
+        "wells": _copies({**study["wells"][0], "optional": True}, producers),
+        "workovers": workovers,
+    }
+
+
+def injection_rates() -> Document:
+    """Egg, with each injector anywhere from shut to twice the deck's rate, by year."""
+    workovers = [
+        {"well": f"INJECT{n}", "action": "control", "water_rate": {"min": 0, "max": 159}} for n in range(1, 9)
+    ]
+    years = sized(["2028-01-01", "2029-01-01", "2030-01-01"], [])
+    return {**public("egg_bhp", 0), "workovers": workovers, "control_dates": years}
+
+
+def one_rig(*, placed: bool) -> Document:
+    """Four unlike wells on `mature`, at half a year each. If they are `placed`, only their order is left to find."""
+    study = example("mature")
+    wells = [
+        {"name": "N1", "type": "injector", "water_rate": 100, "bhp": 260, "at": [22, 4]},
+        {"name": "N2", "type": "producer", "liquid_rate": 40, "bhp": 90, "at": [2, 18]},
+        {"name": "N3", "type": "producer", "liquid_rate": 60, "bhp": 90, "at": [28, 6]},
+        {"name": "N4", "type": "producer", "liquid_rate": 90, "bhp": 90, "at": [29, 16]},
+    ]
+    if placed:
+        wells = [{**well, "i_range": [well["at"][0]] * 2, "j_range": [well["at"][1]] * 2} for well in wells]
+    return {
+        **study,
+        "economics": {**study["economics"], "discount_rate": 0.1},
+        "wells": wells,
+        "drilling": {"rigs": 1, "days_per_well": sized(180, 7)},
+        "constraints": {"eta_steps": [1]} if placed else {},
+    }
+
+
+FREEDOMS = ("places", "dates", "rates", "types", "workovers")
+
+
+def with_freedom(field: Callable[[], Document], last: str) -> Document:
+    """A field's study with each of `FREEDOMS` up to the `last`. All keep to the deck's report dates."""
+    study, free = field(), FREEDOMS[: FREEDOMS.index(last) + 1]
+    controls = {"producer": {"liquid_rate": 70, "bhp": 100}, "injector": {"water_rate": 140, "bhp": 280}}
+    if "rates" in free:
+        controls["producer"] |= {"liquid_rate": {"min": 20, "max": 100}}
+        controls["injector"] |= {"water_rate": {"min": 40, "max": 200}}
+    either = {"type": "either", **{f"as_{kind}": own for kind, own in controls.items()}}
+    wells = [
+        {
+            "name": well["name"],
+            **(either if "types" in free else {"type": well["type"], **controls[well["type"]]}),
+        }
+        | ({"open": ["2030-01-01", sized("2034-01-01", "2030-01-15")]} if "dates" in free else {})
+        for well in study["wells"]
+    ]
+    workovers = [
+        *({"well": f"P{n}", "action": "recomplete", "cost": 100_000, "optional": True} for n in range(3)),
+        {"well": "P0", "action": "convert", "water_rate": 140, "bhp": 280, "cost": 200_000, "optional": True},
+    ]
+    return {
+        **study,
+        "economics": {**study["economics"], "discount_rate": 0.1},
+        "wells": wells,
+        "workovers": workovers if "workovers" in free else [],
+        "control_dates": sized(["2034-01-01"], []) if "rates" in free else [],
+        "simulation": {"calendar_months": 12},
+    }
+
+
 CASES: dict[str, Callable[[], Document]] = {
     "five-spot": partial(example, "five_spot"),
     "mature, one producer": partial(example, "mature", 1),
@@ -68,6 +143,16 @@ CASES: dict[str, Callable[[], Document]] = {
     "dome, deviated": partial(deviated, "dome", 6),
     "mature, three producers, deviated": partial(deviated, "mature, three producers", 4),
     "Egg, deviated": partial(deviated, "Egg", 7),
+    "mature, recompletions": partial(recompletions, 0),
+    "mature, recompletions and producers": partial(recompletions, 3),
+    "Egg, injection rates": injection_rates,
+    "mature, one rig": partial(one_rig, placed=False),
+    "mature, one rig, placed": partial(one_rig, placed=True),
+    **{
+        f"{field.__name__}, free up to {last}": partial(with_freedom, field, last)
+        for field in (fields.channels, fields.faulted)
+        for last in FREEDOMS
+    },
 }
 
 

@@ -17,6 +17,7 @@ from optimizer.protocol import Step
 from optimizer.search import search
 from optimizer.start import starting_plan
 from study.options import OptimizerOptions
+from study.plan import as_stored
 from tests.harness import landscapes
 
 
@@ -59,7 +60,7 @@ def compare(
             **{f"CPU s at {n}": seconds[:n][-1] for n in budgets},
             "simulations": len(trials),
             **figures,
-            "best": [list(well.as_start().values()) for well in trials[int(np.argmax(values))].plan],
+            "best": as_stored(trials[int(np.argmax(values))].plan),
         }
 
     names = {seed: f"{case}, {label}, budget {max(budgets)}, seed {seed}" for seed in seeds}

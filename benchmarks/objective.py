@@ -31,6 +31,7 @@ from reservoir.model.intake import take_in
 from reservoir.model.state import ReservoirState
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.timetable import Timetable
 from reservoir.simulation import base_run
 from reservoir.simulation.simulation import Simulation
 from reservoir.simulator.engines import Simulator, installed_simulators
@@ -155,9 +156,8 @@ class Objective:
 class Realisation:
     def __init__(self, study: Study, main: Path, simulator: Simulator) -> None:
         self._study, self._simulator, local = study, simulator, LocalDeck(main)
-        digest = hashlib.sha256(
-            f"{CACHE_VERSION} {simulator.id} {study.start} {study.end} {local.digests()}".encode()
-        )
+        dates = study.start, study.end, *Timetable(study, study.start, study.end).calendar
+        digest = hashlib.sha256(f"{CACHE_VERSION} {simulator.id} {dates} {local.digests()}".encode())
         self._folder = OUT.resolve() / f"{main.stem}-{digest.hexdigest()[:12]}"
         (self._folder / "results").mkdir(parents=True, exist_ok=True)
         with locked(self._folder, fcntl.LOCK_EX):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from rich.table import Table
 
+from cli.check_schedule import of_controls, of_schedule, when_in_words
 from cli.display import console, show_remarks
 from cli.study_file import StudyFile
 from optimizer.variables import ActionSpace
@@ -43,7 +44,7 @@ def check_study(path: Path) -> None:
     lines.add_column(style="bold")
     for name, deck in zip(local.study.models, local.decks, strict=True):
         lines.add_row("deck", f"{name}, in {len(deck.files)} file{'s' * (len(deck.files) > 1)}")
-    for part in (_of_deck, _of_forecast, _of_wells, _of_economics, _of_search):
+    for part in (_of_deck, _of_forecast, _of_wells, of_schedule, _of_economics, _of_search):
         for row in part(resolved):
             lines.add_row(*row)
     console().print(lines)
@@ -100,17 +101,16 @@ def _of_wells(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
 
 
 def _of_well(resolved: ResolvedStudy, well: Well) -> Iterator[str]:
-    model, units = resolved.models[0], UNITS[resolved.model.facts.units]
-    yield f"{'optional ' * well.optional}{well.type}"
-    yield from (f"{key} {rate:g} {units.liquid}/{units.time}" for key, rate in well.rates.items())
-    if well.bhp:
-        yield f"BHP {'limit ' if well.rates else ''}{well.bhp:g} {units.pressure}"
-    if well.vfp_table:
-        yield f"lift table {well.vfp_table}" + (f" at THP {well.thp:g} {units.pressure}" if well.thp else "")
+    model = resolved.models[0]
+    for number, (kind, controls) in enumerate(well.by_type.items()):
+        yield f"or else {kind}" if number else f"{'optional ' * well.optional}{kind}"
+        yield from of_controls(resolved, controls)
+        group = NewWell(well, resolved, model).group(kind)
+        limits = model.rules.limits_on(group)
+        yield f"in group {group}" + (f" (under {limits})" if limits else "")
     yield from (f"{key} {value:g}" for key, value in (("uptime", well.uptime), ("skin", well.skin)) if value)
-    group = NewWell(well, resolved, model).group
-    limits = model.rules.limits_on(group)
-    yield f"in group {group}" + (f" (under {limits})" if limits else "")
+    if resolved.timetable.days(well.name) != [resolved.start]:
+        yield f"opens {when_in_words(resolved, well.name)}"
     if well.cost is not None:
         yield f"cost {well.cost:,.15g}"
     first, last = well.layers or (1, model.facts.grid[2])

@@ -9,6 +9,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from study.agenda import AgendaItem, agenda
 from study.analysis import Revaluation
 from study.plan import Placements
 from study.risk import Spread
@@ -166,8 +167,33 @@ def _show_verification(verification: Verification) -> None:
 
 
 def _show_plan(plan: ValuedPlan, initial: ValuedPlan | None) -> None:
-    if not plan.wells:
-        return
+    if items := agenda(plan):
+        _show_agenda(items, has_contributions=plan.contributions is not None)
+    if plan.wells:
+        _show_wells(plan, initial)
+    if plan.spread and plan.plan:
+        _show_spread(plan.spread)
+
+
+def _show_agenda(items: Sequence[AgendaItem], *, has_contributions: bool) -> None:
+    columns = {
+        "date": [str(item.date) for item in items],
+        "what to do": [f"{item.action} {item.well}: {item.details}" for item in items],
+        "cost": ["" if item.cost is None else money(item.cost) for item in items],
+    }
+    if has_contributions:
+        columns["contribution"] = [
+            ""
+            if item.action == "adjust"
+            else "unknown"
+            if item.contribution is None
+            else money(item.contribution)
+            for item in items
+        ]
+    console().print("", table(*columns, rows=zip(*columns.values(), strict=True)))
+
+
+def _show_wells(plan: ValuedPlan, initial: ValuedPlan | None) -> None:
     columns = {
         "well": [well.name for well in plan.wells],
         "column (I, J)": [str(well.at) for well in plan.wells],
@@ -175,7 +201,7 @@ def _show_plan(plan: ValuedPlan, initial: ValuedPlan | None) -> None:
     if initial:
         started = {well.name: str(well.at) for well in initial.wells}
         columns["started at"] = [started.get(well.name, "") for well in plan.wells]
-    if plan.contributions:
+    if plan.contributions and not plan.wells[0].open:
         columns["contribution"] = [
             "unknown" if own is None else money(own)
             for own in (plan.contributions[well.name] for well in plan.wells)
@@ -186,8 +212,6 @@ def _show_plan(plan: ValuedPlan, initial: ValuedPlan | None) -> None:
     ]
     console().print("", table(*columns, rows=zip(*columns.values(), strict=True)))
     _show_paths(plan.wells)
-    if plan.spread:
-        _show_spread(plan.spread)
 
 
 def _show_paths(wells: Placements) -> None:

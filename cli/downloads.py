@@ -19,7 +19,11 @@ def prepare_folder(out: Path) -> None:
 
 def download_all(client: Client, status: Status, out: Path) -> list[Path]:
     (out / "result.json").write_text(status.model_dump_json(indent=2) + "\n", "utf-8")
-    names = ["report.html", "evaluations.csv", *(["infill.inc", "deck.zip"] if status.best else [])]
+    names = [
+        "report.html",
+        "evaluations.csv",
+        *(["plan.csv", "infill.inc", "deck.zip"] if status.best else []),
+    ]
     if status.best and status.best.wells and status.best.wells[0].heel:
         names.append("wells.dev")
     for name in names:

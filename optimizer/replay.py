@@ -7,7 +7,7 @@ from optimizer.protocol import Evaluated, EvaluationRequest, Step, Trial
 from optimizer.search import PendingBatch, SearchDiverged, search
 from optimizer.space import Space
 from study.options import OptimizerOptions
-from study.plan import Plan, StoredPlan
+from study.plan import Plan, StoredPlan, by_kind
 from study.status import Iteration, Role, StopReason
 from study.values import Frozen
 
@@ -88,7 +88,7 @@ class Replay:
     def take_iterations(self, as_reported: Callable[[Plan], Plan]) -> list[Iteration]:
         """The iterations made since this was last called."""
         taken, self._iterations = self._iterations, []
-        return [each.model_copy(update={"wells": as_reported(plan)}) for plan, each in taken]
+        return [each.model_copy(update=by_kind(as_reported(plan))) for plan, each in taken]
 
     def number_of(self, plan: Plan) -> int:
         """Plans are numbered from 1 as they are first asked for."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
@@ -32,6 +33,8 @@ class Space:
     """The reduced model, if every realisation has one."""
     spacing: Spacing | None = None
     """Set if any well is deviated."""
+    rigs: Callable[[Mapping[str, date]], Mapping[str, date]] = dict
+    """From the days that wells wish to open on, to those that the rigs allow. It leaves out any that find no rig."""
 
     @property
     def grid(self) -> tuple[int, ...]:
@@ -107,9 +110,10 @@ class Space:
         All rows are equally long. An action without a site has column (1, 1), and 0 for whatever else it lacks.
         """
         own = self.of(action)
-        fractions = getattr(action, own.levels.key) if own.levels else ()
+        values = own.read(action)
+        fractions = values[own.levels.key] if own.levels else ()
         fractions = [*fractions, *[0.0] * (self.most_levels - len(fractions))]
-        scalars = [each.number(getattr(action, each.key)) for each in own.scalars]
+        scalars = [each.number(values[each.key]) for each in own.scalars]
         padding = [0.0] * (self.most_scalars - len(scalars))
         return [*(own.column(action) or (1, 1)), *fractions, *scalars, *padding]
 

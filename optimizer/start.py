@@ -7,6 +7,7 @@ import numpy as np
 from optimizer.layout import Layout, Place
 from optimizer.space import Space
 from optimizer.variables import ActionSpace, Floats
+from optimizer.workable import workable
 from study.plan import Column, Plan
 
 
@@ -15,7 +16,7 @@ def starting_plan(space: Space) -> Plan:
     given = starting_columns(included)
     plan = spread_out(included, given) or spread_out(included, {**given, **space.arrangement})
     assert plan
-    return plan
+    return workable(space, plan) or plan
 
 
 def starting_columns(space: Space) -> dict[str, Column]:
@@ -36,8 +37,9 @@ def with_one_more(space: Space, plan: Plan, tried: Sequence[Column] | None) -> P
                 continue
             given = {**columns, name: home}
         larger = spread_out(space.only({*taken, name}), given, tried or (), kept=plan) or ()
+        larger = workable(space, tuple(taken.get(action.name, action) for action in larger)) or ()
         if len(larger) > len(plan):
-            return tuple(taken.get(action.name, action) for action in larger)
+            return larger
     return None
 
 

@@ -1,12 +1,13 @@
 """The typed variables through which a method sees an action, without knowing its kind.
 
-Each variable's `key` is the field of the action that holds its value.
+A variable goes by its `key`. Those of a site and of levels are the fields of the action that hold their values.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,6 +33,8 @@ class Site:
     """None leaves the first column to the opportunity map."""
     is_producer: bool
     """A producer is drawn to oil that would flow, and an injector to oil that would be left behind."""
+    type_key: str | None = None
+    """The category that chooses between the two, if one does. Its first option is the producer."""
 
     @cached_property
     def columns(self) -> Integers:
@@ -59,6 +62,12 @@ class Real:
     start: float
     is_cyclic: bool = False
     """Past one bound it goes on from the other, as a compass bearing does."""
+    step: float | None = None
+    """Between the bounds, it is a multiple of this. Default: a thousandth of the range from the lower one."""
+
+    @property
+    def first_number(self) -> float:
+        return self.start
 
     def number(self, value: float) -> float:
         return value
@@ -67,7 +76,9 @@ class Real:
         return number
 
     def nearest(self, numbers: Floats) -> Floats:
-        """Within the bounds, and rounded to a thousandth of the range."""
+        """Within the bounds, and rounded."""
+        if self.step:
+            return np.clip((np.rint(numbers / self.step) * self.step).round(12), self.low, self.high)
         span = self.high - self.low
         share = ((numbers - self.low) / (span or 1)).round(DECIMALS)
         if self.is_cyclic:
@@ -88,6 +99,10 @@ class Category:
     def high(self) -> int:
         return len(self.options) - 1
 
+    @property
+    def first_number(self) -> float:
+        return self.number(self.start)
+
     def number(self, value: Hashable) -> float:
         return self.options.index(value)
 
@@ -96,6 +111,15 @@ class Category:
 
     def nearest(self, numbers: Floats) -> Floats:
         return np.clip(np.rint(numbers), self.low, self.high)
+
+
+@dataclass(frozen=True)
+class Turn:
+    """A well's place in the queue for a rig. It is the day on which the well would open."""
+
+    key: str
+    """Of the category with these `days`. There is none if there is only one day."""
+    days: Sequence[date]
 
 
 class Course(Protocol):
@@ -133,11 +157,21 @@ class ActionSpace:
     name: str
     make: Callable[..., Action]
     """Builds the action from `name` and the value of each variable, given by key."""
+    read: Callable[[Any], Mapping[str, Any]] = vars
+    """The inverse of `make`."""
     site: Site | None = None
     levels: Levels | None = None
     scalars: Sequence[Real | Category] = ()
+    idle: Callable[[Floats], Mask] | None = None
+    """By [row, scalar after its shape]: whether the others leave it without effect. It then has its starting value."""
     course: Course | None = None
     """Set for a well that leaves the column of its site."""
+    turn: Turn | None = None
+    """Set for a well that needs a rig."""
+    home: Column | None = None
+    """Where an action without a site is, if anywhere."""
+    rules_out: frozenset[str] = frozenset()
+    """The optional actions that no plan has together with this one."""
     optional: bool = False
     starts_included: bool = True
     """Whether the starting plan has it."""
@@ -173,6 +207,10 @@ class ActionSpace:
     def given_column(self) -> Column | None:
         """Its site in the starting plan, if the study says all of where it is."""
         return self.site.start if self.site and self.starts_included and self.has_its_shape else None
+
+    def place_of(self, key: str | None) -> int | None:
+        """That of the scalar with this key, if it has one."""
+        return next((place for place, each in enumerate(self.scalars) if each.key == key), None)
 
     def moving_scalars(self, *, locations: bool) -> range:
         """The places of the scalars that move. A shape is part of a well's location."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import groupby, takewhile
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 from uuid import UUID
 
 from sqlalchemy import Row as Columns
@@ -12,9 +12,11 @@ from sqlalchemy.orm import Session, undefer
 
 from store.tables import EvaluationRow, IterationRow, JsonList, StudyRow
 from study.analysis import Point
-from study.plan import PLAN, Plan, as_stored
+from study.plan import PLAN, Plan, as_stored, by_kind
 from study.simulation import Outcome
-from study.status import Iteration
+from study.status import Evaluation, Iteration
+
+Shown = TypeVar("Shown", Evaluation, Iteration)
 
 
 class Simulated(NamedTuple):
@@ -129,8 +131,22 @@ def failures(session: Session, study_id: UUID, keys: Collection[str]) -> dict[st
 
 def add_iterations(session: Session, study_id: UUID, iterations: Sequence[Iteration]) -> None:
     """Store iterations. A replay brings some that are stored already, and those stay as they are."""
-    if rows := [{"study_id": study_id, **iteration.model_dump(mode="json")} for iteration in iterations]:
+    rows = [
+        {
+            **each.model_dump(mode="json", exclude={"workovers"}),
+            "study_id": study_id,
+            "wells": as_stored(each.plan),
+        }
+        for each in iterations
+    ]
+    if rows:
         session.execute(_ADD_ITERATIONS, rows)
+
+
+def as_shown(kind: type[Shown], row: EvaluationRow | IterationRow) -> Shown:
+    """A row as users get it. Its column `wells` holds the whole plan, workovers too."""
+    columns = {name: getattr(row, name) for name in kind.model_fields if name != "workovers"}
+    return kind.model_validate(columns | by_kind(PLAN.validate_python(row.wells)))
 
 
 def points(session: Session, study_id: UUID, after: int, limit: int | None) -> list[Point]:

@@ -5,13 +5,15 @@ from typing import Annotated, Any
 
 from pydantic import ConfigDict, Field
 
+from study.agenda import AgendaItem
 from study.coordinates import SpacePoint
-from study.document import MAX_WELLS
+from study.document import MAX_WELLS, MAX_WORKOVERS
 from study.economics import Economics
 from study.model import ExistingWell
-from study.plan import Column, Position
+from study.plan import Column, ControlPeriod, Position, WorkoverAction
+from study.rules import WellType
 from study.status import ValuedPlan
-from study.values import Frozen
+from study.values import Day, Frozen
 
 
 class MapFrame(Frozen):
@@ -77,8 +79,19 @@ class Forecast(Frozen):
 
     oil_rate: list[float]
     water_cut: list[float | None]
+    water_rate: list[float]
+    injection_rate: list[float]
     cash: list[float]
     """Cumulative and discounted, so that the last is the NPV."""
+
+
+class WellRates(Frozen):
+    """The mean rates, in each month, of a well that the plan drills or works over."""
+
+    name: str
+    oil: list[float]
+    water: list[float]
+    injected: list[float]
 
 
 class Gain(Frozen):
@@ -89,6 +102,7 @@ class Gain(Frozen):
     water_production: float
     water_injection: float
     drilling: float
+    workovers: float
     monthly_cost: float
     field_cost: float
     risk: float
@@ -145,11 +159,18 @@ class Analysis(Frozen):
     existing_wells_oil: float
     """The change in the oil of the existing wells."""
     wells: list[WellAnalysis]
+    agenda: list[AgendaItem]
+    """The plan as a dated list."""
+    well_rates: list[WellRates]
     months: list[date]
     """The end of each."""
     rate_unit: str
     with_wells: Forecast
     without_wells: Forecast
+
+
+_Completion = tuple[Annotated[float, Field(ge=0, le=1)], ...]
+_Controls = Annotated[tuple[ControlPeriod, ...], Field(min_length=1, max_length=1000)]
 
 
 class WellToEstimate(Frozen):
@@ -163,13 +184,32 @@ class WellToEstimate(Frozen):
     heel: SpacePoint | None = None
     toe: SpacePoint | None = None
     """These two are of a deviated well."""
-    completion: tuple[Annotated[float, Field(ge=0, le=1)], ...]
+    completion: _Completion
+    type: WellType | None = None
+    open: Day | None = None
+    controls: _Controls | None = None
+    """These three default to those that the study starts with."""
+
+
+class WorkoverToEstimate(Frozen):
+    """One of the study's workovers, as a plan has it. What is left out is as the study starts with it."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    well: str
+    action: WorkoverAction
+    name: str | None = None
+    """Needed only if the study has that action for that well twice."""
+    date: Day | None = None
+    completion: _Completion | None = None
+    controls: _Controls | None = None
 
 
 class PlanToEstimate(Frozen):
-    """A plan of the study's wells. Those that it leaves out are not drilled."""
+    """A plan of the study's wells and workovers. Those that it leaves out are not drilled or done."""
 
-    wells: Annotated[tuple[WellToEstimate, ...], Field(max_length=MAX_WELLS)]
+    wells: Annotated[tuple[WellToEstimate, ...], Field(max_length=MAX_WELLS)] = ()
+    workovers: Annotated[tuple[WorkoverToEstimate, ...], Field(max_length=MAX_WORKOVERS)] = ()
 
 
 class Estimate(Frozen):

@@ -1,11 +1,12 @@
 """The study that goes on from a finished one."""
 
-from study.document import Study, Text
+from study.document import Study
 from study.options import OptimizerOptions
 from study.plan import Plan
 from study.status import StopReason
-from study.values import Frozen
+from study.values import Frozen, Text
 from study.well import Well
+from study.workover import Workover
 
 
 class Continuation(Frozen):
@@ -30,17 +31,20 @@ def continued(study: Study, stop_reason: str | None, best: Plan, change: Continu
         and optimizer.max_simulations > study.optimizer.max_simulations
         and stop_reason == StopReason.MAX_SIMULATIONS
     )
-    wells = study.wells
-    if best and not takes_same_path:
-        drilled = {action.name: action.as_start() for action in best}
-        wells = tuple(
-            well.model_copy(update=drilled.get(well.name) or _undrilled(well, layers)) for well in wells
-        )
-    return study.model_copy(
-        update={"name": change.name or study.name, "optimizer": optimizer, "wells": wells}
-    )
+    study = study.model_copy(update={"name": change.name or study.name, "optimizer": optimizer})
+    if takes_same_path or not best:
+        return study
+    starts = {action.name: action.as_start() for action in best}
+    actions = [
+        each.model_validate({**dict(each), **(starts.get(name) or _not_taken(each, layers))})
+        for name, each in study.actions.items()
+    ]
+    count = len(study.wells)
+    return study.model_copy(update={"wells": tuple(actions[:count]), "workovers": tuple(actions[count:])})
 
 
-def _undrilled(well: Well, layers: int) -> dict[str, object]:
+def _not_taken(action: Well | Workover, layers: int) -> dict[str, object]:
     """In a study, an optional well starts undrilled if all of its completion is shut."""
-    return {"completion": (0.0,) * (well.sections if well.is_deviated else layers)}
+    if isinstance(action, Workover):
+        return {"guess": {"taken": False}}
+    return {"completion": (0.0,) * (action.sections if action.is_deviated else layers)}

@@ -1,34 +1,28 @@
 """The study document: what a user asks for."""
 
-import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, Tag, field_validator
+from pydantic import Field, Tag, field_validator, model_validator
 
 from study.constraints import Constraints
+from study.controls import Controls
 from study.economics import Economics
 from study.errors import InputError, InputIssue
 from study.options import ForecastOptions, OptimizerOptions, SimulationOptions
 from study.plan import Plan, plans_to_settle
+from study.rigs import Rigs
 from study.risk import Risk
-from study.values import Day, Frozen, by_shape
+from study.values import Day, Frozen, Name, Text, by_shape
 from study.well import Well
+from study.workover import Workover, by_name
 
 MAX_STUDY_BYTES = 1 << 20
-MAX_WELLS = 100
+MAX_WELLS = MAX_WORKOVERS = 100
 MAX_REALISATIONS = 500
 
 
-def _printable(text: str) -> str:
-    if re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", text):
-        raise ValueError("must not hold control characters")
-    return text.strip()
-
-
-Text = Annotated[str, Field(max_length=1000), AfterValidator(_printable)]
-Name = Annotated[Text, Field(min_length=1)]
 Models = Annotated[
     Annotated[Name, Tag("<one>")]
     | Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_REALISATIONS), Tag("<list>")],
@@ -37,7 +31,7 @@ Models = Annotated[
 
 
 class Study(Frozen):
-    """New wells to place in a model, and what a plan is worth."""
+    """What may be done to a field, and what a plan is worth."""
 
     name: Text | None = None
     """A label. Default: the name of the study file, or of the deck."""
@@ -47,13 +41,19 @@ class Study(Frozen):
     realisation_names: tuple[Name, ...] | None = None
     """A label for each realisation. Default: its path, or over HTTP its deck's name."""
     start: Day | None = None
-    """The day the new wells open. Default: the end of the deck's schedule."""
+    """The first day of the plan and of its valuation. Default: the end of the deck's schedule."""
     end: Day | None = None
     """The day on which valuation ends. Default: the end of the deck's schedule."""
     economics: Economics
     """Prices and costs."""
-    wells: Annotated[tuple[Well, ...], Field(min_length=1, max_length=MAX_WELLS)]
-    """The new wells."""
+    wells: Annotated[tuple[Well, ...], Field(max_length=MAX_WELLS)] = ()
+    """The new wells. Required, unless the study has `workovers`."""
+    workovers: Annotated[tuple[Workover, ...], Field(max_length=MAX_WORKOVERS)] = ()
+    """Changes to the deck's own wells."""
+    drilling: Rigs | None = None
+    """The rigs. Default: a well opens on its own day, however many others do."""
+    control_dates: Annotated[tuple[Day, ...], Field(max_length=200)] = ()
+    """The days on which a rate or a BHP that is a range may change. Default: it has one value throughout."""
     forecast: ForecastOptions = ForecastOptions()
     """How the existing wells are run from `start`. Default: as the deck leaves them."""
     constraints: Constraints = Constraints()
@@ -76,8 +76,32 @@ class Study(Frozen):
         return self.realisation_names or self.models
 
     @property
-    def has_optional_wells(self) -> bool:
-        return any(well.optional for well in self.wells)
+    def actions(self) -> dict[str, Well | Workover]:
+        """The wells and then the workovers, by the names that plans know them by."""
+        return {**{well.name: well for well in self.wells}, **by_name(self.workovers)}
+
+    @property
+    def has_optional_actions(self) -> bool:
+        return any(each.optional for each in self.actions.values())
+
+    @property
+    def has_ranges(self) -> bool:
+        """Whether any rate or BHP is optimised."""
+        controls: list[Controls] = [
+            *self.workovers,
+            *(c for well in self.wells for c in well.by_type.values()),
+        ]
+        return any(each.ranges for each in controls)
+
+    @property
+    def has_rigs(self) -> bool:
+        return self.drilling is not None or any(well.drilling_days for well in self.wells)
+
+    @property
+    def only_places_wells(self) -> bool:
+        """Whether it has nothing but new wells that open on `start`, with given types and controls."""
+        is_timed_or_typed = any(well.open or well.type == "either" for well in self.wells)
+        return not (self.workovers or self.has_rigs or self.has_ranges or is_timed_or_typed)
 
     @property
     def has_deviated_wells(self) -> bool:
@@ -88,13 +112,13 @@ class Study(Frozen):
         """The most simulations that the study can come to."""
         if self.optimizer.method != "none":
             return self.optimizer.max_simulations
-        plans = 1 + plans_to_settle(len(self.wells), sum(well.optional for well in self.wells))
+        plans = 1 + plans_to_settle(len(self.actions), sum(each.optional for each in self.actions.values()))
         return min(self.optimizer.max_simulations, plans * len(self.models))
 
-    def could_drill(self, plan: Plan) -> bool:
-        """Whether the plan has every well that is not optional. One that lacks any is run only for a contribution."""
-        drilled = {well.name for well in plan}
-        return all(well.optional or well.name in drilled for well in self.wells)
+    def allows(self, plan: Plan) -> bool:
+        """Whether the plan has every action that is not optional. Any other is run only for a contribution."""
+        taken = {action.name for action in plan}
+        return all(each.optional or name in taken for name, each in self.actions.items())
 
     @contextmanager
     def about_realisation(self, index: int) -> Iterator[None]:
@@ -125,6 +149,20 @@ class Study(Frozen):
         names = [f"{name} [{n}]" if names.count(name) > 1 else name for n, name in enumerate(names)]
         named = {"model": tuple(models), "realisation_names": self.realisation_names or tuple(names)}
         return self.model_copy(update={**named, "optimizer": optimizer})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _mark_a_lack_of_actions(cls, given: object) -> object:
+        if not isinstance(given, dict) or given.get("wells") not in (None, [], ()):
+            return given
+        return {**given, "wells": () if given.get("workovers") else None}
+
+    @field_validator("wells", mode="before")
+    @classmethod
+    def _are_not_lacking(cls, wells: object) -> object:
+        if wells is None:
+            raise ValueError("is required, unless the study has workovers")
+        return wells
 
     @field_validator("wells")
     @classmethod

@@ -35,7 +35,7 @@ class Economics(Frozen):
     """Income for the gas produced less that injected: for each Mscf if the volume unit is stb, or else for each
     volume unit. It may be by year."""
     well_cost: Cost = 0
-    """Cost of each new well, paid at `start`."""
+    """Cost of each new well, paid on the day that it opens."""
     depth_cost: Price = 0
     """Added to that for each of the deck's units of depth, down to the bottom of the well's deepest open cell.
     A well with none pays for the depth of the model's deepest cell, and a deviated one for its deeper end."""
@@ -44,13 +44,13 @@ class Economics(Frozen):
     layer_cost: Cost = 0
     """Added to that for each layer that the well opens, however little; or for each section, if it is deviated."""
     monthly_well_cost: ByYear[Cost] = 0
-    """Cost of each new well in each month, up to the last in which it flows. It may be by year."""
+    """Cost of each new well in each month from its opening to the last in which it flows. It may be by year."""
     monthly_field_cost: ByYear[Cost] = 0
     """Cost of running the field in each month, with or without new wells, until it is abandoned or production
     ends. It may be by year."""
     abandon: bool = False
     """Abandon the field when it stops paying. Each plan and the base, in each realisation, then stops at `start`
-    or at the month's end that gives it the highest NPV."""
+    or at the month's end that gives it the highest NPV. An action that is dated later is not paid for."""
     max_water_cut: WaterCut | None = None
     """The economic limit, as a fraction. A new producer is shut for good after the time step in which it
     passes this."""
@@ -72,7 +72,7 @@ class Economics(Frozen):
     def issues(self, start: date) -> Iterator[InputIssue]:
         for key, value in self:
             if isinstance(value, dict) and min(value) > start.year:
-                cause = f"begins in {min(value)}, but needs a value for {start.year}, when the wells open"
+                cause = f"begins in {min(value)}, but needs a value for {start.year}, when the study starts"
                 yield InputIssue(f"economics.{key}", cause)
 
 

@@ -1,6 +1,6 @@
 """Events: what a plan does to wells, and on which day. Simulators see a plan only as these."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -28,6 +28,8 @@ class Control(Frozen):
     bhp: float | None = None
     thp: float | None = None
     vfp_table: int | None = None
+    alq: float | None = None
+    """The artificial lift that an existing well has in its table."""
 
 
 class BorePath(Frozen):
@@ -67,15 +69,28 @@ class NewBore(Frozen):
 
 
 class WellEvent(Frozen):
-    """From the beginning of `day`, the well is run under `control`."""
+    """What is done to a well at the beginning of `day`."""
 
     day: date
     well: str
-    control: Control
+    control: Control | None = None
+    """The well is opened, and run under this."""
     bore: NewBore | None = None
     """Set if the event drills the well."""
+    only_adjusts: bool = False
+    """The control changes the rate and the BHP of an earlier one, and does not ask for the well to be opened."""
+    multipliers: tuple[float, ...] | None = None
+    """By layer: a factor on an existing well's connections. 0 shuts them."""
+    shuts: bool = False
+    """The well is shut for good."""
 
 
 def new_bores(events: Iterable[WellEvent]) -> dict[str, NewBore]:
     """The wells that these events drill, by name."""
     return {event.well: event.bore for event in events if event.bore}
+
+
+def worked_over(events: Sequence[WellEvent]) -> list[str]:
+    """The deck's own wells that these events change."""
+    bores = new_bores(events)
+    return list(dict.fromkeys(event.well for event in events if event.well not in bores))

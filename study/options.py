@@ -69,6 +69,9 @@ class SimulationOptions(Frozen):
     """End by running the best plan from the deck's first day, and once more with finer time steps."""
     max_step_days: Annotated[float, Field(gt=0, le=1e6), AsNumber] | None = None
     """The longest time step after `start`. Longer report steps are split evenly. Default: the deck's."""
+    calendar_months: Annotated[int, Field(ge=1, le=1200), AsNumber] | None = None
+    """The months between the dates that are tried within an [earliest, latest]. Each is a report date of every run.
+    Default: 1, 3, 6 or whole years, for at most 12 intervals."""
     time_limit: Annotated[float, Field(gt=0, le=1e7), AsAmount] | None = None
     """Seconds that a simulation may take. Default: a day for the base run, and for a plan 20 times
     the base run, or 10 minutes if that is more."""

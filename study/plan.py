@@ -1,16 +1,21 @@
 """A plan: the actions that are taken, and the values of their variables."""
 
 from collections.abc import Callable, Sized
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import TypeAdapter
+from pydantic import Field, TypeAdapter
 
-from study.values import Frozen
+from study.rules import WellType
+from study.values import AsAmount, Day, Frozen
 
 Column = tuple[int, int]
 Position = tuple[float, float, float]
 """x and y on the map, and depth."""
 Shape = Literal["vertical", "deviated", "horizontal"]
+WorkoverAction = Literal["recomplete", "convert", "control", "shut"]
+
+_IfSet = Field(exclude_if=lambda value: value is None)
+_Setting = Annotated[Annotated[float, Field(ge=0, le=1e15), AsAmount] | None, _IfSet]
 
 
 class Action(Frozen):
@@ -22,6 +27,45 @@ class Action(Frozen):
         """The keys that make a study start with this action."""
         return self.model_dump(exclude={"name"})
 
+    @property
+    def well_name(self) -> str:
+        """The well that it drills or works on."""
+        return self.name
+
+
+class ControlPeriod(Frozen):
+    """A well's rate and BHP, from a day until its next period. Only the keys that the study gives are set."""
+
+    date: Day
+    liquid_rate: _Setting = None
+    oil_rate: _Setting = None
+    water_rate: _Setting = None
+    bhp: _Setting = None
+
+    @property
+    def targets(self) -> dict[str, float]:
+        return {key: value for key, value in self if key != "date" and value is not None}
+
+    @property
+    def in_words(self) -> str:
+        """Such as `liquid rate 60, BHP 90`."""
+        words = (f"{key.replace('_', ' ')} {value:g}" for key, value in self.targets.items())
+        return ", ".join(words).replace("bhp", "BHP")
+
+
+class NewWellAction(Action):
+    """What a new well has whatever its shape. A search leaves these unset if the study gives them all."""
+
+    type: Annotated[WellType | None, _IfSet] = None
+    open: Annotated[Day | None, _IfSet] = None
+    """The day on which it opens and is paid for."""
+    controls: Annotated[tuple[ControlPeriod, ...] | None, _IfSet] = None
+
+    @property
+    def _guess(self) -> dict[str, object]:
+        guess = {"date": self.open, "type": self.type, "controls": self.controls}
+        return {"guess": guess} if self.controls else {}
+
 
 class Perforation(Frozen):
     """An open interval of a well, between two measured depths."""
@@ -32,7 +76,7 @@ class Perforation(Frozen):
     """How far it is open."""
 
 
-class Placement(Action):
+class Placement(NewWellAction):
     """A new well of a plan. Only `name`, `at` and `completion` are set in a study that release 0.1.0 ran."""
 
     at: Column
@@ -61,10 +105,10 @@ class Placement(Action):
         )
 
     def as_start(self) -> dict[str, object]:
-        return {"at": self.at, "completion": self.completion}
+        return {"at": self.at, "completion": self.completion, **self._guess}
 
 
-class ChosenPath(Action):
+class ChosenPath(NewWellAction):
     """A deviated well as a search has it. Users are told of it as a `Placement`."""
 
     middle: Column
@@ -82,13 +126,31 @@ class ChosenPath(Action):
     """These two follow from the variables."""
 
     def as_start(self) -> dict[str, object]:
-        return {"at": None, "heel": self.heel, "toe": self.toe, "completion": self.completion}
+        return {"at": None, "heel": self.heel, "toe": self.toe, "completion": self.completion, **self._guess}
+
+
+class PlannedWorkover(Action):
+    """A workover that a plan does. Its name is its well and its action, such as `P2 recomplete`."""
+
+    well: str
+    action: WorkoverAction
+    date: Day
+    completion: Annotated[tuple[float, ...] | None, _IfSet] = None
+    """Of a recompletion: the multiplier on the well's connections in each layer. It is 0 where it has none."""
+    controls: Annotated[tuple[ControlPeriod, ...] | None, _IfSet] = None
+
+    @property
+    def well_name(self) -> str:
+        return self.well
+
+    def as_start(self) -> dict[str, object]:
+        return {"completion": self.completion, "guess": {"date": self.date, "controls": self.controls or ()}}
 
 
 Plan = tuple[Action, ...]
 """In the study's order, and without the optional actions that are not taken."""
 Placements = tuple[Placement, ...]
-StoredPlan = tuple[Placement | ChosenPath, ...]
+StoredPlan = tuple[Placement | ChosenPath | PlannedWorkover, ...]
 PLAN: TypeAdapter[Plan] = TypeAdapter(StoredPlan)
 """Reads a plan as it is stored."""
 
@@ -96,6 +158,12 @@ PLAN: TypeAdapter[Plan] = TypeAdapter(StoredPlan)
 def as_stored(plan: Plan) -> list[dict[str, Any]]:
     """The plan as JSON. What is not set is left out, so that it equals what earlier releases stored."""
     return [action.model_dump(mode="json", exclude_none=True) for action in plan]
+
+
+def by_kind(plan: Plan) -> dict[str, Plan]:
+    """The plan as users are told of it: its `wells` and its `workovers`."""
+    workovers = tuple(action for action in plan if isinstance(action, PlannedWorkover))
+    return {"wells": tuple(action for action in plan if action not in workovers), "workovers": workovers}
 
 
 def without(plan: Plan, action: Action) -> Plan:

@@ -1,4 +1,4 @@
-"""The rules of a deck's schedule that a new well has to live under: groups, limits, lift tables and history."""
+"""The rules of a deck's schedule that a plan has to live under: groups, limits, lift tables and history."""
 
 from collections import Counter
 from datetime import date
@@ -22,6 +22,14 @@ class WellState(Frozen):
     flows_on_history: bool
     """It is open, and held to observed rates."""
     uptime: float
+    is_open: bool = True
+    injects: str | None = None
+    """An injector's phase, as WCONINJE names it."""
+    bhp: float | None = None
+    thp: float | None = None
+    vfp_table: int | None = None
+    alq: float | None = None
+    """These four are the limits and the lift of its control, as far as it has them."""
 
 
 class LiftTable(Frozen):
@@ -44,11 +52,19 @@ class DeckRules(Frozen):
     network: tuple[str, ...] = ()
     """The groups that are nodes of a production network."""
     lift_tables: tuple[LiftTable, ...] = ()
+    layers: dict[str, tuple[int, ...]] = Field(default_factory=dict)
+    """By well: the layers, from 1, in which it is connected at any time."""
+    acts_on_triggers: bool = False
+    """Whether an ACTIONX changes the wells that met its condition, which it writes as `?`."""
     initial_pressure: float | None = None
     """Typical of the reservoir on the deck's first day."""
 
     def wells_on(self, day: date) -> list[WellState]:
         return list({well.name: well for well in self.wells if well.since <= day}.values())
+
+    def well_on(self, name: str, day: date) -> WellState | None:
+        """None until the deck has drilled it."""
+        return next((well for well in reversed(self.wells) if well.name == name and well.since <= day), None)
 
     def on_history(self, kind: WellType, start: date, end: date) -> list[str]:
         """The wells of that type that are held to observed rates at some time between these days."""

@@ -14,7 +14,7 @@ from study.plan import Plan
 from study.values import Frozen
 
 # Part of every cache key. Raise it when a change makes one request give other volumes.
-CACHE_VERSION = 2
+CACHE_VERSION = 3
 
 
 class SimulationRequest(Frozen):
@@ -28,6 +28,8 @@ class SimulationRequest(Frozen):
     lenient: bool
     restart: bool
     forecast: ForecastOptions = ForecastOptions()
+    report_dates: tuple[date, ...] = ()
+    """Those that are added to the deck's own: every day on which some plan of the study could act."""
     max_step_days: float | None = None
     step_parts: int = 1
     """Each step after `start` is cut into this many, to see how much the time steps matter."""
@@ -97,7 +99,7 @@ class LayerVolumes(Frozen):
 
 
 class WellOutcome(Frozen):
-    """What a new well did from `start` to `end`."""
+    """What a well did from `start` to `end`."""
 
     name: str
     oil: float = 0
@@ -106,7 +108,7 @@ class WellOutcome(Frozen):
     flows_until: float = 0
     """Days from `start` to the end of the last time step in which it flowed."""
     held_by_bhp: float = 0
-    """The fraction of the time in which its BHP limit kept it from its rate."""
+    """The fraction of the time under the plan's control in which its BHP limit kept it from its rate."""
     held_by_thp: float = 0
     """The same for its THP limit."""
     held_by_group: float = 0
@@ -117,13 +119,15 @@ class WellOutcome(Frozen):
 
     def until(self, days: Sequence[int]) -> Self:
         """The outcome with the volumes of only the first months, which end on these days."""
-        volumes = {key: sum(months[: len(days)]) for key, months in self.by_month.items()}
-        return self.model_copy(update={**volumes, "flows_until": min(self.flows_until, max(days, default=0))})
+        by_month = {key: months[: len(days)] for key, months in self.by_month.items()}
+        volumes = {key: sum(months) for key, months in by_month.items()}
+        flows_until = min(self.flows_until, max(days, default=0))
+        return self.model_copy(update={**volumes, "by_month": by_month, "flows_until": flows_until})
 
     @classmethod
     def mean(cls, name: str, outcomes: Sequence["Outcome"]) -> Self:
         """A well's mean outcome over the realisations, without layers. It flows for as long as it does in any."""
-        own = [well for outcome in outcomes for well in outcome.wells if well.name == name]
+        own = [well for outcome in outcomes for well in outcome.all_wells if well.name == name]
         keys = ("oil", "water", "injected", "held_by_bhp", "held_by_thp", "held_by_group")
         means = {key: sum(getattr(well, key) for well in own) / len(outcomes) for key in keys}
         return cls(name=name, flows_until=max((well.flows_until for well in own), default=0), **means)
@@ -150,9 +154,16 @@ class Outcome(Frozen):
 
     volumes: Volumes
     wells: tuple[WellOutcome, ...] = ()
+    """The new ones."""
+    worked_over: tuple[WellOutcome, ...] = ()
+    """The deck's own wells that the plan changes."""
     warnings: tuple[str, ...] = ()
     """What is unphysical in Flow's result."""
     baseline: Baseline | None = None
+
+    @property
+    def all_wells(self) -> tuple[WellOutcome, ...]:
+        return *self.wells, *self.worked_over
 
     def oil_cuts(self, plan: Plan) -> list[list[float | None]]:
         """By action, and by layer or section: the share of oil in what was produced there, if anything was."""
@@ -169,8 +180,8 @@ class Outcome(Frozen):
 
 
 def by_level(plan: Plan, values: Mapping[tuple[str, int], float]) -> list[list[float | None]]:
-    """By action, a value or None for each entry of its completion. Those count from 1 in the keys."""
+    """By action, a value or None for each entry of its completion. The keys are a well and an entry from 1."""
     return [
-        [values.get((action.name, n + 1)) for n in range(len(getattr(action, "completion", ())))]
+        [values.get((action.well_name, n + 1)) for n in range(len(getattr(action, "completion", None) or ()))]
         for action in plan
     ]

@@ -9,7 +9,7 @@ from pydantic import Field
 from pydantic.config import JsonDict
 
 from study.model import SimulatorId
-from study.plan import Placements, merit
+from study.plan import Placements, Plan, PlannedWorkover, merit
 from study.risk import Spread
 from study.values import Frozen
 
@@ -49,7 +49,7 @@ class Role(StrEnum):
     CONFIRMATION = "confirmation"
     """A plan that did well on a few realisations is run on more."""
     CONTRIBUTION = "contribution"
-    """A plan is run without one of its wells."""
+    """A plan is run without one of its actions."""
 
 
 class Counts(Frozen):
@@ -72,6 +72,12 @@ class PlanValue(Frozen):
     """`npv` less the NPV without new wells. Over realisations, it is the study's `risk` measure of their own."""
     wells: Placements
     """Those that are drilled."""
+    workovers: tuple[PlannedWorkover, ...] = ()
+    """Those that are done."""
+
+    @property
+    def plan(self) -> Plan:
+        return *self.wells, *self.workovers
 
 
 class ValuedPlan(PlanValue):
@@ -82,9 +88,12 @@ class ValuedPlan(PlanValue):
     to the study's end."""
     spread: Spread | None = None
     """Set if there are several realisations."""
+    costs: dict[str, float] | None = None
+    """What each well and workover costs on its day, by name. Null in a study that release 0.1.0 ran."""
     contributions: dict[str, float | None] | None = None
-    """What the increment would lose without each well. Set for the best plan of a finished study with optional
-    wells. Null for a well if the run without it failed, or was beyond the budget."""
+    """What the increment would lose without each well and workover, while the others stay as they are. Set for the
+    best plan of a finished study, unless all its wells must be drilled on `start` as given types with given
+    controls. Null for an action if the run without it failed, or was beyond the budget."""
 
     @property
     def increments(self) -> list[float]:
@@ -94,7 +103,7 @@ class ValuedPlan(PlanValue):
 
 def best_of(plans: Iterable[ValuedPlan]) -> ValuedPlan:
     """The plan with the highest merit. Of equals, the first."""
-    return max(plans, key=lambda plan: merit(plan.wells, plan.increment))
+    return max(plans, key=lambda plan: merit(plan.plan, plan.increment))
 
 
 class Verification(Frozen):
@@ -145,7 +154,7 @@ class Status(Frozen):
     state: State
     stop_reason: StopReason | None
     verdict: str | None
-    """Once it has finished: that drilling nothing is best, or which optional wells are not worth drilling."""
+    """Once it has finished: that doing nothing is best, or which optional wells and workovers do not pay."""
     error: str | None
     waiting: str | None
     """What the study lacks in order to go on."""
@@ -171,7 +180,7 @@ class Status(Frozen):
     verifying: bool = False
     """The search is over, and its best plan is being run again."""
     verification: Verification | None = None
-    """Set when the study has finished, unless `simulation.verify` is off or the best plan drills nothing."""
+    """Set when the study has finished, unless `simulation.verify` is off or the best plan does nothing."""
     notes: tuple[str, ...]
     """How the deck was run: the choice of simulator, an added gas phase, restarts or full runs."""
     passed_over: tuple[str, ...]
@@ -204,6 +213,7 @@ class Evaluation(Frozen):
     """The iteration that the plan was tried for."""
     role: Role
     wells: Placements
+    workovers: tuple[PlannedWorkover, ...] = ()
     state: str
     """`pending`, `run`, `cached` or `failed`."""
     npv: float | None

@@ -107,6 +107,12 @@ def _read_choice(value: object) -> object:
     return value.strip().lower() if isinstance(value, str) else value
 
 
+def _printable(text: str) -> str:
+    if re.search(r"[\x00-\x1f\x7f\ud800-\udfff]", text):
+        raise ValueError("must not hold control characters")
+    return text.strip()
+
+
 def _is_a_pair(span: object) -> object:
     if isinstance(span, list | tuple) and len(span) != 2:
         raise ValueError(f"must be two numbers, the first and the last, but has {len(span)}")
@@ -136,6 +142,8 @@ AsAmount = BeforeValidator(_read_amount)
 AsCost = BeforeValidator(_read_cost)
 AsFraction = BeforeValidator(_read_fraction)
 AnyCase = BeforeValidator(_read_choice)
+Text = Annotated[str, Field(max_length=1000), AfterValidator(_printable)]
+Name = Annotated[Text, Field(min_length=1)]
 Day = Annotated[date, BeforeValidator(_read_date)]
 OpenFraction = Annotated[float, Field(ge=0, le=1), AsFraction]
 Positive = Annotated[float, Field(gt=0, le=1e15), AsAmount]

@@ -3,12 +3,15 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
+from study.controls import Controls, Guess, When
 from study.coordinates import Azimuths, Inclinations, Lengths, MapPoint, SpacePoint
 from study.economics import Cost
 from study.plan import Shape
-from study.values import AnyCase, AsFraction, AsNumber, Count, Frozen, OpenFraction, Positive, Span
+from study.rigs import DrillingDays
+from study.rules import WellType
+from study.values import AnyCase, AsFraction, AsNumber, Count, Frozen, OpenFraction, Span
 
 
 def _deck_name(name: str) -> str:
@@ -24,28 +27,35 @@ DeckName = Annotated[str, AfterValidator(_deck_name)]
 
 HORIZONTAL = (80.0, 100.0)
 """The inclinations at which a well counts as horizontal."""
-_ONLY_OF_A_PLAN = ("length", "wellhead", "measured_depth", "perforations")
+_ONLY_OF_A_PLAN = ("length", "wellhead", "measured_depth", "perforations", "controls")
 
 
-class Well(Frozen):
-    """A new well. Rates, pressures and lengths are in the deck's units."""
+class OfOneType(Controls):
+    """How a well of either type is run if it becomes this one."""
 
+    group: DeckName | None = None
+    """Default: the well's own `group`."""
+
+
+class _Named(Frozen):
     name: DeckName
     """Up to 8 characters, and not a name in the deck."""
-    type: Annotated[Literal["producer", "injector"], AnyCase]
-    """`producer`, or `injector` of water."""
-    bhp: Positive | None = None
-    """Bottom-hole pressure: the limit, or the control when no rate is given. Default: Flow's limit."""
-    liquid_rate: Positive | None = None
-    """A producer's target for oil and water together."""
-    oil_rate: Positive | None = None
-    """A producer's target for oil."""
-    water_rate: Positive | None = None
-    """The target for water, injected or produced."""
-    thp: Positive | None = None
-    """Tubing-head pressure: a limit, or the control when there is no other. It needs `vfp_table`."""
-    vfp_table: Count | None = None
-    """The number of one of the deck's lift tables: VFPPROD for a producer, VFPINJ for an injector."""
+    type: Annotated[Literal["producer", "injector", "either"], AnyCase]
+    """`producer`; `injector` of water; or `either`, which lets the search choose."""
+
+
+class Well(Controls, _Named):
+    """A new well. Rates, pressures and lengths are in the deck's units."""
+
+    as_producer: OfOneType | None = None
+    """With `type: either`: its rate, `bhp`, `thp`, `vfp_table` and `group` as a producer."""
+    as_injector: OfOneType | None = None
+    """The same as an injector."""
+    open: When | None = None
+    """The day on which it opens and is paid for, or [earliest, latest] to optimise that. Default: `start`, or as
+    soon as the rigs allow."""
+    drilling_days: DrillingDays | None = None
+    """This well's own `drilling.days_per_well`."""
     uptime: Annotated[float, Field(gt=0, le=1), AsFraction] | None = None
     """The fraction of the time for which the well is on, as in WEFAC. Default: 1."""
     skin: Annotated[float, Field(ge=-10, le=1000), AsNumber] = 0
@@ -56,7 +66,7 @@ class Well(Frozen):
     """The group that the well joins. Default: a new group; but if the deck limits any group below FIELD, or has
     wells directly in FIELD, the group of most existing wells of its type."""
     optional: bool = False
-    """Drill it only if it pays. A study with such a well also reports each well's contribution."""
+    """Drill it only if it pays."""
     cost: Cost | None = None
     """This well's own `economics.well_cost`."""
     at: tuple[Count, Count] | None = None
@@ -88,6 +98,8 @@ class Well(Frozen):
     """The number of equal lengths from heel to toe, each with its own open fraction."""
     surface: MapPoint | None = None
     """[x, y] of the pad or platform, at depth 0. Default: wherever suits the well."""
+    guess: Guess = Guess()
+    """Starting values of its date, type and controls."""
 
     @property
     def is_deviated(self) -> bool:
@@ -95,9 +107,17 @@ class Well(Frozen):
         return self.heel is not None or self.shape in ("deviated", "horizontal")
 
     @property
-    def rates(self) -> dict[str, float]:
-        given = {"liquid_rate": self.liquid_rate, "oil_rate": self.oil_rate, "water_rate": self.water_rate}
-        return {key: rate for key, rate in given.items() if rate is not None}
+    def by_type(self) -> dict[WellType, Controls]:
+        """Its controls as each type that it may be."""
+        if self.type != "either":
+            return {self.type: self}
+        assert self.as_producer
+        assert self.as_injector
+        return {"producer": self.as_producer, "injector": self.as_injector}
+
+    def group_as(self, kind: WellType) -> str | None:
+        own = self.as_producer if kind == "producer" else self.as_injector
+        return (own.group if own else None) or self.group
 
     @property
     def starts_drilled(self) -> bool:
@@ -110,19 +130,32 @@ class Well(Frozen):
         if not isinstance(given, dict) or "perforations" not in given:
             return given
         implied = ("heel", "toe") if given.get("shape") in (None, "vertical") else ("at",)
-        return {key: value for key, value in given.items() if key not in (*_ONLY_OF_A_PLAN, *implied)}
+        own = {key: value for key, value in given.items() if key not in (*_ONLY_OF_A_PLAN, *implied)}
+        if own.get("type") in ("producer", "injector"):
+            sides = {kind: own.pop(f"as_{kind}", None) for kind in ("producer", "injector")}
+            if isinstance(side := sides[own["type"]], dict):
+                own |= {key: value for key, value in side.items() if value is not None}
+        return {**own, "guess": {"controls": given["controls"]}} if given.get("controls") else own
 
     @model_validator(mode="after")
     def _has_one_control(self) -> Self:
-        if len(self.rates) > 1:
-            raise ValueError(f"has {' and '.join(self.rates)}; give one rate only")
-        if self.thp and not self.vfp_table:
-            raise ValueError("has thp but no vfp_table; give the number of one of the deck's lift tables")
-        if not (self.rates or self.bhp or self.thp):
-            raise ValueError("has no control; give bhp, or one of liquid_rate, oil_rate and water_rate")
-        if self.type == "injector" and self.rates.keys() - {"water_rate"}:
-            raise ValueError(f"an injector takes water_rate, not {next(iter(self.rates))}")
+        sides = [key for key in ("as_producer", "as_injector") if getattr(self, key)]
+        if self.type != "either":
+            if sides:
+                raise ValueError(f"has {sides[0]}, which is only for type: either")
+            self.require_one_control(self.type)
+        elif len(sides) < 2:
+            raise ValueError("is of either type, and so needs both as_producer and as_injector")
+        elif self.control_keys:
+            raise ValueError(f"is of either type; put {self.control_keys[0]} in as_producer or as_injector")
         return self
+
+    @field_validator("as_producer", "as_injector")
+    @classmethod
+    def _runs_that_type(cls, controls: OfOneType | None, info: ValidationInfo) -> OfOneType | None:
+        if controls:
+            controls.require_one_control("injector" if info.field_name == "as_injector" else "producer")
+        return controls
 
     @model_validator(mode="after")
     def _has_the_keys_of_its_shape(self) -> Self:

@@ -12,7 +12,7 @@ from sqlalchemy import select
 
 from api.access import Caller, TheService
 from api.exports.report import report_html, report_policy
-from api.exports.spreadsheet import evaluations_csv
+from api.exports.spreadsheet import agenda_csv, evaluations_csv
 from api.models import ModelDescription
 from api.problems import problems
 from api.studies import find_study, with_models_up_to_date
@@ -43,7 +43,7 @@ def _attachment(name: str) -> dict[str, str]:
 def get_include(
     study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0
 ) -> Response:
-    """The schedule keywords of the best plan, with a comment on where to include them."""
+    """The schedule keywords of the best plan, with comments on where those of each day go."""
     with service.database.transaction() as session:
         results = StudyResults(session, find_study(session, caller, study_id))
         results.model(realisation)
@@ -73,6 +73,14 @@ def get_spreadsheet(study_id: UUID, service: TheService, caller: Caller) -> Resp
         )
 
 
+@router.get("/plan.csv", responses=_gives("text/csv", 409))
+def get_agenda(study_id: UUID, service: TheService, caller: Caller) -> Response:
+    """The best plan as a dated list, with what each action costs and contributes."""
+    with service.database.transaction() as session:
+        best = StudyResults(session, find_study(session, caller, study_id)).dated_best
+    return Response(agenda_csv(best), 200, _attachment("plan.csv"), "text/csv")
+
+
 @router.get("/report.html", responses=_gives("text/html"))
 def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
     """One file that opens offline, with the pictures, the inputs, the simulator's version and the seed."""
@@ -86,7 +94,7 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
             "status": studies.status(session, study),
             "document": results.resolved.study,
             "model": ModelDescription.of(results.models[0]),
-            "iterations": [Iteration.model_validate(row, from_attributes=True) for row in iterations],
+            "iterations": [evaluations.as_shown(Iteration, row) for row in iterations],
             "points": evaluations.points(session, study_id, 0, None),
             "map": results.map() if study.reservoir else None,
             "layers": results.some_layers() if study.reservoir else {},

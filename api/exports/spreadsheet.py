@@ -1,4 +1,4 @@
-"""evaluations.csv: a row for each simulation."""
+"""The spreadsheets: evaluations.csv has a row for each simulation, and plan.csv one for each thing to do."""
 
 import csv
 import io
@@ -6,9 +6,12 @@ from collections.abc import Iterable, Sequence
 
 from reservoir.planning.resolved_study import ResolvedStudy
 from store.tables import EvaluationRow
-from study.plan import Placement
+from study.agenda import AgendaItem, agenda
+from study.plan import PLAN, Action, Placement, PlannedWorkover
+from study.status import ValuedPlan
 
 _PLAIN = ("number", "iteration", "role", "state", "npv", "increment", "seconds")
+_OF_A_WELL, _OF_A_WORKOVER = ("open", "type", "controls"), ("date", "completion", "controls")
 _OF_A_PATH = (
     *(f"{end}_{axis}" for end in ("heel", "toe") for axis in ("x", "y", "depth")),
     *("length", "measured_depth", "perforations"),
@@ -27,16 +30,46 @@ def evaluations_csv(resolved: ResolvedStudy, rows: Iterable[EvaluationRow]) -> b
     of_wells = [f"{well}_{name}" for well, names in variables.items() for name in names]
     of_paths = [f"{well}_{name}" for well in variables for name in _OF_A_PATH]
     of_ensemble = ["realisation", "plan_number", "plan_npv"] if len(study.models) > 1 else []
-    sheet.writerow([*_PLAIN, *of_ensemble, *of_wells, "error", *of_paths])
+    scheduled = {} if study.only_places_wells else study.actions
+    keys = {name: _OF_A_WELL if name in variables else _OF_A_WORKOVER for name in scheduled}
+    of_schedule = [as_text(f"{name}_{key}".replace(" ", "_")) for name, own in keys.items() for key in own]
+    sheet.writerow([*_PLAIN, *of_ensemble, *of_wells, "error", *of_paths, *of_schedule])
     for row in rows:
-        drilled = {well["name"]: Placement.model_validate(well) for well in row.wells}
+        taken = {action.name: action for action in PLAN.validate_python(row.wells)}
+        drilled = {name: action for name, action in taken.items() if isinstance(action, Placement)}
+        schedule = (value for name in keys for value in _schedule(taken.get(name)))
         plan = (value for name, own in variables.items() for value in _variables(drilled.get(name), len(own)))
         paths = (value for name in variables for value in _path(drilled.get(name)))
         whose = [as_text(study.names[row.realisation]), row.plan_number, row.plan_npv] if of_ensemble else []
         sheet.writerow(
-            [*(getattr(row, name) for name in _PLAIN), *whose, *plan, as_text(row.error or ""), *paths]
+            [
+                *(getattr(row, name) for name in _PLAIN),
+                *whose,
+                *plan,
+                as_text(row.error or ""),
+                *paths,
+                *schedule,
+            ]
         )
     return text.getvalue().encode("ascii", "backslashreplace")
+
+
+def agenda_csv(plan: ValuedPlan) -> bytes:
+    sheet = csv.writer(text := io.StringIO())
+    sheet.writerow(AgendaItem.model_fields)
+    sheet.writerows(
+        [as_text(cell) if isinstance(cell, str) else cell for _, cell in item] for item in agenda(plan)
+    )
+    return text.getvalue().encode("ascii", "backslashreplace")
+
+
+def _schedule(action: Action | None) -> Sequence[object]:
+    if not isinstance(action, Placement | PlannedWorkover):
+        return [None] * 3
+    controls = "; ".join(f"{period.date} {period.in_words}" for period in action.controls or ())
+    if isinstance(action, Placement):
+        return action.open, action.type, controls
+    return action.date, " ".join(f"{each:g}" for each in action.completion or ()), controls
 
 
 def _variables(well: Placement | None, count: int) -> Sequence[float | None]:

@@ -5,6 +5,7 @@ import numpy as np
 from optimizer.layout import Layout
 from optimizer.space import Space
 from optimizer.variables import DECIMALS, Category, Floats
+from optimizer.workable import workable
 from study.plan import Plan
 
 Point = Floats
@@ -21,7 +22,7 @@ class Scaling:
 
     def __init__(self, space: Space, anchor: Plan, *, locations: bool, completions: bool) -> None:
         self._space = space.only({action.name for action in anchor})
-        self._locations = locations
+        self._locations, self._anchor_plan = locations, anchor
         self._steps = np.array(space.fraction_steps or [])
         # These tables have a row for each action, laid out as `Space.numbers` gives it.
         self._anchor = self._table(anchor)
@@ -65,7 +66,10 @@ class Scaling:
         return np.clip(2 * (values - self._low) / self._width - 1, -1, 1)
 
     def plan(self, point: Point) -> Plan:
-        """Clip to the bounds, round, and move each site to the nearest column that it may have."""
+        """Clip to the bounds, round, and move each site to the nearest column that it may have.
+
+        An order that the rigs cannot drill gives the anchor.
+        """
         values = self._low + (np.clip(point, -1, 1) + 1) / 2 * self._width
         # Halves round up, since rounding them to even would turn some one-cell moves into none.
         values[self._is_whole] = np.floor(values[self._is_whole] + 0.5)
@@ -79,7 +83,8 @@ class Scaling:
                 row[place] = scalar.nearest(row[place])
         if self._locations:
             self._move_to_allowed_places(table)
-        return tuple(map(self._space.action, self._space.actions, table.tolist()))
+        plan = workable(self._space, tuple(map(self._space.action, self._space.actions, table.tolist())))
+        return plan if plan and len(plan) == len(table) else self._anchor_plan
 
     def _move_to_allowed_places(self, table: Floats) -> None:
         """Move each well to the nearest column where it fits in its shape. If one finds no room, all go back."""

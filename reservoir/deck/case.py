@@ -1,6 +1,6 @@
 """The copy of a deck that one simulation runs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 
@@ -11,16 +11,18 @@ from reservoir.deck.gas import with_gas
 from reservoir.deck.keyword import Keyword, quoted, with_item
 from reservoir.deck.names import with_actions_marked
 from reservoir.deck.restart import Restart, own_restart
-from reservoir.deck.schedule import ReportStep, Schedule, day_of, with_shorter_steps
+from reservoir.deck.schedule import ReportStep, Schedule, day_of, with_report_dates, with_shorter_steps
 from reservoir.deck.wells import event_keywords, raised_welldims
 from reservoir.deck.wildcards import spelt_out
+from reservoir.deck.workovers import PLACEHOLDERS, with_workovers_kept
 from study.errors import SimulationError
-from study.events import WellEvent, new_bores
+from study.events import WellEvent, new_bores, worked_over
 from study.options import ForecastOptions
 
 HISTORY = "HISTORY"
 FIELD_VECTORS = ("FOPT", "FWPT", "FWIT", "FGPT", "FGIT", "FOPR", "FWPR", "FWIR", "FGPR", "FGIR")
 WELL_VECTORS = ("WOPT", "WWPT", "WWIT", "WMCTL")
+OLD_WELL_VECTORS = (*WELL_VECTORS, "WOPR", "WWPR", "WWIR", "WEFFG")
 CONNECTION_VECTORS = ("COPT", "CWPT", "CWIT")
 
 _STATE = Keyword.of("RPTRST", ["BASIC=2"])
@@ -50,10 +52,21 @@ class Case:
         history, forecast = schedule.split(opening, datetime.combine(end, time()))
         return cls(deck, schedule, history, forecast, opening, own_restart(deck))
 
-    def with_forecast(self, options: ForecastOptions, max_step_days: float | None, parts: int = 1) -> "Case":
+    def with_forecast(
+        self,
+        options: ForecastOptions,
+        report_dates: Sequence[date],
+        max_step_days: float | None,
+        parts: int = 1,
+    ) -> "Case":
         """The case with the study's forecast controls and time steps, which hold for the base and plans alike."""
         steps = under_forecast_controls(self.history, self.forecast, self.restart, options)
+        steps = with_report_dates(steps, report_dates)
         return replace(self, forecast=with_shorter_steps(steps, self.start, max_step_days, parts))
+
+    def within_reach(self, events: Sequence[WellEvent]) -> list[WellEvent]:
+        """The events before the schedule's end, which an EXIT may put before the study's."""
+        return [event for event in events if datetime.combine(event.day, time()) < self.forecast[-1].until]
 
     @property
     def lost_in_a_restart(self) -> Keyword | None:
@@ -124,7 +137,7 @@ class Case:
 
         A full run also writes its last state, to be checked.
         """
-        sections, steps = self.deck.sections, self._steps_with(events)
+        sections, steps = self.deck.sections, self._steps_with(events, {})
         added = {"GRID": [Keyword.of("GRIDFILE", [0, 0])]}
         if restarted:
             sections = {
@@ -137,9 +150,9 @@ class Case:
             added["SCHEDULE"] = [Keyword("SKIPREST")]
         return self._keywords(sections, added, steps if restarted else _ending_with_state(steps), events)
 
-    def exported(self, events: Sequence[WellEvent], include: Keyword) -> list[Keyword]:
+    def exported(self, events: Sequence[WellEvent], files: Mapping[date, str]) -> list[Keyword]:
         """The deck for the user to run: with the deck's own summary, the rock, and the state from `start` on."""
-        steps = self._steps_with(events, include)
+        steps = self._steps_with(events, files)
         first = max(len(self.history) - 1, 0)
         steps[first] = _with(steps[first], [_STATE])
         added = {"GRID": _ROCK}
@@ -152,18 +165,26 @@ class Case:
         """Whether the deck has an ACTIONX or UDQ. They read its own summary vectors, which must then be kept."""
         return any(self.deck.find("SCHEDULE", name) for name in vocabulary.HAS_DIVISION)
 
-    def _steps_with(self, events: Sequence[WellEvent], include: Keyword | None = None) -> list[ReportStep]:
-        """All steps, with each event on its day, and the new wells safe from the deck's later wildcards.
+    def _steps_with(self, events: Sequence[WellEvent], files: Mapping[date, str]) -> list[ReportStep]:
+        """All steps, with each event on its day and safe from the deck's later keywords.
 
-        An `include` stands for the events of `start`.
+        The events of a day that has one of the `files` are included from that.
         """
-        first, bores = len(self.history), new_bores(events)
-        groups = [bore.group for bore in bores.values()]
-        steps = spelt_out([*self.history, *self.forecast], first, self.restart, list(bores), groups)
-        for day in dict.fromkeys(event.day for event in events):
-            index = first + self._step_beginning_on(day)
-            keywords = event_keywords([event for event in events if event.day == day])
-            steps[index] = _with(steps[index], [include] if include and index == first else keywords)
+        first, bores, old_wells = len(self.history), new_bores(events), worked_over(events)
+        by_step: dict[int, list[WellEvent]] = {}
+        for event in events:
+            by_step.setdefault(first + self._step_beginning_on(event.day), []).append(event)
+        steps, added = [*self.history, *self.forecast], list(bores)
+        if old_wells:
+            workovers = {n: [each for each in own if each.well in old_wells] for n, own in by_step.items()}
+            steps = with_workovers_kept(steps, self.restart, workovers)
+            added += PLACEHOLDERS.values() if self.deck.find("SCHEDULE", "ACTIONX") else ()
+        steps = spelt_out(steps, first, self.restart, added, [bore.group for bore in bores.values()])
+        for index, own in by_step.items():
+            file = files.get(own[0].day)
+            steps[index] = _with(
+                steps[index], [Keyword.of("INCLUDE", [quoted(file)])] if file else event_keywords(own)
+            )
         return steps
 
     def _step_beginning_on(self, day: date) -> int:
@@ -197,6 +218,8 @@ class Case:
         if self._reads_summary:
             yield from self.deck.sections.get("SUMMARY", [])[1:]
         yield from map(Keyword, FIELD_VECTORS)
+        if old_wells := worked_over(events):
+            yield from (Keyword.of(vector, list(map(quoted, old_wells))) for vector in OLD_WELL_VECTORS)
         if bores := new_bores(events):
             yield from (Keyword.of(vector, list(map(quoted, bores))) for vector in WELL_VECTORS)
             opened = [

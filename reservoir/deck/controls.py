@@ -15,6 +15,13 @@ _TYPES: dict[str, WellType] = {
     "WCONINJE": "injector",
     "WCONINJH": "injector",
 }
+_LIMIT_ITEMS = {
+    "WCONPROD": {"bhp": 8, "thp": 9, "vfp_table": 10, "alq": 11},
+    "WCONHIST": {"vfp_table": 6, "alq": 7},
+    "WCONINJE": {"bhp": 6, "thp": 7, "vfp_table": 8},
+    "WCONINJH": {"vfp_table": 6},
+}
+_LIMIT_TARGETS = {"BHP": "bhp", "THP": "thp", "VFP": "vfp_table", "LIFT": "alq"}
 
 
 @dataclass
@@ -29,6 +36,9 @@ class WellControl:
     uptime: float = 1
     economic_limits: Record = field(default_factory=list)
     """Its record of WECON."""
+    injects: str | None = None
+    limits: dict[str, float | None] = field(default_factory=dict)
+    """`bhp`, `thp`, `vfp_table` and `alq`, as far as its control has them."""
 
 
 class Controls:
@@ -44,7 +54,7 @@ class Controls:
         spoken: dict[str, set[str]] = {}
         for keyword, in_action in with_actions_marked(keywords):
             self._names.learn([] if in_action else [keyword])
-            if in_action or keyword.name not in (*_TYPES, "WELSPECS", "WELOPEN", "WEFAC", "WECON"):
+            if in_action or keyword.name not in (*_TYPES, "WELSPECS", "WELOPEN", "WEFAC", "WECON", "WELTARG"):
                 continue
             for record in filter(None, keyword.records()):
                 for name in self._names.wells_named(text_of(record, 0) or ""):
@@ -63,12 +73,21 @@ def _apply(keyword: Keyword, record: Record, well: WellControl) -> None:
             well.uptime = _number(keyword, record, 1, well.uptime)
         case "WECON":
             well.economic_limits = record
+        case "WELTARG" if key := _LIMIT_TARGETS.get((text_of(record, 1) or "").upper()):
+            well.limits[key] = _number(keyword, record, 2, 0, default=0) or None
         case name if name in _TYPES:
             well.type = _TYPES[name]
             well.status = (text_of(record, 1 if well.type == "producer" else 2) or "OPEN").upper()
             well.observed = keyword.with_records([record]) if name in _HISTORY else None
+            well.injects = _phase(text_of(record, 1) or "") if well.type == "injector" else None
+            items = _LIMIT_ITEMS[name].items()
+            well.limits = {key: _number(keyword, record, item, 0, default=0) or None for key, item in items}
 
 
-def _number(keyword: Keyword, record: Record, index: int, unknown: float) -> float:
+def _phase(written: str) -> str:
+    return "WATER" if written.upper().startswith("WAT") else written.upper()
+
+
+def _number(keyword: Keyword, record: Record, index: int, unknown: float, default: float = 1) -> float:
     """The name of a UDQ may stand for the number."""
-    return unknown if (text_of(record, index) or "")[:1].isalpha() else keyword.number(record, index, 1)
+    return unknown if (text_of(record, index) or "")[:1].isalpha() else keyword.number(record, index, default)

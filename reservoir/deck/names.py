@@ -20,6 +20,8 @@ class Names:
         self.intervals: dict[str, list[tuple[Column, int, int]]] = {}
         """By well: each column that it is connected in, with the first and last layer there."""
         self.groups: dict[str, None] = {"FIELD": None}
+        self.group_of: dict[str, str] = {}
+        """By well."""
         self.parents: dict[str, str] = {}
         """The group that GRUPTREE has put each group in."""
         self._lists: dict[str, list[str]] = {}
@@ -52,7 +54,8 @@ class Names:
                 column = (i, j) if i > 0 and j > 0 else self.wells[well][0]
                 self.intervals.setdefault(well, []).append((column, first, last))
         if keyword.name == "WELSPECS":
-            self.groups[text_of(record, 1) or "FIELD"] = None
+            self.groups[group := text_of(record, 1) or "FIELD"] = None
+            self.group_of |= dict.fromkeys(self.wells_named(name), group)
 
     def _learn_group(self, _: Keyword, record: Record) -> None:
         child, parent = text_of(record, 0) or "", text_of(record, 1) or "FIELD"

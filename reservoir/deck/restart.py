@@ -17,7 +17,7 @@ _WELLS, _CONNECTIONS, _GROUP_SIZE = 16, 17, 19  # in INTEHEAD
 _WIDTHS = {"IWEL": 24, "SWEL": 25, "XWEL": 26, "ZWEL": 27, "ICON": 32, "SCON": 33}  # in INTEHEAD
 _WIDTHS |= {"IGRP": 36, "SGRP": 37, "ZGRP": 39}
 _GROUP, _TYPE, _STATUS, _LIFT_TABLE, _HISTORY_CONTROL = 5, 6, 10, 11, 49  # in IWEL
-_OIL, _WATER, _GAS, _UPTIME = 0, 1, 2, 24  # in SWEL
+_OIL, _WATER, _GAS, _THP, _BHP, _ALQ, _UPTIME = 0, 1, 2, 5, 6, 10, 24  # in SWEL
 _PARENT, _LIMITS = 28, {"GCONPROD": (10,), "GCONINJE": (16, 21)}  # in IGRP, after the group's children
 _INJECTED = {2: ("OIL", _OIL), 3: ("WATER", _WATER), 4: ("GAS", _GAS)}  # by type; 1 is a producer
 
@@ -108,12 +108,17 @@ def _groups(tables: WellTables) -> Iterator[tuple[str, list[object]]]:
 def _well(name: str, numbers: Any, reals: Any, group: str) -> Iterator[tuple[str, list[object]]]:
     yield "WELSPECS", [name, quoted(group), *numbers[:2]]
     status, is_on_history = "OPEN" if numbers[_STATUS] > 0 else "SHUT", numbers[_HISTORY_CONTROL] > 0
+    table, limits = numbers[_LIFT_TABLE] or None, [reals[_BHP], reals[_THP] if numbers[_LIFT_TABLE] else None]
     if injected := _INJECTED.get(numbers[_TYPE]):
         phase, rate = injected
-        yield "WCONINJH" if is_on_history else "WCONINJE", [name, phase, status, reals[rate]]
+        if is_on_history:
+            yield "WCONINJH", [name, phase, status, reals[rate]]
+        else:
+            yield "WCONINJE", [name, phase, status, None, reals[rate], None, *limits, table]
+    elif is_on_history:
+        yield "WCONHIST", [name, status, None, *reals[[_OIL, _WATER, _GAS]], table]
     else:
-        rates = [*reals[[_OIL, _WATER, _GAS]], numbers[_LIFT_TABLE] or None]
-        yield "WCONHIST" if is_on_history else "WCONPROD", [name, status, None, *rates]
+        yield "WCONPROD", [name, status, *[None] * 6, *limits, table, reals[_ALQ] if table else None]
     yield "WEFAC", [name, reals[_UPTIME] or 1]
 
 

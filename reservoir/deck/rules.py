@@ -1,4 +1,4 @@
-"""Read from a deck the rules that a new well has to live under."""
+"""Read from a deck the rules that a plan has to live under."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -15,6 +15,7 @@ from reservoir.deck.schedule import Schedule, day_of
 from study.rules import DeckRules, LiftTable, WellState, WellType
 
 _LIFT_TABLES: dict[str, WellType] = {"VFPPROD": "producer", "VFPINJ": "injector"}
+_DEEPEST = 10_000  # Flow refuses a connection below the grid, but a large deck is read before Flow sees it
 _NETWORK = ("BRANPROP", "GRUPNET")
 
 
@@ -31,8 +32,25 @@ def rules_of(deck: Deck, schedule: Schedule, restart: Restart | None) -> DeckRul
         limits={group: tuple(its) for group, its in limits.items()},
         network=tuple(group for group, its in limits.items() if its.keys() & _NETWORK),
         lift_tables=tuple(_lift_tables(deck, schedule)),
+        acts_on_triggers=any(map(_acts_on_triggers, keywords)),
         initial_pressure=restart.pressure if restart else _initial_pressure(deck),
     )
+
+
+def layers_of(names: Names) -> dict[str, tuple[int, ...]]:
+    """As `DeckRules.layers`."""
+    return {
+        well: tuple(
+            sorted({k for _, first, last in own for k in range(max(first, 1), min(last, _DEEPEST) + 1)})
+        )
+        for well, own in names.intervals.items()
+    }
+
+
+def _acts_on_triggers(keyword: Keyword) -> bool:
+    if keyword.name not in vocabulary.NAMES_WELLS or "?" not in keyword.body:
+        return False
+    return any(text_of(record, 0) == "?" for record in keyword.records())
 
 
 def _by_day(schedule: Schedule) -> Iterator[tuple[date, Sequence[Keyword]]]:
@@ -55,6 +73,9 @@ def _well_states(schedule: Schedule, restart: Restart | None) -> Iterator[WellSt
                 type=well.type,
                 flows_on_history=well.observed is not None and well.status == "OPEN",
                 uptime=well.uptime,
+                is_open=well.status == "OPEN",
+                injects=well.injects,
+                **well.limits,
             )
             if name not in latest or latest[name].model_copy(update={"since": day}) != state:
                 latest[name] = state

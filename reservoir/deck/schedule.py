@@ -110,6 +110,16 @@ class Schedule:
         return [ReportStep(self.trailing, first), *(ReportStep((), until) for until in others)]
 
 
+def with_report_dates(steps: Sequence[ReportStep], days: Sequence[date]) -> list[ReportStep]:
+    """The steps, cut so that one ends on each of these days, as far as they reach. The days are in order."""
+    done, later = list[ReportStep](), list(steps)
+    for at in (datetime.combine(day, datetime.min.time()) for day in days):
+        if at < steps[-1].until - _NEAR:
+            earlier, later = _cut(later, at)
+            done += earlier
+    return [*done, *later]
+
+
 def with_shorter_steps(
     steps: Sequence[ReportStep], start: datetime, most_days: float | None, parts: int
 ) -> list[ReportStep]:

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from reservoir.deck.deck import Deck
 from reservoir.deck.keyword import Keyword, quoted
-from study.events import Control, NewBore, WellEvent, new_bores
+from reservoir.deck.workovers import PLACEHOLDERS
+from study.events import Control, NewBore, WellEvent, new_bores, worked_over
 from study.units import METRES_PER, UNITS, UnitSystem
 
 _RATE_ITEMS = ("ORAT", "WRAT", "GRAT", "LRAT", "RESV")
@@ -17,9 +18,11 @@ def usual_diameter(units: UnitSystem) -> float:
 
 def event_keywords(events: Sequence[WellEvent]) -> list[Keyword]:
     """The keywords for the events of one day. Their order matters: a WPIMULT before its COMPDAT is lost."""
-    bores = [(quoted(event.well), event.control, event.bore) for event in events if event.bore]
-    controls = [(quoted(event.well), event.control) for event in events]
-    records: dict[str, list[list[object]]] = {
+    named = [(quoted(event.well), event) for event in events]
+    bores = [(name, event.control, event.bore) for name, event in named if event.bore and event.control]
+    controls = [(name, event.control) for name, event in named if event.control and not event.only_adjusts]
+    layers = [(name, k, each) for name, event in named for k, each in enumerate(event.multipliers or (), 1)]
+    records: dict[str, Sequence[Sequence[object]]] = {
         "WELSPECS": [
             [name, quoted(bore.group), *bore.head, bore.path and bore.path.datum, _PHASES[control.type]]
             for name, control, bore in bores
@@ -34,10 +37,18 @@ def event_keywords(events: Sequence[WellEvent]) -> list[Keyword]:
             if fraction or place == 0
         ],
         "WPIMULT": [
-            [name, fraction, i, j, k]
-            for name, _, bore in bores
-            for i, j, k, fraction in bore.connections
-            if 0 < fraction < 1
+            *(
+                [name, each, i, j, k]
+                for name, _, bore in bores
+                for i, j, k, each in bore.connections
+                if 0 < each < 1
+            ),
+            *([name, each, None, None, k] for name, k, each in layers if 0 < each < 1),
+        ],
+        # A well that is shut for good loses its connections too, or else an earlier WTEST might open it again.
+        "WELOPEN": [
+            *([name, "SHUT", 0, 0, k] for name, k, each in layers if not each),
+            *([name, "SHUT", *cells] for name, event in named if event.shuts for cells in ([0, 0, 0], [])),
         ],
         "WCONPROD": [
             [name, "OPEN", control.mode, *_rates(control), control.bhp, *_lift(control)]
@@ -48,6 +59,12 @@ def event_keywords(events: Sequence[WellEvent]) -> list[Keyword]:
             [name, "WATER", "OPEN", control.mode, control.rate, None, control.bhp, *_lift(control)]
             for name, control in controls
             if control.type == "injector"
+        ],
+        "WELTARG": [
+            [name, *target]
+            for name, event in named
+            if event.only_adjusts
+            for target in _targets(event.control)
         ],
         "WEFAC": [[name, bore.uptime] for name, _, bore in bores if bore.uptime < 1],
         "WECON": [
@@ -69,7 +86,8 @@ def raised_limits(limits: Sequence[int], layers: int, events: Sequence[WellEvent
     """Those limits with room for the events' wells. Most decks are exactly full, and passing any limit is fatal."""
     most_wells, connections, groups, group_size = limits
     bores = new_bores(events).values()
-    wells, longest = max(len(bores), 1), max((len(bore.connections) for bore in bores), default=0)
+    wells = max(len(bores), 1) + len(PLACEHOLDERS) * bool(worked_over(events))
+    longest = max((len(bore.connections) for bore in bores), default=0)
     return most_wells + wells, max(connections, layers, longest), groups + wells, group_size + wells
 
 
@@ -89,7 +107,13 @@ def _factor_to_skin(bore: NewBore, place: int) -> list[float | None]:
 
 
 def _lift(control: Control) -> list[float | None]:
-    return [control.thp, control.vfp_table] if control.vfp_table else []
+    return [control.thp, control.vfp_table, *filter(None, [control.alq])] if control.vfp_table else []
+
+
+def _targets(control: Control | None) -> list[tuple[str, float]]:
+    assert control
+    targets = {"WRAT" if control.mode == "RATE" else control.mode: control.rate, "BHP": control.bhp}
+    return [(item, value) for item, value in targets.items() if value is not None]
 
 
 def _rates(control: Control) -> list[float | None]:

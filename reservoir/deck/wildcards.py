@@ -77,15 +77,18 @@ class _Speller:
         return [group for group in names.groups if captures(pattern, group)]
 
     def _own_wells(self, in_action: bool, pattern: str) -> list[str]:
-        wells = self._so_far.wells_named(pattern)
-        if not in_action or wells == self._final.wells_named(pattern):
+        wells = self._named(self._so_far, pattern)
+        if not in_action or wells == self._named(self._final, pattern):
             return wells
         drilled_by_actions = [well for well in wells if well not in self._outside_actions.wells]
         return [self._lists.setdefault(pattern, f"*IFO{len(self._lists) + 1}"), *drilled_by_actions]
 
+    def _named(self, names: Names, pattern: str) -> list[str]:
+        return [well for well in names.wells_named(pattern) if well not in self._new_wells]
+
     def _changed_lists(self) -> Iterator[Keyword]:
         for pattern, name in self._lists.items():
-            wells = self._outside_actions.wells_named(pattern)
+            wells = self._named(self._outside_actions, pattern)
             if wells != self._listed.get(name):
                 self._listed[name] = wells
                 yield Keyword.of("WLIST", [quoted(name), "NEW", *map(quoted, wells)], is_list=True)

@@ -21,7 +21,8 @@ class Expenses(NamedTuple):
 
     payments: Sequence[Payment]
     flows_until: float
-    """Days from `start` for which its new well flows, and so pays the monthly cost."""
+    opens_after: int = 0
+    """These two are the days from `start` between which its new well pays the monthly cost."""
 
 
 def priced_units(economics: Economics, deck: UnitSystem) -> tuple[str, str]:
@@ -62,14 +63,18 @@ class CashFlowModel:
         self._field = self._by_month(economics.monthly_field_cost) * discount
 
     def running_flows(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> dict[str, Months]:
-        """Each kind of income and cost in each month, drilling aside, if the field is never abandoned."""
+        """Each kind of income and cost in each month, but for the payments on `start`, with no abandonment."""
+        wells = sum(
+            (self._ends > each.opens_after) & (self._beginnings < each.flows_until) for each in expenses
+        )
         return {
             "oil": self._oil * volumes.oil,
             "gas": self._gas * np.subtract(volumes.gas, volumes.gas_injected or 0),
             "water_production": -self._water * volumes.water,
             "water_injection": -self._injected * volumes.injected,
-            "monthly_cost": -self._well * sum(self._beginnings < each.flows_until for each in expenses),
+            "monthly_cost": -self._well * wells,
             "field_cost": -self._field * (self._beginnings < (volumes.ends_after or np.inf)),
+            **self._later_payments(expenses),
         }
 
     def running_cash(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> Months:
@@ -90,19 +95,17 @@ class CashFlowModel:
 
     def cash_flows(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> dict[str, Months]:
         """Each kind of income and cost in each month, with nothing after abandonment."""
-        months = np.arange(len(self._ends))
-        is_run = months < self.life(self.running_cash(volumes, expenses))
+        is_run = np.arange(len(self._ends)) < self.life(self.running_cash(volumes, expenses))
         flows = {kind: flow * is_run for kind, flow in self.running_flows(volumes, expenses).items()}
-        drilling = np.zeros(len(months))
-        for days, amount in self._payments(expenses):
-            drilling[np.searchsorted(self._ends[:-1], days, side="right")] -= amount
-        return {**flows, "drilling": drilling}
+        for payment in self._paid_on_start(expenses):
+            flows[payment.kind][0] -= payment.amount
+        return flows
 
     def npv(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> float:
         return self.npv_of(self.running_cash(volumes, expenses), expenses)
 
     def npv_of(self, running_cash: Months, expenses: Sequence[Expenses]) -> float:
-        paid = sum(amount for _, amount in self._payments(expenses))
+        paid = sum(payment.amount for payment in self._paid_on_start(expenses))
         return float(running_cash[: self.life(running_cash)].sum()) - paid
 
     def npv_by_oil_price(
@@ -113,11 +116,18 @@ class CashFlowModel:
         rest = self.running_cash(volumes, expenses) - self._oil * volumes.oil
         return lambda price: self.npv_of(rest + price * oil, expenses)
 
-    def _payments(self, expenses: Sequence[Expenses]) -> Iterator[tuple[int, float]]:
-        """Each payment's days from `start`, and its discounted amount. It is made even after abandonment."""
-        for payment in (payment for each in expenses for payment in each.payments):
-            days = (payment.day - self._start).days
-            yield days, payment.amount * self._growth ** (-days / 365)
+    def _paid_on_start(self, expenses: Sequence[Expenses]) -> Iterator[Payment]:
+        """These are made even if the field is abandoned at once."""
+        return (payment for each in expenses for payment in each.payments if payment.day == self._start)
+
+    def _later_payments(self, expenses: Sequence[Expenses]) -> dict[str, Months]:
+        """By kind, in the month of each, but discounted from its own day."""
+        flows = {kind: np.zeros(len(self._ends)) for kind in ("drilling", "workovers")}
+        for day, amount, kind in (payment for each in expenses for payment in each.payments):
+            if days := (day - self._start).days:
+                month = np.searchsorted(self._ends[:-1], days, side="right")
+                flows[kind][month] -= amount * self._growth ** (-days / 365)
+        return flows
 
     def _by_month(self, yearly: Yearly) -> Months | float:
         """The amount in each month. A month that has two amounts shares them by its days."""

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 _KINDS = ("oil", "water", "gas", "injected")
 _REALISATIONS_KEPT = 5
 _PRODUCTIONS_KEPT = 2000
+_MOST_ADDED_STEPS = 10
 
 
 class Results(Protocol):
@@ -89,7 +90,9 @@ class Estimator:
         baseline = self.valuation.bases[realisation].baseline
         assert baseline
         assert baseline.reduced
-        return ReducedField.load(self._results.read(baseline.reduced))
+        resolved = self.valuation.resolved
+        days = [(day - resolved.start).days for day in resolved.timetable.turning_points(_MOST_ADDED_STEPS)]
+        return ReducedField.load(self._results.read(baseline.reduced)).with_steps_ending(days)
 
     def _model(self, like: Plan, realisation: int) -> "ReducedModel":
         """A model holds its factorised matrices, so only the latest is kept, and only for a few realisations."""
@@ -98,7 +101,9 @@ class Estimator:
         plan, model = self._models.pop(realisation, (None, None))
         if model is None or plan != like:
             resolved, events = self.valuation.resolved, self.valuation.actions.events(like, realisation)
-            model = ReducedModel(self._field(realisation), resolved.model.facts.units, resolved.start, events)
+            changeable = list(dict.fromkeys(each.well for each in resolved.study.workovers))
+            units = resolved.model.facts.units
+            model = ReducedModel(self._field(realisation), units, resolved.start, events, changeable)
         self._models = dict([*self._models.items(), (realisation, (like, model))][-_REALISATIONS_KEPT:])
         return model
 

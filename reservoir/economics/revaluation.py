@@ -53,18 +53,16 @@ def revalue(
     by_search = {plan: valuation.valued(plan, outcomes) for plan, outcomes in searched}
     by_status = {plan: valuation.valued(plan, outcomes) for plan, outcomes in reported.items()}
     ranked, values = by_status | by_search, by_search | by_status
-    own = values[best.wells]
-    leader = best_of(
-        [ranked[best.wells], *(each for each in ranked.values() if study.could_drill(each.wells))]
-    )
-    top = best_of([own, values[leader.wells]])
-    shares = contributions(best.wells, lambda plan: values[plan].increment if plan in values else None)
+    own = values[best.plan]
+    leader = best_of([ranked[best.plan], *(each for each in ranked.values() if study.allows(each.plan))])
+    top = best_of([own, values[leader.plan]])
+    shares = contributions(best.plan, lambda plan: values[plan].increment if plan in values else None)
     return Revaluation(
         economics=study.economics,
         base_npv=valuation.base_npv,
         base_abandoned_on=valuation.base_abandoned_on,
         best=own if best.contributions is None else own.model_copy(update={"contributions": shares}),
-        break_even=valuation.break_even(best.wells, reported[best.wells]),
+        break_even=valuation.break_even(best.plan, reported[best.plan]),
         better=None if top is own else top,
         verdict=verdict(study, top),
     )

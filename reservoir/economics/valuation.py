@@ -14,7 +14,7 @@ from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.analysis import BreakEven
 from study.economics import amounts
-from study.plan import Plan
+from study.plan import Plan, by_kind
 from study.risk import RealisationValue, Spread, measure
 from study.simulation import Outcome
 from study.status import ValuedPlan
@@ -49,12 +49,12 @@ class Valuation:
         """One for each action."""
         flows_until = {well.name: well.flows_until for well in outcome.wells}
         depths = self._depths[realisation] if self._depths else None
-        return [
-            Expenses(
-                self.actions[action.name].costs(action, realisation, depths), flows_until.get(action.name, 0)
-            )
-            for action in plan
-        ]
+        expenses = []
+        for action in plan:
+            payments = self.actions[action.name].costs(action, realisation, depths)
+            opens_after = min(((each.day - self.resolved.start).days for each in payments), default=0)
+            expenses.append(Expenses(payments, flows_until.get(action.name, 0), opens_after))
+        return expenses
 
     def npv(self, plan: Plan, realisation: int, outcome: Outcome) -> float:
         return self.cash_flow.npv(outcome.volumes, self.expenses(plan, realisation, outcome))
@@ -62,6 +62,7 @@ class Valuation:
     def valued(self, plan: Plan, outcomes: Sequence[Outcome]) -> ValuedPlan:
         """The plan with its value, from its outcome in every realisation."""
         study, values = self.resolved.study, []
+        costs = dict.fromkeys((action.name for action in plan), 0.0)
         for realisation, (name, outcome) in enumerate(zip(study.names, outcomes, strict=True)):
             expenses, base_npv = self.expenses(plan, realisation, outcome), self.base_npvs[realisation]
             npv = self.cash_flow.npv(outcome.volumes, expenses)
@@ -74,21 +75,26 @@ class Valuation:
                 abandoned_on=self.cash_flow.abandoned_on(outcome.volumes, expenses),
             )
             values.append(value)
+            for action, each in zip(plan, expenses, strict=True):
+                costs[action.name] += sum(payment.amount for payment in each.payments) / len(outcomes)
         increment = measure(study.risk, [value.increment for value in values])
         if len(values) == 1:
             return ValuedPlan(
-                wells=plan, **values[0].model_dump(include={"npv", "increment", "abandoned_on"})
+                **by_kind(plan),
+                costs=costs,
+                **values[0].model_dump(include={"npv", "increment", "abandoned_on"}),
             )
         return ValuedPlan(
             npv=self.base_npv + increment,
             increment=increment,
-            wells=plan,
+            **by_kind(plan),
+            costs=costs,
             abandoned_on=_latest(value.abandoned_on for value in values),
             spread=Spread.of(values),
         )
 
     @cached_property
-    def no_drilling(self) -> ValuedPlan:
+    def doing_nothing(self) -> ValuedPlan:
         return self.valued((), self.bases)
 
     def break_even(self, plan: Plan, outcomes: Sequence[Outcome]) -> BreakEven | None:

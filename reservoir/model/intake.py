@@ -19,7 +19,7 @@ from reservoir.deck.map_axes import map_axes
 from reservoir.deck.names import Names, tested_patterns
 from reservoir.deck.output import Arrays, last_arrays
 from reservoir.deck.restart import own_restart, wells_written_to
-from reservoir.deck.rules import rules_of
+from reservoir.deck.rules import layers_of, rules_of
 from reservoir.deck.schedule import Schedule, day_of
 from reservoir.deck.wells import well_limits
 from reservoir.deck.writer import CASE, in_users_terms, write_case
@@ -92,6 +92,7 @@ def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model
     )
     rock = _rock(accepted.grid, grid)
     openable, rules = active & _can_be_connected(deck, rock), rules_of(deck, schedule, restart)
+    rules = rules.model_copy(update={"layers": layers_of(names)})
     if (shape := grid_of(accepted.grid, active, map_axes(deck))) is None:
         return Model(facts, active, np.full((*grid[:2], 2), np.nan), openable, rules)
     paths = existing_paths(shape, active, names.wells, names.intervals)

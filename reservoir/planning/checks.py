@@ -13,6 +13,7 @@ from reservoir.planning.paths.footing import Footing
 from reservoir.planning.paths.polygons import polygon_issues
 from reservoir.planning.paths.spacing import least_distance
 from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.timetable_checks import contradictions, dates_outside, rig_issues
 from study.errors import InputError, InputIssue
 
 _LONGEST_YEARS = 200
@@ -29,11 +30,13 @@ def check(resolved: ResolvedStudy) -> None:
     _refuse(*_constraint_issues(resolved))
     actions = PossibleActions(resolved)
     _refuse(
-        *_date_issues(resolved),
+        *([*_date_issues(resolved)] or dates_outside(resolved)),
+        *contradictions(resolved),
         *resolved.study.economics.issues(resolved.start),
         *_study_issues(resolved),
         *_action_issues(resolved, actions),
     )
+    _refuse(*rig_issues(resolved))
     _refuse(*_path_spacing_issues(resolved, actions))
     arrangement(resolved, actions)
 
@@ -87,8 +90,12 @@ def _study_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
     if study.optimizer.max_simulations < count:
         cause = f"is {study.optimizer.max_simulations}, but one plan takes {count}: one for each realisation"
         yield InputIssue("optimizer.max_simulations", cause)
-    if not any(well.starts_drilled for well in study.wells):
+    if any(well.starts_drilled for well in study.wells) or any(each.starts_taken for each in study.workovers):
+        return
+    if study.wells:
         yield InputIssue("wells", "all start undrilled; give one of them a completion with an open layer")
+    else:
+        yield InputIssue("workovers", "none is in the starting plan; set guess.taken of one of them to true")
 
 
 def _date_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from reservoir.model.model import Model, Stored
+from reservoir.planning.timetable import Timetable
 from study.document import Study
 
 
@@ -37,3 +38,7 @@ class ResolvedStudy:
     @property
     def end(self) -> date:
         return self.study.end or self.models[0].facts.last_day
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        return Timetable(self.study, self.start, self.end)

@@ -10,8 +10,8 @@ from reservoir.deck.deck import Deck
 from reservoir.deck.output import Arrays, last_arrays, states, time_of
 from reservoir.deck.restart import WELL_ARRAYS
 from reservoir.reduced.aquifers import AQUIFER_ARRAYS, sized_tanks, tanks, with_tanks
-from reservoir.reduced.existing_wells import wells_and_groups
-from reservoir.reduced.field import STEP_ENDS, Period, ReducedField, State
+from reservoir.reduced.existing_wells import period_between
+from reservoir.reduced.field import STEP_ENDS, ReducedField, State
 from reservoir.reduced.fluids import fluids_at, with_room_for_gas
 from reservoir.reduced.mobility import hydrostatic_head
 from reservoir.reduced.network import MOST_NODES, ROCK_ARRAYS, CoarseGrid
@@ -60,7 +60,7 @@ def reduced_field(deck: Deck, run: Path, start_file: Path, start: datetime) -> R
     for state in later:
         before = max((each for each in (first, *later) if time_of(each) < time_of(state)), key=time_of)
         duration = (time_of(state) - time_of(before)) / time_unit
-        periods.append(Period(*wells_and_groups(before, state, duration, cells, added_resistance)))
+        periods.append(period_between(before, state, duration, cells, added_resistance))
     head = hydrostatic_head(network, curves, fluids, initial)
     days = np.array([(end - start) / _DAY for end in ends])
     return ReducedField(network, cells, stored, initial, periods, curves, head, days, added_resistance)

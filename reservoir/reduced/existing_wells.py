@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from reservoir.deck.output import Arrays
 from reservoir.deck.restart import WellTables
-from reservoir.reduced.field import GAS, LIQUID, WATER, Cells, Floats, Groups, Integers, Wells
+from reservoir.reduced.field import GAS, LIQUID, WATER, Bores, Cells, Floats, Groups, Integers, Period, Wells
 
 # Positions from 0, as in OPM's VectorItems headers.
 _GROUP, _TYPE, _CONTROL, _HISTORY_CONTROL = 5, 6, 7, 49  # in IWEL
@@ -25,9 +25,9 @@ _NOT_SET = 1e19
 _BINDING = 0.05  # how near to a group's limit Flow's rates are, if that is what holds them
 
 
-def wells_and_groups(
+def period_between(
     before: Arrays, after: Arrays, duration: float, cells: Cells, added_resistance: float
-) -> tuple[Wells, Groups]:
+) -> Period:
     """`added_resistance` is as in `ReducedField`."""
     earlier, tables = WellTables(before), WellTables(after)
     rows, count = tables.rows, len(tables.wells)
@@ -43,6 +43,7 @@ def wells_and_groups(
     group = np.array([tables.group_row(number) for number in integers[:, _GROUP]], np.int64)
     groups, is_held = _groups(tables, group, injects, rates * uptime[:, None])
 
+    efficiency = uptime.astype(float)
     limits, bhp = _set(reals[:, :4]) * uptime[:, None], reals[:, _BHP_LIMIT].astype(float)
     for well, control in enumerate(integers[:, _CONTROL]):
         main = GAS if injects[well] == GAS else LIQUID
@@ -55,28 +56,46 @@ def wells_and_groups(
             phase = _PHASE_BY_CONTROL.get(control, main) if injects[well] < 0 else main
             limits[well] = np.where(np.arange(4) == phase, means[well, phase], np.inf)
 
+    bores = _bores(tables, group, efficiency, cells, added_resistance)
+    is_open = (means.any(axis=1) & (uptime > 0))[bores.well]
+    owner = bores.well[is_open]
+    flows = np.isin(np.arange(count), owner)
+    wells = Wells(
+        name=bores.name[flows],
+        group=group[flows],
+        injects=injects[flows],
+        limits=limits[flows],
+        bhp=bhp[flows],
+        datum=bores.datum[flows],
+        well=(np.cumsum(flows) - 1)[owner],
+        node=bores.node[is_open],
+        factor=uptime[owner] * bores.factor[is_open],
+        depth=bores.depth[is_open],
+    )
+    return Period(wells, groups, bores)
+
+
+def _bores(
+    tables: WellTables, group: Integers, uptime: Floats, cells: Cells, added_resistance: float
+) -> Bores:
     where, what = tables.connections("ICON"), tables.connections("SCON")
     is_open = (where[..., _IS_OPEN] > 0) & (what[..., _FACTOR] > 0)
     # A well whose connections were all shut on the way had them for part of the time.
     is_open |= ~is_open.any(axis=1, keepdims=True) & (what[..., _FACTOR] > 0)
     nodes = cells.node[tuple(np.moveaxis(where[..., 1:4] - 1, -1, 0))]
-    is_open &= (nodes >= 0) & (means.any(axis=1) & (uptime > 0))[:, None]
-    flows = is_open.any(axis=1)
-    owner = np.nonzero(is_open)[0]
+    is_open &= nodes >= 0
     (factor, depth, kh) = what[is_open][:, [_FACTOR, _DEPTH, _KH]].T.astype(float)
-    wells = Wells(
-        name=np.array(tables.wells, str)[flows],
-        group=group[flows],
-        injects=injects[flows],
-        limits=limits[flows],
-        bhp=bhp[flows],
-        datum=reals[flows, _DATUM].astype(float),
-        well=(np.cumsum(flows) - 1)[owner],
+    return Bores(
+        name=np.array(tables.wells, str),
+        group=group,
+        uptime=uptime,
+        datum=tables.rows["SWEL"][: len(group), _DATUM].astype(float),
+        well=np.nonzero(is_open)[0],
         node=nodes[is_open].astype(np.int64),
-        factor=uptime[owner] / (1 / factor + added_resistance / np.maximum(kh, 1e-30)),
+        layer=where[is_open][:, 3].astype(np.int64),
+        factor=1 / (1 / factor + added_resistance / np.maximum(kh, 1e-30)),
         depth=depth,
     )
-    return wells, groups
 
 
 def _groups(

@@ -1,7 +1,7 @@
 """What the reduced model knows of a field. It is all taken from Flow's run without new wells."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,6 +17,11 @@ OIL, WATER, GAS, LIQUID = range(4)
 
 STEP_ENDS = (0.08, 0.22, 0.42, 0.68, 1.0)
 """The model's time steps end after these shares of the forecast. With gas, each is cut in two."""
+
+_NEAR_A_STEP_END = 0.45  # of the step
+
+NAME_LENGTH = 8
+"""Flow's files have only so much of a well's name."""
 
 CURVE_POINTS_PER_UNIT = 64
 """Relative permeabilities are listed at this many points to each unit of `State.flooded`, from 0 to 2."""
@@ -113,6 +118,27 @@ class Wells(NamedTuple):
     """The connection's transmissibility, times the share of the time for which the well is on."""
     depth: Floats
 
+    def without(self, names: Collection[str]) -> "Wells":
+        stays = ~np.isin(self.name, [name[:NAME_LENGTH] for name in names])
+        kept, numbers = stays[self.well], np.cumsum(stays) - 1
+        by_well, by_connection = (array[stays] for array in self[:-4]), (array[kept] for array in self[-3:])
+        return Wells._make([*by_well, numbers[self.well[kept]], *by_connection])
+
+
+class Bores(NamedTuple):
+    """All the deck's wells in one time step, flowing or not, for workovers. The last five are by open connection."""
+
+    name: Names
+    group: Integers
+    uptime: Floats
+    datum: Floats
+    well: Integers
+    node: Integers
+    layer: Integers
+    """From 1."""
+    factor: Floats
+    depth: Floats
+
 
 class Groups(NamedTuple):
     """The groups in one time step, with FIELD last. A limit that is not set is infinite."""
@@ -131,6 +157,7 @@ class Period(NamedTuple):
 
     wells: Wells
     groups: Groups
+    bores: Bores
 
 
 class Production(NamedTuple):
@@ -161,6 +188,21 @@ class ReducedField(NamedTuple):
     added_resistance: float
     """Over a connection's kh, it is the resistance between its cell and the rest of a larger node."""
 
+    def with_steps_ending(self, days: Sequence[float]) -> "ReducedField":
+        """The field with a time step that ends after each of these days. Its own ends give way to any near them."""
+        given = [day for day in days if 0 < day < self.days[-1]]
+        nearness = _NEAR_A_STEP_END * np.diff(self.days, prepend=0)
+        own = [
+            end
+            for end, near in zip(self.days, nearness, strict=True)
+            if all(abs(end - day) > near for day in given)
+        ]
+        ends = np.unique([*own, *given, self.days[-1]])
+        middles = ends - np.diff(ends, prepend=0) / 2
+        return self._replace(
+            periods=[self.periods[n] for n in np.searchsorted(self.days, middles)], days=ends
+        )
+
     def with_steps_halved(self) -> "ReducedField":
         days = np.column_stack([self.days - np.diff(self.days, prepend=0) / 2, self.days]).ravel()
         return self._replace(periods=[period for period in self.periods for _ in range(2)], days=days)
@@ -182,7 +224,7 @@ class ReducedField(NamedTuple):
                 return kind(*(arrays[f"{kind.__name__}{step}.{name}"] for name in names))
 
             days = arrays["days"]
-            periods = [Period(part(Wells, n), part(Groups, n)) for n in range(len(days))]
+            periods = [Period(part(Wells, n), part(Groups, n), part(Bores, n)) for n in range(len(days))]
             return cls(
                 part(Network),
                 part(Cells),

@@ -1,14 +1,15 @@
 """The reduced flow model: from a plan's events to monthly volumes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from functools import partial
 from statistics import fmean
 
 import numpy as np
 
 from reservoir.reduced.field import GAS, LIQUID, OIL, WATER, Production, ReducedField, State, Wells
 from reservoir.reduced.fluids import fluids_at
-from reservoir.reduced.new_wells import PlanWells
+from reservoir.reduced.plan_wells import PlanWells
 from reservoir.reduced.tables import Tables
 from reservoir.reduced.time_step import Flows, TimeStep
 from study.events import WellEvent, new_bores
@@ -25,12 +26,20 @@ class ReducedModel:
     """
 
     def __init__(
-        self, field: ReducedField, units: UnitSystem, start: date, events: Sequence[WellEvent]
+        self,
+        field: ReducedField,
+        units: UnitSystem,
+        start: date,
+        events: Sequence[WellEvent],
+        changeable: Collection[str] = (),
     ) -> None:
+        """`changeable` are those of the deck's wells that plans may work over."""
         if field.start.gas.any() or "live oil" in field.tables.features:
             # Near the bubble point, a plan's value turns on small errors in the material balance.
             field = field.with_steps_halved()
-        self.field, self._units, self._start = field, units, start
+        self._plan_wells = partial(PlanWells, field, units, start, changeable=changeable)
+        periods = [period._replace(wells=period.wells.without(changeable)) for period in field.periods]
+        self.field, self._units, self._changeable = field._replace(periods=periods), units, changeable
         self._durations = np.diff(field.days, prepend=0) / DAYS_PER[UNITS[units].time]
         self._steps: list[TimeStep] = []
         self.production = self.run(events)
@@ -46,18 +55,14 @@ class ReducedModel:
         return Production(self.field.days, volumes * self._durations, flows_until)
 
     def oil_cuts(self, events: Sequence[WellEvent]) -> dict[tuple[str, int], float]:
-        """By new producer, and layer or section from 1: the mean share of oil in what flows in, where it is open."""
-        producers = {event.well for event in events if event.control.type == "producer"}
-        opened = [
-            ((name, level), self.field.cells.node[i - 1, j - 1, k - 1])
-            for name, bore in new_bores(events).items()
-            for (i, j, k, fraction), level in zip(bore.connections, bore.levels, strict=True)
-            if name in producers and fraction
-        ]
+        """By the plan's producer, and layer or section from 1: the mean share of oil in what would flow in there."""
+        steps = list(self.steps(events))
+        producers = {name for wells, _ in steps for name in wells.name[wells.injects < 0].tolist()}
+        opened = [(key, node) for key, node in self._opened(events) if key[0] in producers]
         if not opened:
             return {}
         nodes, shares = np.array([node for _, node in opened], np.int64), []
-        for step, (_, flows) in zip(self._steps, self.steps(events), strict=True):
+        for step, (_, flows) in zip(self._steps, steps, strict=True):
             mobility = step.mobilities.at(nodes, flows.state.flooded[nodes], flows.state.gas[nodes])
             shares.append(mobility[OIL] / mobility.sum(axis=0))
         cuts: dict[tuple[str, int], list[float]] = {}
@@ -67,18 +72,29 @@ class ReducedModel:
 
     def steps(self, events: Sequence[WellEvent]) -> Iterator[tuple[Wells, Flows]]:
         """Take each time step in turn. A new well that passes its highest water cut is shut for the next."""
-        plan, state = PlanWells(self.field, self._units, self._start, events), self.field.start
+        plan, state = self._plan_wells(events), self.field.start
+        limits = {name: bore.max_water_cut for name, bore in plan.bores.items() if bore.max_water_cut}
         shut: set[str] = set()
         for number, period in enumerate(self.field.periods):
-            wells, old = plan.added_to(number, shut), len(period.wells.name)
+            wells, old = plan.added_to(period.wells, number, shut), len(period.wells.name)
             if number == len(self._steps):
                 self._steps.append(self._set_up(state, wells))
             flows = self._steps[number].advance(state, wells)
             yield wells, flows
             state = flows.state
             for name, rates in zip(wells.name[old:].tolist(), flows.surface_rates[old:], strict=True):
-                if rates[WATER] > (plan.bores[name].max_water_cut or 2) * rates[LIQUID]:
+                if name in limits and rates[WATER] > limits[name] * rates[LIQUID]:
                     shut.add(name)
+
+    def _opened(self, events: Sequence[WellEvent]) -> Iterator[tuple[tuple[str, int], int]]:
+        """The well, the layer or section, and the node of each open connection that a plan may choke."""
+        for name, new in new_bores(events).items():
+            for (i, j, k, fraction), level in zip(new.connections, new.levels, strict=True):
+                if fraction:
+                    yield (name, level), self.field.cells.node[i - 1, j - 1, k - 1]
+        for name in self._changeable:
+            if old := self._plan_wells(()).bore(name, self.field.periods[-1]):
+                yield from (((name, k), node) for k, node in zip(old.layer.tolist(), old.node, strict=True))
 
     def _set_up(self, before: State, wells: Wells) -> TimeStep:
         """The next time step. Free gas changes the coefficients so much that they are iterated."""

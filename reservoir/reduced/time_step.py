@@ -38,7 +38,7 @@ class TimeStep:
         self, field: ReducedField, number: int, duration: float, fluids: Fluids, before: State, guess: State
     ) -> None:
         """The coefficients are those of a step from `before` to `guess`."""
-        network, (wells, self._groups) = field.network, field.periods[number]
+        network, (wells, self._groups, _) = field.network, field.periods[number]
         self._head, self._fluids, self._old = field.head, fluids, len(wells.name)
         self._pressure_change = guess.pressure - before.pressure
         self.mobilities = Mobilities(network, field.curves, fluids)

@@ -10,7 +10,8 @@ import numpy as np
 from reservoir.economics.cash_flow import CashFlowModel, Expenses, Months
 from reservoir.economics.valuation import Valuation
 from reservoir.model.state import ReservoirState
-from study.analysis import Analysis, Forecast, Gain, Layer, WellAnalysis
+from study.agenda import agenda
+from study.analysis import Analysis, Forecast, Gain, Layer, WellAnalysis, WellRates
 from study.events import Connection
 from study.simulation import Outcome, WellOutcome
 from study.status import ValuedPlan
@@ -22,7 +23,7 @@ def analyse(
 ) -> Analysis:
     resolved, bases = valuation.resolved, valuation.bases
     units, days = UNITS[resolved.model.facts.units], bases[0].volumes.days
-    expenses = [valuation.expenses(best.wells, n, outcome) for n, outcome in enumerate(outcomes)]
+    expenses = [valuation.expenses(best.plan, n, outcome) for n, outcome in enumerate(outcomes)]
     flows = _mean_flows(valuation.cash_flow, outcomes, expenses)
     base_flows = _mean_flows(valuation.cash_flow, bases, [[]] * len(bases))
     outcomes = [_until_abandoned(valuation.cash_flow, *case) for case in zip(outcomes, expenses, strict=True)]
@@ -39,8 +40,8 @@ def analyse(
         npv=best.npv,
         increment=best.increment,
         gain=Gain(**by_kind, risk=best.increment - best.spread.mean if best.spread else 0),
-        payback=months[paid_from] if best.wells and paid_from < len(months) else None,
-        break_even=valuation.break_even(best.wells, outcomes),
+        payback=months[paid_from] if best.plan and paid_from < len(months) else None,
+        break_even=valuation.break_even(best.plan, outcomes),
         existing_wells_oil=change,
         wells=[
             WellAnalysis(
@@ -51,7 +52,13 @@ def analyse(
                 last_flow=resolved.start + timedelta(ceil(well.flows_until)) if well.flows_until else None,
                 layers=[_layer(cell, state) for cell in valuation.actions[action.name].footprint(action)],
             )
-            for action, well, *costs in zip(best.wells, wells, *expenses, strict=True)
+            for action, well, *costs in zip(best.wells, wells, *expenses, strict=False)
+        ],
+        agenda=agenda(best),
+        well_rates=[
+            _well_rates(name, outcomes, DAYS_PER[units.time])
+            for name in dict.fromkeys(well.name for outcome in outcomes for well in outcome.all_wells)
+            if any(well.by_month for outcome in outcomes for well in outcome.all_wells)
         ],
         months=months,
         rate_unit=f"{units.liquid}/{units.time}",
@@ -68,8 +75,11 @@ def _until_abandoned(cash_flow: CashFlowModel, outcome: Outcome, expenses: Seque
         return outcome
     nothing = (0.0,) * (len(volumes.days) - months)
     cut = {phase: getattr(volumes, phase)[:months] + nothing for phase in ("oil", "gas", "water", "injected")}
-    wells = tuple(well.until(volumes.days[:months]) for well in outcome.wells)
-    return outcome.model_copy(update={"volumes": volumes.model_copy(update=cut), "wells": wells})
+    wells = {
+        key: tuple(well.until(volumes.days[:months]) for well in getattr(outcome, key))
+        for key in ("wells", "worked_over")
+    }
+    return outcome.model_copy(update={"volumes": volumes.model_copy(update=cut), **wells})
 
 
 def _mean_flows(
@@ -85,12 +95,26 @@ def _mean_of(phase: str, outcomes: Sequence[Outcome]) -> Months:
 
 def _forecast(outcomes: Sequence[Outcome], cash: Months, time_unit: float) -> Forecast:
     oil, water = _mean_of("oil", outcomes), _mean_of("water", outcomes)
+    lengths = np.diff(outcomes[0].volumes.days, prepend=0) / time_unit
     return Forecast(
-        oil_rate=(oil / np.diff(outcomes[0].volumes.days, prepend=0) * time_unit).tolist(),
+        oil_rate=(oil / lengths).tolist(),
+        water_rate=(water / lengths).tolist(),
+        injection_rate=(_mean_of("injected", outcomes) / lengths).tolist(),
         water_cut=[
             part / whole if whole > 0 else None for part, whole in zip(water, oil + water, strict=True)
         ],
         cash=cash.tolist(),
+    )
+
+
+def _well_rates(name: str, outcomes: Sequence[Outcome], time_unit: float) -> WellRates:
+    lengths = np.diff(outcomes[0].volumes.days, prepend=0) / time_unit
+    totals = {phase: np.zeros(len(lengths)) for phase in ("oil", "water", "injected")}
+    for well in (well for outcome in outcomes for well in outcome.all_wells if well.name == name):
+        for phase, months in well.by_month.items():
+            totals[phase][: len(months)] += months
+    return WellRates(
+        name=name, **{phase: (each / lengths / len(outcomes)).tolist() for phase, each in totals.items()}
     )
 
 

@@ -1,7 +1,6 @@
 """What the reduced model tells users: the worth of a plan of their own, and of a well in each column."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 from itertools import count
 
 import numpy as np
@@ -9,50 +8,21 @@ from numpy.typing import NDArray
 from scipy.ndimage import gaussian_filter
 
 from reservoir.economics.estimation import Estimator
-from reservoir.planning.actions import PossibleActions
-from reservoir.planning.checks import check
-from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reduced.field import Floats
 from reservoir.reporting.maps import column_map
-from study.analysis import ColumnMap, WellToEstimate
-from study.document import Study
-from study.errors import InputError
+from study.analysis import ColumnMap
 from study.plan import Plan
 from study.risk import measures
 from study.status import ValuedPlan
-from study.validation import validate
 
 _REALISATIONS_FOR_A_PLAN, _REALISATIONS_FOR_A_MAP = 10, 3
 # An estimate takes as long as this many nodes more, and a map may take so many nodes in all.
 _OVERHEAD, _NODES_FOR_A_MAP = 2500, 1e7
-_FREE = {"optional", "i_range", "j_range", "length", "azimuth", "inclination", "at", "heel", "toe"}
-
-
-def checked_plan(resolved: ResolvedStudy, wells: Sequence[WellToEstimate]) -> Plan:
-    """The plan, if the model allows it. It need not keep to the study's constraints."""
-    own, fixed = {well.name: well for well in resolved.study.wells}, []
-    for index, well in enumerate(wells):
-        if well.name not in own or well.name in (other.name for other in wells[:index]):
-            raise InputError.at(f"wells[{index}].name", f"must be one of {', '.join(own)}, each at most once")
-        keys = ("heel", "toe") if own[well.name].is_deviated else ("at",)
-        if lacking := [key for key in keys if getattr(well, key) is None]:
-            raise InputError.at(f"wells[{index}].{lacking[0]}", "is required")
-        fixed.append(
-            {**own[well.name].model_dump(exclude=_FREE), **well.model_dump(include={"completion", *keys})}
-        )
-    if not fixed:
-        return ()
-    # The sharpest dogleg that may be given is as good as no limit.
-    changes = {"wells": fixed, "constraints": {"max_dogleg": 1000}, "optimizer": {"method": "none"}}
-    resolved = replace(resolved, study=validate(Study, {**resolved.study.model_dump(), **changes}))
-    check(resolved)
-    spaces = [each.variables() for each in PossibleActions(resolved)]
-    return tuple(space.at_start(space.given_column) for space in spaces)
 
 
 def estimated_increment(estimator: Estimator, plan: Plan, best: ValuedPlan | None) -> float:
     """Flow's increment for the best plan, and the reduced model's change from there. NaN if the model fails."""
-    anchor, level = (best.wells, best.increment) if best and plan else ((), 0)
+    anchor, level = (best.plan, best.increment) if best and plan else ((), 0)
     own, of_anchor = _measured(estimator, [plan, anchor], _some(estimator, _REALISATIONS_FOR_A_PLAN), anchor)
     return float(level + own - of_anchor)
 

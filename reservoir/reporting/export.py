@@ -3,8 +3,8 @@
 import re
 import textwrap
 import zipfile
-from collections.abc import Iterator
-from datetime import datetime, time
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime, time
 from typing import IO
 
 from reservoir.deck.case import Case
@@ -18,7 +18,8 @@ from reservoir.planning.actions import PossibleActions
 from reservoir.planning.paths.footing import point_in_words
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.deviation_file import deviation_file
-from study.document import Study
+from study.agenda import AgendaItem, agenda
+from study.events import WellEvent
 from study.options import ForecastOptions
 from study.status import ValuedPlan
 from study.units import UNITS
@@ -28,29 +29,36 @@ INCLUDE = "infill.inc"
 
 
 def include_file(resolved: ResolvedStudy, plan: ValuedPlan, realisation: int) -> str:
-    """The keywords of the plan's events on `start`, under a comment that says where they go."""
+    """The keywords of the plan's events, under comments that say where those of each day go."""
     facts = resolved.models[realisation].facts
-    events = PossibleActions(resolved).events(plan.wells, realisation)
-    at_start = [event for event in events if event.day == resolved.start]
-    day = dates_keyword(datetime.combine(resolved.start, time())).body.partition("/")[0].strip()
+    events = PossibleActions(resolved).events(plan.plan, realisation)
     limits = " ".join(map(str, raised_limits(facts.well_limits, facts.grid[2], events)))
+    days = sorted({event.day for event in events})
     header = _comment(
         f'The best plan of the infillopt study "{resolved.study.name}", in {facts.units} units. '
-        f"Its NPV is {plan.npv:,.0f}, which is {plan.increment:+,.0f} against no new wells.",
+        f"Its NPV is {plan.npv:,.0f}, which is {plan.increment:+,.0f} against doing nothing.",
         *filter(None, [verdict(resolved.study, plan)]),
-        *_assumptions(resolved.study, plan),
+        *map(_in_a_sentence, agenda(plan)),
+        *_assumptions(resolved, plan),
         *(
             [f"Only the active cells of {resolved.study.names[realisation]} are connected."]
             if plan.spread
             else []
         ),
         *_for_the_driller(plan, UNITS[facts.units].length),
-        f"INCLUDE this file in SCHEDULE at {day}: after the DATES record for that day and its keywords, and before "
-        "the next DATES or TSTEP. Add that record if the schedule lacks it, unless the deck starts then.",
+        _where_it_goes(days or [resolved.start], resolved.start),
         f"In RUNSPEC, the first four items of WELLDIMS must be at least {limits}.",
-        "Wildcards later in the schedule, such as 'P*' or '*', would also match these wells. In deck.zip they do not.",
+        *_dangers(plan),
     )
-    return header + "".join(f"\n{keyword_text(keyword)}" for keyword in event_keywords(at_start))
+    if days in ([], [resolved.start]):
+        return header + _keywords_of(events, resolved.start)
+    return header + "".join(
+        "\n"
+        + _comment(f"Part {number} of {len(days)} goes at {_in_deck_words(day)}.")
+        + (keyword_text(_dates(day)) if day > resolved.start else "")
+        + _keywords_of(events, day)
+        for number, day in enumerate(days, 1)
+    )
 
 
 def write_deck(
@@ -58,15 +66,19 @@ def write_deck(
 ) -> None:
     """A zip of the deck as the plan was run, but in full, with no added gas and with output to look at."""
     case = Case.of(deck, resolved.start, resolved.end, add_gas=False)
-    case = case.with_forecast(resolved.study.forecast, resolved.study.simulation.max_step_days)
+    study = resolved.study
+    case = case.with_forecast(study.forecast, resolved.timetable.calendar, study.simulation.max_step_days)
     facts = resolved.models[realisation].facts
     lenient = resolved.study.simulation.lenient and facts.refusal
     if lenient and facts.simulator.engine == "flow":
         case = case.with_blocks_for_equil()
-    events = PossibleActions(resolved).events(plan.wells, realisation)
-    keywords = case.exported(events, Keyword.of("INCLUDE", [f"'{INCLUDE}'"]))
+    events = case.within_reach(all_events := PossibleActions(resolved).events(plan.plan, realisation))
+    is_dated = any(event.day > resolved.start for event in all_events)
+    files = {event.day: f"infill_{event.day}.inc" if is_dated else INCLUDE for event in events}
+    keywords = case.exported(events, files)
     header = _comment(
         f"{main} with the plan in {INCLUDE}, from {resolved.start} to {resolved.end}.",
+        *["Each day's part of it is included from a file of its own."] * is_dated,
         f"Large arrays are in {FOLDER_LINK}/.",
         *(["Flow needs --parsing-strictness=low for this deck."] if lenient else []),
     )
@@ -76,10 +88,48 @@ def write_deck(
             f"{stem}.DATA", header + "".join(f"\n{keyword_text(k)}" for k in keywords) + "\nEND\n"
         )
         packed.writestr(INCLUDE, include_file(resolved, plan, realisation))
+        for day, name in files.items() if is_dated else ():
+            packed.writestr(name, _comment(f"The part of {INCLUDE} for {day}.") + _keywords_of(events, day))
         if all(well.heel for well in plan.wells):
             packed.writestr("wells.dev", deviation_file(resolved, plan.wells))
         for path in sorted(deck.folder.glob("FILE*")):
             packed.write(path, f"{FOLDER_LINK}/{path.name}")
+
+
+def _keywords_of(events: Sequence[WellEvent], day: date) -> str:
+    keywords = event_keywords([event for event in events if event.day == day])
+    return "".join(f"\n{keyword_text(keyword)}" for keyword in keywords)
+
+
+def _dates(day: date) -> Keyword:
+    return dates_keyword(datetime.combine(day, time()))
+
+
+def _in_deck_words(day: date) -> str:
+    return _dates(day).body.partition("/")[0].strip()
+
+
+def _in_a_sentence(item: AgendaItem) -> str:
+    amounts = {"costs": item.cost, "contributes": item.contribution}
+    money = " and ".join(f"{verb} {amount:,.0f}" for verb, amount in amounts.items() if amount is not None)
+    return f"{item.date}: {item.action} {item.well}: {item.details}." + f" It {money}." * bool(money)
+
+
+def _where_it_goes(days: Sequence[date], start: date) -> str:
+    place = (
+        "after the DATES record for that day and its keywords, and before the next DATES or TSTEP. "
+        "Add that record if the schedule lacks it, unless the deck starts then."
+    )
+    if days == [start]:
+        return f"INCLUDE this file in SCHEDULE at {_in_deck_words(start)}: {place}"
+    return f"This file has a part for each day. Copy each part's keywords into SCHEDULE at its day: {place}"
+
+
+def _dangers(plan: ValuedPlan) -> Iterator[str]:
+    if plan.wells:
+        yield "Later wildcards, such as 'P*' or '*', would also match the new wells. In deck.zip they do not."
+    if plan.workovers:
+        yield "Later keywords for a well, by name or wildcard, could undo its workover. In deck.zip they do not."
 
 
 def _for_the_driller(plan: ValuedPlan, unit: str) -> Iterator[str]:
@@ -92,8 +142,11 @@ def _for_the_driller(plan: ValuedPlan, unit: str) -> Iterator[str]:
             )
 
 
-def _assumptions(study: Study, plan: ValuedPlan) -> Iterator[str]:
+def _assumptions(resolved: ResolvedStudy, plan: ValuedPlan) -> Iterator[str]:
     """What the NPV rests on that these keywords do not hold."""
+    study = resolved.study
+    if calendar := resolved.timetable.calendar:
+        yield f"The NPV is for a schedule that also reports on {', '.join(map(str, calendar))}, as deck.zip does."
     if plan.abandoned_on:
         yield f"The NPV counts nothing after the field is abandoned, on {plan.abandoned_on}."
     if study.forecast != ForecastOptions():

@@ -1,14 +1,14 @@
 """Warnings about a plan that has been simulated."""
 
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
-from math import ceil
+from datetime import date, timedelta
+from math import ceil, inf
 from statistics import fmean
 
 from reservoir.economics.cash_flow import paying_months
 from reservoir.economics.valuation import Valuation
 from reservoir.reporting.remarks import by_realisation
-from study.plan import Plan
+from study.plan import Action, Plan, PlannedWorkover
 from study.simulation import Outcome, WellOutcome
 
 _NOTABLE_SHARE_OF_TIME = 0.01
@@ -18,8 +18,12 @@ _NOTABLE_LOSS = 0.001  # of the increment
 def plan_warnings(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome]) -> list[str]:
     """What did not go as the study says, with the plan or without it. There is an outcome for each realisation."""
     remarks = [
-        [*_never_flowed(plan, outcome), *_of_flows_result(valuation, plan, outcome, base)]
-        for outcome, base in zip(outcomes, valuation.bases, strict=True)
+        [
+            *_never_flowed(valuation, plan, outcome),
+            *_after_abandonment(valuation, plan, realisation, outcome),
+            *_of_flows_result(valuation, plan, outcome, base),
+        ]
+        for realisation, (outcome, base) in enumerate(zip(outcomes, valuation.bases, strict=True))
     ]
     return [
         *by_realisation(valuation.resolved, remarks),
@@ -28,13 +32,33 @@ def plan_warnings(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome])
     ]
 
 
-def _never_flowed(plan: Plan, outcome: Outcome) -> Iterator[str]:
-    by_name = {well.name: well for well in outcome.wells}
+def _never_flowed(valuation: Valuation, plan: Plan, outcome: Outcome) -> Iterator[str]:
+    by_name, start = {well.name: well for well in outcome.all_wells}, valuation.resolved.start
     for action in plan:
-        if action.name not in by_name:
+        well, days = by_name.get(action.well_name), (_day_of(action, start) - start).days
+        if days >= (outcome.volumes.ends_after or inf):
+            yield f"{action.name} is dated after the deck has ended its own run, so it only costs"
+        elif isinstance(action, PlannedWorkover):
+            if well and action.action != "shut" and well.flows_until <= days:
+                yield f"{action.well} does not flow after {action.name}, on {action.date}"
+        elif well is None:
             yield f"{action.name} never flowed: none of its open layers has an active, permeable cell"
-        elif not by_name[action.name].flows_until:
+        elif not well.flows_until:
             yield f"{action.name} never flowed: compare its bhp with the reservoir's pressure"
+
+
+def _after_abandonment(valuation: Valuation, plan: Plan, realisation: int, outcome: Outcome) -> Iterator[str]:
+    start = valuation.resolved.start
+    if stop := valuation.cash_flow.abandoned_on(
+        outcome.volumes, valuation.expenses(plan, realisation, outcome)
+    ):
+        for action in plan:
+            if start < _day_of(action, start) >= stop:
+                yield f"{action.name} is dated after the field is abandoned, so it is neither done nor paid for"
+
+
+def _day_of(action: Action, start: date) -> date:
+    return action.date if isinstance(action, PlannedWorkover) else getattr(action, "open", None) or start
 
 
 def _of_flows_result(valuation: Valuation, plan: Plan, outcome: Outcome, base: Outcome) -> Iterator[str]:
@@ -46,7 +70,7 @@ def _of_flows_result(valuation: Valuation, plan: Plan, outcome: Outcome, base: O
 
 
 def _held_wells(plan: Plan, outcomes: Sequence[Outcome]) -> Iterator[str]:
-    for well in (WellOutcome.mean(action.name, outcomes) for action in plan):
+    for well in (WellOutcome.mean(name, outcomes) for name in dict.fromkeys(each.well_name for each in plan)):
         holds = {
             "its BHP limit": well.held_by_bhp,
             "its THP limit": well.held_by_thp,

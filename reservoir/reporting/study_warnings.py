@@ -10,27 +10,36 @@ from reservoir.planning.actions.new_well import NewWell
 from reservoir.planning.paths.polygons import polygon_warnings
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.remarks import by_realisation, some_of
+from study.controls import Controls, bounds_of
 from study.economics import amounts
 from study.rules import WellType
 from study.units import SM3_PER, UNITS
 from study.well import Well
+from study.workover import by_name
 
 # Dollars for a barrel. The ranges for a barrel and for a cubic metre meet near 150.
 _USUAL_OIL_PRICE = (23.0, 200.0)
 # As multiples of the reservoir's pressure. Beyond these a BHP is more likely in another unit than meant.
 _USUAL_BHP = {"producer": (0.1, 1.25), "injector": (0.4, 3.0)}
+_ON_SITE = ("recomplete", "convert")
 _FEW_PLANS = 10
 _MOSTLY = 0.8
 
 
 def study_warnings(resolved: ResolvedStudy) -> list[str]:
     of_decks = [
-        [*_rule_warnings(resolved, model), *_forecast_warnings(resolved, model)] for model in resolved.models
+        [
+            *_rule_warnings(resolved, model),
+            *_forecast_warnings(resolved, model),
+            *_workover_warnings(resolved, model),
+        ]
+        for model in resolved.models
     ]
     return [
         *_price_warnings(resolved),
         *_well_warnings(resolved),
         *_path_warnings(resolved),
+        *_schedule_warnings(resolved),
         *polygon_warnings(resolved),
         *by_realisation(resolved, of_decks),
         *_realisation_warnings(resolved),
@@ -83,12 +92,12 @@ def _well_warnings(resolved: ResolvedStudy) -> Iterator[str]:
             and (other := occupants.setdefault(well.at, well.name)) != well.name
         ):
             yield f"wells[{index}].at: {other} is in column {well.at} too"
-        if well.bhp is None and well.thp is None:
-            yield f"wells[{index}].bhp: none is given, so Flow's very wide default limit holds"
-        yield from _pressure_warnings(resolved.model, f"wells[{index}].bhp", well.type, well.bhp)
-        for group in facts.groups:
-            if well.group and group != well.group and group.upper() == well.group.upper():
-                yield f"wells[{index}].group: {well.group} is a new group, not the deck's {group}"
+        for kind, controls in well.by_type.items():
+            key, own = f"wells[{index}]" + f".as_{kind}" * (well.type == "either"), well.group_as(kind)
+            yield from _limit_warnings(resolved.model, key, kind, controls)
+            for group in facts.groups:
+                if own and group != own and group.upper() == own.upper():
+                    yield f"{key}.group: {own} is a new group, not the deck's {group}"
         for pattern in facts.tested_patterns:
             if captures(pattern, well.name):
                 yield f"wells[{index}].name: {well.name} matches '{pattern}' in an ACTIONX or UDQ of the deck"
@@ -111,6 +120,45 @@ def _path_warnings(resolved: ResolvedStudy) -> Iterator[str]:
                 yield f"wells[{index}]: only {share:.0%} of its starting path is in cells that it can open"
 
 
+def _schedule_warnings(resolved: ResolvedStudy) -> Iterator[str]:
+    study = resolved.study
+    if study.control_dates and not study.has_ranges:
+        yield "control_dates: no rate or bhp is a range, so they change nothing"
+    if study.drilling and not study.wells:
+        yield "drilling: the study has no new wells, and workovers need no rig"
+    if free := [
+        name for name, each in by_name(study.workovers).items() if not each.cost and each.action in _ON_SITE
+    ]:
+        yield f"workovers: no cost is given for {some_of(free)}"
+
+
+def _workover_warnings(resolved: ResolvedStudy, model: Model) -> Iterator[str]:
+    for index, (name, workover) in enumerate(by_name(resolved.study.workovers).items()):
+        key, (day, _) = f"workovers[{index}]", resolved.timetable.window(name)
+        before = model.rules.well_on(workover.well, day)
+        assert before
+        if workover.action == "convert":
+            yield from _limit_warnings(model, key, "injector", workover)
+        elif workover.control_keys and before.type:
+            forecast = resolved.study.forecast
+            has_limit = before.bhp or before.thp or getattr(forecast, f"{before.type}_bhp")
+            yield from _limit_warnings(model, key, before.type, workover, has_limit=bool(has_limit))
+        if not before.is_open:
+            effect = "this opens it" if workover.control_keys else "this does not open it"
+            yield f"{key}: the deck has {workover.well} shut on {day}, and {effect}"
+    if resolved.study.workovers and model.rules.acts_on_triggers:
+        yield "workovers: an ACTIONX of the deck changes the wells that meet its condition ('?'), and may undo one"
+
+
+def _limit_warnings(
+    model: Model, key: str, kind: WellType, controls: Controls, *, has_limit: bool = False
+) -> Iterator[str]:
+    if not (controls.bhp or controls.thp or has_limit):
+        yield f"{key}.bhp: none is given, so Flow's very wide default limit holds"
+    for bhp in dict.fromkeys(bounds_of(controls.bhp) if controls.bhp else ()):
+        yield from _pressure_warnings(model, f"{key}.bhp", kind, bhp)
+
+
 def _pressure_warnings(model: Model, key: str, kind: WellType, bhp: float | None) -> Iterator[str]:
     pressure, unit = model.rules.initial_pressure, UNITS[model.facts.units].pressure
     low, high = _USUAL_BHP[kind]
@@ -122,21 +170,24 @@ def _pressure_warnings(model: Model, key: str, kind: WellType, bhp: float | None
 def _rule_warnings(resolved: ResolvedStudy, model: Model) -> Iterator[str]:
     existing = model.rules.wells_on(resolved.start)
     for index, well in enumerate(resolved.study.wells):
-        yield from (f"wells[{index}].group: {warning}" for warning in _group_warnings(resolved, model, well))
-        peers = [old for old in existing if old.type == well.type] or existing
+        for kind in well.by_type:
+            yield from (
+                f"wells[{index}].group: {each}" for each in _group_warnings(resolved, model, well, kind)
+            )
+        peers = [old for old in existing if old.type in well.by_type] or existing
         uptimes = sorted({old.uptime for old in peers if old.uptime < 1})
         if uptimes and well.uptime is None:
             span = f"{uptimes[0]:g}" + f" to {uptimes[-1]:g}" * (len(uptimes) > 1)
             yield f"wells[{index}].uptime: existing wells have a WEFAC of {span}, but {well.name} is always on"
 
 
-def _group_warnings(resolved: ResolvedStudy, model: Model, well: Well) -> Iterator[str]:
-    rules, group = model.rules, NewWell(well, resolved, model).group
+def _group_warnings(resolved: ResolvedStudy, model: Model, well: Well, kind: WellType) -> Iterator[str]:
+    rules, group = model.rules, NewWell(well, resolved, model).group(kind)
     if not rules.limited_groups:
         return
     if group not in model.facts.groups:
         yield f"{group} is new, so {well.name} escapes the deck's limits on {some_of(rules.limited_groups)}"
-    elif well.group is None:
+    elif well.group_as(kind) is None:
         limits = rules.limits_on(group)
         holds = f"these limits then hold: {limits}" if limits else "the deck puts no limit on it"
         yield f"none is given, so {well.name} joins {group}, as most existing wells like it do; {holds}"

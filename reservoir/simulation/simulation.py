@@ -16,7 +16,7 @@ from reservoir.simulator import flow_log
 from reservoir.simulator.flow import Flow
 from reservoir.simulator.selection import case_for, options_for
 from study.errors import SimulationError
-from study.events import WellEvent
+from study.events import WellEvent, new_bores, worked_over
 from study.simulation import Outcome, SimulationRequest
 
 
@@ -34,15 +34,19 @@ class Simulation:
     def case(self) -> Case:
         request = self.request
         case = case_for(self.deck, request.simulator, request.start, request.end, request.lenient)
-        return case.with_forecast(request.forecast, request.max_step_days, request.step_parts)
+        return case.with_forecast(
+            request.forecast, request.report_dates, request.max_step_days, request.step_parts
+        )
 
     def run_plan(self, events: Sequence[WellEvent], history: Path | None) -> Outcome:
+        events = self.case.within_reach(events)
         keywords = self.case.plan_run(events, restarted=history is not None)
         folder, log = self.run(keywords, history)
         summary = self.summary(folder, log)
         return Outcome(
             volumes=summary.volumes(),
-            wells=tuple(summary.new_well(each.well, each.bore, each.control) for each in events if each.bore),
+            wells=tuple(summary.new_well(name, bore, events) for name, bore in new_bores(events).items()),
+            worked_over=tuple(summary.old_wells(worked_over(events), events)),
             warnings=tuple(unphysical(folder / f"{CASE}.UNRST")),
         )
 

@@ -1,6 +1,6 @@
 """Read what a run produced from `start` to `end`, out of its summary."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 
@@ -12,12 +12,13 @@ from reservoir.deck.case import CONNECTION_VECTORS, Case
 from reservoir.deck.schedule import start_of
 from reservoir.deck.writer import CASE
 from study.errors import SimulationError
-from study.events import Control, NewBore
+from study.events import NewBore, WellEvent
 from study.months import month_ends
 from study.simulation import LayerVolumes, Volumes, WellOutcome
 
 Series = NDArray[np.float64]
 
+_WELL_STEMS = {"oil": "WOP", "water": "WWP", "injected": "WWI"}
 _THP_CONTROL, _BHP_CONTROL = 6, 7  # of WMCTL; a group's control is negative
 
 
@@ -32,6 +33,7 @@ class RunSummary:
             times = self._vector("TIME")
         except (OSError, ValueError, KeyError):
             raise SimulationError("Flow left no summary that can be read") from None
+        self._start = start
         self._months = [(edge - start).days for edge in month_ends(start, end)]
         self._unit = case.schedule.time_unit / timedelta(days=1)
         offset = (datetime.combine(start, time()) - start_of(case.deck)) / timedelta(days=1)
@@ -69,28 +71,52 @@ class RunSummary:
             ends_after=self._ends_after,
         )
 
-    def new_well(self, name: str, bore: NewBore, control: Control) -> WellOutcome:
-        oil, water, injected = (self._vector(f"{vector}:{name}") for vector in ("WOPT", "WWPT", "WWIT"))
-        totals = {"oil": oil, "water": water, "injected": injected}
-        flowing = self._days[np.diff(oil + water + injected, prepend=0) > 0]
-        mode = self._vector(f"WMCTL:{name}")
-        share = np.diff(np.maximum(self._days, 0), prepend=0) / self._days[-1]
+    def new_well(self, name: str, bore: NewBore, events: Sequence[WellEvent]) -> WellOutcome:
+        totals = {key: self._vector(f"{stem}T:{name}") for key, stem in _WELL_STEMS.items()}
+        return self._well(name, totals, events).model_copy(update={"layers": tuple(self._layers(name, bore))})
+
+    def old_wells(self, names: Sequence[str], events: Sequence[WellEvent]) -> Iterator[WellOutcome]:
+        """Flow cuts names to 8 characters here, so wells that then have the same name are left out."""
+        cut = [name[:8] for name in names]
+        for name in (
+            name for name in names if cut.count(name[:8]) == 1 and f"WOPT:{name[:8]}" in self._summary
+        ):
+            totals = {key: self._since_start(stem, name[:8]) for key, stem in _WELL_STEMS.items()}
+            yield self._well(name, totals, events)
+
+    def _since_start(self, stem: str, name: str) -> Series:
+        """A total of one of the deck's wells, less what it was at `start`."""
+        totals = self._vector(f"{stem}T:{name}")
+        if (earlier := self._days <= self._rounding).any():
+            return np.asarray(np.maximum(totals - totals[earlier][-1], 0))
+        rate = self._vector(f"{stem}R:{name}")[0] * self._vector(f"WEFFG:{name}")[0]
+        return np.asarray(totals - totals[0] + rate * self._days[0] / self._unit)
+
+    def _well(self, name: str, totals: Mapping[str, Series], events: Sequence[WellEvent]) -> WellOutcome:
+        """`totals` are from `start`."""
+        flowing = self._days[np.diff(sum(totals.values()), prepend=0) > 0]
+        held: dict[str, float] = {}
+        if controlled := next((each for each in events if each.well == name and each.control), None):
+            assert controlled.control
+            mode, since = self._vector(f"WMCTL:{name[:8]}"), (controlled.day - self._start).days
+            durations = np.diff(np.maximum(self._days, since), prepend=since)
+            share = durations / max(durations.sum(), self._rounding)
+            held = {
+                "held_by_bhp": share[mode == _BHP_CONTROL].sum() * (controlled.control.rate is not None),
+                "held_by_thp": share[mode == _THP_CONTROL].sum() * (controlled.control.mode != "THP"),
+                "held_by_group": share[mode < 0].sum(),
+            }
         return WellOutcome(
             name=name,
-            oil=oil[-1],
-            water=water[-1],
-            injected=injected[-1],
+            **{key: total[-1] for key, total in totals.items()},
             # A step that ends with a month must not seem to reach into the next.
             flows_until=flowing[-1] - self._rounding if len(flowing) else 0,
-            held_by_bhp=share[mode == _BHP_CONTROL].sum() if control.rate else 0,
-            held_by_thp=share[mode == _THP_CONTROL].sum() if control.mode != "THP" else 0,
-            held_by_group=share[mode < 0].sum(),
-            layers=tuple(self._layers(name, bore)),
+            **held,
             by_month={key: self._by_month(total) for key, total in totals.items() if total[-1]},
         )
 
     def _by_month(self, totals: Series) -> tuple[float, ...]:
-        """The monthly volumes of a new well, which has nothing at `start`. Flow's totals have only seven figures."""
+        """The monthly volumes, from totals that are 0 at `start`. Flow's totals have only seven figures."""
         is_later = self._days > self._rounding
         at_ends = np.interp(self._months, [0, *self._days[is_later]], [0, *totals[is_later]])
         return tuple(float(f"{volume:.7g}") for volume in np.diff(at_ends, prepend=0))

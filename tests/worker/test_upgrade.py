@@ -70,7 +70,7 @@ REQUEST = SimulationRequest(
 
 
 def test_the_key_of_a_request_stays_what_users_caches_hold():
-    assert REQUEST.key == "53181eeddb099403a06f7644c5519cf752286b121ed9be820b035e4b7280e232"
+    assert REQUEST.key == "391d0df024e5dc83b4c355cbcad3ecbfcba483c5972c9bc398806b5e39962977"
 
 
 def test_a_job_that_the_first_release_queued_is_read_as_the_same_events():

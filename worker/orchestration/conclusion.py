@@ -1,4 +1,4 @@
-"""Write a study's result once its search is over: the verified best plan, its wells' contributions, the verdict."""
+"""Write a study's result once its search is over: the verified best plan, its contributions, the verdict."""
 
 from optimizer.history import TrialHistory
 from store import evaluations
@@ -12,23 +12,26 @@ def conclude(verifier: Verifier, history: TrialHistory) -> None:
     row, resolved = verifier.checks.study, verifier.valuation.resolved
     best = ValuedPlan.model_validate(row.best)
     proposed = evaluations.best_as_proposed(verifier.checks.session, row)
-    increments: dict[Plan, float] = {(): 0, best.wells: best.increment}
+    increments: dict[Plan, float] = {(): 0, best.plan: best.increment}
     for action, reported in (
-        zip(proposed, best.wells, strict=False) if resolved.study.has_optional_wells else ()
+        zip(proposed, best.plan, strict=False) if resolved.study.has_optional_actions else ()
     ):
         if (rest := history.trial(without(proposed, action)).value) is not None:
-            increments[without(best.wells, reported)] = rest
-
-    if resolved.study.simulation.verify and best.wells:
+            increments[without(best.plan, reported)] = rest
+    # The search has run the plans without each action only if it had to decide on optional ones.
+    has_shares = resolved.study.has_optional_actions
+    if resolved.study.simulation.verify and best.plan:
         row.verifying = True
-        verified = verifier.verify(best, _rivals(verifier), list(increments))
+        rests = [] if resolved.study.only_places_wells else [without(best.plan, each) for each in best.plan]
+        verified = verifier.verify(best, _rivals(verifier), list(dict.fromkeys([*increments, *rests])))
+        has_shares |= bool(rests)
         _record(verifier, verified)
         if verified.in_full:
             best = verified.best
             increments = {plan: valued.increment for plan, valued in verified.in_full.items()}
 
-    if resolved.study.has_optional_wells:
-        shares = contributions(best.wells, increments.get)
+    if has_shares:
+        shares = contributions(best.plan, increments.get)
         best = best.model_copy(update={"contributions": shares})
         cause = "the run without it failed, or the budget was spent"
         unknown = [f"whether {name} pays is not known: {cause}" for name in shares if shares[name] is None]
@@ -39,8 +42,8 @@ def conclude(verifier: Verifier, history: TrialHistory) -> None:
 def _rivals(verifier: Verifier) -> list[ValuedPlan]:
     """The plans that the status shows beside the best, and that it must not be worse than."""
     initial, valuation = verifier.checks.study.initial, verifier.valuation
-    shown = [valuation.no_drilling, *([ValuedPlan.model_validate(initial)] if initial else [])]
-    return [plan for plan in shown if valuation.resolved.study.could_drill(plan.wells)]
+    shown = [valuation.doing_nothing, *([ValuedPlan.model_validate(initial)] if initial else [])]
+    return [each for each in shown if valuation.resolved.study.allows(each.plan)]
 
 
 def _record(verifier: Verifier, verified: Verified) -> None:
@@ -57,8 +60,8 @@ def _record(verifier: Verifier, verified: Verified) -> None:
         }
         for plan in verified.in_full
     ]
-    if row.initial and (initial := verified.in_full.get(ValuedPlan.model_validate(row.initial).wells)):
+    if row.initial and (initial := verified.in_full.get(ValuedPlan.model_validate(row.initial).plan)):
         row.initial = initial.model_dump(mode="json")
-    row.best_number = evaluations.last_of(session, row.id, verified.best.wells)
+    row.best_number = evaluations.last_of(session, row.id, verified.best.plan)
     if verified.search_was_misled:
         row.superseded, _ = evaluations.last_numbers(session, row.id)

@@ -62,7 +62,7 @@ class ResultRecorder:
             entered = evaluations.of_plans(self.session, self.study.id, {row.plan_number for row in entered})
         for rows in evaluations.whole_plans(entered, count):
             plan = PLAN.validate_python(rows[0].wells)
-            if resolved.study.could_drill(plan):
+            if resolved.study.allows(plan):
                 outcomes = [self._outcomes.get(row.key) or self._stored(row.key) for row in rows]
                 valued = self.valuation.valued(plan, outcomes)
                 last = max(rows, key=lambda row: row.number)
@@ -71,8 +71,8 @@ class ResultRecorder:
                     self.study.initial = valued.model_dump(mode="json")
                 if self._is_best(valued, last.number):
                     self._set_best(valued, last.number, outcomes)
-                if resolved.study.could_drill(()) and self._is_best(self.valuation.no_drilling, 0):
-                    self._set_best(self.valuation.no_drilling, 0, self.valuation.bases)
+                if resolved.study.allows(()) and self._is_best(self.valuation.doing_nothing, 0):
+                    self._set_best(self.valuation.doing_nothing, 0, self.valuation.bases)
 
     def _stored(self, key: str) -> Outcome:
         [outcome] = evaluations.outcomes(self.session, [key])
@@ -82,9 +82,12 @@ class ResultRecorder:
         """Whether it beats the best so far. Of equals the first asked for wins, whichever ends first."""
         if (best := self.study.best) is None:
             return True
-        to_beat = merit(best["wells"], best["increment"]), -self.study.best_number
-        return (merit(valued.wells, valued.increment), -number) > to_beat
+        to_beat = (
+            merit([*best["wells"], *best.get("workovers", ())], best["increment"]),
+            -self.study.best_number,
+        )
+        return (merit(valued.plan, valued.increment), -number) > to_beat
 
     def _set_best(self, valued: ValuedPlan, number: int, outcomes: Sequence[Outcome]) -> None:
         self.study.best, self.study.best_number = valued.model_dump(mode="json"), number
-        self.study.plan_warnings = plan_warnings(self.valuation, valued.wells, outcomes)
+        self.study.plan_warnings = plan_warnings(self.valuation, valued.plan, outcomes)

@@ -23,11 +23,11 @@ def check_shortcuts(
         if gap(list(history.increments(history.best.plan).values()), in_full.increments) > TOLERANCE:
             raise SearchDiverged
     # Every plan that `none` runs is reported, and would have to be run again in full.
-    if requests.can_restart and valuation.resolved.study.optimizer.method != "none":
+    if not requests.can_restart or valuation.resolved.study.optimizer.method == "none":
+        study.restarts = False
+    elif requests.of(plan, restarted=False) != list(requests.bases):  # or else a later plan must decide
         study.restarts, note = _restarts_hold(checks, requests, valuation, plan)
         study.notes = [*study.notes, note]
-    else:
-        study.restarts = False
 
 
 def _restarts_hold(
@@ -37,8 +37,6 @@ def _restarts_hold(
 
     Without new wells a restart can be exact and yet be far off with them, so the base run proves nothing.
     """
-    if requests.of(plan, restarted=False) == list(requests.bases):
-        return False, "Every plan is run in full, since the first had no open layer to try restarting with."
     both_ways = [requests.of(plan, restarted=restarted) for restarted in (True, False)]
     try:
         restarted, full = (valuation.valued(plan, checks.outcomes(each)).increments for each in both_ways)

@@ -11,7 +11,7 @@ from study.document import Study
 
 
 def empty_history(study: Study) -> TrialHistory:
-    return TrialHistory(len(study.models), study.risk, study.could_drill)
+    return TrialHistory(len(study.models), study.risk, study.allows)
 
 
 def search_space(resolved: ResolvedStudy, state: ReservoirState) -> Space:
@@ -26,5 +26,6 @@ def search_space(resolved: ResolvedStudy, state: ReservoirState) -> Space:
         clash=actions.sites.clash,
         arrangement=arrangement(resolved, actions),
         fraction_steps=resolved.study.constraints.eta_steps,
+        rigs=resolved.timetable.fit,
         spacing=actions.sites.spacing if resolved.study.has_deviated_wells else None,
     )

@@ -21,6 +21,7 @@ from study.plan import Plan
 
 _NARROWEST, _WIDEST, _MOST_PATIENCE = 8, 32, 3
 _ESTIMATED_AGAIN = 6
+_MOST_STEPS = 250
 
 
 @dataclass(frozen=True)
@@ -61,16 +62,20 @@ class Exploration:
         self._acquire(2, completions=not locations_first)
         self._acquire(3)
         self._move_on()
+        self._descend(2)
         self._acquire(6)
         self._move_on()
+        self._descend(2)
         self._polish(3)
 
     def nearby(self, known: Plans) -> None:
         """Start from the plans that Flow has run, the best of which is first."""
         self._add(known.take(slice(self._width)))
         self._add(self._moves.random_changes(known.take([0]), 2 * self._width))
+        self._descend(3)
         self._acquire(5)
         self._move_on()
+        self._descend(2)
         self._polish(3)
 
     def carefully(self, best: Plans) -> None:
@@ -94,6 +99,42 @@ class Exploration:
                 acquisition = Acquisition(self._features, moves, trials, errors, self._seen, count)
                 if self._add(acquisition.choose(self._width, choked, only_small_steps=False)):
                     break
+
+    def _descend(self, sweeps: int) -> None:
+        """Coordinate search: try every step from the best plan, and then those that gain together.
+
+        Rates, dates and workovers add many variables that hardly depend on each other. The acquisition changes one
+        at a time, which is too slow for them. Wells that only have places and completions do without this.
+        """
+        has_settings = any(not own.site or own.moving_scalars(locations=False) for own in self._space.actions)
+        for _ in range(sweeps if has_settings and self._ranked() else 0):
+            before, best, moves = self._best_trial(), self._best(1), self._moves
+            steps = Plans.joined(moves.smallest_steps(best), moves.long_steps(best)).unseen(
+                self._space, set()
+            )
+            steps = steps.take(moves.random.permutation(steps.size)[:_MOST_STEPS])
+            self._add(moves.by_oil_cut(before))
+            gains = self._fresh_gains(steps) - self._gains[before.plan]
+            gaining = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
+            joined = moves.joined_steps(best, steps.take(gaining))
+            self._fresh_gains(
+                joined.take(
+                    np.unique(np.geomspace(1, joined.size or 1, 10).round().astype(int))[: joined.size] - 1
+                )
+            )
+            if self._ranked()[0] == before.plan:
+                break
+            self._move_on()
+            if not self._ranked():
+                break
+
+    def _fresh_gains(self, plans: Plans) -> Floats:
+        """The gain of each, from the model as it is set up now. It is NaN where the model fails."""
+        self._seen.update(plans.keys(self._space))
+        each = [plans.plan(row, self._space) for row in range(plans.size)]
+        if lacking := [plan for plan in dict.fromkeys(each) if plan not in self._estimates]:
+            self._estimate(lacking)
+        return np.array([self._gains[plan] for plan in each])
 
     def _polish(self, batches: int) -> None:
         """Try the smallest steps from the best plan, and join those that gain."""

@@ -46,6 +46,7 @@ class Features:
         self._space = space
         is_producer = [bool(own.site and own.site.is_producer) for own in space.actions]
         self._families = np.where(space.has_site, is_producer, 2 + space.designs)
+        self._homes = np.array([own.home or (1, 1) for own in space.actions]).clip(1, space.grid[:2]) - 1
         self._clearance = np.minimum(distance_to(space.existing, space) / space.maps.width, 0.5)
         self._scalar_lows = np.zeros((len(space.actions), space.most_scalars))
         self._scalar_spans = np.ones_like(self._scalar_lows)
@@ -63,8 +64,8 @@ class Features:
         self._spread[0] = max(self._spread[0], 1.5)
 
     def describe(self, plans: Plans) -> PlanFeatures:
-        families = np.broadcast_to(self._families[:, None], (*plans.included.shape, 1))
-        parts = [families, plans.at, *self._as_vertical_wells(plans)]
+        families = self._families_in(plans)
+        parts = [families[..., None], plans.at + self._homes, *self._as_vertical_wells(plans)]
         table = np.concatenate(parts, axis=2).reshape(families.size, -1)
         numbers: dict[bytes, int] = {}
         members = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in table])
@@ -79,8 +80,16 @@ class Features:
             productivity=self._shares(at, fractions)[1][:, None],
         )
         return PlanFeatures(
-            actions, members.reshape(plans.included.shape), plans.included, self._crowding(plans)
+            actions, members.reshape(plans.included.shape), plans.included, self._crowding(plans, families)
         )
+
+    def _families_in(self, plans: Plans) -> Integers:
+        """By [plan, action]. A well of either type is in the family of the one that it has."""
+        families = np.tile(self._families, (plans.size, 1))
+        for index, own in enumerate(self._space.actions):
+            if own.site and (place := own.place_of(own.site.type_key)) is not None:
+                families[:, index] = plans.scalars[:, index, place] == 0
+        return families
 
     def _as_vertical_wells(self, plans: Plans) -> tuple[Floats, Floats]:
         """By [plan, action]: the open fraction of each layer, and other settings of about unit size."""
@@ -123,14 +132,14 @@ class Features:
         opening = log_scale(fractions) / np.sqrt(fractions.shape[1])
         return np.column_stack([np.sqrt(shares), opening, productivity / 4])
 
-    def _crowding(self, plans: Plans) -> Floats:
+    def _crowding(self, plans: Plans, families: Integers) -> Floats:
         """A feature for each of three ranges, and each pairing: two injectors, one of each, two producers."""
         one, other = np.triu_indices(len(self._families), 1)
         distance = np.linalg.norm(plans.at[:, one] - plans.at[:, other], axis=2) / self._space.maps.width
         is_sited = plans.included & self._space.has_site
         distance[~(is_sited[:, one] & is_sited[:, other])] = np.inf
-        pairing = self._families[one] + self._families[other]
-        by_pairing = [distance[:, pairing == n] for n in range(3)]
+        pairing = families[:, one] + families[:, other]
+        by_pairing = [np.where(pairing == n, distance, np.inf) for n in range(3)]
         return np.column_stack(
             [np.exp(-each / reach).sum(axis=1) for each in by_pairing for reach in _CROWDING_RANGES]
         )

@@ -22,6 +22,7 @@ from optimizer.methods.guided.screening import Screening
 from optimizer.protocol import Choice, Choosing, EvaluationRequest, LazyBatch, Search, Step, Trial
 from optimizer.space import Space
 from optimizer.start import spread_out, starting_columns
+from optimizer.workable import workable
 from study.options import OptimizerOptions
 from study.plan import Plan
 from study.status import Role, StopReason
@@ -73,7 +74,8 @@ class _State:
         self._features = Features(space)
         self._seen: set[bytes] = set()
         self._locations = options.strategy != "completion"
-        self._completions = options.strategy in ("completion", "simultaneous")
+        has_nothing_to_locate = options.strategy == "sequential" and not space.has_site.any()
+        self._completions = options.strategy in ("completion", "simultaneous") or has_nothing_to_locate
         self._choked = False
         given = starting_columns(space) | space.columns(start)
         self._homes = Plans.of([spread_out(space, given, kept=start) or start], space)
@@ -182,7 +184,7 @@ class _State:
             tried += space.columns(plans[-1]).values()
         candidates = (
             moves.by_oil_cut(self._history.trial(start)).take(slice(2)),
-            Plans.of(list(filter(None, plans)), space),
+            Plans.of(list(filter(None, (workable(space, plan) for plan in plans))), space),
             moves.random_changes(Plans.of([start], space), 20 * width),
         )
         return Plans.joined(*candidates).unseen(space, set(self._seen)).take(slice(width))

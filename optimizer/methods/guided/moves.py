@@ -1,8 +1,10 @@
 """Ways to make candidates from known plans. The surrogate then decides which are worth a simulation."""
 
+from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
@@ -13,11 +15,13 @@ from optimizer.methods.guided.opening_levels import OpeningLevels
 from optimizer.protocol import Trial
 from optimizer.space import Space
 from optimizer.variables import Category, Floats, Integers, Mask
+from optimizer.workable import make_workable
 
 _THROTTLES = np.array([[0.4], [0.6], [0.8], [1.3], [2]])
 _NEIGHBOURS = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
 _LEVEL_STEPS = (-999, -1, 1, 999)  # to either end of the list, or by one place
 _SCALAR_STEPS = np.array([0.03, 0.12])  # of the range
+_LONG_STEPS = np.linspace(0, 1, 3)
 _CHANCE_OF_DROPPING = 0.1
 
 
@@ -75,7 +79,41 @@ class Moves:
         steps = (
             step for index in np.flatnonzero(plan.included).tolist() for step in self._steps_of(plan, index)
         )
-        return self.allowed(Plans.joined(plan.repeated(0), *steps), plan)
+        return self.allowed(Plans.joined(plan.repeated(0), *steps, *self._swapped_turns(plan)), plan)
+
+    def long_steps(self, plan: Plans) -> Plans:
+        """Every change of one setting to either end or the middle of its range, and each workover that it lacks."""
+        steps = [plan.repeated(0)]
+        for index, own in enumerate(self.space.actions):
+            if plan.included[0, index]:
+                for place in own.moving_scalars(locations=False):
+                    moved, scalar = plan.repeated(len(_LONG_STEPS)), own.scalars[place]
+                    moved.scalars[:, index, place] = scalar.nearest(
+                        scalar.low + _LONG_STEPS * (scalar.high - scalar.low)
+                    )
+                    steps.append(moved)
+            elif not own.site:
+                added = plan.repeated(1)
+                self._add_or_drop(added, np.arange(1), index)
+                steps += [added, *self._steps_of(added, index)]
+        return self.allowed(Plans.joined(*steps), plan)
+
+    def joined_steps(self, plan: Plans, steps: Plans) -> Plans:
+        """The plan with the first two of these steps from it, with the first three, and so on.
+
+        A step is passed over if it changes a variable that an earlier one has.
+        """
+        joined, plans = plan.repeated(1), [plan.repeated(0)]
+        for row in range(steps.size):
+            step = steps.take([row])
+            changes = [own != before for own, before in zip(step, plan, strict=True)]
+            if not any(
+                (change & (own != before)).any()
+                for change, own, before in zip(changes, joined, plan, strict=True)
+            ):
+                joined = Plans._make(map(np.where, changes, step, joined))
+                plans.append(joined)
+        return self.allowed(Plans.joined(*plans).take(slice(1, None)), plan)
 
     def by_oil_cut(self, trial: Trial) -> Plans:
         """Producers choked where they made water, from mildly to hard: all at once, and then each alone."""
@@ -97,14 +135,16 @@ class Moves:
         """Those that take an action, and have each site in a column that is open to it and clear of the others.
 
         A study may start a well where none could be moved to, so a site may always stay where `given` has it.
-        An optional action that opens none of its layers does nothing, and is dropped.
+        An optional well that opens none of its layers does nothing, and is dropped.
         """
         space = self.space
         plans = plans._replace(fractions=plans.fractions * space.openable)
-        opens_nothing = space.openable.any(axis=1) & ~plans.fractions.any(axis=2)
-        plans = plans.including(plans.included & ~(space.optional & opens_nothing))
+        opens_nothing = space.has_site & ~plans.fractions.any(axis=2)
+        included, scalars = plans.included & ~(space.optional & opens_nothing), plans.scalars.copy()
+        is_workable = make_workable(space, included, scalars)
+        plans = plans._replace(scalars=scalars).including(included)
         is_on_grid = ((plans.at >= 0) & (plans.at < space.grid[:2])).all(axis=(1, 2))
-        plans = plans.take(np.asarray(plans.included.any(axis=1) & is_on_grid))
+        plans = plans.take(np.asarray(plans.included.any(axis=1) & is_on_grid & is_workable))
 
         return plans.take(self._fit(plans, given))
 
@@ -167,6 +207,20 @@ class Moves:
             dropped.included[:, index] = False
             yield dropped
 
+    def _swapped_turns(self, plan: Plans) -> Iterator[Plans]:
+        """For each two wells on the rigs, the plan in which each wishes for the other's day."""
+        queue = [
+            (index, place, own.turn.days)
+            for index, own in enumerate(self.space.actions)
+            if own.turn and plan.included[0, index] and (place := own.place_of(own.turn.key)) is not None
+        ]
+        for pair in combinations(queue, 2):
+            swapped = plan.repeated(1)
+            for (index, place, days), (other, its_place, its_days) in (pair, pair[::-1]):
+                wish = its_days[int(plan.scalars[0, other, its_place])]
+                swapped.scalars[0, index, place] = min(bisect_left(days, wish), len(days) - 1)
+            yield swapped
+
     def _add_or_drop(self, plans: Plans, rows: Integers, index: int) -> Integers:
         """Add the action to the plans that lack it, and now and then drop it. Returns the other rows."""
         was_included = plans.included[rows, index]
@@ -174,7 +228,8 @@ class Moves:
         plans.included[rows[is_dropped], index] = False
         new, own = rows[~was_included], self.space.actions[index]
         moves_site = self.locations and own.site
-        first = Plans.of([(own.at_start((1, 1)),)], self.space) if moves_site else self.homes
+        first = self.homes if own.site and not moves_site else Plans.of([(own.at_start((1, 1)),)], self.space)
+        plans.included[np.ix_(new, self._rivals(index))] = False
         for array, values in zip(plans, first, strict=True):
             array[new, index] = values[0, index]
         if moves_site:
@@ -188,6 +243,11 @@ class Moves:
             has_any = borrowed.any(axis=1)
             plans.fractions[new[has_any], index] = borrowed[has_any]
         return np.asarray(rows[was_included & ~is_dropped])
+
+    def _rivals(self, index: int) -> Integers:
+        """The actions that this one rules out."""
+        rules_out = self.space.actions[index].rules_out
+        return np.flatnonzero([own.name in rules_out for own in self.space.actions])
 
     def _cuts_by_zone(self, trial: Trial) -> Floats:
         """By [action, layer]: the mean oil cut of the layer's zone, or NaN where nothing was produced."""

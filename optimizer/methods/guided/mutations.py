@@ -37,6 +37,8 @@ class Mutations:
             mutations += [self.reshape]
         if completions and own.levels:
             mutations += [self._set_stretch, self._nudge_layers, self._nudge_layers, self._throttle]
+        if locations and own.site and own.site.type_key:
+            mutations += [self._change_type]
         moving = own.moving_scalars(locations=locations)
         return mutations + [partial(self._move_scalar, moving)] * len(moving)
 
@@ -60,6 +62,14 @@ class Mutations:
         squares = np.square(opportunity_map(self.space, own)[own.site.allowed])
         chances = squares / squares.sum() + 1 / len(squares)
         return own.site.columns - 1, chances / chances.sum()
+
+    def _change_type(self, plans: Plans, rows: Integers) -> None:
+        """Make a producer an injector, or the reverse, in another place: what suits the one seldom suits the other."""
+        own = self.space.actions[self.index]
+        assert own.site
+        entries = rows, self.index, own.place_of(own.site.type_key)
+        plans.scalars[entries] = 1 - plans.scalars[entries]
+        plans.at[rows, self.index] = self.random.choice(own.site.columns - 1, len(rows))
 
     def _shift(self, plans: Plans, rows: Integers) -> None:
         """Move the site by a cell or a few."""

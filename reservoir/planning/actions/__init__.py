@@ -6,12 +6,13 @@ from typing import Any
 from reservoir.planning.actions.deviated_well import DeviatedWell
 from reservoir.planning.actions.possible_action import PossibleAction
 from reservoir.planning.actions.vertical_well import VerticalWell
+from reservoir.planning.actions.workover import PossibleWorkover
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from study.events import WellEvent
 from study.plan import Plan
 
-KINDS: list[type[PossibleAction[Any]]] = [VerticalWell, DeviatedWell]
+KINDS: list[type[PossibleAction[Any]]] = [VerticalWell, DeviatedWell, PossibleWorkover]
 
 
 class PossibleActions:

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, lru_cache
+from typing import Any
 
 import numpy as np
 
-from optimizer.variables import ActionSpace, Floats, Levels, Site
+from optimizer.variables import ActionSpace, Floats, Levels
 from reservoir.model.open_section import OpenSection
 from reservoir.planning.actions.drilled_well import DrilledWell, Stretch, blamed
 from reservoir.planning.actions.new_well import NewWell
@@ -31,16 +32,9 @@ class DeviatedWell(DrilledWell[Path]):
         first = (
             well.completion if well.completion and well.starts_drilled else (self._widest,) * well.sections
         )
-        return ActionSpace(
-            name=well.name,
-            make=self._chosen,
-            site=Site("middle", self._open_columns, self._shapes.start, is_producer=well.type == "producer"),
-            levels=Levels("completion", [range(n, n + 1) for n in range(well.sections)], first),
-            scalars=self._shapes.variables(),
-            course=self._shapes,
-            optional=well.optional,
-            starts_included=well.starts_drilled,
-            design=well.model_dump_json(exclude={"name", "at", "completion"}) if well.optional else None,
+        levels = Levels("completion", [range(n, n + 1) for n in range(well.sections)], first)
+        return self._space(
+            self._chosen, "middle", self._shapes.start, levels, self._shapes.variables(), self._shapes
         )
 
     def events(self, action: Path, realisation: int) -> list[WellEvent]:
@@ -52,7 +46,7 @@ class DeviatedWell(DrilledWell[Path]):
         path = BorePath(
             datum=section.heel[2], factors=section.factors, kh=section.kh, sections=section.sections
         )
-        return [self._new_well(realisation).drilling(connections, path)]
+        return self._new_well(realisation).events(self._operation(action), connections, path)
 
     def costs(self, action: Path, realisation: int, depths: Depths | None) -> list[Payment]:
         """It is drilled to its toe, whichever sections are open."""
@@ -67,12 +61,12 @@ class DeviatedWell(DrilledWell[Path]):
         columns = [cell[:2] for cell in cells if cell.fraction] or [(int(i) + 1, int(j) + 1)]
         parts = self._section_shown(action).parts()
         stretches = (Stretch(begins, stops, action.completion[section]) for begins, stops, section in parts)
-        return self._placed(columns[0], action.completion, ends, stretches)
+        return self._placed(action, columns[0], action.completion, ends, stretches)
 
-    def _chosen(self, name: str, middle: Column, completion: tuple[float, ...], **shape: float) -> ChosenPath:
-        row = [shape[key] for key in ("extent", "azimuth", "level", "tilt")]
+    def _chosen(self, name: str, middle: Column, completion: tuple[float, ...], **others: Any) -> ChosenPath:
+        row = [others[key] for key in ("extent", "azimuth", "level", "tilt")]
         heel, toe = self._ends_of(middle, tuple(row))
-        return ChosenPath(name=name, middle=middle, completion=completion, heel=heel, toe=toe, **shape)
+        return ChosenPath(name=name, middle=middle, completion=completion, heel=heel, toe=toe, **others)
 
     @cached_property
     def _ends_of(self) -> Callable[[Column, tuple[float, ...]], list[Position]]:

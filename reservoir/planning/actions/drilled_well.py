@@ -1,23 +1,27 @@
 """What vertical and deviated wells share as actions: their bounds, their cost, and how a driller is told of them."""
 
 from abc import abstractmethod
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
-from optimizer.variables import Floats, Mask
+from optimizer.variables import ActionSpace, Course, Floats, Levels, Mask, Real, Site, Turn
+from reservoir.planning.actions.completions import off_the_steps
 from reservoir.planning.actions.new_well import NewWell
-from reservoir.planning.actions.possible_action import Chosen, Payment, PossibleAction
+from reservoir.planning.actions.operation import DAY, TYPE, Operation, OperationChoices
+from reservoir.planning.actions.possible_action import Payment, PossibleAction
 from reservoir.planning.paths.limits import PathLimits
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from study.errors import InputError, InputIssue
-from study.plan import Column, Perforation, Placement
+from study.plan import Column, NewWellAction, Perforation, Placement
 from study.well import Well
 
+Chosen = TypeVar("Chosen", bound=NewWellAction)
 _DECIMALS = 2
+_ONLY_ITS_START = {"name", "at", "completion", "guess"}
 
 
 class Stretch(NamedTuple):
@@ -29,7 +33,7 @@ class Stretch(NamedTuple):
 
 
 class DrilledWell(PossibleAction[Chosen]):
-    """One of a study's `wells`. It is drilled, paid for and opened on the study's `start`."""
+    """One of a study's `wells`. It is paid for on the day that it opens."""
 
     is_deviated: bool
 
@@ -58,6 +62,56 @@ class DrilledWell(PossibleAction[Chosen]):
     def _place_issues(self, neighbours: Mapping[Column, str]) -> Iterable[tuple[str, str]]:
         """Each key of its place and completion that is wrong, and why. Its bounds are known to be right."""
 
+    def _space(
+        self,
+        make: Callable[..., Chosen],
+        key: str,
+        start: Column | None,
+        levels: Levels,
+        shape: Sequence[Real] = (),
+        course: Course | None = None,
+    ) -> ActionSpace:
+        """Its variables: a site under that `key`, those of its shape, and those of its operation."""
+        well, choices, timetable = self._well, self._choices, self._resolved.timetable
+        keys = [each.key for each in choices.variables]
+
+        def make_with_operation(**values: Any) -> Chosen:
+            day, kind, controls = choices.chosen({key: values.pop(key) for key in keys})
+            return make(**values, open=day, type=kind, controls=controls)
+
+        on_a_rig = timetable.needs_a_rig(well.name)
+        return ActionSpace(
+            name=well.name,
+            make=make_with_operation if keys else make,
+            read=(lambda action: vars(action) | choices.values(self._operation(action))) if keys else vars,
+            site=Site(
+                key, self._open_columns, start, well.type != "injector", TYPE if TYPE in keys else None
+            ),
+            levels=levels,
+            scalars=[*shape, *choices.variables],
+            idle=choices.idle if keys else None,
+            course=course,
+            turn=Turn(DAY, timetable.days(well.name)) if on_a_rig else None,
+            optional=well.optional,
+            starts_included=well.name in timetable.first_openings if on_a_rig else well.starts_drilled,
+            design=well.model_dump_json(exclude=_ONLY_ITS_START) if well.optional else None,
+        )
+
+    @cached_property
+    def _choices(self) -> OperationChoices:
+        well, resolved, timetable = self._well, self._resolved, self._resolved.timetable
+        changes = [day for day in resolved.study.control_dates if day < resolved.end]
+        days, first_day = timetable.days(well.name), timetable.first_day(well.name)
+        return OperationChoices(days, first_day, well.by_type, changes, well.guess)
+
+    def _operation(self, action: Chosen) -> Operation:
+        day, kind, controls = self._choices.first
+        return Operation(action.open or day, action.type or kind, action.controls or controls)
+
+    def _operated(self, action: Chosen) -> dict[str, Any]:
+        """The keys of its operation in a plan, all set."""
+        return dict(zip(("open", "type", "controls"), self._operation(action), strict=True))
+
     def _payment(self, action: Chosen, opened: int, depth: float) -> Payment:
         """For a well that opens so many layers or sections, down to that depth."""
         economics = self._resolved.study.economics
@@ -69,10 +123,15 @@ class DrilledWell(PossibleAction[Chosen]):
                 cause = "needs the grid's shape, which release 0.1.0 did not keep; continue the study first"
                 raise InputError.at("economics.length_cost", cause)
             cost += economics.length_cost * placed.measured_depth
-        return Payment(self._resolved.start, cost)
+        return Payment(self._operation(action).day, cost)
 
     def _placed(
-        self, at: Column, completion: Sequence[float], ends: Floats, stretches: Iterable[Stretch]
+        self,
+        action: Chosen,
+        at: Column,
+        completion: Sequence[float],
+        ends: Floats,
+        stretches: Iterable[Stretch],
     ) -> Placement:
         approach = self._limits.drilling.as_drilled(ends)
         to_heel, length = float(approach.lengths.sum()), float(np.linalg.norm(ends[1] - ends[0]))
@@ -95,6 +154,7 @@ class DrilledWell(PossibleAction[Chosen]):
             wellhead=approach.surface[0, :2].round(_DECIMALS).tolist(),
             measured_depth=round(to_heel + length, _DECIMALS),
             perforations=tuple(perforations),
+            **self._operated(action),
         )
 
     @property
@@ -145,13 +205,8 @@ class DrilledWell(PossibleAction[Chosen]):
         yield from ((".surface", cause) for cause in self._limits.surface_issues())
 
     def _off_the_steps(self, fractions: Sequence[float], places: Iterable[int], noun: str) -> str | None:
-        """Which of the fractions at these places the study does not allow, if any."""
-        steps = self._resolved.study.constraints.eta_steps
-        off = [n for n in places if steps and self._well.starts_drilled and fractions[n] not in steps]
-        if not off:
-            return None
-        listed = ", ".join(f"{step:g}" for step in steps or ())
-        return f"has {fractions[off[0]]:g} in {noun} {off[0] + 1}, but constraints.eta_steps allows only {listed}"
+        constraints = self._resolved.study.constraints
+        return off_the_steps(fractions, places, noun, constraints) if self._well.starts_drilled else None
 
     def _lack_of_columns(self) -> Iterator[str]:
         vacant = self._vacant_columns

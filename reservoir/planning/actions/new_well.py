@@ -2,15 +2,16 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import date
 from itertools import count
 
 from reservoir.deck.wells import usual_diameter
 from reservoir.model.model import Model
+from reservoir.planning.actions.operation import Operation, controls_by_day
 from reservoir.planning.resolved_study import ResolvedStudy
-from study.events import BorePath, Connection, Control, NewBore, WellEvent
+from study.events import BorePath, Connection, NewBore, WellEvent
+from study.rules import DeckRules, WellType
 from study.well import Well
-
-_PRODUCER_MODES = {"liquid_rate": "LRAT", "oil_rate": "ORAT", "water_rate": "WRAT"}
 
 
 @dataclass(frozen=True)
@@ -21,13 +22,12 @@ class NewWell:
     resolved: ResolvedStudy
     model: Model
 
-    @property
-    def group(self) -> str:
-        """The group that it joins."""
+    def group(self, kind: WellType) -> str:
+        """The group that it joins as that type."""
         unused = (name for n in count() if (name := f"INFILL{n or ''}") not in self.model.facts.groups)
         return (
-            self.well.group
-            or self.model.rules.default_group(self.well.type, self.resolved.start)
+            self.well.group_as(kind)
+            or self.model.rules.default_group(kind, self.resolved.start)
             or next(unused)
         )
 
@@ -35,55 +35,64 @@ class NewWell:
     def diameter(self) -> float:
         return self.well.diameter or usual_diameter(self.model.facts.units)
 
-    def drilling(self, connections: Sequence[Connection], path: BorePath | None = None) -> WellEvent:
-        """The event that opens it in these cells."""
-        well = self.well
+    def events(
+        self, operation: Operation, connections: Sequence[Connection], path: BorePath | None = None
+    ) -> list[WellEvent]:
+        """The event that opens it in these cells, and those that change its rate or BHP."""
+        well, kind = self.well, operation.type
         bore = NewBore(
-            group=self.group,
+            group=self.group(kind),
             head=(connections[0].i, connections[0].j),
             connections=tuple(connections),
             diameter=self.diameter,
             skin=well.skin,
             uptime=well.uptime or 1,
-            max_water_cut=self.resolved.study.economics.max_water_cut if well.type == "producer" else None,
+            max_water_cut=self.resolved.study.economics.max_water_cut if kind == "producer" else None,
             path=path,
         )
-        return WellEvent(day=self.resolved.start, well=well.name, control=self._control(), bore=bore)
+        (_, first), *later = controls_by_day(operation, well.by_type[kind]).items()
+        return [
+            WellEvent(day=operation.day, well=well.name, control=first, bore=bore),
+            *(
+                WellEvent(day=day, well=well.name, control=control, only_adjusts=True)
+                for day, control in later
+            ),
+        ]
 
     def issues(self) -> Iterator[tuple[str, str]]:
         """Each key of the well that the deck does not allow, and why."""
         for existing in self.model.facts.wells:
             if existing.name.upper()[:8] == self.well.name.upper():
                 yield ".name", f"the deck already has a well {existing.name}; choose another name"
-        yield from ((".group", cause) for cause in self._group_issues())
-        yield from ((".vfp_table", cause) for cause in self._lift_issues())
+        for kind in self.well.by_type:
+            side = f".as_{kind}" * (self.well.type == "either")
+            yield from ((f"{side}.group", cause) for cause in self._group_issues(self.group(kind)))
+            yield from ((f"{side}.vfp_table", cause) for cause in self._lift_issues(kind))
 
-    def _control(self) -> Control:
-        well = self.well
-        if not well.rates:
-            mode, rate = "BHP" if well.bhp else "THP", None
-        else:
-            [(key, rate)] = well.rates.items()
-            mode = "RATE" if well.type == "injector" else _PRODUCER_MODES[key]
-        return Control(
-            type=well.type, mode=mode, rate=rate, bhp=well.bhp, thp=well.thp, vfp_table=well.vfp_table
-        )
-
-    def _group_issues(self) -> Iterator[str]:
+    def _group_issues(self, group: str) -> Iterator[str]:
         in_field = self.model.rules.has_wells_in_field
-        if in_field and self.group != "FIELD":
+        if in_field and group != "FIELD":
             yield "the deck's wells are directly in FIELD, so Flow allows no other group; leave this out"
-        elif self.group in self.model.facts.parent_groups and not in_field:
-            yield f"{self.group} holds groups, and so can hold no well; name one below it, or a new one"
+        elif group in self.model.facts.parent_groups and not in_field:
+            yield f"{group} holds groups, and so can hold no well; name one below it, or a new one"
 
-    def _lift_issues(self) -> Iterator[str]:
-        well, rules, start = self.well, self.model.rules, self.resolved.start
-        tables = sorted({t.number for t in rules.lift_tables if t.type == well.type and t.since <= start})
-        keyword = "VFPPROD" if well.type == "producer" else "VFPINJ"
-        listed = f"{keyword} {', '.join(map(str, tables))}" if tables else f"no {keyword} table"
-        on_offer = f"on {start} the deck has {listed}"
-        if well.vfp_table and well.vfp_table not in tables:
-            yield f"there is no table {well.vfp_table}; {on_offer}"
-        if not well.vfp_table and well.type == "producer" and self.group in rules.network:
-            cause = f"group {self.group} flows into the deck's network, so {well.name} needs vfp_table"
-            yield f"is required: {cause}, and usually thp; {on_offer}"
+    def _lift_issues(self, kind: WellType) -> Iterator[str]:
+        rules, (day, _) = self.model.rules, self.resolved.timetable.window(self.well.name)
+        if table := self.well.by_type[kind].vfp_table:
+            yield from lift_table_issues(rules, kind, table, day)
+        elif kind == "producer" and (group := self.group(kind)) in rules.network:
+            cause = f"group {group} flows into the deck's network, so {self.well.name} needs vfp_table"
+            yield f"is required: {cause}, and usually thp; {_tables_on_offer(rules, kind, day)[1]}"
+
+
+def lift_table_issues(rules: DeckRules, kind: WellType, table: int, day: date) -> Iterator[str]:
+    tables, in_words = _tables_on_offer(rules, kind, day)
+    if table not in tables:
+        yield f"there is no table {table}; {in_words}"
+
+
+def _tables_on_offer(rules: DeckRules, kind: WellType, day: date) -> tuple[list[int], str]:
+    tables = sorted({each.number for each in rules.lift_tables if each.type == kind and each.since <= day})
+    keyword = "VFPPROD" if kind == "producer" else "VFPINJ"
+    listed = f"{keyword} {', '.join(map(str, tables))}" if tables else f"no {keyword} table"
+    return tables, f"on {day} the deck has {listed}"

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from typing import Generic, NamedTuple, Self, TypeVar
+from typing import Generic, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,7 @@ class Payment(NamedTuple):
 
     day: date
     amount: float
+    kind: Literal["drilling", "workovers"] = "drilling"
 
 
 class PossibleAction(ABC, Generic[Chosen]):

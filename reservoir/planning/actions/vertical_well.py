@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from optimizer.variables import ActionSpace, Floats, Levels, Mask, Site
+from optimizer.variables import ActionSpace, Floats, Levels, Mask
+from reservoir.planning.actions.completions import uneven_zone, zones_within
 from reservoir.planning.actions.drilled_well import DrilledWell, Stretch
 from reservoir.planning.actions.new_well import NewWell
 from reservoir.planning.actions.possible_action import Depths, Payment
@@ -19,16 +20,8 @@ class VerticalWell(DrilledWell[Placement]):
     is_deviated = False
 
     def variables(self) -> ActionSpace:
-        well = self._well
-        return ActionSpace(
-            name=well.name,
-            make=Placement,
-            site=Site("at", self._open_columns, well.at, is_producer=well.type == "producer"),
-            levels=Levels("completion", self._zones(), self._first_completion()),
-            optional=well.optional,
-            starts_included=well.starts_drilled,
-            design=well.model_dump_json(exclude={"name", "at", "completion"}) if well.optional else None,
-        )
+        levels = Levels("completion", self._zones(), self._first_completion())
+        return self._space(Placement, "at", self._well.at, levels)
 
     def events(self, action: Placement, realisation: int) -> list[WellEvent]:
         """A well with no open connection cannot flow, and is left out of the deck."""
@@ -39,7 +32,7 @@ class VerticalWell(DrilledWell[Placement]):
         ]
         if not any(cell.fraction for cell in connections):
             return []
-        return [NewWell(self._well, self._resolved, model).drilling(connections)]
+        return NewWell(self._well, self._resolved, model).events(self._operation(action), connections)
 
     def costs(self, action: Placement, realisation: int, depths: Depths | None) -> list[Payment]:
         """It is drilled to its deepest open layer. With none open, it is priced as the deepest well there could be."""
@@ -63,7 +56,7 @@ class VerticalWell(DrilledWell[Placement]):
         model, column = self._resolved.model, _index(action.at)
         completion = (model.openable[column] * action.completion).tolist()
         if not model.files:
-            return Placement(name=self.name, at=action.at, completion=completion)
+            return Placement(name=self.name, at=action.at, completion=completion, **self._operated(action))
         opened = np.flatnonzero(completion).tolist() or [self._layers.start, self._layers.stop - 1]
         layers = range(opened[0], opened[-1] + 1)
         faces = model.grid.faces(np.array([(*column, k) for k in layers])).round(2)
@@ -71,13 +64,11 @@ class VerticalWell(DrilledWell[Placement]):
         stretches = (
             Stretch(top, bottom, completion[k]) for k, (top, bottom) in zip(layers, distances, strict=True)
         )
-        return self._placed(action.at, completion, np.array([faces[0, 0], faces[-1, 1]]), stretches)
+        return self._placed(action, action.at, completion, np.array([faces[0, 0], faces[-1, 1]]), stretches)
 
     def _zones(self) -> list[range]:
         """Its layers in the groups that move together, from the top."""
-        joined = {k for first, last in self._resolved.study.constraints.zones for k in range(first, last)}
-        tops = [k for k in self._layers if k == self._layers.start or k not in joined]
-        return list(map(range, tops, [*tops[1:], self._layers.stop]))
+        return zones_within(self._layers, self._resolved.study.constraints)
 
     def _first_completion(self) -> tuple[float, ...]:
         if self._well.completion and self._well.starts_drilled:
@@ -112,10 +103,10 @@ class VerticalWell(DrilledWell[Placement]):
             yield f"has {len(fractions)} numbers, but needs one for each of the grid's {self._nz} layers"
         elif opened := [k + 1 for k, fraction in enumerate(fractions) if fraction and k not in layers]:
             yield f"opens layer {opened[0]}, which is outside the well's layers {list(well.layers or ())}"
-        elif cause := self._off_the_steps(fractions, layers, "layer"):
+        elif cause := self._off_the_steps(fractions, layers, "layer") or uneven_zone(
+            fractions, self._zones()
+        ):
             yield cause
-        elif uneven := [zone for zone in self._zones() if len({fractions[k] for k in zone}) > 1]:
-            yield f"differs between layers {uneven[0].start + 1} to {uneven[0].stop}, which constraints.zones joins"
 
     def _column_issues(self, at: Column, neighbours: Mapping[Column, str]) -> Iterator[str]:
         """Why the well cannot start in this column. Take only the first: the later checks rely on the earlier."""

@@ -147,7 +147,7 @@ def test_no_method_proposes_a_forbidden_plan(method, seed, wells, strategy):
     for role, of_batch in batches:
         for plan, _ in of_batch:
             assert_allowed(resolved, plan)
-            assert role == "contribution" or resolved.study.could_drill(plan)
+            assert role == "contribution" or resolved.study.allows(plan)
 
 
 def test_spacing_is_in_true_distance_to_every_column_of_a_well_and_may_be_met_exactly():

@@ -61,7 +61,7 @@ def checked(tmp_path, wheel):
 
 
 def groups_of(resolved):
-    return [NewWell(each, resolved, resolved.model).group for each in resolved.study.wells]
+    return [NewWell(each, resolved, resolved.model).group(each.type) for each in resolved.study.wells]
 
 
 def warned(resolved):

@@ -1,0 +1,60 @@
+"""Make plans workable: no two actions that rule each other out, and no well without a rig.
+
+Methods change one variable at a time, and know neither rule. They pass what they make through here.
+"""
+
+import numpy as np
+
+from optimizer.space import Space
+from optimizer.variables import Floats, Mask
+from study.plan import Plan
+
+
+def make_workable(space: Space, included: Mask, scalars: Floats) -> Mask:
+    """Mend plans in place, and say which are workable now. Both arrays are by [plan, action].
+
+    An optional action that cannot be taken is dropped. Plans that are the same get the same numbers.
+    """
+    required = included & ~space.optional
+    for index, own in enumerate(space.actions):
+        earlier = [n for name in own.rules_out if (n := space.index.get(name, index)) < index]
+        included[:, index] &= ~included[:, earlier].any(axis=1)
+    _put_on_rigs(space, included, scalars)
+    for index, own in enumerate(space.actions):
+        if own.idle and own.scalars:
+            numbers = scalars[:, index, own.shape_size : len(own.scalars)]
+            starts = [each.first_number for each in own.scalars[own.shape_size :]]
+            np.copyto(numbers, starts, where=own.idle(numbers))
+    scalars[~included] = 0
+    return np.asarray((included >= required).all(axis=1))
+
+
+def workable(space: Space, plan: Plan) -> Plan | None:
+    """The same for one plan. None if a well that must be drilled finds no rig."""
+    if not (plan and any(own.turn or own.rules_out for own in space.actions)):
+        return plan
+    own_space = space.only({action.name for action in plan})
+    table = np.array([[own_space.numbers(action) for action in plan]], float)
+    included = np.ones((1, len(plan)), bool)
+    if not make_workable(own_space, included, table[..., 2 + own_space.most_levels :]).all():
+        return None
+    rows = zip(own_space.actions, table[0].tolist(), included[0], strict=True)
+    return tuple(own_space.action(own, numbers) for own, numbers, is_kept in rows if is_kept)
+
+
+def _put_on_rigs(space: Space, included: Mask, scalars: Floats) -> None:
+    turns = [
+        (n, own.name, own.turn.days, own.place_of(own.turn.key))
+        for n, own in enumerate(space.actions)
+        if own.turn
+    ]
+    for is_drilled, numbers in zip(included, scalars, strict=True) if turns else ():
+        drilled = [turn for turn in turns if is_drilled[turn[0]]]
+        opens = space.rigs(
+            {name: days[0 if place is None else int(numbers[n, place])] for n, name, days, place in drilled}
+        )
+        for n, name, days, place in drilled:
+            if name not in opens:
+                is_drilled[n] = False
+            elif place is not None:
+                numbers[n, place] = days.index(opens[name])

@@ -1,0 +1,228 @@
+"""The workover: recomplete, convert, control or shut one of the deck's own wells."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any, Self
+
+from optimizer.variables import ActionSpace, Levels
+from reservoir.planning.actions.completions import off_the_steps, uneven_zone, zones_within
+from reservoir.planning.actions.new_well import lift_table_issues
+from reservoir.planning.actions.operation import Operation, OperationChoices, controls_by_day
+from reservoir.planning.actions.possible_action import Depths, Payment, PossibleAction
+from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.sites import Sites
+from study.controls import window_of
+from study.errors import InputIssue
+from study.events import Control, WellEvent
+from study.plan import Column, PlannedWorkover
+from study.rules import DeckRules, WellState
+from study.workover import Workover, by_name
+
+
+class PossibleWorkover(PossibleAction[PlannedWorkover]):
+    """One of a study's `workovers`. It is paid for on its day."""
+
+    def __init__(self, name: str, workover: Workover, resolved: ResolvedStudy) -> None:
+        self.name, self._workover, self._resolved = name, workover, resolved
+        self._nz = resolved.model.facts.grid[2]
+
+    @classmethod
+    def all_in(cls, resolved: ResolvedStudy, sites: Sites) -> list[Self]:
+        return [cls(name, each, resolved) for name, each in by_name(resolved.study.workovers).items()]
+
+    def variables(self) -> ActionSpace:
+        workover, is_recompletion = self._workover, self._workover.action == "recomplete"
+        [columns] = (well.columns for well in self._resolved.model.facts.wells if well.name == workover.well)
+        return ActionSpace(
+            name=self.name,
+            make=self._chosen,
+            read=self._values,
+            levels=Levels("completion", self._zones, self._first_completion) if is_recompletion else None,
+            scalars=self._choices.variables,
+            idle=self._choices.idle,
+            home=columns[-1] if columns else None,
+            optional=workover.optional,
+            starts_included=workover.starts_taken,
+            rules_out=frozenset(
+                name
+                for name, other in self._others.items()
+                if contradiction(workover, other, self._resolved.start)
+            ),
+        )
+
+    def events(self, action: PlannedWorkover, realisation: int) -> list[WellEvent]:
+        """A recompletion that changes no layer has none."""
+        if action.action == "shut":
+            return [WellEvent(day=action.date, well=action.well, shuts=True)]
+        rules = self._resolved.models[realisation].rules
+        if action.completion:
+            connected = rules.layers.get(action.well, ())
+            multipliers = tuple(each if k in connected else 1 for k, each in enumerate(action.completion, 1))
+            event = WellEvent(day=action.date, well=action.well, multipliers=multipliers)
+            return [event] if set(multipliers) != {1} else []
+        before = rules.well_on(action.well, action.date)
+        assert before
+        kind = "injector" if action.action == "convert" else before.type
+        assert kind
+        controls = controls_by_day(Operation(action.date, kind, action.controls or ()), self._workover)
+        return [
+            WellEvent(
+                day=day,
+                well=action.well,
+                control=self._within_limits(control, before),
+                only_adjusts=day > action.date,
+            )
+            for day, control in controls.items()
+        ]
+
+    def costs(self, action: PlannedWorkover, realisation: int, depths: Depths | None) -> list[Payment]:
+        return [Payment(action.date, self._workover.cost, "workovers")]
+
+    def issues(self, neighbours: Mapping[Column, str]) -> Iterator[InputIssue]:
+        index = list(by_name(self._resolved.study.workovers)).index(self.name)
+        found = [issue for model in self._resolved.models for issue in self._well_issues(model.rules)]
+        if not found and self._workover.action == "recomplete":
+            found = [(".completion", cause) for cause in self._completion_issues()]
+        return (InputIssue(f"workovers[{index}]{key}", cause) for key, cause in dict.fromkeys(found))
+
+    @property
+    def _others(self) -> dict[str, Workover]:
+        """The study's other workovers of the same well."""
+        workovers = by_name(self._resolved.study.workovers).items()
+        return {
+            name: each for name, each in workovers if name != self.name and each.well == self._workover.well
+        }
+
+    @cached_property
+    def _choices(self) -> OperationChoices:
+        """A control's own changes end where the well's next control, conversion or shutting may begin."""
+        workover, timetable = self._workover, self._resolved.timetable
+        days = timetable.days(self.name)
+        nexts = (
+            timetable.window(name)[0] for name, each in self._others.items() if each.action != "recomplete"
+        )
+        until = min((day for day in nexts if day > days[-1]), default=self._resolved.end)
+        changes = [day for day in self._resolved.study.control_dates if day < until]
+        # The well's type is no choice, so any stands for it.
+        return OperationChoices(
+            days, timetable.first_day(self.name), {"producer": workover}, changes, workover.guess
+        )
+
+    def _chosen(
+        self, name: str, completion: tuple[float, ...] | None = None, **values: Any
+    ) -> PlannedWorkover:
+        workover, (day, _, controls) = self._workover, self._choices.chosen(values)
+        return PlannedWorkover(
+            name=name,
+            well=workover.well,
+            action=workover.action,
+            date=day,
+            completion=completion,
+            controls=controls if workover.control_keys else None,
+        )
+
+    def _values(self, action: PlannedWorkover) -> dict[str, Any]:
+        operation = Operation(action.date, "producer", action.controls or ())
+        return {"completion": action.completion, **self._choices.values(operation)}
+
+    def _within_limits(self, control: Control, before: WellState) -> Control:
+        """A well that keeps its type keeps the deck's pressure limits and lift, unless the study gives others."""
+        if control.type != before.type or (before.injects or "WATER") != "WATER":
+            return control
+        forecast = self._resolved.study.forecast
+        of_forecast = forecast.producer_bhp if control.type == "producer" else forecast.injector_bhp
+        kept: dict[str, float | None] = {"bhp": control.bhp or before.bhp or of_forecast}
+        if control.vfp_table in (None, before.vfp_table):
+            kept |= {"thp": control.thp or before.thp, "vfp_table": before.vfp_table, "alq": before.alq}
+        return control.model_copy(update=kept)
+
+    @cached_property
+    def _layers(self) -> list[int]:
+        """Indices, from 0, of those that the well is connected in, in any realisation."""
+        by_model = (model.rules.layers.get(self._workover.well, ()) for model in self._resolved.models)
+        return sorted({k - 1 for layers in by_model for k in layers if k <= self._nz})
+
+    @property
+    def _zones(self) -> list[range]:
+        return zones_within(self._layers, self._resolved.study.constraints)
+
+    @property
+    def _first_completion(self) -> tuple[float, ...]:
+        widest = max(self._resolved.study.constraints.eta_steps or [1.0])
+        given, zones = self._workover.completion or (widest,) * self._nz, self._zones
+        return tuple(each if any(k in zone for zone in zones) else 0.0 for k, each in enumerate(given))
+
+    def _completion_issues(self) -> Iterator[str]:
+        given, constraints = self._workover.completion, self._resolved.study.constraints
+        if not self._layers:
+            yield f"the deck connects {self._workover.well} to no cell, so there is nothing to recomplete"
+        elif given and len(given) != self._nz:
+            yield f"has {len(given)} numbers, but needs one for each of the grid's {self._nz} layers"
+        elif (given and (cause := off_the_steps(given, self._layers, "layer", constraints))) or (
+            given and (cause := uneven_zone(given, self._zones))
+        ):
+            yield cause
+
+    def _well_issues(self, rules: DeckRules) -> Iterator[tuple[str, str]]:
+        workover, (earliest, latest) = self._workover, self._resolved.timetable.window(self.name)
+        states = [state for state in rules.wells if state.name == workover.well]
+        if not states:
+            yield ".well", self._unknown([state.name for state in rules.wells_on(date.max)])
+        elif (first := rules.well_on(workover.well, earliest)) is None:
+            yield (
+                ".date",
+                f"the deck drills {workover.well} only on {states[0].since}, which is after {earliest}",
+            )
+        elif workover.control_keys:
+            for state in [first, *(state for state in states if earliest < state.since <= latest)]:
+                yield from self._control_issues(rules, state, max(state.since, earliest))
+
+    def _unknown(self, names: list[str]) -> str:
+        well = self._workover.well
+        if any(new.name == well for new in self._resolved.study.wells):
+            return f"{well} is one of the study's new wells; a workover is of one of the deck's own"
+        upper = {name.upper(): name for name in names}
+        nearest = [upper[name] for name in get_close_matches(well.upper(), upper, n=8, cutoff=0)]
+        return f"the deck has no well {well}" + f"; the nearest names are {', '.join(nearest)}" * bool(
+            nearest
+        )
+
+    def _control_issues(self, rules: DeckRules, state: WellState, day: date) -> Iterator[tuple[str, str]]:
+        workover, it_is = self._workover, f"on {day} {state.name} is"
+        kind = "injector" if workover.action == "convert" else state.type
+        if workover.action == "convert" and state.injects == "WATER":
+            yield ".action", f"{it_is} a water injector already; action: control gives it a new rate"
+        elif kind is None:
+            yield (
+                ".action",
+                f"{it_is} neither a producer nor an injector, since the deck has given it no control",
+            )
+        elif workover.action == "control" and state.injects not in (None, "WATER"):
+            yield ".action", f"{it_is} an injector of {state.injects}; only action: convert can change that"
+        elif kind == "injector" and (key := next(iter(workover.rates.keys() - {"water_rate"}), None)):
+            yield f".{key}", f"{it_is} an injector, which takes water_rate"
+        elif workover.vfp_table:
+            yield from (
+                (".vfp_table", cause) for cause in lift_table_issues(rules, kind, workover.vfp_table, day)
+            )
+
+
+def contradiction(one: Workover, other: Workover, start: date) -> str | None:
+    """Why no plan can have both, if that is so."""
+    if one.well != other.well:
+        return None
+    for this, that in ((one, other), (other, one)):
+        (this_first, this_last), (that_first, that_last) = (window_of(x.date or start) for x in (this, that))
+        if this.action == that.action and this.action in ("convert", "shut"):
+            return f"both {this.action} {this.well}"
+        if this.action == that.action and this_first <= that_last and that_first <= this_last:
+            return f"both {this.action} {this.well}, and may fall on the same day"
+        if this.action == "shut" and that_last >= this_first:
+            return f"{this.well} may be shut for good on {this_first}, and can have no workover from then on"
+        if (this.action, that.action) == ("convert", "control") and that_last >= this_first:
+            return (
+                f"{this.well} may be converted on {this_first}, and has that workover's control from then on"
+            )
+    return None

@@ -1,0 +1,176 @@
+"""The days on which a study's plans may act.
+
+An added report date moves the NPV by itself. So these days are fixed before the first run, and all are report
+dates of the base and of every plan.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from datetime import date, timedelta
+from functools import cached_property, lru_cache
+from itertools import chain, count, islice, permutations
+from math import ceil
+
+from reservoir.planning.rigs import RigJob, RigSchedule
+from study.controls import window_of
+from study.document import Study
+from study.months import month_ends
+from study.rigs import Rigs
+from study.well import Well
+
+_MOST_INTERVALS = 12
+_EXACT_RIG_DATES = 36
+_ORDERS_TO_TRY = 720
+_FITS_KEPT = 4096
+
+
+class Timetable:
+    """The calendar of one study, and the days on it that each of its actions may have. Actions go by name."""
+
+    def __init__(self, study: Study, start: date, end: date) -> None:
+        self._study, self._start, self._end = study, start, end
+        self._actions, self._rigs = study.actions, study.drilling or Rigs()
+        self._schedule = RigSchedule(self._rigs, start)
+        self._fit = lru_cache(_FITS_KEPT)(self._fit_anew)
+
+    @cached_property
+    def calendar(self) -> tuple[date, ...]:
+        """The report dates that the study adds. There are none if everything happens on `start`."""
+        days = {*self._days_asked_for, *self._rig_days, *self._control_days}
+        return tuple(sorted(day for day in days if self._start < day < self._end))
+
+    def turning_points(self, most: int) -> Sequence[date]:
+        """At most so many of the calendar's days, for a model with few time steps. Changes of control come first."""
+        if len(self.calendar) <= most:
+            return self.calendar
+        days = sorted(set(self._control_days))
+        return days[:: ceil(len(days) / most) or 1]
+
+    def window(self, name: str) -> tuple[date, date]:
+        """The earliest and latest day that the study gives the action, whatever the rigs allow."""
+        when = self._when(name) or ((self._start, self._end) if self.needs_a_rig(name) else self._start)
+        earliest, latest = window_of(when)
+        return earliest, min(latest, self._end - timedelta(1))
+
+    def days(self, name: str) -> list[date]:
+        """Those that the action may have, in order."""
+        if not self.needs_a_rig(name):
+            return self._steps_through(*window_of(self._when(name) or self._start))
+        return self._rig_choices[name]
+
+    def first_day(self, name: str) -> date:
+        """Its day in the starting plan. A well that finds no rig there would go last."""
+        if self.needs_a_rig(name):
+            return self.first_openings.get(name) or self.days(name)[-1]
+        wish = self._actions[name].guess.date or self._start
+        return min(self.days(name), key=lambda day: abs(day - wish))
+
+    def needs_a_rig(self, name: str) -> bool:
+        action = self._actions[name]
+        return isinstance(action, Well) and bool(action.drilling_days or self._rigs.days_per_well)
+
+    def fit(self, wishes: Mapping[str, date]) -> Mapping[str, date]:
+        """The days on which wells open, if drilled in the order that these days imply. Those that find no rig are
+        left out. Only a well whose `open` is [earliest, latest] lets a rig wait for the day that it wishes."""
+        return self._fit(tuple(wishes.items()))
+
+    @cached_property
+    def first_openings(self) -> dict[str, date]:
+        """The starting plan's wells on the rigs. It lacks a well that must be drilled only if no order was found."""
+        wells = {
+            well.name: well for well in self._study.wells if well.name in self._jobs and well.starts_drilled
+        }
+        wishes = {name: well.guess.date or self._jobs[name].earliest for name, well in wells.items()}
+        listed = list(wells)
+        if all(well.guess.date for well in wells.values()):
+            listed.sort(key=lambda name: self._jobs[name].booking(wishes[name]))
+        required = [name for name in listed if not wells[name].optional]
+        by_deadline = sorted(required, key=lambda name: self._jobs[name].latest)
+        optional = [name for name in listed if name not in required]
+        others = ([*order, *optional] for order in islice(permutations(by_deadline), _ORDERS_TO_TRY))
+        for order in chain([listed], others):
+            if (opens := self._book(order, wishes)).keys() >= set(required):
+                return opens
+        return self._book([*by_deadline, *optional], wishes)
+
+    def _fit_anew(self, wished: tuple[tuple[str, date], ...]) -> dict[str, date]:
+        wishes = dict(wished)
+        return self._book(sorted(wishes, key=lambda name: self._jobs[name].booking(wishes[name])[0]), wishes)
+
+    def _book(self, order: Sequence[str], wishes: Mapping[str, date]) -> dict[str, date]:
+        """Wells with a given day go first, whatever the order."""
+
+        def turn(name: str) -> tuple[bool, bool]:
+            is_fixed = self._jobs[name].earliest == self._jobs[name].latest
+            return not is_fixed, is_fixed and self._actions[name].optional
+
+        def choices(name: str) -> Iterator[date]:
+            wish = wishes[name] if self._when(name) else self._start
+            yield from (day for day in self._rig_choices[name] if day >= wish)
+            yield from (day for day in reversed(self._rig_choices[name]) if day < wish)
+
+        return self._schedule.book(self._jobs, {name: choices(name) for name in sorted(order, key=turn)})
+
+    def _when(self, name: str) -> date | tuple[date, date] | None:
+        action = self._actions[name]
+        return action.open if isinstance(action, Well) else action.date
+
+    def _steps_through(self, earliest: date, latest: date) -> list[date]:
+        """The two days, and between them the ends of months or years from `start`, which decks often report on."""
+        given = self._study.simulation.calendar_months
+        for months in [given] if given else chain([1, 3, 6], count(12, 12)):
+            between = [day for day in month_ends(self._start, latest, months) if earliest < day < latest]
+            if len(between) < _MOST_INTERVALS:
+                break
+        return sorted(day for day in {earliest, *between, latest} if day < self._end)
+
+    @cached_property
+    def _days_asked_for(self) -> set[date]:
+        whens = filter(None, map(self._when, self._actions))
+        return {day for when in whens for day in self._steps_through(*window_of(when))}
+
+    @property
+    def _control_days(self) -> list[date]:
+        """Those on which some range could change."""
+        ranged = [
+            name
+            for name, each in self._actions.items()
+            if any(own.ranges for own in (each.by_type.values() if isinstance(each, Well) else [each]))
+        ]
+        first = min((self.window(name)[0] for name in ranged), default=self._end)
+        return [day for day in self._study.control_dates if day > first]
+
+    @cached_property
+    def _jobs(self) -> dict[str, RigJob]:
+        days = {well.name: well.drilling_days or self._rigs.days_per_well for well in self._study.wells}
+        return {name: RigJob(own, *self.window(name)) for name, own in days.items() if own}
+
+    @cached_property
+    def _rig_days(self) -> set[date]:
+        """The very days on which wells can open. If those are many, wells wait for the end of a month instead."""
+        most = max(_EXACT_RIG_DATES, 2 * len(self._jobs))
+        if (exact := self._schedule.opening_days(list(self._jobs.values()), most)) is not None:
+            return exact
+        months = month_ends(self._start, self._end)[:-1]
+        lasts = []
+        for order in (list(self._jobs), list(reversed(self._jobs))):
+            choices = {name: [day for day in months if day >= self._jobs[name].earliest] for name in order}
+            opens = self._schedule.book(self._jobs, choices)
+            lasts.append(max(opens.values()) if len(opens) == len(order) else self._end)
+        slack = timedelta(max(job.days for job in self._jobs.values()))
+        return {day for day in months if day - slack <= max(lasts)}
+
+    @cached_property
+    def _rig_choices(self) -> dict[str, list[date]]:
+        days = sorted(self._days_asked_for | self._rig_days)
+        choices = {
+            name: [
+                day
+                for day in days
+                if job.earliest <= day <= job.latest and self._schedule.is_free([], job.booking(day))
+            ]
+            for name, job in self._jobs.items()
+        }
+        # With rigs for all, nothing keeps a well from its first day.
+        return {
+            name: own if self._rigs.rigs or self._when(name) else own[:1] for name, own in choices.items()
+        }

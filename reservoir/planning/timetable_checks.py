@@ -1,0 +1,67 @@
+"""Check a study's dates: that they lie within it, that its rigs can keep them, and that its workovers agree."""
+
+from collections.abc import Iterator
+from datetime import date
+from itertools import combinations
+
+from reservoir.planning.actions.workover import contradiction
+from reservoir.planning.resolved_study import ResolvedStudy
+from study.controls import window_of
+from study.errors import InputIssue
+
+
+def dates_outside(resolved: ResolvedStudy) -> Iterator[InputIssue]:
+    study, start, end = resolved.study, resolved.start, resolved.end
+    given: dict[str, date | tuple[date, date] | None] = {
+        **{f"wells[{index}].open": well.open for index, well in enumerate(study.wells)},
+        **{f"workovers[{index}].date": each.date for index, each in enumerate(study.workovers)},
+        **{f"control_dates[{index}]": day for index, day in enumerate(study.control_dates)},
+    }
+    for key, (earliest, latest) in ((key, window_of(when)) for key, when in given.items() if when):
+        if earliest < start:
+            yield InputIssue(key, f"{earliest} is before the study's start, on {start}")
+        elif latest > end:
+            yield InputIssue(key, f"{latest} is after the study's end, on {end}")
+        elif earliest == end:
+            yield InputIssue(
+                key, f"{earliest} is the study's end, when nothing more can flow; give an earlier day"
+            )
+
+
+def contradictions(resolved: ResolvedStudy) -> Iterator[InputIssue]:
+    """Two optional workovers that contradict each other are alternatives, and no plan has both."""
+    for (first, one), (second, other) in combinations(enumerate(resolved.study.workovers), 2):
+        if not (one.optional and other.optional) and (cause := contradiction(one, other, resolved.start)):
+            advice = "change a date, or make both optional to let the search choose one"
+            yield InputIssue(f"workovers[{second}]", f"contradicts workovers[{first}]: {cause}; {advice}")
+
+
+def rig_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
+    study, timetable = resolved.study, resolved.timetable
+    if study.drilling and (
+        untimed := [well.name for well in study.wells if not timetable.needs_a_rig(well.name)]
+    ):
+        yield InputIssue("drilling.days_per_well", f"is required, since {untimed[0]} has no drilling_days")
+        return
+    on_rigs = [(index, well) for index, well in enumerate(study.wells) if timetable.needs_a_rig(well.name)]
+    if hopeless := [(index, well) for index, well in on_rigs if not timetable.days(well.name)]:
+        pauses = ", and stop as drilling.unavailable says" * bool(
+            study.drilling and study.drilling.unavailable
+        )
+        for index, well in hopeless:
+            days = well.drilling_days or (study.drilling and study.drilling.days_per_well)
+            cause = (
+                f"{well.name} takes {days} days, and no rig can finish it by {timetable.window(well.name)[1]}"
+            )
+            key = f"wells[{index}]" + ".open" * bool(well.open)
+            yield InputIssue(key, f"{cause}: rigs begin on {resolved.start}{pauses}")
+        return
+    required = [well.name for _, well in on_rigs if not well.optional]
+    if left_out := [name for name in required if name not in timetable.first_openings]:
+        assert study.drilling
+        rigs = "1 rig" if study.drilling.rigs == 1 else f"{study.drilling.rigs} rigs"
+        late = ", ".join(f"{name} by {timetable.window(name)[1]}" for name in left_out)
+        cause = (
+            f"with {rigs}, no order was found that drills all {len(required)} wells: none is free for {late}"
+        )
+        yield InputIssue("drilling", f"{cause}; add a rig, allow later dates, or make wells optional")

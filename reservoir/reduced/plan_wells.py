@@ -1,0 +1,200 @@
+"""A plan's events, as the wells that they add to one time step of the reduced model.
+
+A well that a study may work over is left out of the step's matrix, and added here as a new one is.
+"""
+
+from collections.abc import Collection, Iterator, Sequence
+from datetime import date
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from reservoir.reduced.field import (
+    LIQUID,
+    NAME_LENGTH,
+    OIL,
+    WATER,
+    Floats,
+    Integers,
+    Period,
+    ReducedField,
+    Wells,
+    sums,
+)
+from study.events import Control, NewBore, WellEvent, new_bores, worked_over
+from study.units import BAR_PER, DARCY, UNITS, UnitSystem
+
+_PHASE_BY_MODE = {"ORAT": OIL, "WRAT": WATER, "RATE": WATER, "LRAT": LIQUID}
+_FLOWS_BHP_IN_BAR = {"producer": 1.01325, "injector": 6895}
+_LEAST_RESISTANCE = 0.1  # for a skin so negative that the well would be wider than its cell
+
+
+class Bore(NamedTuple):
+    """A well's place in one time step, whatever its control. The last four are by connection."""
+
+    group: int
+    uptime: float
+    datum: float
+    node: Integers
+    layer: Integers
+    factor: Floats
+    depth: Floats
+
+
+class _Running(NamedTuple):
+    """How a well is run. The limits and `uptime` are means over the time, as in `Wells`."""
+
+    injects: int
+    limits: Floats
+    bhp: float
+    uptime: float
+
+
+class _Spell(NamedTuple):
+    """A part of a time step in which a well flows and nothing is done to it."""
+
+    share: float
+    running: _Running
+    factor: Floats
+
+
+class PlanWells:
+    """The wells that some events drill, and the deck's own that are `changeable`, whether or not they change."""
+
+    def __init__(
+        self,
+        field: ReducedField,
+        units: UnitSystem,
+        start: date,
+        events: Sequence[WellEvent],
+        changeable: Collection[str],
+    ) -> None:
+        self._field, self._units = field, units
+        if strangers := set(worked_over(events)) - set(changeable):
+            raise NotImplementedError(f"the reduced model is not set up to change {sorted(strangers)}")
+        self.bores = new_bores(events)
+        self._connections = {name: self._connected(bore) for name, bore in self.bores.items()}
+        self._events: dict[str, list[tuple[int, WellEvent]]] = {
+            name: [] for name in (*changeable, *self.bores)
+        }
+        for event in sorted(events, key=lambda event: event.day):
+            self._events[event.well].append(((event.day - start).days, event))
+
+    def added_to(self, fixed: Wells, step: int, shut: Collection[str]) -> Wells:
+        """The wells of that time step's matrix, followed by the plan's that are not `shut`.
+
+        A well that changes within the step is there once for each spell, with that share of its flow.
+        """
+        period, parts = self._field.periods[step], [fixed]
+        for name in (name for name in self._events if name not in shut):
+            if (bore := self.bore(name, period)) is None:
+                continue
+            for share, running, factor in _of_one_type(list(self._spells(name, bore, step))):
+                is_open = factor > 0
+                well = Wells(
+                    name=np.array([name]),
+                    group=np.array([bore.group]),
+                    injects=np.array([running.injects]),
+                    limits=running.limits[None] * share,
+                    bhp=np.array([running.bhp]),
+                    datum=np.array([bore.datum], float),
+                    well=np.full(is_open.sum(), len(fixed.name) + len(parts) - 1),
+                    node=bore.node[is_open],
+                    factor=factor[is_open] * (running.uptime * share),
+                    depth=bore.depth[is_open],
+                )
+                parts.append(well)
+        return Wells._make(map(np.concatenate, zip(*parts, strict=True)))
+
+    def bore(self, name: str, period: Period) -> Bore | None:
+        """None for a well that the deck has not yet drilled."""
+        if new := self.bores.get(name):
+            groups, top = period.groups.name.tolist(), new.connections[0]
+            group = groups.index(new.group) if new.group in groups else len(groups) - 1
+            datum = new.path.datum if new.path else self._field.cells.depth[top.i - 1, top.j - 1, top.k - 1]
+            nodes, factors, depths = self._connections[name]
+            return Bore(
+                group, new.uptime, datum, nodes.astype(np.int64), np.empty(0, np.int64), factors, depths
+            )
+        bores = period.bores
+        for row in np.flatnonzero(bores.name == name[:NAME_LENGTH]):
+            own = bores.well == row
+            connections = (array[own] for array in (bores.node, bores.layer, bores.factor, bores.depth))
+            return Bore(bores.group[row], bores.uptime[row], bores.datum[row], *connections)
+        return None
+
+    def _spells(self, name: str, bore: Bore, step: int) -> Iterator[_Spell]:
+        period, end = self._field.periods[step], self._field.days[step]
+        beginning = self._field.days[step - 1] if step else 0
+        running, factor = (
+            None if name in self.bores else _as_in_the_deck(name, bore, period.wells),
+            bore.factor,
+        )
+        events = self._events[name]
+        days = [min(max(day, beginning), end) for day, _ in events]
+        for (begins, ends), (_, event) in zip(
+            pairwise([beginning, *days, end]), [(0, None), *events], strict=True
+        ):
+            if event and event.shuts:
+                return
+            if event and event.control:
+                running = self._under(event.control, bore, period.wells)
+            if event and event.multipliers:
+                factor = factor * np.take(event.multipliers, bore.layer - 1)
+            if running and ends > begins and running.limits.all() and factor.any():
+                yield _Spell((ends - begins) / (end - beginning), running, factor)
+
+    def _under(self, control: Control, bore: Bore, existing: Wells) -> _Running:
+        limits = np.full(4, np.inf)
+        if control.rate is not None:
+            limits[_PHASE_BY_MODE[control.mode]] = control.rate * bore.uptime
+        injects = WATER if control.type == "injector" else -1
+        return _Running(injects, limits, self._bhp(control, existing), bore.uptime)
+
+    def _connected(self, bore: NewBore) -> Floats:
+        """For each node that it opens: that node, the connection factor, and the depth."""
+        table = np.array(bore.connections).reshape(-1, 4)
+        node, kh, radius, depth = (
+            array[tuple(table[:, :3].T.astype(int) - 1)] for array in self._field.cells
+        )
+        if bore.path:
+            own_factor, own_kh = np.array([bore.path.factors, bore.path.kh])
+            factor = table[:, 3] / (1 / own_factor + self._field.added_resistance / own_kh)
+        else:
+            resistance = np.log(np.maximum(2 * radius / bore.diameter, 1e-9)) + bore.skin
+            factor = table[:, 3] * 2 * np.pi * DARCY[self._units] * kh / resistance.clip(_LEAST_RESISTANCE)
+        flows = (node >= 0) & (factor > 0)
+        nodes, members = np.unique(node[flows], return_inverse=True)
+        factors, moments = (sums(members, each[flows], len(nodes)) for each in (factor, factor * depth))
+        return np.array([nodes, factors, moments / factors])
+
+    def _bhp(self, control: Control, existing: Wells) -> float:
+        """The model has no lift tables. A limit on THP is taken to give the BHP of the deck's wells of that type."""
+        limits = [control.bhp or _FLOWS_BHP_IN_BAR[control.type] / BAR_PER[UNITS[self._units].pressure]]
+        alike = existing.bhp[existing.injects == (WATER if control.type == "injector" else -1)]
+        if control.thp and len(alike):
+            limits.append(float(np.median(alike)))
+        return max(limits) if control.type == "producer" else min(limits)
+
+
+def _as_in_the_deck(name: str, bore: Bore, wells: Wells) -> _Running | None:
+    """None if it does not flow in this time step."""
+    for row in np.flatnonzero(wells.name == name[:NAME_LENGTH]):
+        uptime = wells.factor[wells.well == row].sum() / bore.factor.sum()
+        return _Running(wells.injects[row], wells.limits[row], wells.bhp[row], uptime)
+    return None
+
+
+def _of_one_type(spells: Sequence[_Spell]) -> Sequence[_Spell]:
+    """A well that did both in one step would produce its own water. So the longer of the two takes all the time."""
+    shares: dict[int, float] = {}
+    for spell in spells:
+        shares[spell.running.injects] = shares.get(spell.running.injects, 0) + spell.share
+    if len(shares) < 2:
+        return spells
+    longer = max(shares, key=shares.__getitem__)
+    stretch = sum(shares.values()) / shares[longer]
+    return [
+        spell._replace(share=spell.share * stretch) for spell in spells if spell.running.injects == longer
+    ]
