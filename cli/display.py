@@ -145,7 +145,7 @@ def show_users(users: Mapping[User, Sequence[Token]]) -> None:
 
 def _values(base_npv: float, plans: Mapping[str, ValuedPlan | None]) -> Table:
     rows = [(name, money(plan.npv), money(plan.increment)) for name, plan in plans.items() if plan]
-    return table("", "NPV", "increment", rows=[("no new wells", money(base_npv), ""), *rows])
+    return table("", "NPV", "increment", rows=[("doing nothing", money(base_npv), ""), *rows])
 
 
 def _show_abandonment(without_wells: date | None, best: ValuedPlan) -> None:
@@ -154,7 +154,7 @@ def _show_abandonment(without_wells: date | None, best: ValuedPlan) -> None:
             f"is abandoned on {day}" if day else "runs to the end"
             for day in (without_wells, best.abandoned_on)
         )
-        console().print(f"\nWithout new wells the field {base}. With the best plan it {own}.")
+        console().print(f"\nWith nothing done the field {base}. With the best plan it {own}.")
 
 
 def _show_verification(verification: Verification) -> None:

@@ -79,7 +79,6 @@ class Forecast(Frozen):
 
     oil_rate: list[float]
     water_cut: list[float | None]
-    water_rate: list[float]
     injection_rate: list[float]
     cash: list[float]
     """Cumulative and discounted, so that the last is the NPV."""
@@ -162,6 +161,8 @@ class Analysis(Frozen):
     agenda: list[AgendaItem]
     """The plan as a dated list."""
     well_rates: list[WellRates]
+    report_dates: list[date]
+    """Those that the study adds to the deck's own. They move the NPV, with and without the plan."""
     months: list[date]
     """The end of each."""
     rate_unit: str

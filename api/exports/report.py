@@ -12,7 +12,7 @@ from api.page import WEB
 # Each after those that it imports. No two declare the same name, so together they make one script.
 _MODULES = (
     *("dom.js", "format.js", "charts.js", "shades.js", "ground.js", "map.js", "oilmap.js", "section.js"),
-    *("spread.js", "inputs.js", "wells.js", "results.js", "report.js"),
+    *("spread.js", "inputs.js", "wells.js", "agenda.js", "results.js", "report.js"),
 )
 
 _PAGE = """<!doctype html>

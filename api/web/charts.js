@@ -57,7 +57,7 @@ export function progressChart(studies, baseNpv) {
     const data = points.filter(({ npv }) => npv != null).map(({ number, npv }) => ({ x: number, y: npv / 1e6 }));
     const level = [0, points.length].map((x) => ({ x, y: baseNpv / 1e6 }));
     datasets.push({ label: "each plan", data, pointRadius: 2.5, borderWidth: 0, clip: false, backgroundColor: COLOURS.pale });
-    datasets.push(line("no new wells", level, COLOURS.grey, { borderDash: [4, 4] }));
+    datasets.push(line("doing nothing", level, COLOURS.grey, { borderDash: [4, 4] }));
   }
   return lineChart("simulations", MILLIONS, datasets, { xMin: 0 });
 }
@@ -67,19 +67,28 @@ export function iterationChart(iterations) {
   return lineChart("iterations", MILLIONS, [line("best so far", data, COLOURS.blue, { pointRadius: 3, pointStyle: "circle" })]);
 }
 
-/** One of the monthly series of an analysis, with and without the new wells. */
-export function forecastChart(analysis, series, title, scale = 1) {
+const PALETTE = [COLOURS.blue, COLOURS.orange, "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000"];
+const DASHES = [[], [6, 3], [2, 2]];
+
+/** The look of the n-th of many lines. */
+export const SERIES = (n) => ({ colour: PALETTE[n % PALETTE.length], borderDash: DASHES[n % DASHES.length] });
+
+/** Each of `lines` is {label, values, colour, borderDash}, with a value or null for each month. */
+export function monthlyChart(months, lines, title, scale = 1) {
   const year = (day) => 1970 + Date.parse(day) / (365.2425 * 864e5);
-  const data = (forecast) =>
-    analysis.months
-      .map((day, n) => ({ x: year(day), y: forecast[series][n] * scale, label: day }))
-      .filter((_, n) => forecast[series][n] != null);
-  const isShort = analysis.months.length <= 36;
+  const data = (values) => months.map((day, n) => ({ x: year(day), y: values[n] * scale, label: day })).filter((_, n) => values[n] != null);
+  const isShort = months.length <= 36;
   const month = (x) => new Date(((x - 1970) * 365.2425 + 3) * 864e5).toISOString().slice(0, isShort ? 7 : 4);
-  const datasets = [
-    line("best plan", data(analysis.with_wells), COLOURS.blue),
-    line("no new wells", data(analysis.without_wells), COLOURS.grey, { borderDash: [4, 4] }),
-  ];
-  const xTicks = isShort ? { callback: month, precision: 2, stepSize: analysis.months.length > 12 ? 0.5 : 0.25 } : { callback: month };
+  const datasets = lines.map(({ label, values, colour, borderDash }) => line(label, data(values), colour, { borderDash }));
+  const xTicks = isShort ? { callback: month, precision: 2, stepSize: months.length > 12 ? 0.5 : 0.25 } : { callback: month };
   return lineChart("date", title, datasets, { xTicks, yAxis: { beginAtZero: true } });
+}
+
+/** One of the monthly series of an analysis, with and without the plan. */
+export function forecastChart(analysis, series, title, scale) {
+  const lines = [
+    { label: "best plan", values: analysis.with_wells[series], ...SERIES(0) },
+    { label: "doing nothing", values: analysis.without_wells[series], colour: COLOURS.grey, borderDash: [4, 4] },
+  ];
+  return monthlyChart(analysis.months, lines, title, scale);
 }

@@ -1,7 +1,7 @@
 // Two studies side by side.
 import { progressChart } from "./charts.js";
 import { badge, card, fill, h, part, table } from "./dom.js";
-import { breakEven, column, isOver, money, signed, valued } from "./format.js";
+import { breakEven, isOver, money, planInWords, signed, valued } from "./format.js";
 import { oilMapView } from "./oilmap.js";
 import { INCREMENT_PARTS, payback } from "./results.js";
 import { poll, refreshed } from "./service.js";
@@ -10,11 +10,11 @@ import { completionCard } from "./wells.js";
 const ROWS = {
   State: ({ status }) => badge(status.state),
   Deck: ({ model }) => model.name,
-  "Wells open on": ({ document: study, model }) => study.start ?? model.last_day,
+  "Valued from": ({ document: study, model }) => study.start ?? model.last_day,
   "Valued until": ({ document: study, model }) => study.end ?? model.last_day,
   Method: ({ document: { optimizer } }) => `${optimizer.method}, ${optimizer.strategy}`,
   Simulations: ({ status }) => String(valued(status)),
-  Wells: ({ status }) => status.best?.wells.map((well) => `${well.name} ${column(well.at)}`).join(", ") || "–",
+  Plan: ({ status }) => planInWords(status.best) || "–",
   NPV: ({ status }) => money(status.best?.npv),
   "Increment": ({ status }) => h("strong", signed(status.best?.increment)),
   ...Object.fromEntries(Object.entries(INCREMENT_PARTS).map(([key, name]) => [`– ${name.toLowerCase()}`, ({ analysis }) => signed(analysis?.gain[key])])),
@@ -26,9 +26,10 @@ function differences([one, other]) {
   const aspects = {
     decks: ({ document: study }) => study.model,
     "measures of risk": ({ document: study }) => study.risk,
-    dates: (study) => [ROWS["Wells open on"](study), ROWS["Valued until"](study)],
+    dates: (study) => [ROWS["Valued from"](study), ROWS["Valued until"](study)],
     prices: ({ document: study }) => study.economics,
     forecasts: ({ document: study }) => [study.forecast, study.simulation.max_step_days],
+    "report dates": ({ analysis }) => analysis?.report_dates ?? [],
     simulators: ({ status }) => status.simulator,
   };
   const differing = Object.keys(aspects).filter((name) => JSON.stringify(aspects[name](one)) !== JSON.stringify(aspects[name](other)));

@@ -12,6 +12,8 @@ export function money(value) {
 
 export const signed = (value) => (value > 0 ? "+" : "") + money(value);
 export const column = ([i, j]) => `(${i}, ${j})`;
+export const actionsOf = (plan) => [...(plan?.wells ?? []), ...(plan?.workovers ?? [])];
+export const planInWords = (plan) => actionsOf(plan).map(({ name, at }) => (at ? `${name} ${column(at)}` : name)).join(", ");
 export const valued = ({ simulations }) => simulations.run + simulations.cached + simulations.failed;
 export const isOver = ({ state }) => ["finished", "failed", "cancelled"].includes(state);
 

@@ -5,7 +5,7 @@ import { pricedUnits, riskInWords } from "./format.js";
 function keysInWords(record, suffixes = {}) {
   return Object.entries(record)
     .filter(([, value]) => value != null && value !== false && value.length !== 0)
-    .map(([key, value]) => `${key} ${typeof value === "object" ? JSON.stringify(value).replaceAll('"', "") : value} ${suffixes[key] ?? ""}`.trim())
+    .map(([key, value]) => `${key} ${typeof value === "object" ? JSON.stringify(value, (_, inner) => inner ?? undefined).replaceAll('"', "") : value} ${suffixes[key] ?? ""}`.trim())
     .join(", ");
 }
 
@@ -38,7 +38,10 @@ export function inputsCard({ status, document: study, model }) {
     ["Realisations", Array.isArray(study.model) && `${study.realisation_names.join(", ")}; valued by ${riskInWords(study.risk)}`],
     ["Valued", `${study.start ?? model.last_day} to ${study.end ?? model.last_day}`],
     ["Economics", keysInWords(charged, per)],
-    ...study.wells.map(({ name, type, skin, sections, ...well }) => [`Well ${name}`, `${type}, ${keysInWords({ ...well, skin: skin || null, sections: sections > 1 && sections }, wellUnits)}`]),
+    ...study.wells.map(({ name, type, skin, sections, guess, ...well }) => [`Well ${name}`, `${type}, ${keysInWords({ ...well, skin: skin || null, sections: sections > 1 && sections }, wellUnits)}`]),
+    ...study.workovers.map(({ well, action, guess, ...workover }) => [`Workover of ${well}`, `${action}, ${keysInWords(workover, wellUnits)}`]),
+    ["Rigs", study.drilling && keysInWords(study.drilling)],
+    ["Control dates", study.control_dates.join(", ")],
     ["Existing wells", keysInWords(study.forecast, { producer_bhp: units.pressure, injector_bhp: units.pressure })],
     ["Constraints", constraintsInWords(study, units.length)],
     ["Method", keysInWords(study.optimizer)],

@@ -1,7 +1,7 @@
 // The fields for prices and costs, and the card that values a study again with others.
 import { card, fill, h, table } from "./dom.js";
 import { asNumber, field, showFaults, valuesOf } from "./fields.js";
-import { breakEven, column, money, pricedUnits, signed } from "./format.js";
+import { actionsOf, breakEven, money, planInWords, pricedUnits, signed } from "./format.js";
 import { post } from "./service.js";
 
 export const BY_YEAR = "Prices, water costs and monthly costs may be by year, as in 2020: 440; 2025: 400. Each holds until the next.";
@@ -56,15 +56,15 @@ export function revaluationCard(path, { document: { economics }, model }) {
 }
 
 function revalued({ base_npv, best, better, break_even, verdict }) {
-  const row = (name, { wells, npv, increment, spread }) => [
+  const row = (name, { npv, increment, spread, ...plan }) => [
     name,
-    wells.map((well) => `${well.name} ${column(well.at)}`).join(", ") || "none",
+    planInWords(plan) || "none",
     money(npv),
     signed(increment) + (spread ? ` (P90 ${signed(spread.p90_low)})` : ""),
   ];
-  const rows = [["No new wells", "", money(base_npv), ""], row("This study's best plan", best), better?.wells.length && row("Now better, of those simulated", better)];
+  const rows = [["Doing nothing", "", money(base_npv), ""], row("This study's best plan", best), actionsOf(better).length && row("Now better, of those simulated", better)];
   return [
-    table(["", "wells", "#NPV", "#increment"], rows.filter(Boolean)),
+    table(["", "plan", "#NPV", "#increment"], rows.filter(Boolean)),
     break_even && h("p", `This study's best plan pays ${breakEven(break_even)}.`),
     verdict && h("p.notice.verdict", verdict),
   ];

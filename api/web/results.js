@@ -1,7 +1,8 @@
 // A study's results. The live page and the report both show this.
+import { agendaCard, wellRateCards } from "./agenda.js";
 import { forecastChart, iterationChart, progressChart } from "./charts.js";
 import { card, empty, h, part, table, tile } from "./dom.js";
-import { amount, column, discounting, duration, isOver, money, price, pricedUnits, riskInWords, signed, valued } from "./format.js";
+import { actionsOf, amount, column, discounting, duration, isOver, money, price, pricedUnits, riskInWords, signed, valued } from "./format.js";
 import { inputsCard } from "./inputs.js";
 import { oilMapView } from "./oilmap.js";
 import { spreadCards } from "./spread.js";
@@ -20,30 +21,34 @@ export function results(showLog, fetchLayer) {
   const parts = {
     notices: part("div.stack"),
     tiles: part("dl.tiles"),
+    agenda: part(),
     map: part("section.card"),
     progress: part("section.card"),
     spread: part("div.columns"),
     increment: part("div.columns"),
     completions: part("div.columns"),
     forecast: part("div.columns.three"),
+    rates: part("div.columns.three"),
     failures: part(),
     inputs: part(),
   };
-  const { notices, tiles, map, progress, ...others } = parts;
-  const element = h("div.stack", notices, tiles, h("div.columns", map, progress), Object.values(others));
+  const { notices, tiles, agenda, map, progress, ...others } = parts;
+  const element = h("div.stack", notices, tiles, agenda, h("div.columns", map, progress), Object.values(others));
   element.update = (study) => {
     const { status, points, iterations, analysis } = study;
     const failed = points.filter((point) => point.error);
-    const best = analysis && [analysis.npv, analysis.wells];
+    const best = analysis && [analysis.npv, analysis.wells, analysis.agenda];
     const counted = [points.length, iterations.length, status.state];
     notices.show([status.verdict, status.error, status.waiting, status.warnings], () => remarks(status));
     tiles.show([status, best], () => figures(study));
+    agenda.show(best, () => analysis?.agenda.length > 0 && agendaCard(study));
     map.show([counted, Boolean(study.map)], () => [h("h2", "Remaining oil at the start, and the wells"), oilMap(study)]);
     progress.show(counted, () => [h("h2", "Best NPV so far"), ...progressCharts(study)]);
-    others.spread.show(status.best, () => (status.best?.wells.length && status.best.spread ? spreadCards(status.best.spread, study.document.risk) : []));
-    others.increment.show([best, status.best?.contributions], () => (analysis?.wells.length ? [incrementCard(study), wellsCard(study)] : []));
+    others.spread.show(status.best, () => (actionsOf(status.best).length && status.best.spread ? spreadCards(status.best.spread, study.document.risk) : []));
+    others.increment.show(best, () => (analysis?.agenda.length ? [incrementCard(study), analysis.wells.length > 0 && wellsCard(study)] : []));
     others.completions.show(best, () => wellCards(study));
     others.forecast.show(best, () => (analysis ? forecastCards(analysis, study.document.economics) : []));
+    others.rates.show(best, () => (analysis ? wellRateCards(analysis) : []));
     others.failures.show(failed.length, () => failed.length > 0 && failuresCard(failed, study.document, showLog));
     others.inputs.show([status.notes, status.passed_over], () => inputsCard(study));
   };
@@ -66,9 +71,9 @@ function figures({ status, analysis, document: study, model }) {
   const pace = isOver(status) ? STOPS[status.stop_reason] : left;
   return [
     tile("Best plan's increment", signed(best?.increment), [best?.spread && `${riskInWords(study.risk)}; `, initial && `starting plan: ${signed(initial.increment)}`]),
-    tile("NPV", money(best?.npv), status.base_npv != null && `no new wells: ${money(status.base_npv)}`),
+    tile("NPV", money(best?.npv), status.base_npv != null && `doing nothing: ${money(status.base_npv)}`),
     status.verification && verificationTile(status.verification),
-    study.economics.abandon && best && tile("Abandoned on", best.abandoned_on ?? "not before the end", `no new wells: ${status.base_abandoned_on ?? "not before the end"}`),
+    study.economics.abandon && best && tile("Abandoned on", best.abandoned_on ?? "not before the end", `doing nothing: ${status.base_abandoned_on ?? "not before the end"}`),
     tile("Paid back by", payback(analysis), discounting(study.economics)),
     tile("Break-even oil price", ...breakEvenPrice(analysis, pricedUnits(study.economics, model.unit_names).liquid)),
     tile("Simulations", `${valued(status)} of ${status.max_simulations}`, `${simulations.cached} cached, ${simulations.failed} failed`),
@@ -86,10 +91,10 @@ function verificationTile({ increment, finer_increment, realisations }) {
   return tile("With finer time steps", finer_increment == null ? "not known" : signed(finer_increment), [`verified in full: ${signed(increment)}`, realisations && `, in ${realisations.join(", ")}`]);
 }
 
-export const payback = (analysis) => (analysis?.wells.length ? (analysis.payback ?? "never") : "–");
+export const payback = (analysis) => (analysis?.agenda.length ? (analysis.payback ?? "never") : "–");
 
 function breakEvenPrice(analysis, unit) {
-  if (!analysis?.wells.length) return ["–"];
+  if (!analysis?.agenda.length) return ["–"];
   const point = analysis.break_even;
   if (!point) return ["none", `it ${analysis.increment > 0 ? "pays" : "loses"} at any price`];
   return [price(point.oil_price), `per ${unit}, in every year; it pays ${point.pays_above ? "above" : "below"} that`];
@@ -106,25 +111,19 @@ export const INCREMENT_PARTS = {
   water_production: "Water produced",
   water_injection: "Water injected",
   drilling: "New wells",
+  workovers: "Workovers",
   monthly_cost: "Running the new wells",
   field_cost: "Running the field",
   risk: "Allowance for risk",
 };
 
-function incrementCard({ status, analysis, document: study }) {
+function incrementCard({ analysis, document: study }) {
   const rows = Object.entries(INCREMENT_PARTS)
     .filter(([key]) => analysis.gain[key] || key === "oil")
     .map(([key, name]) => [name, signed(analysis.gain[key])]);
   const sum = table(["", "#change in NPV"], [...rows, ["Increment", signed(analysis.increment)]]);
   sum.querySelector("tbody").lastChild.classList.add("total");
-  const { contributions } = status.best;
-  const wells = analysis.wells.map(({ name, cost }) => [name, money(cost), ...(contributions ? [contributions[name] == null ? "not known" : signed(contributions[name])] : [])]);
-  return card(
-    "Where the increment comes from",
-    sum,
-    table(["well", "#cost to drill", ...(contributions ? ["#contribution"] : [])], wells),
-    h("p.small.soft", `In the currency of the prices, ${discounting(study.economics)}. M is a million.`, contributions && " A contribution is what the plan loses without that well, after its costs; they need not add up to the increment."),
-  );
+  return card("Where the increment comes from", sum, h("p.small.soft", `In the currency of the prices, ${discounting(study.economics)}. M is a million.`));
 }
 
 function wellsCard({ analysis, model: { unit_names: units } }) {
@@ -155,6 +154,7 @@ function forecastCards(analysis, { discount_rate }) {
   return [
     card("Oil rate", forecastChart(analysis, "oil_rate", `field oil (${analysis.rate_unit})`)),
     card("Water cut", forecastChart(analysis, "water_cut", "water in the liquid (%)", 100)),
+    card("Water injection", forecastChart(analysis, "injection_rate", `field injection (${analysis.rate_unit})`)),
     card("Cumulative cash flow", forecastChart(analysis, "cash", discount_rate ? "discounted (millions)" : "millions", 1e-6)),
   ];
 }
@@ -162,7 +162,7 @@ function forecastCards(analysis, { discount_rate }) {
 function failuresCard(failed, { model, realisation_names }, showLog) {
   const item = ({ number, realisation, columns, error }) => {
     const of = Array.isArray(model) ? ` of ${realisation_names[realisation]}` : "";
-    const details = h("details", h("summary", `Simulation ${number}${of}, at ${columns.map(column).join(" ")}: ${error.split("\n")[0]}`));
+    const details = h("details", h("summary", `Simulation ${number}${of}${columns.length ? ", at " : ""}${columns.map(column).join(" ")}: ${error.split("\n")[0]}`));
     details.addEventListener("toggle", () => details.append(showLog?.(number) ?? h("pre", error)), { once: true });
     return details;
   };

@@ -26,7 +26,7 @@ export async function studyPage(view, signal, id) {
     ]);
     controls.show([status.state, Boolean(status.best)], () => buttons(path, study));
     shown.update(study);
-    valueMap.show([Boolean(status.initial), isOver(status)], () => status.initial && valueMapCard(path, study));
+    valueMap.show([Boolean(status.initial), isOver(status)], () => status.initial && study.document.wells.length > 0 && valueMapCard(path, study));
     prices.show(isOver(status), () => isOver(status) && status.best && revaluationCard(path, study));
     if (status.error && status.base_npv == null) fill(baseLog, h("h3", "Flow's output"), logOf(`${path}/log`));
     return !isOver(status);
@@ -53,7 +53,7 @@ function action(label, work, selector = "button") {
 function buttons(path, study) {
   const { status } = study;
   const download = (name) => action(name, async () => save(name, await (await request(`${path}/${name}`)).blob()));
-  const files = ["report.html", "evaluations.csv", ...(status.best ? ["infill.inc", "wells.dev", "deck.zip"] : [])];
+  const files = ["report.html", "evaluations.csv", ...(status.best ? ["plan.csv", "infill.inc", "wells.dev", "deck.zip"] : [])];
   const pauseOrResume = status.state === "paused" ? "Resume" : "Pause";
   const cancel = async () => confirm("End this study? Its results so far are kept.") && post(`${path}/cancel`);
   const control = isOver(status)

@@ -60,6 +60,7 @@ def analyse(
             for name in dict.fromkeys(well.name for outcome in outcomes for well in outcome.all_wells)
             if any(well.by_month for outcome in outcomes for well in outcome.all_wells)
         ],
+        report_dates=list(resolved.timetable.calendar),
         months=months,
         rate_unit=f"{units.liquid}/{units.time}",
         with_wells=_forecast(outcomes, cash, DAYS_PER[units.time]),
@@ -98,7 +99,6 @@ def _forecast(outcomes: Sequence[Outcome], cash: Months, time_unit: float) -> Fo
     lengths = np.diff(outcomes[0].volumes.days, prepend=0) / time_unit
     return Forecast(
         oil_rate=(oil / lengths).tolist(),
-        water_rate=(water / lengths).tolist(),
         injection_rate=(_mean_of("injected", outcomes) / lengths).tolist(),
         water_cut=[
             part / whole if whole > 0 else None for part, whole in zip(water, oil + water, strict=True)

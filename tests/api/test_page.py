@@ -117,7 +117,7 @@ def test_a_name_stays_text_in_every_view_and_in_the_report_which_opens_offline(s
     page.requests.clear()
     page.goto(report.as_uri())
     shows_name(1)
-    assert page.evaluate("Object.keys(Chart.instances).length") == 6
+    assert page.evaluate("Object.keys(Chart.instances).length") == 9
     assert f"OPM Flow {first['simulator']['version']}" in page.inner_text("main")
     assert all(
         text in page.inner_text("main") for text in ("discount_rate 0 a year", "With finer time steps")
@@ -211,3 +211,37 @@ def test_an_ensemble_with_limits_and_optional_wells_goes_from_the_form_to_the_re
     ]
     shown.append(f"{status['best']['spread']['p90_low'] / 1e6:+.2f} M")
     assert ([text for text in shown if text not in page.inner_text("main")], page.errors) == ([], [])
+
+
+def test_a_mixed_plan_is_shown_as_a_dated_list_with_a_timeline_and_its_wells_rates(service, user, page):
+    workover = {
+        "well": "P1",
+        "action": "recomplete",
+        "completion": [1, 0, 1],
+        "date": "2022-01-01",
+        "cost": 70_000,
+    }
+    status = user.finish(user.submit(wells=[decks.well(open="2021-07-01")], workovers=[workover]))
+    page.set_viewport_size({"width": 380, "height": 800})
+    sign_in(page, f"{service.url}/#/studies/{status['id']}", user.token)
+    row = page.get_by_role("row").filter(has_text="Recomplete P1").inner_text().split()
+    contribution = f"{status['best']['contributions']['P1 recomplete'] / 1e6:+.2f}".replace(
+        "-", "\N{MINUS SIGN}"
+    )
+    assert (row[0], row[-4:]) == ("2022-01-01", ["0.07", "M", contribution, "M"])
+    marks = page.get_by_role("img", name="Timeline").locator(".track b")
+    assert marks.evaluate_all("marks => marks.map((mark) => Math.round(parseFloat(mark.style.left)))") == [
+        25,
+        50,
+    ]
+    assert page.get_by_text("Oil by well").is_visible()
+    assert (page.errors, page.evaluate("document.documentElement.scrollWidth")) == ([], 380)
+
+
+def test_a_study_of_workovers_alone_has_a_page(service, user, page):
+    status = user.finish(
+        user.submit(wells=[], workovers=[{"well": "I1", "action": "control", "water_rate": 50}])
+    )
+    sign_in(page, f"{service.url}/#/studies/{status['id']}", user.token)
+    page.get_by_text("Water injected by well").wait_for()
+    assert ("Run I1: water rate 50" in page.inner_text("main"), page.errors) == (True, [])

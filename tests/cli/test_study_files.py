@@ -105,7 +105,11 @@ def test_a_name_stays_as_typed(read, name):
         ("well_cost", "wel_costs", "economics.wel_costs: unknown key; did you mean well_cost"),
         ("bhp", "BHP", r"wells\[0\].BHP: unknown key; did you mean bhp"),
         ("start", "seed", "seed: unknown key here; it belongs under optimizer"),
-        ("producer", "observer", r"wells\[0\].type: must be 'producer', 'injector' or 'either', not 'observer'"),
+        (
+            "producer",
+            "observer",
+            r"wells\[0\].type: must be 'producer', 'injector' or 'either', not 'observer'",
+        ),
         ("producer", "injector", r"wells\[0\]: an injector takes water_rate, not liquid_rate"),
         ("bhp: 100", "oil_rate: 5", r"wells\[0\]: has liquid_rate and oil_rate"),
         ("liquid_rate: 80, bhp: 100, ", "", r"wells\[0\]: has no control"),

@@ -28,6 +28,8 @@ class Reduced:
         """Flow's."""
         return self.valued.valuation.npv(plan, 0, self.outcome(plan)) - self.valued.base_npv
 
-    def model(self, plan):
+    def model(self, plan, changeable=()):
         resolved = self.valued.resolved
-        return ReducedModel(self.field, resolved.model.facts.units, resolved.start, self.events(plan))
+        return ReducedModel(
+            self.field, resolved.model.facts.units, resolved.start, self.events(plan), changeable
+        )

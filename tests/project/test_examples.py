@@ -31,6 +31,10 @@ EXPECTED = {
         lambda best: best["wells"] and all(best["contributions"][well["name"]] > 0 for well in best["wells"]),
     ),
     "horizontal": (3, lambda best: 150 <= best["wells"][0]["length"] <= 400.1 and best["increment"] > 0),
+    "redevelopment": (
+        10,
+        lambda best: best["wells"][0]["open"] >= "2020-04-30" and best["workovers"] and best["increment"] > 0,
+    ),
     "economics": (3, lambda best: best["increment"] > 0),
     "completions": (3, lambda best: all({*well["completion"]} <= {0, 1} for well in best["wells"])),
 }

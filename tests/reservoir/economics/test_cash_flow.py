@@ -36,6 +36,18 @@ def test_a_later_payment_is_discounted_from_its_day_and_falls_in_the_month_that_
     assert model.cash_flows(VOLUMES, later)["drilling"] == pytest.approx([-7, -800])
 
 
+def test_a_well_pays_its_monthly_cost_only_from_its_opening():
+    model = cash_flow(Economics(oil_price=0, monthly_well_cost=10))
+    assert [model.npv(VOLUMES, [Expenses([], 730, opens)]) for opens in (0, 364, 365)] == [-20, -20, -10]
+
+
+def test_a_field_is_abandoned_before_a_payment_that_it_would_not_earn_back():
+    model = cash_flow(Economics(oil_price=70, abandon=True))
+    cheap, dear = ([Expenses([Payment(date(2022, 1, 1), cost, "workovers")], 0)] for cost in (3000, 4000))
+    assert (model.npv(VOLUMES, cheap), model.abandoned_on(VOLUMES, cheap)) == (7500, None)
+    assert (model.npv(VOLUMES, dear), model.abandoned_on(VOLUMES, dear)) == (7000, date(2022, 1, 1))
+
+
 @pytest.mark.parametrize(
     ("deck", "unit", "barrels_or_cubes", "gas"),
     [

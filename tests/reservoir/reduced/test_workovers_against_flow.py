@@ -1,0 +1,71 @@
+"""The reduced model against plain Flow, for workovers, later dates and changing rates."""
+
+import numpy as np
+import pytest
+from scipy.stats import spearmanr
+
+from tests.harness import decks
+from tests.harness.decks import edited, well
+from tests.harness.reduced import Reduced
+from tests.reservoir.reduced.test_against_flow import LIVE_OIL, SMALL, STUDY
+
+MORE_WELLS = (
+    (" 2 3 1 2 /", " 4 3 1 4 /"),
+    (" 'I1' 'G'", " 'P2' 'G' 1 6 1* OIL /\n 'S3' 'G' 6 2 1* OIL /\n 'I1' 'G'"),
+    (" 'P1' 2* 1 3", " 'S3' 2* 1 3 OPEN 2* 0.2 /\n 'P*' 2* 1 3"),
+    (" 'P1' OPEN LRAT 3* 100", " 'S3' SHUT LRAT 3* 10 1* 80 /\n 'P*' OPEN LRAT 3* 90"),
+)
+FIELDS = {
+    "oil and water": edited(SMALL, *MORE_WELLS),
+    "a group's limit": edited(
+        SMALL, *MORE_WELLS, ("WCONINJE", "GCONPROD\n G LRAT 3* 190 RATE /\n/\nWCONINJE")
+    ),
+    "live oil": edited(LIVE_OIL, *MORE_WELLS),
+}
+WINDOW = ["2022-01-01", "2024-01-01"]
+CHOICES = {
+    "wells": [well(liquid_rate={"min": 0, "max": 80}, open=WINDOW, at=[4, 4])],
+    "workovers": [
+        {"well": "P1", "action": "recomplete", "date": WINDOW},
+        {"well": "P2", "action": "convert", "water_rate": 60, "bhp": 280, "date": WINDOW, "optional": True},
+        {"well": "P2", "action": "shut", "date": WINDOW, "optional": True},
+        {"well": "S3", "action": "control", "liquid_rate": {"min": 10, "max": 70}},
+        {"well": "I1", "action": "control", "water_rate": {"min": 100, "max": 250}},
+    ],
+    "control_dates": ["2024-01-01"],
+    "simulation": {"calendar_months": 12},
+}
+
+
+def drawn(own, chance):
+    values = {
+        each.key: each.value(float(each.nearest(chance.uniform(each.low, each.high)))) for each in own.scalars
+    }
+    values |= {"completion": [(1, 0, 1), (0.1, 1, 0), (1, 0.1, 1)][chance.integers(3)]} if own.levels else {}
+    return own.make(name=own.name, **values, **({"at": own.site.start} if own.site else {}))
+
+
+@pytest.mark.parametrize("name", FIELDS)
+def test_each_kind_of_action_is_ranked_as_flow_ranks_it(name, wheel, tmp_path):
+    reduced, chance = Reduced(FIELDS[name], STUDY | CHOICES, wheel, tmp_path), np.random.default_rng(0)
+    plans = [
+        (drawn(each.variables(), chance),) for each in reduced.valued.valuation.actions for _ in range(2)
+    ]
+    values = np.array([reduced.increment(plan) for plan in plans])
+    for like in (None, ()):
+        estimates = reduced.estimator.increments(plans, 0, (), like)
+        assert spearmanr(estimates, values).statistic > 0.8
+        assert np.std(estimates - values) < 0.15 * np.ptp(values)
+
+
+def test_a_well_that_may_be_worked_over_flows_as_it_did_while_it_is_not(wheel, tmp_path):
+    workovers = [{"well": name, "action": "recomplete"} for name in ("P1", "P2", "S3", "I1")]
+    reduced = Reduced(
+        FIELDS["oil and water"], decks.study(**{**STUDY, "workovers": workovers}), wheel, tmp_path
+    )
+    in_matrix, apart = reduced.model(()), reduced.model((), ["P1", "P2", "S3", "I1"])
+    assert apart.production.volumes.sum(axis=1) == pytest.approx(
+        in_matrix.production.volumes.sum(axis=1), rel=0.02
+    )
+    first, second, third = (apart.oil_cuts(())["P2", layer] for layer in (1, 2, 3))
+    assert second < min(first, third)
