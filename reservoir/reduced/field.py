@@ -118,6 +118,14 @@ class Wells(NamedTuple):
     """The connection's transmissibility, times the share of the time for which the well is on."""
     depth: Floats
 
+    def followed_by(self, singles: Sequence["Wells"]) -> "Wells":
+        """Each of those is one well."""
+        joined = Wells._make(map(np.concatenate, zip(self, *singles, strict=True)))
+        numbers = np.repeat(
+            np.arange(len(self.name), len(joined.name)), [len(each.well) for each in singles] or 0
+        )
+        return joined._replace(well=np.append(self.well, numbers))
+
     def without(self, names: Collection[str]) -> "Wells":
         stays = ~np.isin(self.name, [name[:NAME_LENGTH] for name in names])
         kept, numbers = stays[self.well], np.cumsum(stays) - 1

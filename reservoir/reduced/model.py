@@ -2,14 +2,13 @@
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
-from functools import partial
 from statistics import fmean
 
 import numpy as np
 
 from reservoir.reduced.field import GAS, LIQUID, OIL, WATER, Production, ReducedField, State, Wells
 from reservoir.reduced.fluids import fluids_at
-from reservoir.reduced.plan_wells import PlanWells
+from reservoir.reduced.plan_wells import PlanWells, old_bore
 from reservoir.reduced.tables import Tables
 from reservoir.reduced.time_step import Flows, TimeStep
 from study.events import WellEvent, new_bores
@@ -37,7 +36,7 @@ class ReducedModel:
         if field.start.gas.any() or "live oil" in field.tables.features:
             # Near the bubble point, a plan's value turns on small errors in the material balance.
             field = field.with_steps_halved()
-        self._plan_wells = partial(PlanWells, field, units, start, changeable=changeable)
+        self._plan_wells = PlanWells(field, units, start, changeable)
         periods = [period._replace(wells=period.wells.without(changeable)) for period in field.periods]
         self.field, self._units, self._changeable = field._replace(periods=periods), units, changeable
         self._durations = np.diff(field.days, prepend=0) / DAYS_PER[UNITS[units].time]
@@ -72,11 +71,12 @@ class ReducedModel:
 
     def steps(self, events: Sequence[WellEvent]) -> Iterator[tuple[Wells, Flows]]:
         """Take each time step in turn. A new well that passes its highest water cut is shut for the next."""
-        plan, state = self._plan_wells(events), self.field.start
-        limits = {name: bore.max_water_cut for name, bore in plan.bores.items() if bore.max_water_cut}
+        plan, state = self._plan_wells.of(events), self.field.start
+        limits = {name: bore.max_water_cut for name, bore in new_bores(events).items() if bore.max_water_cut}
         shut: set[str] = set()
         for number, period in enumerate(self.field.periods):
-            wells, old = plan.added_to(period.wells, number, shut), len(period.wells.name)
+            added = [well for name, by_step in plan.items() if name not in shut for well in by_step[number]]
+            wells, old = period.wells.followed_by(added), len(period.wells.name)
             if number == len(self._steps):
                 self._steps.append(self._set_up(state, wells))
             flows = self._steps[number].advance(state, wells)
@@ -93,7 +93,7 @@ class ReducedModel:
                 if fraction:
                     yield (name, level), self.field.cells.node[i - 1, j - 1, k - 1]
         for name in self._changeable:
-            if old := self._plan_wells(()).bore(name, self.field.periods[-1]):
+            if old := old_bore(name, self.field.periods[-1]):
                 yield from (((name, k), node) for k, node in zip(old.layer.tolist(), old.node, strict=True))
 
     def _set_up(self, before: State, wells: Wells) -> TimeStep:

@@ -5,6 +5,7 @@ A well that a study may work over is left out of the step's matrix, and added he
 
 from collections.abc import Collection, Iterator, Sequence
 from datetime import date
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -27,6 +28,7 @@ from study.units import BAR_PER, DARCY, UNITS, UnitSystem
 
 _PHASE_BY_MODE = {"ORAT": OIL, "WRAT": WATER, "RATE": WATER, "LRAT": LIQUID}
 _FLOWS_BHP_IN_BAR = {"producer": 1.01325, "injector": 6895}
+_WELLS_KEPT = 256
 _LEAST_RESISTANCE = 0.1  # for a skin so negative that the well would be wider than its cell
 
 
@@ -60,82 +62,47 @@ class _Spell(NamedTuple):
 
 
 class PlanWells:
-    """The wells that some events drill, and the deck's own that are `changeable`, whether or not they change."""
+    """Makes the wells that plans drill, and the deck's own that are `changeable`, changed or not."""
 
     def __init__(
-        self,
-        field: ReducedField,
-        units: UnitSystem,
-        start: date,
-        events: Sequence[WellEvent],
-        changeable: Collection[str],
+        self, field: ReducedField, units: UnitSystem, start: date, changeable: Collection[str]
     ) -> None:
-        self._field, self._units = field, units
-        if strangers := set(worked_over(events)) - set(changeable):
+        self._field, self._units, self._start, self._changeable = field, units, start, changeable
+        # The plans of a search mostly differ in one well.
+        self._connections = lru_cache(_WELLS_KEPT)(self._connected)
+        self._by_step = lru_cache(_WELLS_KEPT)(self._by_step_anew)
+
+    def of(self, events: Sequence[WellEvent]) -> dict[str, list[list[Wells]]]:
+        """By well and time step: that well, once for each spell in which it flows, with that share of its flow."""
+        if strangers := set(worked_over(events)) - set(self._changeable):
             raise NotImplementedError(f"the reduced model is not set up to change {sorted(strangers)}")
-        self.bores = new_bores(events)
-        self._connections = {name: self._connected(bore) for name, bore in self.bores.items()}
-        self._events: dict[str, list[tuple[int, WellEvent]]] = {
-            name: [] for name in (*changeable, *self.bores)
+        in_order = sorted(events, key=lambda event: event.day)
+        return {
+            name: self._by_step(name, tuple(event for event in in_order if event.well == name))
+            for name in (*self._changeable, *new_bores(events))
         }
-        for event in sorted(events, key=lambda event: event.day):
-            self._events[event.well].append(((event.day - start).days, event))
 
-    def added_to(self, fixed: Wells, step: int, shut: Collection[str]) -> Wells:
-        """The wells of that time step's matrix, followed by the plan's that are not `shut`.
+    def _by_step_anew(self, name: str, events: tuple[WellEvent, ...]) -> list[list[Wells]]:
+        new, by_step = new_bores(events).get(name), []
+        for step, period in enumerate(self._field.periods):
+            bore = self._new_bore(new, period) if new else old_bore(name, period)
+            spells = _of_one_type(list(self._spells(name, events, bore, step))) if bore else ()
+            by_step.append([_as_a_well(name, bore, spell) for spell in spells if bore])
+        return by_step
 
-        A well that changes within the step is there once for each spell, with that share of its flow.
-        """
-        period, parts = self._field.periods[step], [fixed]
-        for name in (name for name in self._events if name not in shut):
-            if (bore := self.bore(name, period)) is None:
-                continue
-            for share, running, factor in _of_one_type(list(self._spells(name, bore, step))):
-                is_open = factor > 0
-                well = Wells(
-                    name=np.array([name]),
-                    group=np.array([bore.group]),
-                    injects=np.array([running.injects]),
-                    limits=running.limits[None] * share,
-                    bhp=np.array([running.bhp]),
-                    datum=np.array([bore.datum], float),
-                    well=np.full(is_open.sum(), len(fixed.name) + len(parts) - 1),
-                    node=bore.node[is_open],
-                    factor=factor[is_open] * (running.uptime * share),
-                    depth=bore.depth[is_open],
-                )
-                parts.append(well)
-        return Wells._make(map(np.concatenate, zip(*parts, strict=True)))
+    def _new_bore(self, new: NewBore, period: Period) -> Bore:
+        groups, top = period.groups.name.tolist(), new.connections[0]
+        group = groups.index(new.group) if new.group in groups else len(groups) - 1
+        datum = new.path.datum if new.path else self._field.cells.depth[top.i - 1, top.j - 1, top.k - 1]
+        nodes, factors, depths = self._connections(new)
+        return Bore(group, new.uptime, datum, nodes.astype(np.int64), np.empty(0, np.int64), factors, depths)
 
-    def bore(self, name: str, period: Period) -> Bore | None:
-        """None for a well that the deck has not yet drilled."""
-        if new := self.bores.get(name):
-            groups, top = period.groups.name.tolist(), new.connections[0]
-            group = groups.index(new.group) if new.group in groups else len(groups) - 1
-            datum = new.path.datum if new.path else self._field.cells.depth[top.i - 1, top.j - 1, top.k - 1]
-            nodes, factors, depths = self._connections[name]
-            return Bore(
-                group, new.uptime, datum, nodes.astype(np.int64), np.empty(0, np.int64), factors, depths
-            )
-        bores = period.bores
-        for row in np.flatnonzero(bores.name == name[:NAME_LENGTH]):
-            own = bores.well == row
-            connections = (array[own] for array in (bores.node, bores.layer, bores.factor, bores.depth))
-            return Bore(bores.group[row], bores.uptime[row], bores.datum[row], *connections)
-        return None
-
-    def _spells(self, name: str, bore: Bore, step: int) -> Iterator[_Spell]:
+    def _spells(self, name: str, events: Sequence[WellEvent], bore: Bore, step: int) -> Iterator[_Spell]:
         period, end = self._field.periods[step], self._field.days[step]
         beginning = self._field.days[step - 1] if step else 0
-        running, factor = (
-            None if name in self.bores else _as_in_the_deck(name, bore, period.wells),
-            bore.factor,
-        )
-        events = self._events[name]
-        days = [min(max(day, beginning), end) for day, _ in events]
-        for (begins, ends), (_, event) in zip(
-            pairwise([beginning, *days, end]), [(0, None), *events], strict=True
-        ):
+        running, factor = _as_in_the_deck(name, bore, period.wells), bore.factor
+        days = [min(max((event.day - self._start).days, beginning), end) for event in events]
+        for (begins, ends), event in zip(pairwise([beginning, *days, end]), [None, *events], strict=True):
             if event and event.shuts:
                 return
             if event and event.control:
@@ -176,6 +143,32 @@ class PlanWells:
         if control.thp and len(alike):
             limits.append(float(np.median(alike)))
         return max(limits) if control.type == "producer" else min(limits)
+
+
+def old_bore(name: str, period: Period) -> Bore | None:
+    """None if the deck has not yet drilled it."""
+    bores = period.bores
+    for row in np.flatnonzero(bores.name == name[:NAME_LENGTH]):
+        own = bores.well == row
+        connections = (array[own] for array in (bores.node, bores.layer, bores.factor, bores.depth))
+        return Bore(bores.group[row], bores.uptime[row], bores.datum[row], *connections)
+    return None
+
+
+def _as_a_well(name: str, bore: Bore, spell: _Spell) -> Wells:
+    (share, running, factor), is_open = spell, spell.factor > 0
+    return Wells(
+        name=np.array([name]),
+        group=np.array([bore.group]),
+        injects=np.array([running.injects]),
+        limits=running.limits[None] * share,
+        bhp=np.array([running.bhp]),
+        datum=np.array([bore.datum], float),
+        well=np.zeros(is_open.sum(), np.int64),
+        node=bore.node[is_open],
+        factor=factor[is_open] * (running.uptime * share),
+        depth=bore.depth[is_open],
+    )
 
 
 def _as_in_the_deck(name: str, bore: Bore, wells: Wells) -> _Running | None:

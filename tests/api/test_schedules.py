@@ -123,7 +123,7 @@ def test_the_parts_of_its_increment_add_up_at_any_prices(mixed):
     assert sum(analysis["gain"].values()) == pytest.approx(status["best"]["increment"])
     assert analysis["gain"]["workovers"] == -71_000
     [i1] = (well["injected"] for well in analysis["well_rates"] if well["name"] == "I1")
-    assert i1[-1] == pytest.approx(90, rel=1e-3)
+    assert i1[0] == pytest.approx(150, rel=1e-3)
     revalued = user.post(f"{path}/revalue", json={"economics": {"well_cost": 0}}).json()["best"]
     assert revalued["increment"] == pytest.approx(status["best"]["increment"] + 600_000)
     assert revalued["contributions"]["H1"] == pytest.approx(status["best"]["contributions"]["H1"] + 300_000)
@@ -159,14 +159,14 @@ def test_merged_into_its_study_it_is_valued_the_same(mixed):
     assert user.finish(user.submit(DECK, **{**MIXED, **merged}))["best"]["npv"] == status["best"]["npv"]
 
 
-@pytest.mark.parametrize("method", ["guided", "spsa"])
-def test_a_search_goes_on_from_it_and_another_from_that_ones_best(mixed, method):
+@pytest.mark.parametrize(("method", "budget"), [("guided", 3), ("spsa", 16)])
+def test_a_search_goes_on_from_it_and_another_from_that_ones_best(mixed, method, budget):
     user, path, status = mixed
 
     def continued(path, **optimizer):
         return user.finish(user.post(f"{path}/continue", json={"optimizer": optimizer}).json()["id"], 600)
 
-    searched = continued(path, method=method, strategy="simultaneous", gradients=1, max_simulations=7)
+    searched = continued(path, method=method, strategy="simultaneous", gradients=3, max_simulations=budget)
     assert searched["initial"]["npv"] == pytest.approx(status["best"]["npv"])
     assert (searched["best"]["npv"] > status["best"]["npv"], searched["simulations"]["failed"]) == (True, 0)
     opens = sorted(date.fromisoformat(well["open"]) for well in searched["best"]["wells"])

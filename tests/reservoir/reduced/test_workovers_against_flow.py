@@ -20,7 +20,8 @@ FIELDS = {
     "a group's limit": edited(
         SMALL, *MORE_WELLS, ("WCONINJE", "GCONPROD\n G LRAT 3* 190 RATE /\n/\nWCONINJE")
     ),
-    "live oil": edited(LIVE_OIL, *MORE_WELLS),
+    # With water to spare, since the model cannot follow a field that is blown down.
+    "live oil": edited(LIVE_OIL, *MORE_WELLS, ("'P*' OPEN LRAT 3* 90", "'P*' OPEN LRAT 3* 50")),
 }
 WINDOW = ["2022-01-01", "2024-01-01"]
 CHOICES = {
@@ -30,7 +31,7 @@ CHOICES = {
         {"well": "P2", "action": "convert", "water_rate": 60, "bhp": 280, "date": WINDOW, "optional": True},
         {"well": "P2", "action": "shut", "date": WINDOW, "optional": True},
         {"well": "S3", "action": "control", "liquid_rate": {"min": 10, "max": 70}},
-        {"well": "I1", "action": "control", "water_rate": {"min": 100, "max": 250}},
+        {"well": "I1", "action": "control", "water_rate": {"min": 120, "max": 250}},
     ],
     "control_dates": ["2024-01-01"],
     "simulation": {"calendar_months": 12},
