@@ -6,6 +6,7 @@ from typing import get_args, get_origin
 
 from pydantic import BaseModel
 
+from study.controls import RATE_KEYS
 from study.document import Study
 from study.settings import Settings
 
@@ -20,15 +21,21 @@ A study is YAML or JSON. Dates may be `2020-01-31` or `31 JAN 2020`. What could 
 `03/04/2020`, a cost of `800.000` or `800,000`, and the list `[20,5, 21,5]`.
 
 NPV is the sum, over the calendar months from `start` to `end`, of each month's income less its costs, divided by
-(1 + `discount_rate`) ^ (days from `start` to the month's end / 365); less the cost of drilling the new wells.
+(1 + `discount_rate`) ^ (days from `start` to the month's end / 365); less the cost of each
+well and workover, discounted from its day.
 With `abandon`, the sum stops where it is highest.
 Flow's cumulative volumes are interpolated linearly to the ends of the months.
-The *increment*, which is maximised, is the NPV less that without new wells.
+The *increment*, which is maximised, is the NPV less that of doing nothing.
 
 An amount *by year* is a mapping of calendar years, `{2020: 440, 2025: 400}`, or a list with one for each year
 from `start`, `[440, 430, 400]`. Each amount holds until the next, and the last to the end.
 A month that has two shares them by its days.
+
+A *range* of a rate or a BHP is `{min: 30, max: 120}`. [Dates, rates and workovers](schedules.md) explains those keys.
 """
+
+
+_DESCRIBED_ELSEWHERE = {"bhp", *RATE_KEYS, "as_producer", "as_injector", "controls"}
 
 
 def _sections(annotation: object) -> Iterator[type[BaseModel]]:
@@ -45,7 +52,7 @@ def _rows(kind: type[BaseModel], prefix: str = "", *, upper: bool = False) -> It
         if isinstance(field.default, str | int | float) and field.default != "":
             default = "`{}`".format(json.dumps(field.default).strip('"'))
         yield f"| `{key}` | {' '.join((field.description or '').split())} | {default} |"
-        for section in _sections(field.annotation):
+        for section in _sections(field.annotation) if name not in _DESCRIBED_ELSEWHERE else ():
             yield from _rows(section, f"{key}[]." if get_origin(field.annotation) is tuple else f"{key}.")
 
 
