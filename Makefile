@@ -36,6 +36,7 @@ lock:
 	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml -o requirements/run.txt
 	uv pip compile -q --universal --python-version 3.11 --no-header --no-annotate pyproject.toml --extra dev \
 		-c requirements/run.txt -o requirements/dev.txt
+	$(BIN)/python -m cli.embedded.conda_forge
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "infillopt needs Python 3.11 or later: make PYTHON=...")'
@@ -46,4 +47,5 @@ $(BIN)/pip:
 	$(BIN)/pip install --quiet --no-deps --editable .
 	$(BIN)/python -m compileall -q api cli migrations optimizer reservoir runtime store study worker
 	$(BIN)/python -m reservoir.reduced.compile_kernels
+	$(BIN)/infillopt setup
 	touch $@

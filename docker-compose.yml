@@ -1,9 +1,16 @@
-# docs/operation.md explains this file. It needs POSTGRES_PASSWORD and REDIS_PASSWORD, for instance in .env.
+# docs/deploy.md explains this file. It needs POSTGRES_PASSWORD and REDIS_PASSWORD, for instance in .env.
 x-role: &role
   image: ${INFILLOPT_IMAGE:-infillopt}
   environment:
     INFILLOPT_DATABASE_URL: postgresql://infillopt:${POSTGRES_PASSWORD:?set it in .env}@postgres/infillopt
     INFILLOPT_REDIS_URL: redis://:${REDIS_PASSWORD:?set it in .env}@redis:6379/0
+    INFILLOPT_PUBLIC_URL: ${INFILLOPT_PUBLIC_URL:-}
+    INFILLOPT_OIDC_ISSUER: ${INFILLOPT_OIDC_ISSUER:-}
+    INFILLOPT_OIDC_CLIENT_ID: ${INFILLOPT_OIDC_CLIENT_ID:-}
+    INFILLOPT_OIDC_CLIENT_SECRET: ${INFILLOPT_OIDC_CLIENT_SECRET:-}
+    INFILLOPT_WEBHOOK_URL: ${INFILLOPT_WEBHOOK_URL:-}
+    INFILLOPT_WEBHOOK_SECRET: ${INFILLOPT_WEBHOOK_SECRET:-}
+    INFILLOPT_KEEP_UNUSED_DAYS: ${INFILLOPT_KEEP_UNUSED_DAYS:-}
   cap_drop: [ALL]
   security_opt: ["no-new-privileges"]
   restart: unless-stopped

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
-from threading import Semaphore
+from threading import Lock
 from typing import Annotated
 
 from fastapi import Depends, HTTPException, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
+from api.turns import Turns
 from reservoir.simulator.engines import Simulator, installed_simulators
 from store import users
 from store.database import Database
@@ -21,8 +22,17 @@ class Service:
 
     settings: Settings
     database: Database
-    intake: Semaphore = field(default_factory=lambda: Semaphore(2))
-    """Taking in a deck runs Flow outside the slots, so few may do it at once."""
+    renewal: Lock = field(default_factory=Lock)
+    """Held while a model of an earlier release is taken in again."""
+
+    @cached_property
+    def uploads(self) -> Turns:
+        """Taking in a deck runs Flow outside the slots, so few may do it at once."""
+        return Turns("uploads", self.settings.transfers_per_user)
+
+    @cached_property
+    def downloads(self) -> Turns:
+        return Turns("downloads of decks", self.settings.transfers_per_user)
 
     @cached_property
     def simulators(self) -> list[Simulator]:
@@ -39,19 +49,33 @@ TheService = Annotated[Service, Depends(_service)]
 _bearer = HTTPBearer(auto_error=False, description="A token from `infillopt user add`.")
 
 
-def _caller(
-    service: TheService, given: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)]
-) -> UserRow:
-    if given is None:
+SESSION_COOKIE = "infillopt_session"
+# No other site's page can add a header to a request, so a cookie counts only together with this one.
+_FROM_THE_PAGE = "X-Requested-With"
+
+
+def _sign_in(
+    request: Request,
+    service: TheService,
+    given: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
+) -> users.SignIn:
+    cookie = request.cookies.get(SESSION_COOKIE) if _FROM_THE_PAGE in request.headers else None
+    if not (secret := given.credentials if given else cookie):
         raise _unauthorized("sign in with the header Authorization: Bearer TOKEN")
     with service.database.reading() as session:
-        found = users.signed_in(session, given.credentials)
+        found = users.signed_in(session, secret)
     if found is None:
-        raise _unauthorized("the token is not known")
-    user, is_revoked = found
-    if is_revoked:
-        raise _unauthorized("the token has been revoked; ask an admin for a new one")
-    return user
+        raise _unauthorized("the token is not known" if given else "the session has ended")
+    if found.refusal:
+        raise _unauthorized(found.refusal)
+    return found
+
+
+SignedIn = Annotated[users.SignIn, Depends(_sign_in)]
+
+
+async def _caller(sign_in: SignedIn) -> UserRow:
+    return sign_in.user
 
 
 Caller = Annotated[UserRow, Depends(_caller)]
@@ -64,6 +88,11 @@ async def _admin(caller: Caller) -> UserRow:
 
 
 Admin = Annotated[UserRow, Depends(_admin)]
+
+
+def within_quota(excess: str | None) -> None:
+    if excess:
+        raise HTTPException(403, excess)
 
 
 def not_found(what: str) -> HTTPException:

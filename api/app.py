@@ -1,5 +1,6 @@
 """The FastAPI application."""
 
+import tempfile
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
@@ -9,18 +10,20 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
-from api import estimates, history, models, operation, results, studies, users
+from api import estimates, history, models, operation, results, sessions, shares, studies, uploads, users
 from api.access import Service
 from api.exports import routes as exports
 from api.outdated_models import bring_those_in_use_up_to_date
 from api.page import serve_page
 from api.problems import Problem, answer_errors_with_problems, problems
+from api.single_sign_on import offer_single_sign_on
+from runtime.folders import private_folder
 from store.database import Database
 from study.analysis import NewPrices, PlanToEstimate
 from study.continuation import Continuation
 from study.document import Study
 from study.settings import Settings
-from study.user import Cap, User
+from study.user import NewShare, User, UserChange
 
 
 class _App(FastAPI):
@@ -29,7 +32,17 @@ class _App(FastAPI):
         description = super().openapi()
         unseen = [
             (kind, "validation")
-            for kind in (Study, Continuation, NewPrices, PlanToEstimate, User, Cap, Problem)
+            for kind in (
+                Study,
+                Continuation,
+                NewPrices,
+                PlanToEstimate,
+                User,
+                UserChange,
+                NewShare,
+                uploads.FileHashes,
+                Problem,
+            )
         ]
         schemas = models_json_schema(unseen, ref_template="#/components/schemas/{model}")[1]  # type: ignore[arg-type]
         description["components"]["schemas"].update(schemas["$defs"])
@@ -38,6 +51,8 @@ class _App(FastAPI):
 
 @asynccontextmanager
 async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    # Uploads are spooled to temporary files, and the system's own folder for those is often small.
+    tempfile.tempdir = str(private_folder(app.state.service.settings.data_dir / "spool"))
     Thread(target=bring_those_in_use_up_to_date, args=(app.state.service,), daemon=True).start()
     yield
 
@@ -45,7 +60,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
 def make_app(settings: Settings) -> FastAPI:
     app = _App(
         title="infillopt",
-        summary="Where to drill new wells in a mature waterflood, and which layers to open.",
+        summary="How to redevelop a mature waterflood: new wells, workovers, dates and rates.",
         version=version("infillopt"),
         lifespan=_lifespan,
         docs_url=None,
@@ -55,8 +70,21 @@ def make_app(settings: Settings) -> FastAPI:
     )
     app.state.service = Service(settings, Database(str(settings.database_url), connections=12))
     answer_errors_with_problems(app)
-    for routes in (studies, history, results, estimates, exports, models, users, operation):
+    for routes in (
+        studies,
+        shares,
+        history,
+        results,
+        estimates,
+        exports,
+        uploads,
+        models,
+        users,
+        sessions,
+        operation,
+    ):
         app.include_router(routes.router, prefix="/v1", responses=problems(401, 422, 503))
     app.include_router(operation.probes)
+    offer_single_sign_on(app, settings)
     serve_page(app)
     return app

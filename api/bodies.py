@@ -4,6 +4,7 @@ import json
 from collections.abc import Awaitable, Callable
 from typing import Any
 
+from anyio import fail_after
 from fastapi import HTTPException, Request
 from pydantic import BaseModel
 from starlette.types import Message
@@ -14,9 +15,11 @@ from study.document import MAX_STUDY_BYTES
 from study.errors import InputError
 from study.validation import Document, validate
 
+_SILENCE_SECONDS = 120
+
 
 def limited(request: Request, limit: int) -> Request:
-    """The same request, whose body is refused once it passes the limit."""
+    """The same request, whose body is refused once it passes the limit, or stops coming."""
     too_large = HTTPException(413, f"the request is larger than the limit of {size_in_words(limit)}")
     if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
@@ -24,7 +27,11 @@ def limited(request: Request, limit: int) -> Request:
 
     async def receive() -> Message:
         nonlocal received
-        message = await request.receive()
+        try:
+            with fail_after(_SILENCE_SECONDS):
+                message = await request.receive()
+        except TimeoutError:
+            raise HTTPException(408, f"nothing more of the request came for {_SILENCE_SECONDS} s") from None
         received += len(message.get("body", b""))
         if received > limit:
             raise too_large
@@ -47,7 +54,7 @@ def json_body(kind: type[Document]) -> Callable[..., Awaitable[Document]]:
 
 def described(kind: type[BaseModel], example: dict[str, Any]) -> dict[str, Any]:
     """The OpenAPI description of a body that `json_body` reads."""
-    schema = {"$ref": f"#/components/schemas/{kind.__name__}"}
+    schema = {"$ref": f"#/components/schemas/{kind.__qualname__}"}
     return {
         "requestBody": {
             "required": True,

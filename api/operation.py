@@ -9,11 +9,11 @@ from prometheus_client.registry import Collector
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from api.access import Caller, Service, TheService
+from api.access import Admin, Caller, Service, TheService, not_found
 from api.problems import problems
 from store import nodes, studies
 from store.tables import UserRow
-from study.values import Frozen
+from study.values import Frozen, Name
 
 router = APIRouter(tags=["operation"])
 probes = APIRouter(tags=["operation"])
@@ -26,6 +26,10 @@ class Worker(Frozen):
     simulators: list[str]
     slots: int
     busy: int
+    memory_gb: float | None = None
+    fault: str | None = None
+    """Why it is out of service. It comes back by itself once that is mended."""
+    draining: bool = False
 
 
 class Cluster(Frozen):
@@ -52,6 +56,24 @@ def get_cluster(service: TheService, _: Caller) -> Cluster:
     """The workers, their slots and the queue."""
     with service.database.transaction() as session:
         return _cluster(session, service.settings.pool)
+
+
+@router.put("/cluster/workers/{worker}/drain", status_code=204, responses=problems(403, 404))
+def drain_worker(worker: Name, service: TheService, admin: Admin) -> None:
+    """For an admin: let a worker, or all on a host of that name, finish their runs and take no more."""
+    _set_draining(service, admin, worker, draining=True)
+
+
+@router.delete("/cluster/workers/{worker}/drain", status_code=204, responses=problems(403, 404))
+def undrain_worker(worker: Name, service: TheService, admin: Admin) -> None:
+    """For an admin: let it take jobs again."""
+    _set_draining(service, admin, worker, draining=False)
+
+
+def _set_draining(service: Service, admin: UserRow, name: str, *, draining: bool) -> None:
+    with service.database.transaction() as session:
+        if not nodes.set_draining(session, name, draining, by=admin.name):
+            raise not_found("worker")
 
 
 @probes.get("/healthz")
@@ -90,6 +112,10 @@ class _Metrics(Collector):
         yield GaugeMetricFamily(
             "infillopt_orchestrators", "Orchestrators that are running.", cluster.orchestrators
         )
+        broken = sum(bool(worker.fault) for worker in cluster.workers)
+        yield GaugeMetricFamily(
+            "infillopt_workers_broken", "Workers that a fault keeps out of service.", broken
+        )
         yield GaugeMetricFamily("infillopt_slots", "Simulation slots.", cluster.slots)
         yield GaugeMetricFamily("infillopt_slots_busy", "Slots that run a simulation.", cluster.busy)
         yield GaugeMetricFamily(
@@ -111,7 +137,11 @@ def _by_label(name: str, meaning: str, label: str, values: dict[str, int]) -> Me
 def _cluster(session: Session, pool: str) -> Cluster:
     alive, busy = nodes.alive(session, pool), nodes.busy_slots(session)
     workers = [
-        Worker(name=node.name, simulators=node.simulators, slots=node.slots, busy=busy.get(node.name, 0))
+        Worker(
+            **{key: getattr(node, key) for key in ("name", "simulators", "slots", "memory_gb", "draining")},
+            busy=busy.get(node.name, 0),
+            fault=nodes.fault_of(node, alive),
+        )
         for node in alive
         if node.role == "worker"
     ]
@@ -120,6 +150,6 @@ def _cluster(session: Session, pool: str) -> Cluster:
         orchestrators=len(alive) - len(workers),
         slots=sum(worker.slots for worker in workers),
         busy=sum(worker.busy for worker in workers),
-        queued=sum(jobs for _, jobs, _ in nodes.demand(session, pool)),
+        queued=nodes.queued(session, pool),
         studies=studies.count_by_state(session, pool),
     )

@@ -28,7 +28,7 @@ def bring_up_to_date(service: Service, among: Collection[UUID] | None = None) ->
     with service.database.reading() as session:
         outdated = models.outdated(session, among)
     for row in outdated:
-        with service.intake:
+        with service.renewal:
             model = _taken_in_again(service, row)
         with service.database.transaction() as session:
             store_files(session, row.deck, model)

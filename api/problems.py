@@ -12,7 +12,7 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from store.database import UNAVAILABLE
+from store.database import UNAVAILABLE, OverLimit, Strained
 from study.errors import InputError, InputIssue, SetupError
 from study.validation import key_path
 
@@ -51,6 +51,7 @@ def answer_errors_with_problems(app: FastAPI) -> None:
         InputError,
         SetupError,
         ClientDisconnect,
+        OverLimit,
         *UNAVAILABLE,
     ):
         app.add_exception_handler(kind, _answer)
@@ -68,6 +69,11 @@ def _answer(_: Request, error: Exception) -> JSONResponse:
         return _problem(400, "the request was cut short")
     if isinstance(error, SetupError):
         return _problem(503, str(error))
+    if isinstance(error, OverLimit):
+        return _problem(413, f"this passes a limit of the database: {error}")
+    if isinstance(error, Strained):
+        log.warning("Postgres refused a request", extra={"error": str(error)})
+        return _problem(503, f"the database cannot do this now: {error}", headers={"Retry-After": "5"})
     if isinstance(error, UNAVAILABLE):
         log.warning("Postgres cannot be reached", extra={"error": str(error).partition("\n")[0]})
         return _problem(503, "the database cannot be reached; try again", headers={"Retry-After": "2"})

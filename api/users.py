@@ -1,4 +1,4 @@
-"""Users and tokens. A user looks after their own tokens, and an admin after everything."""
+"""Users, tokens, usage and the audit. A user looks after their own tokens, and an admin after everything."""
 
 from typing import Annotated
 
@@ -10,25 +10,26 @@ from api.access import Admin, Caller, TheService, not_found
 from api.bodies import described, json_body
 from api.paging import Page, Paging
 from api.problems import problems
-from store import users
-from store.tables import TokenRow, UserRow
-from study.user import Cap, NewToken, Token, User, UserName
+from store import usage, users
+from store.tables import AuditRow, TokenRow, UserRow
+from study.user import Account, AuditEntry, NewToken, Token, Usage, User, UserChange, UserName
+from study.values import Name
 
 router = APIRouter(tags=["users"])
 
 
 @router.get("/me")
-def get_me(caller: Caller) -> User:
+def get_me(caller: Caller) -> Account:
     """The user whose token this is."""
-    return User.model_validate(caller, from_attributes=True)
+    return Account.model_validate(caller, from_attributes=True)
 
 
 @router.get("/users", responses=problems(403))
-def list_users(service: TheService, _: Admin, paging: Paging) -> Page[User]:
+def list_users(service: TheService, _: Admin, paging: Paging) -> Page[Account]:
     """For an admin: all users."""
     with service.database.transaction() as session:
         rows, after = paging.read(session, select(UserRow), UserRow.id)
-        return Page(items=[User.model_validate(row, from_attributes=True) for row in rows], next=after)
+        return Page(items=[Account.model_validate(row, from_attributes=True) for row in rows], next=after)
 
 
 @router.post(
@@ -37,26 +38,59 @@ def list_users(service: TheService, _: Admin, paging: Paging) -> Page[User]:
     responses=problems(403, 409, 413),
     openapi_extra=described(User, {"name": "geology"}),
 )
-def add_user(service: TheService, _: Admin, user: Annotated[User, Depends(json_body(User))]) -> NewToken:
+def add_user(service: TheService, admin: Admin, user: Annotated[User, Depends(json_body(User))]) -> NewToken:
     """For an admin: add a user, and get their first token."""
     with service.database.transaction() as session:
-        row = users.add(session, user)
+        row = users.add(session, user, by=admin.name)
         if row is None:
             raise HTTPException(409, f"there is already a user {user.name}")
-        return users.issue_token(session, row)
+        return users.issue_token(session, row, by=admin.name, days=service.settings.token_days)
 
 
 @router.patch(
-    "/users/{name}", responses=problems(403, 404, 413), openapi_extra=described(Cap, {"max_slots": 8})
+    "/users/{name}",
+    responses=problems(403, 404, 409, 413),
+    openapi_extra=described(UserChange, {"max_slots": 8}),
 )
 def cap_user(
-    name: UserName, service: TheService, admin: Admin, cap: Annotated[Cap, Depends(json_body(Cap))]
-) -> User:
-    """For an admin: cap a user's slots. Simulations under way finish."""
+    name: UserName,
+    service: TheService,
+    admin: Admin,
+    change: Annotated[UserChange, Depends(json_body(UserChange))],
+) -> Account:
+    """For an admin: cap, disable, promote or demote a user, or set their teams and quotas. Runs under way finish."""
     with service.database.transaction() as session:
-        user = _find_user(session, admin, name)
-        user.max_slots = cap.max_slots
-        return User.model_validate(user, from_attributes=True)
+        was_the_last_admin = users.admins(session) == [name]
+        users.change(session, user := _find_user(session, admin, name), change, by=admin.name)
+        if was_the_last_admin and (user.disabled or not user.admin):
+            raise HTTPException(409, f"{name} is the last admin; make another one first")
+        return Account.model_validate(user, from_attributes=True)
+
+
+@router.get("/users/{name}/usage", responses=problems(404))
+def get_usage(name: UserName, service: TheService, caller: Caller) -> Usage:
+    """The bytes and CPU hours that a user takes, and their quotas."""
+    with service.database.reading() as session:
+        return usage.of(session, _find_user(session, caller, name))
+
+
+@router.get("/audit", responses=problems(403))
+def list_audit(
+    service: TheService,
+    _: Admin,
+    paging: Paging,
+    actor: Annotated[Name | None, Query(description="Only what this user did.")] = None,
+    subject: Annotated[
+        Name | None, Query(description="Only what was done to this user, study or model.")
+    ] = None,
+) -> Page[AuditEntry]:
+    """For an admin: sign-ins, tokens, changes of users, shares, downloads of decks and deletions, newest first."""
+    given = {key: value for key, value in (("actor", actor), ("subject", subject)) if value}
+    with service.database.reading() as session:
+        rows, after = paging.read(
+            session, select(AuditRow).filter_by(**given), AuditRow.id, newest_first=True
+        )
+        return Page(items=[AuditEntry.model_validate(row, from_attributes=True) for row in rows], next=after)
 
 
 @router.get("/users/{name}/tokens", responses=problems(404))
@@ -73,10 +107,12 @@ def issue_token(
     service: TheService,
     caller: Caller,
     replace: Annotated[bool, Query(description="Revoke all the user's other tokens.")] = False,
+    days: Annotated[float | None, Query(gt=0, le=36500, description="It expires after so long.")] = None,
 ) -> NewToken:
     """A new token, beside the others or in their place."""
     with service.database.transaction() as session:
-        return users.issue_token(session, _find_user(session, caller, name), replace=replace)
+        user, days = _find_user(session, caller, name), users.shortest(days, service.settings.token_days)
+        return users.issue_token(session, user, by=caller.name, replace=replace, days=days)
 
 
 @router.delete("/users/{name}/tokens/{token_id}", status_code=204, responses=problems(404))
@@ -85,7 +121,7 @@ def revoke_token(
 ) -> None:
     """The token is refused from the next request on."""
     with service.database.transaction() as session:
-        if not users.revoke(session, _find_user(session, caller, name), token_id):
+        if not users.revoke(session, _find_user(session, caller, name), token_id, by=caller.name):
             raise not_found("token")
 
 

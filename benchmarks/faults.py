@@ -1,18 +1,21 @@
-"""Fifty faults at random moments, on the stand-in for Flow and with the default lease."""
+"""Faults of every kind in turn, at random moments, on the stand-in for Flow and with the default lease."""
 
 import tempfile
 from pathlib import Path
 
 from benchmarks.report import Figures, measure, sized
-from tests.harness.faults import fault_run
+from tests.harness.faults import FAULTS, fault_run
 
 
-def fifty_faults() -> Figures:
+def three_of_each() -> Figures:
     with tempfile.TemporaryDirectory() as folder:
         lease = sized({}, {"INFILLOPT_LEASE_SECONDS": "3"})
-        report = fault_run(Path(folder), faults=sized(50, 1), seed=2026, seconds=sized(1, 0.1), **lease)
+        report = fault_run(
+            Path(folder), faults=sized(3 * len(FAULTS), 1), seed=2026, seconds=sized(1, 0.1), **lease
+        )
     pairs = list(zip(report.histories, report.undisturbed, strict=True))
     return {
+        "faults": len(report.recoveries),
         "studies": len(pairs),
         "same as undisturbed": sum(one == other for one, other in pairs),
         "results lost": report.lost_results,
@@ -24,4 +27,4 @@ def fifty_faults() -> Figures:
 
 
 if __name__ == "__main__":
-    measure("fifty faults", fifty_faults)
+    measure("three faults of each kind", three_of_each)

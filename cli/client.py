@@ -1,5 +1,7 @@
 """The HTTP client of a running service."""
 
+import json
+import random
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -10,14 +12,18 @@ from uuid import UUID, uuid4
 
 import httpx
 
+from cli.local_deck import LocalDeck
 from cli.study_file import StudyFile
 from study.analysis import NewPrices, Revaluation
 from study.errors import InputError, InputIssue, SetupError
 from study.settings import read_settings
 from study.status import Status
+from study.user import NewShare, Share, Usage
 
 _RETRY_SECONDS = 0.5
 _RETRIES = 4
+_PATIENCE_WHEN_BUSY = 3600
+_HASHES_AT_ONCE = 10_000
 
 
 class Unreachable(SetupError):
@@ -38,11 +44,8 @@ class Client:
     def submit(self, local: StudyFile) -> Status:
         models = []
         for index, deck in enumerate(local.decks):
-            with local.study.about_realisation(index), tempfile.TemporaryFile() as archive:
-                main = deck.pack(archive)
-                # Taking in a large deck takes minutes.
-                upload = {"files": {"file": ("deck.zip", archive)}, "data": {"deck": main}, "timeout": None}
-                models.append(self._request("POST", "/v1/models", **upload).json()["id"])
+            with local.study.about_realisation(index):
+                models.append(self._upload(deck))
         return self._create(
             "/v1/studies", {**local.study.model_dump(mode="json", exclude_unset=True), "model": models}
         )
@@ -81,6 +84,50 @@ class Client:
     def whole_id(self, start: str) -> UUID:
         return whole_id(start, lambda: (status.id for status in self.studies()))
 
+    def share(self, study: UUID, share: NewShare) -> None:
+        self._request("POST", f"/v1/studies/{study}/shares", json=share.model_dump(exclude_none=True))
+
+    def shares(self, study: UUID) -> list[Share]:
+        return [
+            Share.model_validate(each, extra="ignore") for each in self.items(f"/v1/studies/{study}/shares")
+        ]
+
+    def unshare(self, study: UUID, share: Share) -> None:
+        self._request("DELETE", f"/v1/studies/{study}/shares/{share.id}")
+
+    def copy(self, study: UUID) -> Status:
+        return self._create(f"/v1/studies/{study}/copy", {})
+
+    def delete_model(self, start: str) -> None:
+        model = whole_id(start, lambda: (UUID(each["id"]) for each in self.items("/v1/models")), "models")
+        self._request("DELETE", f"/v1/models/{model}")
+
+    def usage(self) -> Usage:
+        name = self._request("GET", "/v1/me").json()["name"]
+        return Usage.model_validate(self._request("GET", f"/v1/users/{name}/usage").json(), extra="ignore")
+
+    def _upload(self, deck: LocalDeck) -> str:
+        """The model's id. Files that the service has from this user are not sent again."""
+        digests = deck.digests_in_upload()
+        missing = self._missing(list(dict.fromkeys(digests.values())))
+        stored = {name: digest for name, digest in digests.items() if digest not in missing}
+        with tempfile.TemporaryFile() as archive:
+            fields = {"deck": deck.pack(archive, leaving_out=stored), "stored": json.dumps(stored)}
+            # Taking in a large deck takes minutes.
+            answer = self._request(
+                "POST", "/v1/models", files={"file": ("deck.zip", archive)}, data=fields, timeout=None
+            )
+        return str(answer.json()["id"])
+
+    def _missing(self, digests: list[str]) -> set[str]:
+        missing = set(digests)
+        with suppress(InputError):  # a service of release 0.1.0 cannot say
+            for first in range(0, len(digests), _HASHES_AT_ONCE):
+                some = digests[first : first + _HASHES_AT_ONCE]
+                answer = self._request("POST", "/v1/files/missing", json={"files": some}).json()
+                missing -= set(some) - set(answer["files"])
+        return missing
+
     def _create(self, path: str, body: Mapping[str, object]) -> Status:
         return _status(
             self._request("POST", path, json=body, headers={"Idempotency-Key": str(uuid4())}).json()
@@ -96,7 +143,12 @@ class Client:
 
     def _once(self, method: str, path: str, **options: Any) -> httpx.Response:
         try:
-            response = self._http.request(method, path, **options)
+            patience = time.monotonic() + _PATIENCE_WHEN_BUSY
+            while (response := self._http.request(method, path, **options)).status_code == 429:
+                if time.monotonic() > patience:
+                    break
+                asked = response.headers.get("retry-after", "")
+                self.wait(min(int(asked) if asked.isdecimal() else 2, 60) * random.uniform(1, 2))
         except httpx.TransportError as error:
             cause = f"no service answers at {self._http.base_url} ({error}); see INFILLOPT_URL"
             raise Unreachable(cause) from None
@@ -112,13 +164,13 @@ class Client:
         raise InputError(*issues or [InputIssue("", problem["detail"])])
 
 
-def whole_id(start: str, known: Callable[[], Iterable[UUID]]) -> UUID:
+def whole_id(start: str, known: Callable[[], Iterable[UUID]], what: str = "studies") -> UUID:
     try:
         return UUID(start)
     except ValueError:
         matches = [study for study in known() if start and str(study).startswith(start)]
     if len(matches) != 1:
-        raise InputError.at(start, f"starts the id of {len(matches) or 'none'} of your studies")
+        raise InputError.at(start, f"starts the id of {len(matches) or 'none'} of your {what}")
     return matches[0]
 
 

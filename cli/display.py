@@ -14,7 +14,6 @@ from study.analysis import Revaluation
 from study.plan import Placements
 from study.risk import Spread
 from study.status import State, Status, StopReason, ValuedPlan, Verification
-from study.user import Token, User
 
 _STOPS = {
     StopReason.BLOCKED: "nothing better was found",
@@ -124,23 +123,6 @@ def show_list(statuses: Sequence[Status], *, as_json: bool) -> None:
         if rows
         else "No studies."
     )
-
-
-def show_users(users: Mapping[User, Sequence[Token]]) -> None:
-    rows = [
-        (
-            user.name,
-            "admin" if user.admin else "user",
-            "any" if user.max_slots is None else str(user.max_slots),
-            "\n".join(
-                f"{token.id}: ends with {token.ends_with}, made {token.created_at:%Y-%m-%d}"
-                + (", revoked" if token.revoked_at else "")
-                for token in tokens
-            ),
-        )
-        for user, tokens in users.items()
-    ]
-    console().print(table("name", "role", "slots", "tokens", rows=rows))
 
 
 def _values(base_npv: float, plans: Mapping[str, ValuedPlan | None]) -> Table:

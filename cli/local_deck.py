@@ -4,6 +4,7 @@ import glob
 import re
 import shutil
 import zipfile
+from collections.abc import Collection
 from pathlib import Path
 from typing import IO
 
@@ -23,16 +24,21 @@ class LocalDeck:
     def digests(self) -> list[str]:
         return [digest_of(self.source.file(name).open) for name in self.files]
 
-    def pack(self, archive: IO[bytes]) -> str:
+    def pack(self, archive: IO[bytes], leaving_out: Collection[str] = ()) -> str:
         """Write a zip of the files that the deck uses, and return the main one's name in it."""
         with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as packed:
             for name in self.files:
-                with (
-                    self.source.file(name).open() as file,
-                    packed.open(self.source.name_in_upload(name), "w", force_zip64=True) as member,
-                ):
-                    shutil.copyfileobj(file, member)
+                if (in_upload := self.source.name_in_upload(name)) not in leaving_out:
+                    with (
+                        self.source.file(name).open() as file,
+                        packed.open(in_upload, "w", force_zip64=True) as member,
+                    ):
+                        shutil.copyfileobj(file, member)
         return self.source.name_in_upload(self.source.main)
+
+    def digests_in_upload(self) -> dict[str, str]:
+        """By each file's name in the zip."""
+        return dict(zip(map(self.source.name_in_upload, self.files), self.digests(), strict=True))
 
 
 def deck_paths(written: str, folder: Path) -> list[str]:

@@ -13,7 +13,7 @@ from cli.display import console
 from cli.downloads import download_all, prepare_folder
 from cli.progress import follow
 from cli.run_pool import pool_for
-from cli.services import services
+from cli.services import operator, services
 from cli.stack import local_stack
 from cli.study_file import StudyFile
 from reservoir.simulator.engines import installed_simulators
@@ -71,12 +71,12 @@ def _signed_in(settings: Settings) -> Iterator[tuple[str, UUID | None]]:
     """A token that lasts for this run, and the pool's unfinished study if it has one."""
     with closing(Database(str(settings.database_url))) as database:
         with database.transaction() as session:
-            user = users.add(session, _USER) or users.named(session, _USER.name)
+            user = users.add(session, _USER, by=operator()) or users.named(session, _USER.name)
             assert user
-            new = users.issue_token(session, user)
+            new = users.issue_token(session, user, by=operator())
             unfinished = studies.unfinished(session, settings.pool)
         try:
             yield new.token, next(iter(unfinished), None)
         finally:
             with database.transaction() as session:
-                users.revoke(session, user, new.id)
+                users.revoke(session, user, new.id, by=operator())

@@ -5,18 +5,19 @@ import sys
 
 import typer
 
-from cli.commands import local, remote, roles, users
+from cli.commands import local, remote, roles, sharing, upkeep, users
 from study.errors import InputError, SetupError
 
 app = typer.Typer(
-    help="Find where to drill new wells in a mature waterflood, and which layers to open.",
+    help="Find how to redevelop a mature waterflood: new wells, workovers, dates and rates.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for group in (local, remote, roles):
+for group in (local, remote, sharing, roles, upkeep):
     app.add_typer(group.commands)
+app.add_typer(sharing.model_commands, name="model")
 app.add_typer(users.commands, name="user")
 
 

@@ -1,6 +1,8 @@
 """Postgres and Redis for a command: those that the settings name, or else the embedded ones."""
 
+import getpass
 import logging
+import os
 import time
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager
@@ -17,7 +19,6 @@ from study.settings import Settings, read_settings
 log = logging.getLogger(__name__)
 
 PATIENCE = 60
-_REDIS_SCHEMES = ("redis://", "rediss://", "redis+socket://", "sentinel://")
 
 
 @contextmanager
@@ -25,8 +26,8 @@ def services(
     settings: Settings, *, migrate: bool = False, needs_redis: bool = True, patience: float = 0
 ) -> Iterator[Settings]:
     """The settings with their URLs filled in, once the database answers and has this release's schema."""
-    if settings.redis_url and not settings.redis_url.startswith(_REDIS_SCHEMES):
-        raise InputError.at("INFILLOPT_REDIS_URL", "must be like redis://:password@host:6379/0")
+    if settings.redis_url and needs_redis:
+        _wait_for_redis(settings, time.monotonic() + patience)
     with ExitStack() as held:
         if not settings.database_url or (needs_redis and not settings.redis_url):
             migrate = migrate or not settings.database_url
@@ -54,26 +55,59 @@ def as_role(role: str, *, needs_redis: bool = True) -> Iterator[Settings]:
 
 @contextmanager
 def transaction() -> Iterator[Session]:
-    with (
-        services(read_settings(), needs_redis=False) as settings,
-        closing(Database(str(settings.database_url))) as database,
-        database.transaction() as session,
-    ):
+    with database() as opened, opened.transaction() as session:
         yield session
 
 
+@contextmanager
+def database() -> Iterator[Database]:
+    with (
+        services(read_settings(), needs_redis=False) as settings,
+        closing(Database(str(settings.database_url))) as opened,
+    ):
+        yield opened
+
+
+def operator() -> str:
+    """How the audit names whoever runs a command that goes straight to the database."""
+    try:
+        return f"operator {getpass.getuser()}"
+    except (KeyError, OSError):
+        return f"operator {os.getuid()}"
+
+
+def _wait_for_redis(settings: Settings, deadline: float) -> None:
+    """Celery would try for ever, and a role that can never be heard must not seem to run."""
+    from worker.broker import Broker  # Celery is slow to load, and most commands need no Redis
+
+    with closing(Broker(settings)) as broker:
+        while True:
+            try:
+                broker.mark()
+                return
+            except SetupError as error:
+                if "CERTIFICATE_VERIFY_FAILED" in str(error):
+                    raise SetupError(
+                        f"{error} Add ?ssl_ca_certs=FILE for a company's own authority"
+                    ) from None
+                if time.monotonic() > deadline:
+                    raise
+                log.warning("waiting for Redis", extra={"error": str(error)})
+            time.sleep(1)
+
+
 def _prepare(url: str, migrate: bool, deadline: float) -> None:
-    with closing(Database(url)) as database:
-        while obstacle := _obstacle(database, migrate):
-            if time.monotonic() > deadline:
+    with closing(Database(url)) as opened:
+        while obstacle := _obstacle(opened, migrate):
+            if time.monotonic() > deadline or "certificate" in obstacle:
                 raise SetupError(obstacle)
             log.warning("waiting for the database", extra={"error": obstacle})
             time.sleep(1)
 
 
-def _obstacle(database: Database, migrate: bool) -> str | None:
+def _obstacle(opened: Database, migrate: bool) -> str | None:
     try:
-        with database.transaction() as session:
+        with opened.transaction() as session:
             if migrate or schema.revision(session) is None:
                 schema.upgrade(session)
             is_current = schema.is_current(session)

@@ -5,14 +5,28 @@ from contextlib import AbstractContextManager, contextmanager
 from enum import IntEnum
 
 import psycopg
-from sqlalchemy import create_engine, exc, func, make_url, select, text
+from sqlalchemy import ExceptionContext, create_engine, event, exc, func, make_url, select, text
 from sqlalchemy.orm import Session, sessionmaker
 
 from study.errors import InputError
 
-# What trying again may cure: a lost connection, a restart, a deadlock, a full pool.
-UNAVAILABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, psycopg.OperationalError)
 
+class Strained(Exception):
+    """Postgres answers, but cannot do this now: a full disk, too little memory, a deadlock or a timeout."""
+
+
+class OverLimit(Exception):
+    """This passes one of Postgres's own limits, and would do so again."""
+
+
+# A lost connection, a restart, or a full pool. Nothing can go on until it is over.
+UNREACHABLE = (exc.OperationalError, exc.InterfaceError, exc.TimeoutError, psycopg.OperationalError)
+# What trying again may cure.
+UNAVAILABLE = (*UNREACHABLE, Strained)
+
+# The beginnings of SQLSTATEs. The driver gives them all one class of error.
+_OUTAGES = ("08", "53300", "57P")
+_STRAINS = ("25006", "40", "53", "55P03", "57014", "58")
 CHANNEL = "infillopt"
 # A peer whose machine vanished is noticed within half a minute, and its locks are freed.
 _KEEPALIVE = {
@@ -57,6 +71,7 @@ class Database:
             hide_parameters=True,
             connect_args={"connect_timeout": 5, "options": options, **_KEEPALIVE},
         )
+        event.listen(self.engine, "handle_error", _by_sqlstate)
         self._sessions = sessionmaker(self.engine, expire_on_commit=False)
         self._reader = self.engine.execution_options(isolation_level="AUTOCOMMIT")
 
@@ -88,6 +103,17 @@ class Listener:
         """Return when `notify` has been called since the last wait, or after so long."""
         for _ in self._connection.notifies(timeout=seconds, stop_after=1):
             pass
+
+
+def _by_sqlstate(context: ExceptionContext) -> None:
+    error = context.original_exception
+    state, words = getattr(error, "sqlstate", None), str(error).partition("\n")[0]
+    if state is None or state.startswith(_OUTAGES) or context.is_disconnect:
+        return
+    if state.startswith(_STRAINS):
+        raise Strained(words)
+    if isinstance(error, psycopg.OperationalError):
+        raise OverLimit(words)
 
 
 def notify(session: Session) -> None:

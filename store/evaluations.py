@@ -10,11 +10,12 @@ from sqlalchemy import any_, bindparam, func, select, text
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, undefer
 
+from store.queue import GIVEN_UP
 from store.tables import EvaluationRow, IterationRow, JsonList, StudyRow
 from study.analysis import Point
 from study.plan import PLAN, Plan, as_stored, by_kind
 from study.simulation import Outcome
-from study.status import Evaluation, Iteration
+from study.status import Evaluation, Iteration, State
 
 Shown = TypeVar("Shown", Evaluation, Iteration)
 
@@ -123,8 +124,10 @@ def after(
 
 
 def failures(session: Session, study_id: UUID, keys: Collection[str]) -> dict[str, EvaluationRow]:
-    query = (
-        select(EvaluationRow).filter_by(study_id=study_id, state="failed").where(EvaluationRow.key.in_(keys))
+    """Those that were their plans' own fault. The others are worth another try, and so are all of a failed study's."""
+    query = select(EvaluationRow).filter_by(study_id=study_id, state="failed").join(StudyRow)
+    query = query.where(
+        EvaluationRow.key.in_(keys), StudyRow.state != State.FAILED, ~EvaluationRow.error.startswith(GIVEN_UP)
     )
     return {row.key: row for row in session.scalars(query.options(undefer(EvaluationRow.log)))}
 

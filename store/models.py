@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import IO
 from uuid import UUID
 
-from sqlalchemy import Select, delete, exists, select, update
+from sqlalchemy import Select, delete, exists, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from store import blobs
+from store import audit, blobs, shares
 from store.database import Lock, lock
-from store.tables import DeckRow, Json, ModelRow, QueueRow, RealisationRow, UserRow
+from store.tables import DeckRow, Json, ModelRow, QueueRow, RealisationRow, StudyRow, UserRow
 
 
 def describe_deck(main: str, files: Mapping[str, str]) -> DeckRow:
@@ -42,7 +42,37 @@ def fetch_deck(session: Session, digest: str, folder: Path) -> tuple[str, dict[s
 
 
 def find(session: Session, owner: UserRow, deck: DeckRow, tried_on: str) -> ModelRow | None:
-    return session.scalar(select(ModelRow).filter_by(owner_id=owner.id, deck=deck.digest, tried_on=tried_on))
+    """The owner's model of that deck. It counts as used, so that retention does not take it from under a study."""
+    query = update(ModelRow).filter_by(owner_id=owner.id, deck=deck.digest, tried_on=tried_on)
+    return session.scalar(query.values(used_at=func.now()).returning(ModelRow))
+
+
+def stored_by(session: Session, owner: UserRow) -> set[str]:
+    """The hashes of the files of the owner's decks. Other users' are left out, or a hash would tell what they have."""
+    decks = select(DeckRow.files).join(ModelRow).where(ModelRow.owner_id == owner.id)
+    return {digest for files in session.scalars(decks) for digest in files.values()}
+
+
+def shared_with(session: Session, user: UserRow, model_id: UUID) -> ModelRow | None:
+    """The model, if a study of it is shared with the user."""
+    in_shared_study = select(RealisationRow.model_id).join(StudyRow).where(shares.is_shared_with(user))
+    query = select(ModelRow).where(ModelRow.id == model_id, ModelRow.id.in_(in_shared_study))
+    return session.scalar(query.with_for_update(read=True, key_share=True))
+
+
+def copy_for(session: Session, user: UserRow, model: ModelRow) -> ModelRow:
+    """The user's own model of the same deck. No file is stored twice."""
+    deck = session.get_one(DeckRow, model.deck)
+    if known := find(session, user, deck, model.tried_on):
+        return known
+    audit.record(session, user.name, "model_copied", model.id, model.name)
+    return add(
+        session,
+        user,
+        deck,
+        model.tried_on,
+        {"facts": model.facts, "cells": model.cells, "rules": model.rules},
+    )
 
 
 def add(session: Session, owner: UserRow, deck: DeckRow, tried_on: str, columns: Json) -> ModelRow:
@@ -86,12 +116,13 @@ def get(session: Session, user: UserRow, model_id: UUID) -> ModelRow | None:
     return session.scalar(query.with_for_update(read=True, key_share=True))
 
 
-def remove(session: Session, model: ModelRow) -> bool:
+def remove(session: Session, model: ModelRow, *, by: str) -> bool:
     """Remove the model, or return False if a study uses it. A deck's files and cache go with its last model."""
     lock(session, Lock.BLOBS)
     session.refresh(model, with_for_update=True)
     if session.scalar(select(exists().where(RealisationRow.model_id == model.id))):
         return False
+    audit.record(session, by, "model_deleted", model.id, model.name)
     session.execute(delete(ModelRow).where(ModelRow.id == model.id))
     session.execute(
         delete(DeckRow).where(DeckRow.digest == model.deck, ~exists().where(ModelRow.deck == model.deck))

@@ -3,21 +3,28 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from sqlalchemy import delete, func, select, text
+from sqlalchemy import delete, func, select, text, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
-from store.tables import JobRow, NodeRow
+from store import audit
+from store.database import notify
+from store.queue import IN_SERVICE, MAY_RUN
+from store.tables import JobRow, NodeRow, QueueRow
 
-_DEMAND = text("""
-    SELECT simulator, count(*), (
+_DEMAND = text(f"""
+    WITH waiting AS (
+        SELECT simulator, least(count(*), max(max_slots)) AS jobs
+        FROM queues JOIN jobs USING (study_id) JOIN users ON users.id = owner_id
+        WHERE pool = :pool AND NOT paused AND state = 'pending' AND {MAY_RUN} GROUP BY simulator, owner_id
+    )
+    SELECT simulator, sum(jobs)::int, (
         SELECT coalesce(sum(slots - coalesce(busy, 0)), 0)::int FROM nodes LEFT JOIN (
             SELECT node, count(*) AS busy FROM jobs WHERE state = 'running' GROUP BY node
         ) running ON node = name
-        WHERE pool = :pool AND alive_until > now() AND simulator = ANY(simulators)
+        WHERE pool = :pool AND {IN_SERVICE} AND simulator = ANY(simulators)
     )
-    FROM queues JOIN jobs USING (study_id)
-    WHERE pool = :pool AND NOT paused AND state = 'pending' GROUP BY simulator
+    FROM waiting GROUP BY simulator
 """)
 _HAS_SPARE_SLOTS = text("""
     SELECT slots >= 2 * (
@@ -29,11 +36,49 @@ _HAS_SPARE_SLOTS = text("""
 
 
 def report(session: Session, node: NodeRow, term: timedelta) -> None:
-    until = {"alive_until": func.now() + term}
-    row = insert(NodeRow).values(
-        name=node.name, role=node.role, pool=node.pool, slots=node.slots, simulators=node.simulators, **until
+    news = {"alive_until": func.now() + term, "broker": node.broker}
+    given = {
+        key: getattr(node, key)
+        for key in ("name", "role", "pool", "slots", "simulators", "memory_gb", "slurm_job")
+    }
+    row = (
+        insert(NodeRow)
+        .values(**given, **news)
+        .on_conflict_do_update(index_elements=[NodeRow.name], set_=news)
     )
-    session.execute(row.on_conflict_do_update(index_elements=[NodeRow.name], set_=until))
+    session.execute(row)
+
+
+def set_fault(session: Session, name: str, fault: str | None) -> None:
+    session.execute(update(NodeRow).filter_by(name=name).values(fault=fault))
+    notify(session)
+
+
+def set_draining(session: Session, name: str, draining: bool, *, by: str) -> list[str]:
+    """Of the worker with that name, or all on a host of that name. Returns their names."""
+    is_named = (NodeRow.name == name) | (func.regexp_replace(NodeRow.name, "-[^-]*$", "") == name)
+    query = update(NodeRow).where(is_named, NodeRow.role == "worker", NodeRow.alive_until > func.now())
+    names = list(session.scalars(query.values(draining=draining).returning(NodeRow.name)))
+    for each in names:
+        audit.record(session, by, "worker_drained", each, "" if draining else "undone")
+    notify(session)
+    return names
+
+
+def why_out_of_service(worker: NodeRow, in_pool: Sequence[NodeRow]) -> str | None:
+    return "it is being drained" if worker.draining else fault_of(worker, in_pool)
+
+
+def fault_of(node: NodeRow, in_pool: Sequence[NodeRow]) -> str | None:
+    """What is wrong with a worker or an orchestrator, if anything is."""
+    marks = {each.broker for each in in_pool if each.role == "orchestrator"}
+    if node.broker is None:
+        return node.fault or "it cannot reach Redis; see INFILLOPT_REDIS_URL"
+    if marks == {None}:
+        return node.fault or "no orchestrator reaches Redis to wake it"
+    if marks and node.broker not in marks:
+        return node.fault or "it listens to another Redis than the orchestrator does; see INFILLOPT_REDIS_URL"
+    return node.fault
 
 
 def leave(session: Session, node: NodeRow) -> None:
@@ -54,8 +99,14 @@ def busy_slots(session: Session) -> dict[str | None, int]:
 
 
 def demand(session: Session, pool: str) -> list[tuple[str, int, int]]:
-    """Each simulator that jobs wait for, how many do, and how many idle slots offer it."""
+    """Each simulator that jobs wait for, how many of them their users may run, and how many idle slots offer it."""
     return [(simulator, jobs, idle) for simulator, jobs, idle in session.execute(_DEMAND, {"pool": pool})]
+
+
+def queued(session: Session, pool: str) -> int:
+    """The jobs that wait, whether or not their users may run them now."""
+    query = select(func.count()).select_from(JobRow).filter_by(state="pending").join(QueueRow)
+    return session.scalars(query.filter_by(pool=pool, paused=False)).one()
 
 
 def has_a_spare_slot_for_each_job(session: Session, name: str) -> bool:

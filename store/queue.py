@@ -10,17 +10,32 @@ from sqlalchemy.orm import Session
 
 from store.database import CHANNEL, Lock, notify
 from store.tables import DeckRow, JobRow, Json
+from store.usage import THIS_MONTH
 from study.choosing import ChoosingTask
 from study.simulation import Outcome, SimulationRequest
 
 MAX_ATTEMPTS = 5
+GIVEN_UP = "given up after"
+
+IN_SERVICE = "alive_until > now() AND fault IS NULL AND NOT draining"
+"""A condition on `nodes`."""
+MAY_RUN = f"""NOT disabled AND (max_cpu_hours IS NULL OR 3600 * max_cpu_hours > coalesce(
+    (SELECT seconds FROM usage WHERE user_id = users.id AND month = {THIS_MONTH}), 0
+))"""
+"""A condition on `users`."""
 
 _NO_SYNC = {"synchronize_session": False}
 
 # A free slot goes to the user who holds the fewest, then to their study that holds the fewest. Among
 # equals it goes to the one served longest ago, so that turns go round even on a single slot.
-_CLAIM = text("""
-    WITH held AS (
+# A worker with no run takes any, since the memory that a run needs is only an estimate.
+_CLAIM = text(f"""
+    WITH worker AS (
+        SELECT fault IS NULL AND NOT draining AS is_in_service, nodes.memory_gb - (
+            SELECT sum(memory_gb) FROM jobs JOIN queues USING (study_id) WHERE state = 'running' AND node = name
+        ) AS free_gb
+        FROM nodes WHERE name = :node
+    ), held AS (
         SELECT study_id, count(*) AS slots FROM jobs WHERE state = 'running' GROUP BY study_id
     ), shares AS (
         SELECT queues.*, coalesce(held.slots, 0) AS study_slots,
@@ -32,13 +47,17 @@ _CLAIM = text("""
     ), deserving AS (
         SELECT shares.* FROM shares JOIN users ON users.id = shares.owner_id
         WHERE simulator = ANY(:simulators) AND NOT paused AND (max_slots IS NULL OR user_slots < max_slots)
+            AND {MAY_RUN} AND NOT EXISTS (SELECT FROM worker WHERE NOT is_in_service OR free_gb < memory_gb)
         ORDER BY user_slots, user_served_at NULLS FIRST, study_slots, served_at NULLS FIRST
     ), chosen AS (
         SELECT job.id, deserving.study_id FROM deserving, LATERAL (
             SELECT id FROM jobs
             WHERE study_id = deserving.study_id AND state = 'pending' AND NOT EXISTS (
                 SELECT FROM jobs twin WHERE twin.key = jobs.key AND twin.state = 'running'
-            )
+            ) AND (:node <> ALL(failed_on) OR NOT EXISTS (
+                SELECT FROM nodes WHERE pool = :pool AND {IN_SERVICE} AND deserving.simulator = ANY(simulators)
+                    AND name <> ALL(failed_on) AND broker = (SELECT broker FROM nodes WHERE name = :node)
+            ))
             ORDER BY id LIMIT 1
         ) job
         ORDER BY user_slots, user_served_at NULLS FIRST, study_slots, served_at NULLS FIRST
@@ -183,14 +202,16 @@ def fail(session: Session, claim: Claim, error: str, log: str, seconds: float) -
 
 
 def hand_back(session: Session, claim: Claim) -> None:
-    """Put the job back because the worker is stopping. The attempt does not count."""
+    """Put the job back because the worker is stopping, or is broken. The attempt does not count."""
     _change(session, claim, state="pending", lease=None, attempts=JobRow.attempts - 1)
     notify(session)
 
 
 def give_up(session: Session, claim: Claim, cause: str) -> None:
-    """Put the job back because the machine failed, or fail it if this was its last attempt."""
-    _change(session, claim, **_again_or_never(cause))
+    """Put the job back for another machine if there is one, or fail it if this was its last attempt."""
+    _change(
+        session, claim, failed_on=func.array_append(JobRow.failed_on, JobRow.node), **_again_or_never(cause)
+    )
     notify(session)
 
 
@@ -222,5 +243,5 @@ def _again_or_never(cause: str) -> dict[str, Any]:
     return {
         "lease": None,
         "state": case((is_last, "done"), else_="pending"),
-        "error": case((is_last, f"given up after {MAX_ATTEMPTS} attempts; in the last, {cause}")),
+        "error": case((is_last, f"{GIVEN_UP} {MAX_ATTEMPTS} attempts; in the last, {cause}")),
     }

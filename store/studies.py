@@ -8,9 +8,9 @@ from sqlalchemy import Boolean, Select, bindparam, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, lazyload
 
-from store import nodes
+from store import audit, nodes, shares, usage
 from store.database import Lock, lock, notify
-from store.tables import EvaluationRow, NodeRow, QueueRow, RealisationRow, StudyRow, UserRow
+from store.tables import EvaluationRow, ModelRow, NodeRow, QueueRow, RealisationRow, StudyRow, UserRow
 from study.document import Study
 from study.model import SimulatorId
 from study.status import Counts, State, Status, StopReason
@@ -36,6 +36,7 @@ def add(
     *,
     pool: str,
     warnings: Sequence[str],
+    memory_gb: float,
     idempotency_key: str | None,
     continues: StudyRow | None = None,
 ) -> StudyRow:
@@ -61,18 +62,25 @@ def add(
         RealisationRow(study_id=study_id, number=n, model_id=UUID(model))
         for n, model in enumerate(study.models)
     )
-    session.add(QueueRow(study_id=study_id, owner_id=owner.id, pool=pool))
+    session.add(QueueRow(study_id=study_id, owner_id=owner.id, pool=pool, memory_gb=memory_gb))
     notify(session)
     return session.get_one(StudyRow, study_id)
 
 
 def visible_to(user: UserRow) -> Select[StudyRow]:
-    return select(StudyRow) if user.admin else select(StudyRow).where(StudyRow.owner_id == user.id)
+    if user.admin:
+        return select(StudyRow)
+    return select(StudyRow).where((StudyRow.owner_id == user.id) | shares.is_shared_with(user))
 
 
 def get(session: Session, user: UserRow, study_id: UUID, *, to_change: bool = False) -> StudyRow | None:
+    """A study that is the user's own, or any for an admin."""
     whose = {"id": study_id, "admin": user.admin, "user": user.id}
     return session.scalar(_GET_TO_CHANGE if to_change else _GET, whose)
+
+
+def shared_with(session: Session, user: UserRow, study_id: UUID) -> StudyRow | None:
+    return session.scalar(select(StudyRow).where(StudyRow.id == study_id, shares.is_shared_with(user)))
 
 
 def take(session: Session, study_id: UUID) -> StudyRow | None:
@@ -124,15 +132,30 @@ def end(
 ) -> None:
     """End the study and remove its jobs. A worker that finds its job gone stops the simulation."""
     study.state, study.stop_reason, study.error, study.finished_at = state, reason, error, datetime.now(UTC)
-    study.verifying, study.choosing, study.answers = False, False, None
+    study.verifying, study.choosing, study.answers, study.trouble = False, False, None, None
+    study.announce_at = study.finished_at
     session.execute(delete(EvaluationRow).filter_by(study_id=study.id, state="pending"))
     lock(session, Lock.QUEUE)
     session.execute(delete(QueueRow).filter_by(study_id=study.id))
 
 
-def remove(session: Session, study: StudyRow) -> None:
-    """Delete the study. What it simulated stays in the cache."""
+def remove(session: Session, study: StudyRow, *, by: str) -> None:
+    """Delete the study. What it simulated stays in the cache, for as long as retention allows."""
+    audit.record(session, by, "study_deleted", study.id, study.name)
+    its_models = select(RealisationRow.model_id).filter_by(study_id=study.id)
+    unlocked = (
+        select(ModelRow.id)
+        .where(ModelRow.id.in_(its_models))
+        .with_for_update(key_share=True, skip_locked=True)
+    )
+    session.execute(update(ModelRow).where(ModelRow.id.in_(unlocked)).values(used_at=func.now()))
     session.execute(delete(StudyRow).where(StudyRow.id == study.id))
+
+
+def unstarted(session: Session, pool: str) -> int:
+    """The number of studies that wait for any worker to offer them a simulator."""
+    query = select(func.count()).select_from(QueueRow).filter_by(pool=pool, simulator=None, paused=False)
+    return session.scalars(query).one()
 
 
 def count_by_state(session: Session, pool: str) -> dict[str, int]:
@@ -149,7 +172,8 @@ def statuses(session: Session, studies: Sequence[StudyRow]) -> list[Status]:
     is_active = [study.state in (State.QUEUED, State.RUNNING) for study in studies]
     alive = nodes.alive(session) if any(is_active) else []
     return [
-        _status(study, alive if active else None) for study, active in zip(studies, is_active, strict=True)
+        _status(study, (_lack(study, alive) or usage.over_cpu(session, study.owner)) if active else None)
+        for study, active in zip(studies, is_active, strict=True)
     ]
 
 
@@ -157,10 +181,11 @@ def status(session: Session, study: StudyRow) -> Status:
     return statuses(session, [study])[0]
 
 
-def _status(study: StudyRow, alive: Sequence[NodeRow] | None) -> Status:
+def _status(study: StudyRow, waiting: str | None) -> Status:
     counts = Counts(run=study.run, cached=study.cached, failed=study.failed)
     model = study.document["model"]
     pace = study.busy_seconds / (study.run + study.failed) if study.busy_seconds and study.run else None
+    is_active = study.state in (State.QUEUED, State.RUNNING)
     stored = {
         name: getattr(study, name) for name in Status.model_fields if name in StudyRow.__table__.columns
     }
@@ -168,10 +193,10 @@ def _status(study: StudyRow, alive: Sequence[NodeRow] | None) -> Status:
         **stored,
         owner=study.owner.name,
         model=model if isinstance(model, str) else model[0],
-        waiting=None if alive is None else _lack(study, alive),
+        waiting=waiting,
         simulations=counts,
         max_simulations=study.budget,
-        seconds_left=None if alive is None or pace is None else round(pace * (study.budget - counts.total)),
+        seconds_left=round(pace * (study.budget - counts.total)) if is_active and pace else None,
         warnings=(*study.study_warnings, *study.plan_warnings),
     )
 
@@ -185,6 +210,14 @@ def _lack(study: StudyRow, alive: Sequence[NodeRow]) -> str | None:
         return f"no worker has this study's simulator, {needed}; they have {', '.join(offered)}"
     if not any(node.role == "orchestrator" for node in in_pool):
         return "no orchestrator is running"
+    suitable = [
+        node for node in in_pool if (needed in node.simulators if study.simulator else node.simulators)
+    ]
+    faults = [nodes.why_out_of_service(node, in_pool) for node in suitable]
+    if all(faults):
+        return f"no worker is in service; {suitable[0].name}: {faults[0]}"
+    if study.owner.disabled:
+        return f"an admin has disabled {study.owner.name}"
     if study.owner.max_slots == 0:
         return f"an admin has capped {study.owner.name} at no slots"
-    return None
+    return study.trouble

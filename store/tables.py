@@ -27,6 +27,8 @@ Now = Annotated[datetime, mapped_column(server_default=func.now())]
 Serial = Annotated[int, mapped_column(BigInteger, Identity(), unique=True)]
 Zero = Annotated[int, mapped_column(default=0)]
 Lines = Annotated[list[str], mapped_column(ARRAY(Text), default=list)]
+Flag = Annotated[bool, mapped_column(server_default="false")]
+Names = Annotated[list[str], mapped_column(ARRAY(Text), server_default="{}")]
 Log = Annotated[str | None, mapped_column(Text)]
 
 
@@ -62,6 +64,14 @@ class UserRow(Row):
     name: Mapped[str] = mapped_column(unique=True)
     admin: Mapped[bool]
     max_slots: Mapped[int | None]
+    disabled: Mapped[Flag]
+    teams: Mapped[Names]
+    sso_subject: Mapped[str | None] = mapped_column(unique=True)
+    """The issuer and the `sub` claim by which single sign-on knows the user."""
+    awaits_sso: Mapped[Flag]
+    """The next single sign-on under this name is this user's."""
+    max_gb: Mapped[float | None]
+    max_cpu_hours: Mapped[float | None]
 
 
 class TokenRow(Row):
@@ -74,6 +84,34 @@ class TokenRow(Row):
     ends_with: Mapped[str]
     created_at: Mapped[Now]
     revoked_at: Mapped[datetime | None]
+    expires_at: Mapped[datetime | None]
+    is_session: Mapped[Flag]
+    """It is a browser's cookie."""
+    parent_id: Mapped[int | None] = mapped_column(_part_of("tokens.id"))
+    """The token that a session was begun with, and ends with."""
+
+
+class AuditRow(Row):
+    """One thing that was done. It holds names and not keys, so that it outlives what it tells of."""
+
+    __tablename__ = "audit"
+
+    id: Mapped[int] = mapped_column(Identity(), primary_key=True)
+    at: Mapped[Now]
+    actor: Mapped[str]
+    action: Mapped[str]
+    subject: Mapped[str]
+    details: Mapped[str]
+
+
+class UsageRow(Row):
+    """The time for which a user's jobs have held slots in one month."""
+
+    __tablename__ = "usage"
+
+    user_id: Mapped[int] = mapped_column(_part_of("users.id"), primary_key=True)
+    month: Mapped[date] = mapped_column(primary_key=True)
+    seconds: Mapped[float]
 
 
 class BlobRow(Row):
@@ -128,6 +166,8 @@ class ModelRow(Row):
     rules: Mapped[Json | None] = mapped_column(deferred=True)
     """Null if release 0.1.0 took the model in. It is then taken in again before a study goes on with it."""
     created_at: Mapped[Now]
+    used_at: Mapped[Now]
+    """When it was last uploaded, or a study of it was deleted."""
 
 
 class SimulationRow(Row):
@@ -146,7 +186,10 @@ class StudyRow(Row):
     """A study, with its whole status, so that polling costs the same however much has been simulated."""
 
     __tablename__ = "studies"
-    __table_args__ = (UniqueConstraint("owner_id", "idempotency_key"),)
+    __table_args__ = (
+        UniqueConstraint("owner_id", "idempotency_key"),
+        Index("studies_to_announce", "announce_at", postgresql_where=text("announce_at IS NOT NULL")),
+    )
     id: Mapped[UUID] = mapped_column(primary_key=True, default=uuid4)
     number: Mapped[Serial]
     owner_id: Mapped[int] = mapped_column(ForeignKey("users.id"))
@@ -202,7 +245,24 @@ class StudyRow(Row):
     busy_seconds: Mapped[float] = mapped_column(default=0)
     created_at: Mapped[Now]
     finished_at: Mapped[datetime | None]
+    trouble: Mapped[str | None]
+    """Why Postgres has refused its last step, which will be tried again."""
+    announce_at: Mapped[datetime | None]
+    """When the webhook is next to be told that it has ended."""
     owner: Mapped[UserRow] = relationship(lazy="joined", innerjoin=True)
+
+
+class ShareRow(Row):
+    """Lets one user, or one team, read and copy a study."""
+
+    __tablename__ = "shares"
+    __table_args__ = (UniqueConstraint("study_id", "user_name"), UniqueConstraint("study_id", "team"))
+
+    id: Mapped[int] = mapped_column(Identity(), primary_key=True)
+    study_id: Mapped[UUID] = mapped_column(_part_of("studies.id"))
+    user_name: Mapped[str | None] = mapped_column(_part_of("users.name"))
+    team: Mapped[str | None]
+    created_at: Mapped[Now]
 
 
 class RealisationRow(Row):
@@ -229,7 +289,7 @@ class EvaluationRow(Row):
     role: Mapped[str]
     wells: Mapped[JsonList]
     proposed: Mapped[JsonList | None]
-    """The plan as the search asked for it, if that opens layers which cannot be opened."""
+    """The plan as the search asked for it, if that is not as it is reported in `wells`. Both have its workovers too."""
     key: Mapped[str]
     state: Mapped[str]
     npv: Mapped[float | None]
@@ -265,6 +325,8 @@ class QueueRow(Row):
     simulator: Mapped[str | None]
     paused: Mapped[bool] = mapped_column(default=False)
     served_at: Mapped[datetime | None]
+    memory_gb: Mapped[float] = mapped_column(server_default="0")
+    """What each of its runs is expected to take."""
 
 
 class JobRow(Row):
@@ -287,6 +349,8 @@ class JobRow(Row):
     lease: Mapped[UUID | None]
     lease_ends_at: Mapped[datetime | None]
     node: Mapped[str | None]
+    failed_on: Mapped[Names]
+    """The nodes that have failed at it. They get it again only if no other could."""
     cached: Mapped[bool] = mapped_column(default=False)
     answer: Mapped[Json | None]
     seconds: Mapped[float | None]
@@ -304,3 +368,11 @@ class NodeRow(Row):
     slots: Mapped[int]
     simulators: Mapped[Lines]
     alive_until: Mapped[datetime]
+    fault: Mapped[str | None]
+    """Why the worker is out of service, until it passes its check-up."""
+    draining: Mapped[Flag]
+    """It takes no more jobs."""
+    broker: Mapped[str | None]
+    """The mark that it has read in Redis, which is the same for all that use one Redis. Null if it cannot reach it."""
+    memory_gb: Mapped[float | None]
+    slurm_job: Mapped[str | None]

@@ -10,7 +10,7 @@ from fastapi import APIRouter, Response
 from fastapi.responses import StreamingResponse
 from sqlalchemy import select
 
-from api.access import Caller, TheService
+from api.access import Caller, Service, TheService
 from api.exports.report import report_html, report_policy
 from api.exports.spreadsheet import agenda_csv, evaluations_csv
 from api.models import ModelDescription
@@ -22,8 +22,8 @@ from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.deviation_file import deviation_file
 from reservoir.reporting.export import include_file, write_deck
 from runtime.folders import scratch_folder
-from store import blobs, evaluations, models, studies
-from store.tables import EvaluationRow, IterationRow
+from store import audit, blobs, evaluations, models, studies
+from store.tables import EvaluationRow, IterationRow, UserRow
 from study.status import Iteration
 
 router = APIRouter(
@@ -105,10 +105,18 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
     return Response(report_html(data), 200, headers, "text/html")
 
 
-@router.get("/deck.zip", responses=_gives("application/zip", 409))
-def get_deck(study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0) -> Response:
+@router.get("/deck.zip", responses=_gives("application/zip", 409, 429))
+async def get_deck(
+    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0
+) -> Response:
     """The deck with the best plan in it, ready for Flow or ResInsight."""
-    with service.intake, scratch_folder(service.settings.data_dir) as scratch:
+    with service.downloads.place_for(caller.id):
+        archive = await service.downloads.run(partial(_packed_deck, service, caller, study_id, realisation))
+    return StreamingResponse(_sent(archive), 200, _attachment("deck.zip"), "application/zip")
+
+
+def _packed_deck(service: Service, caller: UserRow, study_id: UUID, realisation: int) -> IO[bytes]:
+    with scratch_folder(service.settings.data_dir) as scratch:
         with service.database.transaction() as session:
             results = StudyResults(session, find_study(session, caller, study_id))
             best = results.best
@@ -116,11 +124,18 @@ def get_deck(study_id: UUID, service: TheService, caller: Caller, realisation: R
             read = partial(blobs.read_apart, service.database)
             resolved = ResolvedStudy.unpack(results.study.document, results.models, read)
             main, files = models.fetch_deck(session, model.deck, scratch)
+            audit.record(
+                session,
+                caller.name,
+                "deck_downloaded",
+                study_id,
+                f"{model.name} of {results.study.owner.name}",
+            )
         (folder := scratch / "deck").mkdir()
         # It has no name, and so outlasts the folder for as long as it is being sent.
         archive = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
         write_deck(resolved, best, realisation, Deck.of_files(main, files, folder), model.name, archive)
-    return StreamingResponse(_sent(archive), 200, _attachment("deck.zip"), "application/zip")
+    return archive
 
 
 def _sent(file: IO[bytes]) -> Iterator[bytes]:

@@ -1,4 +1,5 @@
 // The page: sign-in, and which view an address shows.
+import { accountPage } from "./account.js";
 import { comparison } from "./comparison.js";
 import { card, empty, fill, h } from "./dom.js";
 import { newStudy } from "./form.js";
@@ -17,39 +18,52 @@ function leave() {
   return leaving.signal;
 }
 
-function signIn(reason) {
-  leave();
+/** It needs no sign-in, and says whether the browser has a session. */
+const signInOptions = async () => (await fetch("sign-in")).json();
+
+async function signIn(reason) {
+  const signal = leave();
+  session.user = null;
+  fill(nav);
+  const { single_sign_on } = await signInOptions().catch(() => ({}));
   const token = h("input", { id: "token", type: "password", required: true, pattern: "\\s*[!-~]+\\s*", autocomplete: "current-password" });
   const submit = (event) => {
     event.preventDefault();
-    session.begin(token.value.trim());
-    route();
+    session.begin(token.value.trim()).then(route, (error) => signIn(error.message));
   };
-  fill(nav);
+  // The provider sends the browser back to the first page, so a colleague's link is kept meanwhile.
+  const keepAddress = () => sessionStorage.setItem("wanted", location.hash);
+  if (signal.aborted) return;
   fill(main, h("form.card.narrow.stack", { submit },
     h("h1", "Sign in"),
     reason && h("p.notice.bad", { role: "alert" }, `Not signed in: ${reason}.`),
+    single_sign_on && h("a.button.primary", { href: "sign-in/start", click: keepAddress }, "Sign in with your company account"),
     h("div.field", h("label", { for: "token" }, "Token"), token),
-    h("button.primary", "Sign in"),
+    h(single_sign_on ? "button" : "button.primary", "Sign in"),
     h("p.small.soft", "An admin makes a token with ", h("code", "infillopt user add NAME"), "."),
   ));
   token.focus();
 }
 
 async function route() {
-  if (!session.token) return signIn();
   const signal = leave();
   const [name, ...ids] = location.hash.slice(2).split("/");
   const view = h("div", empty("Loading…"));
-  fill(main, view);
-  main.focus({ preventScroll: true });
   try {
-    if (!nav.firstChild) showNavigation(await get("me"));
-    const show = { new: newStudy, studies: studyPage, compare: comparison }[name] ?? studyList;
+    if (!session.user) {
+      if (!(await signInOptions().catch(() => ({ has_session: true }))).has_session) return signIn();
+      showNavigation((session.user = await get("me")));
+    }
+    if (signal.aborted) return;
+    fill(main, view);
+    main.focus({ preventScroll: true });
+    const show = { new: newStudy, studies: studyPage, compare: comparison, account: accountPage }[name] ?? studyList;
     await show(view, signal, ...ids);
   } catch (error) {
     if (error.status === undefined) throw error;
-    if (!signal.aborted) fill(view, card("This cannot be shown", h("p.notice.bad", error.message), h("p", h("a", { href: "#/" }, "Back to the studies"))));
+    if (signal.aborted) return;
+    if (error.status === 401) return signIn(error.message);
+    fill(main, card("This cannot be shown", h("p.notice.bad", error.message), h("p", h("a", { href: "#/" }, "Back to the studies"))));
   }
 }
 
@@ -58,11 +72,17 @@ function showNavigation(user) {
     h("a", { href: "#/" }, "Studies"),
     h("a", { href: "#/new" }, "New study"),
     h("a", { href: "docs" }, "API"),
-    h("span.who", user.name),
-    h("button", { click: () => session.end() }, "Sign out"),
+    h("a.who", { href: "#/account" }, user.name),
+    h("button", { click: () => session.end().catch((error) => showTrouble(`Sign out: ${error.message}`)) }, "Sign out"),
   );
 }
 
 addEventListener("hashchange", route);
 addEventListener("signedout", (event) => signIn(event.detail));
-route();
+addEventListener("signedin", () => session.user || route());
+
+const refusal = new URLSearchParams(location.search).get("refused");
+history.replaceState(null, "", location.pathname + (location.hash || sessionStorage.getItem("wanted") || ""));
+sessionStorage.removeItem("wanted");
+if (refusal) signIn(refusal);
+else route();

@@ -8,25 +8,38 @@ export class Problem extends Error {
   }
 }
 
+// The session's secret is in a cookie that no script can read. This tells the other tabs when it changes.
+const tabs = new BroadcastChannel("session");
+const announce = (name, detail) => dispatchEvent(new CustomEvent(name, { detail }));
+tabs.onmessage = ({ data }) => announce(data);
+
 export const session = {
-  get token() {
-    return sessionStorage.getItem("token");
+  /** Null until the service has said who is signed in. */
+  user: null,
+  async begin(token) {
+    await request("session", { method: "POST", headers: { Authorization: `Bearer ${token}` } });
+    tabs.postMessage("signedin");
   },
-  begin: (token) => sessionStorage.setItem("token", token),
-  end(reason) {
-    sessionStorage.removeItem("token");
-    dispatchEvent(new CustomEvent("signedout", { detail: reason }));
+  async end() {
+    await request("session", { method: "DELETE" });
+    tabs.postMessage("signedout");
+    announce("signedout");
   },
 };
 
+const pause = (seconds) => new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+
 export async function request(path, { json, headers, ...options } = {}) {
-  headers = { Authorization: `Bearer ${session.token}`, ...(json && { "Content-Type": "application/json" }), ...headers };
-  const response = await fetch(`v1/${path}`, { body: json && JSON.stringify(json), ...options, headers }).catch(() => {
-    throw new Problem(0, { detail: "the service cannot be reached" });
-  });
+  headers = { "X-Requested-With": "infillopt", ...(json && { "Content-Type": "application/json" }), ...headers };
+  const send = () =>
+    fetch(`v1/${path}`, { body: json && JSON.stringify(json), ...options, headers }).catch(() => {
+      throw new Problem(0, { detail: "the service cannot be reached" });
+    });
+  let response = await send();
+  while (response.status === 429) response = await pause(Number(response.headers.get("Retry-After")) || 2).then(send);
   if (response.ok) return response;
   const problem = new Problem(response.status, await response.json().catch(() => ({ detail: response.statusText })));
-  if (response.status === 401 && session.token) session.end(problem.message);
+  if (response.status === 401 && session.user) announce("signedout", problem.message);
   throw problem;
 }
 
@@ -63,7 +76,7 @@ export async function poll(refresh, signal, seconds = 1.5) {
       showTrouble(`Trying again, since ${error.message}.`);
       wasDown = true;
     }
-    await new Promise((resolve) => setTimeout(resolve, 1000 * seconds));
+    await pause(seconds);
   }
 }
 

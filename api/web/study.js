@@ -3,7 +3,8 @@ import { badge, fill, h, part } from "./dom.js";
 import { isOver } from "./format.js";
 import { revaluationCard } from "./prices.js";
 import { results } from "./results.js";
-import { get, poll, post, refreshed, request, save, showTrouble } from "./service.js";
+import { get, poll, post, refreshed, request, save, session, showTrouble } from "./service.js";
+import { sharesPanel } from "./shares.js";
 import { valueMapCard } from "./valuemap.js";
 
 export const STRATEGIES = ["sequential", "simultaneous", "location", "completion"];
@@ -17,11 +18,12 @@ export async function studyPage(view, signal, id) {
   await poll(async () => {
     study = await refreshed(id, study);
     const { status } = study;
-    if (!title.isConnected) fill(view, title, controls, shown, valueMap, prices, baseLog);
+    if (!title.isConnected) fill(view, title, controls, isOwn(status) && h("div.controls", sharesPanel(path)), shown, valueMap, prices, baseLog);
     if (!signal.aborted) document.title = `${status.name}: infillopt`;
     title.show([status.name, status.state], () => [
       h("h1", status.name),
       h("span", { role: "status" }, badge(status.state)),
+      !isOwn(status) && h("span.soft", `shared with you by ${status.owner}`),
       status.continues && h("a.small", { href: `#/studies/${status.continues}` }, "continues an earlier study"),
     ]);
     controls.show([status.state, Boolean(status.best)], () => buttons(path, study));
@@ -32,6 +34,8 @@ export async function studyPage(view, signal, id) {
     return !isOver(status);
   }, signal);
 }
+
+const isOwn = ({ owner }) => session.user.admin || session.user.name === owner;
 
 function logOf(path) {
   const log = h("pre", { tabindex: 0 }, "Loading…");
@@ -59,7 +63,8 @@ function buttons(path, study) {
   const control = isOver(status)
     ? continuation(path, study)
     : [action(pauseOrResume, () => post(`${path}/${pauseOrResume.toLowerCase()}`)), action("Cancel", cancel)];
-  return h("div.row", control, h("span.push.row", h("span.soft", "Download"), files.map(download)));
+  const copy = async () => (location.hash = `#/studies/${(await post(`${path}/copy`)).id}`);
+  return h("div.row", isOwn(status) ? control : action("Copy to my studies", copy), h("span.push.row", h("span.soft", "Download"), files.map(download)));
 }
 
 function continuation(path, { status, document: { optimizer } }) {

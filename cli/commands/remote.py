@@ -5,11 +5,9 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from cli.commands.options import AsJson, StudyFile, StudyId
+from cli.commands.options import AsJson, StudyFile, StudyId, Wait
 
 commands = Typer()
-
-Wait = Annotated[bool, Option("--wait", help="Follow the study to its end.")]
 
 
 @commands.command()
@@ -26,7 +24,7 @@ def submit(study: StudyFile, wait: Wait = False, as_json: AsJson = False) -> Non
 
 @commands.command("list")
 def list_studies(as_json: AsJson = False) -> None:
-    """List your studies, newest first."""
+    """List your studies and those shared with you, newest first."""
     from cli.client import connect
     from cli.display import show_list
 

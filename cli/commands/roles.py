@@ -1,10 +1,11 @@
 """The single roles of a cluster."""
 
 import os
+from math import inf
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, Typer
+from typer import Argument, Option, Typer
 
 from cli.commands.options import Host, Port, cores
 
@@ -57,6 +58,10 @@ def worker(
         int | None,
         Option("--slots", "--workers", min=1, help="Simulations at once. Default: one for each core."),
     ] = None,
+    idle_seconds: Annotated[float | None, Option(min=1, help="Leave after so long without a job.")] = None,
+    max_seconds: Annotated[
+        float | None, Option(min=1, max=1e9, help="Stop after so long in any case.")
+    ] = None,
 ) -> None:
     """Run a worker alone.
 
@@ -67,32 +72,36 @@ def worker(
     from cli.services import as_role
     from reservoir.simulator.engines import installed_simulators
     from worker.execution.node import run_worker
+    from worker.execution.watch import Stay
 
     with as_role("worker") as settings:
-        run_worker(settings, installed_simulators(settings), slots or cores())
+        stay = Stay(idle_seconds or inf, max_seconds or inf)
+        run_worker(settings, installed_simulators(settings), slots or cores(), stay=stay)
 
 
-@commands.command()
-def migrate() -> None:
-    """Bring the database up to this release's schema."""
-    from cli.services import PATIENCE, services
-    from study.settings import read_settings
+@commands.command(context_settings={"ignore_unknown_options": True})
+def slurm(
+    max_jobs: Annotated[int, Option(min=1, help="The most batch jobs at once.")] = 10,
+    slots: Annotated[int, Option(min=1, help="Cores in each job.")] = 1,
+    minutes: Annotated[int, Option(min=2, help="Each job's wall time.")] = 240,
+    idle_seconds: Annotated[int, Option(min=1, help="A worker leaves after so long without a job.")] = 120,
+    sbatch: Annotated[list[str] | None, Argument(help="Further options for sbatch, after --.")] = None,
+) -> None:
+    """Submit workers to Slurm as batch jobs while there is a queue.
 
-    with services(read_settings(), migrate=True, needs_redis=False, patience=PATIENCE):
-        print("The database is up to date.")
+    Told to stop, it cancels its jobs, whose workers hand their simulations back.
+    """
+    import signal
+    import threading
 
+    from cli.services import as_role
+    from cli.slurm import JobShape, keep_submitting
 
-@commands.command()
-def healthy() -> None:
-    """Exit with 0 if a worker or orchestrator on this host is reporting."""
-    from cli.services import transaction
-    from store import nodes
-    from study.errors import SetupError
-    from worker.heartbeat import is_on_this_host
-
-    with transaction() as session:
-        if not any(map(is_on_this_host, nodes.alive(session))):
-            raise SetupError("no worker or orchestrator on this host is reporting")
+    with as_role("slurm") as settings:
+        stopping = threading.Event()
+        for how in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(how, lambda *_: stopping.set())
+        keep_submitting(settings, JobShape(slots, minutes, idle_seconds, sbatch or ()), max_jobs, stopping)
 
 
 def _keep_to_one_core() -> None:

@@ -15,8 +15,10 @@ from pathlib import Path
 import psycopg
 
 from cli.embedded.layout import Layout
+from cli.embedded.programs import Programs, server_programs
 from runtime.folders import is_locked, locked
 from study.errors import SetupError
+from study.settings import read_settings
 
 _START_SECONDS = 120
 
@@ -24,12 +26,12 @@ _START_SECONDS = 120
 @contextmanager
 def embedded_servers(data_dir: Path) -> Iterator[Layout]:
     """The running servers. They stop when the last command that uses them leaves this context."""
-    layout = Layout.prepare(data_dir)
+    layout, programs = Layout.prepare(data_dir), server_programs(read_settings())
     with ExitStack() as in_use:
         try:
             with locked(layout.startup_lock, fcntl.LOCK_EX):
                 in_use.enter_context(locked(layout.users_lock, fcntl.LOCK_SH))
-                _start_supervisor(layout)
+                _start_supervisor(layout, programs)
             _wait_until_ready(layout)
             yield layout
         finally:
@@ -43,15 +45,24 @@ def revive_supervisor(data_dir: Path) -> None:
     """For a command that runs long: start the servers again if their supervisor was killed."""
     layout = Layout.prepare(data_dir)
     with locked(layout.startup_lock, fcntl.LOCK_EX):
-        _start_supervisor(layout)
+        if not is_locked(layout.supervisor_lock):
+            _start_supervisor(layout, server_programs(read_settings()))
 
 
-def _start_supervisor(layout: Layout) -> None:
+def _start_supervisor(layout: Layout, programs: Programs) -> None:
     """Start a supervisor unless there is one. The lock passes straight to it, so there is never a second."""
     with suppress(BlockingIOError), locked(layout.supervisor_lock, fcntl.LOCK_EX | fcntl.LOCK_NB) as lock:
         with layout.log.open("wb") as log:
             supervisor = subprocess.Popen(
-                [sys.executable, "-P", "-m", "cli.embedded.supervisor", layout.folder.parent, str(lock)],
+                [
+                    sys.executable,
+                    "-P",
+                    "-m",
+                    "cli.embedded.supervisor",
+                    layout.folder.parent,
+                    str(lock),
+                    *programs,
+                ],
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,

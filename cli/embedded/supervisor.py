@@ -1,6 +1,7 @@
 """The process that starts the embedded servers, restarts one that dies, and stops them.
 
-It is run as `python -m cli.embedded.supervisor DATA_DIR LOCK`, where LOCK is its lock, already held.
+It is run as `python -m cli.embedded.supervisor DATA_DIR LOCK POSTGRES REDIS`: LOCK is its lock, already held, and the
+last two are the `Programs`.
 """
 
 import fcntl
@@ -13,16 +14,17 @@ from pathlib import Path
 
 from cli.embedded import servers
 from cli.embedded.layout import Layout
+from cli.embedded.programs import Programs
 from runtime.folders import is_locked, locked
 from runtime.process import SupervisedProcess
 from study.errors import SetupError
 
 
-def supervise(layout: Layout, lock: int) -> None:
+def supervise(layout: Layout, lock: int, programs: Programs) -> None:
     stopping = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: stopping.set())
-    servers.create_database(layout)
-    commands = [servers.postgres_command(layout), servers.redis_command(layout)]
+    servers.create_database(programs, layout)
+    commands = [servers.postgres_command(programs, layout), servers.redis_command(programs, layout)]
     running = [SupervisedProcess(command, environment=servers.ENVIRONMENT) for command in commands]
     with ExitStack() as held:
         while not stopping.wait(0.5) and not _is_unused(layout, held):
@@ -54,6 +56,6 @@ def _is_unused(layout: Layout, held: ExitStack) -> bool:
 
 if __name__ == "__main__":
     try:
-        supervise(Layout.prepare(Path(sys.argv[1])), int(sys.argv[2]))
+        supervise(Layout.prepare(Path(sys.argv[1])), int(sys.argv[2]), Programs(*map(Path, sys.argv[3:])))
     except SetupError as error:
         sys.exit(str(error))

@@ -10,7 +10,7 @@ import stat
 import tarfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -25,11 +25,16 @@ _DAMAGE = (zipfile.BadZipFile, tarfile.TarError, gzip.BadGzipFile, zlib.error, l
 
 
 @contextmanager
-def open_upload(upload: Path, filename: str, main: str | None, scratch: Path) -> Iterator[Upload]:
+def open_upload(
+    upload: Path, filename: str, main: str | None, scratch: Path, stored: Mapping[str, File] | None = None
+) -> Iterator[Upload]:
+    """`stored` are files that belong to the deck but were left out of the archive, by path."""
     with upload.open("rb") as stream:
         magic = stream.read(4)
         stream.seek(0)
         index = _Index(upload.stat().st_size)
+        for name, file in (stored or {}).items():
+            index.add_stored(_safe_name(name), file)
         try:
             if magic in (b"PK\x03\x04", b"PK\x05\x06"):
                 _index_zip(_ShortReads.around(stream), index)
@@ -63,6 +68,12 @@ class _Index:
 
     def add(self, name: str, file: File) -> None:
         self.files[name] = file
+
+    def add_stored(self, name: str, file: File) -> None:
+        """It was not packed, and so counts only against the limits of any deck."""
+        self._allowed = min(limits.UNPACKED_BYTES, self._allowed + file.size)
+        self.count(file.size)
+        self.add(name, file)
 
     def add_link(self, name: str) -> None:
         def refuse() -> NoReturn:

@@ -17,7 +17,7 @@ _LOG = "flow.log"
 _LOG_ENDS = 1 << 18
 _LOG_LIMIT = 1 << 30
 _KILLED_FROM_OUTSIDE = {code for how in (signal.SIGKILL, signal.SIGTERM) for code in (-how, 128 + how)}
-_CONTAINER_DID_NOT_START = 125
+_DID_NOT_START = (125, 126, 127)  # as a container engine, a shell or the loader says it
 _PLAIN_STEP_CONTROL = "--time-step-control=newtoniterationcount"
 
 
@@ -55,8 +55,8 @@ class Flow:
             log = in_users_terms(log, keywords)
         if status in _KILLED_FROM_OUTSIDE:
             raise SetupError("Flow was killed from outside, perhaps for lack of memory")
-        if status and (status == _CONTAINER_DID_NOT_START or "No space left on device" in log):
-            raise SetupError(flow_log.error_lines(log))
+        if status and (status in _DID_NOT_START or flow_log.ran_out_of_disk(log)):
+            raise SetupError(flow_log.error_lines(log) or f"Flow exited with status {status}")
         if status:
             ending = (
                 f"Flow was ended by signal {-status}" if status < 0 else f"Flow exited with status {status}"

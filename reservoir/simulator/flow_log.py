@@ -64,3 +64,9 @@ def aborted_at_rest(log: str) -> bool:
 def ended_by_exit(log: str) -> bool:
     """Whether an action of the deck ran EXIT, whose number then becomes Flow's exit status."""
     return "since EXIT was triggered" in log
+
+
+def ran_out_of_disk(log: str) -> bool:
+    return any(
+        words in log for words in ("No space left on device", "Disk quota exceeded", "Read-only file system")
+    )

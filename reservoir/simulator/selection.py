@@ -58,3 +58,8 @@ def options_for(deck: Deck, simulator: SimulatorId) -> list[str]:
 def gains_from_a_second_thread(grid: tuple[int, int, int], simulator: SimulatorId) -> bool:
     """As far as it has been measured to be faster and to give the same volumes: see docs/benchmarks.md."""
     return simulator.version >= "2026" and prod(grid) >= _CELLS_FOR_TWO_THREADS
+
+
+def memory_gb_for(active_cells: int) -> float:
+    """An estimate, on the high side, of the memory that a slot takes while it simulates such a grid."""
+    return 0.5 + 1e-5 * active_cells

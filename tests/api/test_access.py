@@ -24,37 +24,104 @@ def owned(service):
         "model_id": status["model"],
         "name": owner.name,
         "token_id": token["id"],
+        "share_id": owner.post(f"/v1/studies/{status['id']}/shares", json={"team": "readers"}).json()["id"],
+        "worker": owner.get("/v1/cluster").json()["workers"][0]["name"],
     }
     return owner, {**values, "number": 1}
 
 
-def routes(service):
+def under(prefix, text):
+    return {f"{method} {prefix}{path}".rstrip("/") for method, path in map(str.split, text.split(","))}
+
+
+STUDY = "/v1/studies/{study_id}"
+# Who may use each route. A new route fails the tests below until it is put in one of these.
+ACCESS = {
+    "everyone": under("", "GET /healthz, GET /readyz, GET /metrics, GET /study.schema.json, GET /sign-in")
+    | under("/sign-in", "GET /start, GET /callback"),
+    "any user": under("/v1", "GET /studies, POST /studies, GET /models, POST /models, POST /files/missing")
+    | under("/v1", "GET /me, GET /cluster, POST /session, DELETE /session"),
+    "a reader": under(
+        STUDY, "GET /, GET /document, GET /model, GET /map, GET /sections, GET /points, GET /log"
+    )
+    | under(
+        STUDY,
+        "GET /iterations, GET /evaluations, GET /analysis, GET /value-map, POST /estimate, POST /revalue",
+    )
+    | under(
+        STUDY, "GET /evaluations/{number}/volumes, GET /evaluations/{number}/log, POST /copy, POST /continue"
+    )
+    | under(STUDY, "GET /infill.inc, GET /wells.dev, GET /evaluations.csv, GET /plan.csv, GET /report.html")
+    | under(STUDY, "GET /deck.zip"),
+    "the owner": under(STUDY, "DELETE /, POST /pause, POST /resume, POST /cancel")
+    | under(STUDY, "GET /shares, POST /shares, DELETE /shares/{share_id}")
+    | under("/v1/models/{model_id}", "GET /, DELETE /, GET /map")
+    | under("/v1/users/{name}", "GET /usage, GET /tokens, POST /tokens, DELETE /tokens/{token_id}"),
+    "an admin": under("/v1", "GET /users, POST /users, PATCH /users/{name}, GET /audit")
+    | under("/v1/cluster/workers/{worker}", "PUT /drain, DELETE /drain"),
+}
+
+
+def answers(client, values, *whose):
+    for route in sorted(route for who in whose for route in ACCESS[who]):
+        method, path = route.split()
+        yield route, client.request(method, path.format(**values), json={})
+
+
+def test_every_route_has_a_rule_of_access(service):
     paths = service.client().get("/openapi.json").json()["paths"]
-    return [(method, path) for path, methods in paths.items() if path.startswith("/v1") for method in methods]
+    routes = [f"{method.upper()} {path}" for path, methods in paths.items() for method in methods]
+    assert sorted(routes) == sorted(route for own in ACCESS.values() for route in own)
 
 
-def test_every_route_refuses_a_stranger(service, owned):
-    assert len(routes(service)) > 20
-    for stranger in (service.client(), service.client("ifo_guess")):
-        for method, path in routes(service):
-            response = stranger.request(method, path.format(**owned[1]), content="x")
+def test_only_the_public_routes_answer_a_stranger_or_a_disabled_admin(service, owned):
+    (owner, values), disabled = owned, service.user(admin=True)
+    disabled.post("/v1/session").raise_for_status()
+    service.user(admin=True).patch(f"/v1/users/{disabled.name}", json={"disabled": True}).raise_for_status()
+    in_a_browser = service.client()
+    in_a_browser.cookies, in_a_browser.headers["X-Requested-With"] = disabled.cookies, "a page"
+    for client in (service.client(), service.client("ifo_guess"), disabled, in_a_browser):
+        for route, response in answers(client, values, *ACCESS.keys() - {"everyone"}):
             assert (response.status_code, response.headers["content-type"]) == (
                 401,
                 "application/problem+json",
-            ), path
+            ), route
+        for route, response in answers(client, values, "everyone"):
+            assert (response.status_code in (200, 404), owner.name in response.text) == (True, False), route
+    assert "disabled" in in_a_browser.get("/v1/me").json()["detail"]
 
 
 def test_every_route_hides_one_users_things_from_another(service, owned):
     (owner, values), other = owned, service.user()
     before = owner.status(values["study_id"])
-    for method, path in routes(service):
-        response = other.request(method, path.format(**values), json={})
-        if "{" in path:
-            assert response.status_code in (403, 404), (method, path)
-        assert not re.search(f"{values['study_id']}|{values['model_id']}|{owner.name}", response.text), path
+    for who, refusal in (("any user", None), ("a reader", 404), ("the owner", 404), ("an admin", 403)):
+        for route, response in answers(other, values, who):
+            assert response.status_code == refusal or not refusal, route
+            assert not re.search(f"{values['study_id']}|{values['model_id']}|{owner.name}", response.text), (
+                route
+            )
     assert other.post("/v1/studies", json=decks.study(model=values["model_id"])).status_code == 422
     assert other.upload() != values["model_id"]
     assert owner.status(values["study_id"]) == before
+
+
+def test_a_reader_of_a_share_reads_and_copies_and_changes_nothing(service, owned):
+    (owner, values), reader = owned, service.user()
+    before = owner.status(values["study_id"])
+    service.user(admin=True).patch(f"/v1/users/{reader.name}", json={"teams": ["readers"]})
+    assert [status["id"] for status in reader.items("/v1/studies")] == [values["study_id"]]
+    for route, response in answers(reader, values, "a reader"):
+        assert response.is_success or (route.endswith("/log") and "log is kept only" in response.text), route
+    for route, response in answers(reader, values, "the owner", "an admin"):
+        assert response.status_code == (404 if re.search("{model_id}|{name}/", route) else 403), route
+    copies = [reader.finish(status["id"]) for status in reader.items("/v1/studies")[:2]]
+    assert [(each["owner"], each["best"]["npv"]) for each in copies] == [
+        (reader.name, before["best"]["npv"])
+    ] * 2
+    assert (
+        [model["id"] for model in reader.items("/v1/models")] == [copies[0]["model"]] != [values["model_id"]]
+    )
+    assert (owner.status(values["study_id"]), len(owner.items("/v1/studies"))) == (before, 1)
 
 
 def test_an_admin_sees_everything_and_adds_users(service, owned):
@@ -63,11 +130,8 @@ def test_an_admin_sees_everything_and_adds_users(service, owned):
     assert admin.get(f"/v1/models/{values['model_id']}").json()["grid"] == [8, 6, 3]
     assert owner.post("/v1/users", json={"name": "boss", "admin": True}).status_code == 403
     token = admin.post("/v1/users", json={"name": "geology"}).json()["token"]
-    assert service.client(token).get("/v1/me").json() == {
-        "name": "geology",
-        "admin": False,
-        "max_slots": None,
-    }
+    me = service.client(token).get("/v1/me").json()
+    assert (me["name"], me["admin"], me["max_slots"]) == ("geology", False, None)
 
 
 def test_tokens_are_stored_hashed_and_can_be_listed_replaced_and_revoked(service, user):

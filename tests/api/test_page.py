@@ -245,3 +245,18 @@ def test_a_study_of_workovers_alone_has_a_page(service, user, page):
     sign_in(page, f"{service.url}/#/studies/{status['id']}", user.token)
     page.get_by_text("Water injected by well").wait_for()
     assert ("Run I1: water rate 50" in page.inner_text("main"), page.errors) == (True, [])
+
+
+def test_an_owner_shares_a_study_from_its_page_and_the_reader_copies_it(service, user, page):
+    study, colleague = user.finish(user.submit())["id"], service.user()
+    sign_in(page, f"{service.url}/#/studies/{study}", user.token)
+    page.get_by_text("Share", exact=True).click()
+    page.get_by_label("Name to share with").fill(colleague.name)
+    page.keyboard.press("Enter")
+    page.get_by_label(f"Stop sharing with user {colleague.name}").wait_for()
+    page.get_by_role("button", name="Sign out").click()
+    page.get_by_label("Token").fill(colleague.token)
+    page.keyboard.press("Enter")
+    page.get_by_role("button", name="Copy to my studies").click()
+    page.get_by_text("Share", exact=True).wait_for()
+    assert [status["owner"] for status in colleague.items("/v1/studies")] == [colleague.name, user.name]

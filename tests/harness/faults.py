@@ -4,8 +4,11 @@ import os
 import random
 import signal
 import time
-from contextlib import suppress
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
 
 import httpx
 import psutil
@@ -15,13 +18,25 @@ from sqlalchemy import func, select
 from store.database import UNAVAILABLE
 from store.tables import SimulationRow
 from tests.harness import decks
-from tests.harness.service import OVER, Service, processes_of, until
+from tests.harness.service import OVER, Service, processes_of, refused_by_postgres, slow_upload, until
 from tests.harness.standin import StandIn
 
 SLOTS = 2
 
 
-def kill_serve(service, _):
+class Scene(NamedTuple):
+    service: Service
+    chance: random.Random
+    standin: StandIn
+    behaviour: dict
+    user: httpx.Client
+    keep_busy: Callable
+    lasting: ExitStack
+    """What is entered here goes on until the work has been seen to flow beside it."""
+
+
+def kill_serve(scene):
+    service = scene.service
     roles = [service.child(role) for role in ("api", "orchestrator", "worker")]
     os.killpg(service.serve.pid, signal.SIGKILL)
     service.serve.wait()
@@ -29,23 +44,61 @@ def kill_serve(service, _):
     service.start()
 
 
-def wipe_redis(service, chance):
-    if chance.random() < 0.5:
-        service.server("valkey-server").kill()
+def wipe_redis(scene):
+    if scene.chance.random() < 0.5:
+        scene.service.server("valkey-server").kill()
     else:
-        with suppress(redis.ConnectionError), service.redis() as client:
+        with suppress(redis.ConnectionError), scene.service.redis() as client:
             client.flushall()
 
 
+def break_flow(status, words, scene):
+    """Until the worker has taken itself out of service."""
+    scene.standin.behave(**scene.behaviour, broken=[status, words])
+    until(
+        lambda: scene.keep_busy() and any("known to be good" in each for each in _faults(scene.user)),
+        every=0.3,
+        seconds=300,
+    )
+    scene.standin.behave(**scene.behaviour)
+
+
+def hold_uploads(scene):
+    for user in (scene.service.user() for _ in range(20)):
+        for _ in range(2):
+            scene.lasting.enter_context(slow_upload(scene.service, user))
+
+
+def refuse_a_study(scene):
+    running = [status["id"] for status in scene.user.items("/v1/studies") if status["state"] not in OVER]
+    for study in running[:1]:
+        scene.lasting.enter_context(refused_by_postgres(scene.service, study, "53100"))
+
+
+def add_a_deaf_worker(scene):
+    layout = scene.service.layout
+    urls = {
+        "INFILLOPT_DATABASE_URL": layout.database_url,
+        "INFILLOPT_REDIS_URL": f"{layout.redis_url}?virtual_host=1",
+    }
+    scene.lasting.enter_context(scene.service.role("worker", "--slots=1", **urls))
+    until(lambda: any("another Redis" in fault for fault in _faults(scene.user)), every=0.3)
+
+
 FAULTS = {
-    "worker killed": lambda service, _: service.child("worker").kill(),
-    "orchestrator killed": lambda service, _: service.child("orchestrator").kill(),
-    "API killed": lambda service, _: service.child("api").kill(),
+    "worker killed": lambda scene: scene.service.child("worker").kill(),
+    "orchestrator killed": lambda scene: scene.service.child("orchestrator").kill(),
+    "API killed": lambda scene: scene.service.child("api").kill(),
     "serve killed": kill_serve,
     "Redis wiped": wipe_redis,
-    "Postgres restarted": lambda service, chance: service.server("postgres").send_signal(
-        chance.choice([signal.SIGINT, signal.SIGQUIT, signal.SIGKILL])
+    "Postgres restarted": lambda scene: scene.service.server("postgres").send_signal(
+        scene.chance.choice([signal.SIGINT, signal.SIGQUIT, signal.SIGKILL])
     ),
+    "Flow broken": partial(break_flow, 127, "error while loading shared libraries"),
+    "Flow finds the disk full": partial(break_flow, 1, "Error: No space left on device"),
+    "forty slow uploads": hold_uploads,
+    "one study's database error": refuse_a_study,
+    "a worker on the wrong Redis": add_a_deaf_worker,
 }
 
 
@@ -65,7 +118,7 @@ def fault_run(folder, faults, seed, seconds=0.3, **settings):
     chance = random.Random(seed)
     kinds = [kind for _ in range(faults) for kind in chance.sample(list(FAULTS), len(FAULTS))][:faults]
     report, standin = Report(), StandIn(folder / "standin")
-    standin.behave(seconds=seconds, fails=[2])
+    standin.behave(**(behaviour := {"seconds": seconds, "fails": [2]}))
     for name in ("disturbed", "undisturbed"):
         (folder / name).mkdir()
     with Service(folder / "disturbed", SLOTS, **standin.environment, **settings) as service:
@@ -88,9 +141,11 @@ def fault_run(folder, faults, seed, seconds=0.3, **settings):
             before = until(progress)
             seen |= _stored(service)
             began = time.monotonic()
-            FAULTS[kind](service, chance)
             try:
-                until(lambda before=before: progress() > before + SLOTS + 1, seconds=300, every=0.2)
+                with ExitStack() as lasting:
+                    FAULTS[kind](Scene(service, chance, standin, behaviour, user, progress, lasting))
+                    before = max(before, progress())
+                    until(lambda before=before: progress() > before + SLOTS + 1, seconds=300, every=0.2)
             except AssertionError as error:
                 error.add_note(f"after {kind!r}; the service's log ends:\n{service.log.read_text()[-6000:]}")
                 raise
@@ -124,6 +179,10 @@ def _study(model, number):
     if number % 2 == 0:
         optimizer = {"method": "guided", "max_simulations": 16, "seed": number}
     return {"model": model, "wells": [decks.well(name=f"N{number}")], "optimizer": optimizer}
+
+
+def _faults(user):
+    return list(filter(None, (worker["fault"] for worker in user.get("/v1/cluster").json()["workers"])))
 
 
 def _is_idle(user):

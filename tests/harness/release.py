@@ -13,13 +13,12 @@ from sqlalchemy import text
 from typer.main import get_command
 
 from cli.client import Client
-from cli.embedded.servers import postgres_program
 from cli.main import app
 from cli.study_file import StudyFile
 from study.settings import Settings
 from tests.harness import decks
 from tests.harness.decks import well
-from tests.harness.service import OVER, Service, until
+from tests.harness.service import OVER, Service, postgres_program, until
 
 RELEASES = decks.ROOT / "tests/releases"
 

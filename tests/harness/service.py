@@ -15,8 +15,10 @@ import psutil
 from redis import Redis
 
 from cli.embedded.layout import Layout
+from cli.embedded.programs import server_programs
 from store import users
-from store.database import Database
+from store.database import UNAVAILABLE, Database
+from study.settings import Settings
 from study.user import User
 from tests.harness import decks
 
@@ -31,6 +33,10 @@ def until(condition, seconds=120, every=0.05):
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(every)
     return result
+
+
+def postgres_program(name):
+    return server_programs(Settings()).postgres / name
 
 
 def free_port():
@@ -99,17 +105,50 @@ class Api(httpx.Client):
         }
 
 
+def slow_upload(service, user):
+    """A socket on which an upload has begun, and goes no further."""
+    head = (
+        f"POST /v1/models HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer {user.token}\r\n"
+        "Content-Type: multipart/form-data; boundary=b\r\nContent-Length: 100000000\r\n\r\n"
+        '--b\r\nContent-Disposition: form-data; name="file"; filename="A.DATA"\r\n\r\n'
+    )
+    connection = socket.create_connection(("127.0.0.1", service.port))
+    connection.sendall(head.encode() + b"-- a comment\n" * 100_000)
+    return connection
+
+
+@contextmanager
+def refused_by_postgres(service, study, sqlstate):
+    """Postgres answers each new evaluation of that study with this error."""
+    trigger = f"""
+        CREATE OR REPLACE FUNCTION refuse() RETURNS trigger LANGUAGE plpgsql AS
+        $$ BEGIN RAISE 'a made-up error' USING ERRCODE = '{sqlstate}'; END $$;
+        CREATE TRIGGER refusal BEFORE INSERT ON evaluations FOR EACH ROW
+        WHEN (NEW.study_id = '{study}') EXECUTE FUNCTION refuse()
+    """
+
+    def run(sql):
+        with suppress(*UNAVAILABLE), service.database.transaction() as session:
+            return session.connection().exec_driver_sql(sql)
+
+    until(lambda: run(trigger))
+    try:
+        yield
+    finally:
+        until(lambda: run("DROP TRIGGER refusal ON evaluations"))
+
+
 class Service:
     """`infillopt serve`, and any single roles that are started beside it."""
 
-    def __init__(self, folder, slots=2, **settings):
+    def __init__(self, folder, slots=2, port=None, **settings):
         self.data_dir = folder / "data"
         self.log = folder / "service.log"
-        self.port = free_port()
+        self.port = port or free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.env = environment(self.data_dir, **settings)
         self.layout = Layout.prepare(self.data_dir)
-        self.database = Database(self.layout.database_url)
+        self.database = Database(settings.get("INFILLOPT_DATABASE_URL", self.layout.database_url))
         self._slots = slots
         self._started = []
         self._clients = []
@@ -162,8 +201,8 @@ class Service:
 
     def user(self, name=None, *, admin=False):
         with self.database.transaction() as session:
-            row = users.add(session, User(name=name or f"user-{uuid4().hex[:8]}", admin=admin))
-            client = self.client(users.issue_token(session, row).token)
+            row = users.add(session, User(name=name or f"user-{uuid4().hex[:8]}", admin=admin), by="a test")
+            client = self.client(users.issue_token(session, row, by="a test").token)
         client.name = row.name
         return client
 

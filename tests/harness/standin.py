@@ -34,7 +34,8 @@ class StandIn:
 
     def behave(self, **behaviour):
         """`seconds` for each plan; `fails`, True or a list of I; `fails_with`, a text in the deck;
-        `killed`; `base_fails`; `restart_adds`, oil that a restarted plan gains unless its I is `exact_at`."""
+        `killed`; `base_fails`; `broken`, the exit status and the words of every run;
+        `restart_adds`, oil that a restarted plan gains unless its I is `exact_at`."""
         new = self.program.with_name("behaviour.new")
         new.write_text(json.dumps({**self._always, **behaviour}))
         new.rename(new.with_suffix(".json"))

@@ -56,10 +56,13 @@ def main():
     behaviour = json.loads((HERE / "behaviour.json").read_text())
     if "--version" in sys.argv:
         return print("flow", behaviour["version"])
+    if "broken" in behaviour:
+        print(behaviour["broken"][1])
+        sys.exit(behaviour["broken"][0])
     deck = Path("CASE.DATA").read_text()
     listed = re.search(r"^WOPT\n(.*)/", deck, re.MULTILINE)
     if listed is None:
-        if behaviour.get("base_fails") and "NOSIM" not in deck:
+        if behaviour.get("base_fails") and "RPTRST" in deck:
             sys.exit("Error: the stand-in's base run fails")
         os.execv(behaviour["wheel"][0], [*behaviour["wheel"], *sys.argv[1:]])
     names = re.findall(r"'(\w+)'", listed[1])

@@ -9,11 +9,10 @@ import subprocess
 import pytest
 
 from cli.embedded.lifetime import embedded_servers
-from cli.embedded.servers import postgres_program
 from cli.study_file import StudyFile
 from tests.harness import decks
 from tests.harness.release import RELEASES, exchange, interface, migrations
-from tests.harness.service import Service
+from tests.harness.service import Service, postgres_program
 
 # Sentences may be reworded.
 PROSE = {"detail", "cause", "title", "waiting", "quantity"}

@@ -2,21 +2,29 @@
 
 import mmap
 import os
+import signal
+import sys
+import time
 from collections.abc import Callable, Sequence
 from functools import cache
 
 from celery import signals
 
 from reservoir.simulator.engines import Simulator
+from runtime.memory import memory_gb
 from store.database import Database
 from study.settings import Settings
-from worker.celery_app import SIMULATE, make_app, queue_name
+from worker.broker import SIMULATE, make_app, queue_name
 from worker.execution.chooser import Chooser
 from worker.execution.runner import SimulationRunner
 from worker.execution.slot import Slot
+from worker.execution.watch import Activity, Stay, Watch
 from worker.heartbeat import Heartbeat
 
 MakeRunner = Callable[[Settings, Database, Sequence[Simulator]], SimulationRunner]
+_FOR_EVER = Stay()
+RESTART_ME = 3
+"""The exit status of a worker that has found itself stuck."""
 
 
 def run_worker(
@@ -24,13 +32,15 @@ def run_worker(
     simulators: Sequence[Simulator],
     slots: int,
     make_runner: MakeRunner = SimulationRunner,
+    stay: Stay = _FOR_EVER,
 ) -> None:
     """Run a worker until SIGTERM or SIGINT, on which its slots stop their simulations and hand them back."""
     offered = [str(simulator.id) for simulator in simulators]
-    heartbeat = Heartbeat(settings, "worker", slots, offered)
+    about = {"memory_gb": settings.memory_gb or memory_gb(), "slurm_job": os.environ.get("SLURM_JOB_ID")}
+    heartbeat = Heartbeat(settings, "worker", slots, simulators=offered, **about)
     # Shared with the children, and with no lock that a killed one could leave held.
-    stopping = mmap.mmap(-1, 1)
-    parent = os.getpid()
+    stopping, activity = mmap.mmap(-1, 1), memoryview(mmap.mmap(-1, 16)).cast("d")
+    parent, left = os.getpid(), list[bool]()
 
     @cache
     def slot() -> Slot:
@@ -43,12 +53,23 @@ def run_worker(
             runner,
             Chooser(database),
             heartbeat.name,
-            offered,
+            simulators,
             lambda: bool(stopping[0]) or os.getppid() != parent,
         )
 
     def simulate() -> None:
-        slot().work()
+        activity[0] = time.monotonic()
+        for _ in slot().work():
+            activity[1] = time.monotonic()
+
+    def leave(to_restart: bool) -> None:
+        if not (left or stopping[0]):
+            left.append(to_restart)
+            os.kill(parent, signal.SIGTERM)
+
+    def ready(**_: object) -> None:
+        heartbeat.start()
+        Watch(settings, heartbeat.name, simulators, stay, lambda: Activity(*activity), leave).start()
 
     def stop(**_: object) -> None:
         stopping[0] = 1
@@ -56,7 +77,7 @@ def run_worker(
     app = make_app(settings)
     app.task(name=SIMULATE)(simulate)
     signals.setup_logging.connect(lambda **_: None, weak=False)
-    signals.worker_ready.connect(lambda **_: heartbeat.start(), weak=False)
+    signals.worker_ready.connect(ready, weak=False)
     signals.worker_shutting_down.connect(stop, weak=False)
     # Celery's worry about root is pickle, and only JSON is accepted.
     os.environ["C_FORCE_ROOT"] = "1"
@@ -72,3 +93,5 @@ def run_worker(
         ).start()
     finally:
         heartbeat.stop()
+    if any(left):
+        sys.exit(RESTART_ME)

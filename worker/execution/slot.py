@@ -2,16 +2,19 @@
 
 import logging
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
 from functools import partial
 
 from sqlalchemy.orm import Session
 
+from reservoir.simulator.check_up import machine_fault
+from reservoir.simulator.engines import Simulator
 from reservoir.simulator.flow import Interrupted
 from store import blobs, nodes, queue
-from store.database import UNAVAILABLE, Database
+from store.database import UNAVAILABLE, UNREACHABLE, Database, OverLimit, Strained
 from study.choosing import ChoosingTask
 from study.errors import InputError, SetupError, SimulationError
 from study.settings import Settings
@@ -22,8 +25,9 @@ from worker.execution.runner import RunOutput, SimulationRunner
 log = logging.getLogger(__name__)
 
 _LOG_KEPT = 1 << 17
-# A broken machine fails at once, and without a rest it would use up every attempt of every job.
+# What a check-up does not show may pass by itself, and must not use up a job's attempts at once.
 _REST_SECONDS = 3
+_PATIENCE_WITH_A_STRAIN = 600
 
 
 @dataclass(frozen=True)
@@ -35,21 +39,27 @@ class Slot:
     runner: SimulationRunner
     chooser: Chooser
     node: str
-    simulators: Sequence[str]
+    simulators: Sequence[Simulator]
     is_stopping: Callable[[], bool]
 
-    def work(self) -> None:
-        term = timedelta(seconds=self.settings.lease_seconds)
+    def work(self) -> Iterator[None]:
+        """Do jobs until there are none, and yield after each."""
+        term, offered = (
+            timedelta(seconds=self.settings.lease_seconds),
+            [str(each.id) for each in self.simulators],
+        )
         while not self.is_stopping():
             try:
                 with self.database.transaction() as session:
-                    claim = queue.claim(session, self.settings.pool, self.simulators, self.node, term)
+                    claim = queue.claim(session, self.settings.pool, offered, self.node, term)
             except UNAVAILABLE:
                 return
             if claim is None:
                 return
-            with Lease(self.database, claim, term) as lease:
+            # If Postgres will not even take the job back, its lease lapses.
+            with Lease(self.database, claim, term) as lease, suppress(Strained):
                 self._run(claim, lease)
+            yield
 
     def _run(self, claim: queue.Claim, lease: Lease) -> None:
         about = {"study": claim.study, "job": claim.job}
@@ -71,36 +81,49 @@ class Slot:
                         partial(_keep, claim=claim, deck=request.deck, output=output, seconds=seconds)
                     )
             log.info("%s done", kind, extra={**about, "seconds": round(seconds, 3)})
-        except (Interrupted, *UNAVAILABLE):
+        except (Interrupted, *UNREACHABLE):
             log.info("%s handed back", kind, extra=about)
             self._store(partial(queue.hand_back, claim=claim))
-        except (SimulationError, InputError) as error:
+        except (SimulationError, InputError, OverLimit) as error:
+            seconds, ending = time.monotonic() - began, ""
+            if isinstance(error, SimulationError):
+                if self._is_broken(claim):
+                    return
+                ending = error.log[-_LOG_KEPT:]
             log.warning("%s failed", kind, extra={**about, "error": str(error)})
-            ending = error.log[-_LOG_KEPT:] if isinstance(error, SimulationError) else ""
-            seconds = time.monotonic() - began
             self._store(partial(queue.fail, claim=claim, error=str(error), log=ending, seconds=seconds))
         except Exception as error:
-            log.error(
-                "the machine failed",
-                extra={**about, "error": str(error)},
-                exc_info=not isinstance(error, SetupError),
-            )
-            self._store(partial(queue.give_up, claim=claim, cause=f"on {self.node}: {error}"))
-            time.sleep(_REST_SECONDS)
+            is_foreseen = isinstance(error, SetupError | OSError | Strained)
+            log.error("the machine failed", extra={**about, "error": str(error)}, exc_info=not is_foreseen)
+            if not self._is_broken(claim):
+                self._store(partial(queue.give_up, claim=claim, cause=f"on {self.node}: {error}"))
+                time.sleep(_REST_SECONDS)
+
+    def _is_broken(self, claim: queue.Claim) -> bool:
+        """If the machine fails its check-up, take it out of service and hand the job back, which is not to blame."""
+        if (fault := machine_fault(self.simulators, self.settings.data_dir)) is None:
+            return False
+        log.error("out of service", extra={"error": fault})
+        self._store(partial(nodes.set_fault, name=self.node, fault=fault))
+        self._store(partial(queue.hand_back, claim=claim))
+        return True
 
     def _has_spare_core(self) -> bool:
         with self.database.reading() as session:
             return nodes.has_a_spare_slot_for_each_job(session, self.node)
 
     def _store(self, write: Callable[[Session], None]) -> None:
-        """Write to Postgres, and wait for it as long as it takes: the simulation has been paid for."""
+        """Write to Postgres, and wait for it as long as it is away: the simulation has been paid for."""
+        patience = time.monotonic() + _PATIENCE_WITH_A_STRAIN
         while True:
             try:
                 with self.database.transaction() as session:
                     return write(session)
-            except UNAVAILABLE:
+            except UNAVAILABLE as error:
                 if self.is_stopping():
                     return None
+                if isinstance(error, Strained) and time.monotonic() > patience:
+                    raise
                 time.sleep(0.5)
 
 

@@ -11,7 +11,7 @@ from optimizer.replay import Replay, Resumption
 from optimizer.search import SearchDiverged
 from reservoir.economics.valuation import Valuation
 from reservoir.planning.resolved_study import ResolvedStudy
-from store import blobs, evaluations, queue, realisations, studies
+from store import blobs, evaluations, queue, realisations, studies, usage
 from store.database import Database
 from store.tables import StudyRow
 from study.model import SimulatorId
@@ -50,6 +50,7 @@ class StudyDriver:
         if self._has_outdated_models:
             return False
         done, has_other_jobs = queue.take_done(session, study.id)
+        usage.add(session, study.owner_id, sum(job.seconds or 0 for job in done if not job.cached))
         if of_plans := {job.evaluation: job for job in done if job.evaluation}:
             self._recorder(session, study).enter_jobs(of_plans)
         for job in done:

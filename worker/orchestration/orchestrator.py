@@ -3,24 +3,23 @@
 import logging
 import threading
 import time
+from contextlib import suppress
 from uuid import UUID
 
-from kombu.exceptions import OperationalError as BrokerError
-from redis import RedisError
-
 from store import nodes, queue, studies
-from store.database import UNAVAILABLE, Database, Listener
-from study.errors import InputError
+from store.database import UNAVAILABLE, UNREACHABLE, Database, Listener, OverLimit, Strained
+from study.errors import InputError, SetupError
 from study.settings import Settings
 from study.status import State
-from worker.celery_app import SIMULATE, make_app, queue_name
+from worker.broker import Broker
 from worker.heartbeat import Heartbeat
+from worker.orchestration.chores import start_chores
 from worker.orchestration.driver import StudyDriver
 
 log = logging.getLogger(__name__)
 
 _SWEEP_SECONDS = 1.0
-_MESSAGE_SECONDS = 600
+_SECONDS_AFTER_A_STRAIN = 5
 
 
 class Orchestrator:
@@ -32,13 +31,15 @@ class Orchestrator:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._database = Database(str(settings.database_url), retries=True)
-        self._celery = make_app(settings)
+        self._broker = Broker(settings)
         self._drivers: dict[UUID, StudyDriver] = {}
+        self._put_aside_until: dict[UUID, float] = {}
         self._broker_is_back_at = 0.0
 
     def run(self, stopping: threading.Event) -> None:
         heartbeat = Heartbeat(self._settings, "orchestrator")
         heartbeat.start()
+        start_chores(self._settings, stopping)
         while not stopping.is_set():
             try:
                 self._database.close()
@@ -65,6 +66,9 @@ class Orchestrator:
             listener.wait(0 if moved else max(0, sweep_at - time.monotonic()))
 
     def _step(self, study_id: UUID) -> bool:
+        if time.monotonic() < self._put_aside_until.get(study_id, 0):
+            return False
+        self._put_aside_until.pop(study_id, None)
         # After a step that does not commit, the driver may be ahead of Postgres, and must not be kept.
         driver = self._drivers.pop(study_id, None)
         try:
@@ -73,27 +77,42 @@ class Orchestrator:
                 moved = False
                 if study and not State(study.state).is_over:
                     driver = driver or StudyDriver(session, study, self._database)
-                    moved = driver.step(session, study)
-        except UNAVAILABLE:
+                    moved, study.trouble = driver.step(session, study), None
+        except UNREACHABLE:
             raise
+        except Strained as error:
+            self._put_aside(
+                study_id, f"the database refused its last step, which will be tried again: {error}"
+            )
+            return False
         except Exception as error:
             log.exception("study failed", extra={"study": study_id})
-            self._fail(
-                study_id, str(error) if isinstance(error, InputError) else f"internal error: {error!r}"
-            )
-            return True
+            return self._fail(study_id, _in_words(error))
         if driver and moved:
             self._drivers[study_id] = driver
         return moved
 
-    def _fail(self, study_id: UUID, error: str) -> None:
-        with self._database.transaction() as session:
-            study = studies.take(session, study_id)
-            if study and not State(study.state).is_over:
-                studies.end(session, study, State.FAILED, error=error)
+    def _put_aside(self, study_id: UUID, trouble: str) -> None:
+        """Let the other studies go on. Postgres may refuse even to store the reason."""
+        log.warning("study put aside", extra={"study": study_id, "error": trouble})
+        self._put_aside_until[study_id] = time.monotonic() + _SECONDS_AFTER_A_STRAIN
+        with suppress(Strained, OverLimit), self._database.transaction() as session:
+            if study := studies.take(session, study_id):
+                study.trouble = trouble
+
+    def _fail(self, study_id: UUID, error: str) -> bool:
+        try:
+            with self._database.transaction() as session:
+                study = studies.take(session, study_id)
+                if study and not State(study.state).is_over:
+                    studies.end(session, study, State.FAILED, error=error)
+        except (Strained, OverLimit):
+            self._put_aside(study_id, error)
+            return False
+        return True
 
     def _sweep(self, *, take_back: bool) -> None:
-        with self._database.transaction() as session:
+        with suppress(Strained), self._database.transaction() as session:
             for study_id in queue.requeue_lapsed(session) if take_back else ():
                 log.warning("a worker was lost with its simulation", extra={"study": study_id})
             for study_id in self._drivers.keys() - set(studies.unfinished(session, self._settings.pool)):
@@ -108,10 +127,13 @@ class Orchestrator:
             demand = nodes.demand(session, pool)
         try:
             for simulator, jobs, idle in demand:
-                for _ in range(min(jobs, idle)):
-                    self._celery.send_task(
-                        SIMULATE, queue=queue_name(pool, simulator), expires=_MESSAGE_SECONDS
-                    )
-        except (BrokerError, RedisError, OSError) as error:
-            log.warning("Redis cannot be reached", extra={"error": str(error)})
+                self._broker.wake(simulator, min(jobs, idle))
+        except SetupError as error:
+            log.warning(str(error))
             self._broker_is_back_at = time.monotonic() + _SWEEP_SECONDS
+
+
+def _in_words(error: Exception) -> str:
+    if isinstance(error, OverLimit):
+        return f"its results pass a limit of the database: {error}"
+    return str(error) if isinstance(error, InputError) else f"internal error: {error!r}"

@@ -1,0 +1,83 @@
+"""Commands for a client of the service: shares, models and usage."""
+
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from cli.commands.options import AsJson, StudyId, Wait
+
+commands = Typer()
+model_commands = Typer(help="List and delete your models.", no_args_is_help=True)
+
+
+@commands.command()
+def share(
+    study: StudyId,
+    user: Annotated[str | None, Option(help="A user's name.")] = None,
+    team: Annotated[str | None, Option(help="A team's name.")] = None,
+    undo: Annotated[bool, Option("--undo", help="Take that share back.")] = False,
+) -> None:
+    """Let a user or a team read and copy a study, and list who can."""
+    from cli.client import connect
+    from study.errors import InputError
+    from study.user import NewShare
+    from study.validation import validate
+
+    given = validate(NewShare, {"user": user, "team": team}) if user or team or undo else None
+    with connect() as client:
+        whole = client.whole_id(study)
+        if given and not undo:
+            client.share(whole, given)
+        elif given:
+            if not (
+                found := [
+                    each
+                    for each in client.shares(whole)
+                    if (each.user, each.team) == (given.user, given.team)
+                ]
+            ):
+                raise InputError.at(study, f"is not shared with {user or team}")
+            client.unshare(whole, found[0])
+        readers = [f"user {each.user}" if each.user else f"team {each.team}" for each in client.shares(whole)]
+    print(f"Shared with {', '.join(readers) or 'nobody'}.")
+
+
+@commands.command()
+def copy(study: StudyId, wait: Wait = False, as_json: AsJson = False) -> None:
+    """Submit a study, such as one that is shared with you, as your own."""
+    from cli.client import connect
+    from cli.progress import show_queued
+
+    with connect() as client:
+        show_queued(client, client.copy(client.whole_id(study)), wait=wait, as_json=as_json)
+
+
+@commands.command()
+def usage(as_json: AsJson = False) -> None:
+    """Show your storage and CPU hours, and your quotas."""
+    from cli.client import connect
+    from cli.display_accounts import show_usage
+
+    with connect() as client:
+        show_usage([client.usage()], as_json=as_json)
+
+
+@model_commands.command("list")
+def list_models(as_json: AsJson = False) -> None:
+    """List your models, newest first."""
+    from cli.client import connect
+    from cli.display_accounts import show_models
+
+    with connect() as client:
+        show_models(list(client.items("/v1/models")), as_json=as_json)
+
+
+@model_commands.command("delete")
+def delete_model(
+    model: Annotated[str, Argument(metavar="ID", help="A model's id, or the start of it.")],
+) -> None:
+    """Delete a model that no study uses, with its files and cached simulations."""
+    from cli.client import connect
+
+    with connect() as client:
+        client.delete_model(model)

@@ -1,0 +1,50 @@
+"""Tell a machine's fault from a plan's, by running a tiny deck that is known to be good."""
+
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+from reservoir.deck.keyword import Keyword
+from reservoir.deck.writer import CASE
+from reservoir.simulator.engines import Simulator
+from reservoir.simulator.flow import Flow
+from runtime.folders import scratch_folder
+from study.errors import SetupError, SimulationError
+
+_LEAST_FREE_BYTES = 100e6
+_TIME_LIMIT = 120
+# Two cells and a producer, for one day. It has gas, so that every simulator takes it as it is.
+_DECK = """
+RUNSPEC | DIMENS 2 1 1 / | OIL | WATER | GAS | METRIC | START 1 JAN 2020 / | WELLDIMS 1 1 1 1 / | TABDIMS /
+EQLDIMS / | UNIFOUT
+GRID | DX 2*100 / | DY 2*100 / | DZ 2*10 / | TOPS 2*2000 / | PORO 2*0.2 / | PERMX 2*100 / | PERMY 2*100 /
+PERMZ 2*10 /
+PROPS | PVTW 200 1 4e-5 0.5 0 / | PVDO 20 1.12 3 500 1.07 3.5 / | PVDG 1 1 0.01 600 0.002 0.03 / | ROCK 200 5e-5 /
+DENSITY 850 1010 1 / | SWOF 0.2 0 0.9 0 1 1 0 0 / | SGOF 0 0 0.9 0 0.79 1 0 0 /
+SOLUTION | EQUIL 2000 200 2100 0 1900 0 /
+SUMMARY | FOPT
+SCHEDULE | WELSPECS P G 1 1 1* OIL / / | COMPDAT P 2* 1 1 OPEN 2* 0.2 / / | WCONPROD P OPEN ORAT 1 4* 50 / /
+TSTEP 1 /
+"""
+
+
+def machine_fault(simulators: Sequence[Simulator], data_dir: Path) -> str | None:
+    """Why this machine cannot simulate, if it cannot."""
+    try:
+        for simulator in simulators:
+            with scratch_folder(data_dir) as folder, scratch_folder(data_dir) as no_files:
+                if (free := shutil.disk_usage(folder).free) < _LEAST_FREE_BYTES:
+                    return f"the disk of {data_dir} is full: {free / 1e6:.0f} MB are free"
+                Flow(simulator, _TIME_LIMIT).run(_keywords(), no_files, folder)
+                if not (folder / f"{CASE}.UNSMRY").exists():
+                    return f"{simulator.id} wrote no summary of a deck that is known to be good"
+    except (SimulationError, SetupError) as error:
+        return f"{simulator.id} fails on a deck that is known to be good: {str(error)[:300]}"
+    except OSError as error:
+        return f"no simulation can be started: {error}"
+    return None
+
+
+def _keywords() -> list[Keyword]:
+    written = (each.strip().partition(" ") for each in _DECK.strip().replace("\n", "|").split("|"))
+    return [Keyword(name, body.replace("/ /", "/\n/")) for name, _, body in written]
