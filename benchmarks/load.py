@@ -2,6 +2,7 @@
 
 import asyncio
 import random
+import socket
 import subprocess
 import sys
 import tempfile
@@ -9,7 +10,7 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from itertools import count
 from pathlib import Path
@@ -28,7 +29,7 @@ from study.options import OptimizerOptions, SimulationOptions
 from study.plan import PLAN
 from study.settings import Settings
 from tests.harness import decks
-from tests.harness.service import Api, Service, until
+from tests.harness.service import Api, Service, slow_upload, until
 from tests.harness.standin import StandIn
 
 NUMBERS = count()
@@ -202,6 +203,33 @@ def _resume(service: Service, user: Api, study: str) -> Figures:
     return {"simulations replayed": before, "resuming s": time.perf_counter() - began}
 
 
+def slow_uploads() -> None:
+    """One user's status poll, with and without twenty other users' uploads that trickle in."""
+
+    def take() -> Figures:
+        with on_standin(slots=1, seconds=0) as (service, _), ExitStack() as held:
+            user = service.user()
+            study = user.finish(user.submit())["id"]
+
+            def poll(uploads: list[socket.socket]) -> tuple[float, float]:
+                times = []
+                for number in range(sized(1000, 20)):
+                    if uploads:
+                        uploads[number % len(uploads)].sendall(b"-- a comment\n" * 300)
+                    began = time.perf_counter()
+                    user.status(study)
+                    times.append(1000 * (time.perf_counter() - began))
+                return float(np.median(times)), float(np.percentile(times, 95))
+
+            idle = poll([])
+            others = [service.user() for _ in range(20)] * 2
+            busy = poll([held.enter_context(slow_upload(service, other)) for other in others])
+            deck = user.get(f"/v1/studies/{study}/deck.zip")
+        return {"idle ms, median and p95": idle, "beside 40 uploads": busy, "deck.zip": deck.status_code}
+
+    measure("a poll beside slow uploads", take)
+
+
 def overhead() -> None:
     """The two-producer example on `flow`, against its own decks started all at once by a bare pool."""
 
@@ -262,4 +290,4 @@ def _bare_pool(local: StudyFile, plans: list[Any], scratch: Path) -> float:
 
 
 if __name__ == "__main__":
-    run_parts(small_study, shares, scale, overhead)
+    run_parts(small_study, shares, scale, slow_uploads, overhead)
