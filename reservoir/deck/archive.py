@@ -103,6 +103,8 @@ class _ShortReads(io.RawIOBase):
         try:
             return self._stream.seek(offset, whence)
         except (OSError, ValueError):
+            if whence == io.SEEK_END:
+                raise  # zipfile is looking for a record for which an empty archive has no room
             raise zipfile.BadZipFile("it points outside itself") from None
 
     def seekable(self) -> bool:
