@@ -52,7 +52,7 @@ def get_oil_map(
         int | None, Query(ge=1, description="Gives the oil saturation in this layer instead.")
     ] = None,
 ) -> ColumnMap:
-    """The oil in each column on the day the new wells open."""
+    """The oil in each column at the study's start."""
     with service.database.transaction() as session:
         return StudyResults(session, find_study(session, caller, study_id)).map(layer)
 

@@ -1,4 +1,4 @@
-"""The reservoir on the day the new wells open, and the oil that would be left without them."""
+"""The reservoir at the study's start, and the oil that would be left without them."""
 
 import io
 from collections.abc import Iterable, Iterator

@@ -125,7 +125,8 @@ def test_a_study_valued_again_is_worth_what_a_new_study_at_those_prices_is(finis
     )
     [placed] = status["best"]["wells"]
     fresh = user.finish(user.submit(**keys, economics=PRICES | OTHERS, wells=[well(**placed)]))
-    assert (again["base_npv"], again["best"]) == (fresh["base_npv"], fresh["best"])
+    # The placed well has its day, and only a study with dates reports contributions.
+    assert (again["base_npv"], again["best"]) == (fresh["base_npv"], {**fresh["best"], "contributions": None})
     assert fresh["simulations"]["run"] == 0
     assert user.status(status["id"]) == status
 
@@ -163,7 +164,7 @@ def test_other_prices_may_make_another_simulated_plan_the_better(finished):
         ({"max_water_cut": 0.9}, "economics.max_water_cut: changes the volumes, so it takes a new study"),
         (
             {"oil_price": {"2022": 1}},
-            "economics.oil_price: begins in 2022, but needs a value for 2021, when the wells open",
+            "economics.oil_price: begins in 2022, but needs a value for 2021, when the study starts",
         ),
         ({"oilprice": 1}, "economics.oilprice: unknown key; did you mean oil_price?"),
     ],
