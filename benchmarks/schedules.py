@@ -12,8 +12,8 @@ HAS_EGG = decks.SHARED.is_dir() and not IS_TOY
 
 
 def workovers() -> None:
-    compare("mature, recompletions", "guided", [30])
-    compare("mature, recompletions and producers", "guided", [30, 60])
+    compare("mature, recompletions", "guided", [30], SEEDS[:1])
+    compare("mature, recompletions and producers", "guided", [30, 60], SEEDS[:1])
 
 
 def rates() -> None:

@@ -19,6 +19,7 @@ _KINDS = ("oil", "water", "gas", "injected")
 _REALISATIONS_KEPT = 5
 _PRODUCTIONS_KEPT = 2000
 _MOST_ADDED_STEPS = 10
+_OIL_SCALES = (0.5, 2)
 
 
 class Results(Protocol):
@@ -64,7 +65,8 @@ class Estimator:
             of_flow = valuation.bases[realisation]
             if anchor:
                 of_flow = self._results.outcome(anchor, realisation)
-            anchored = _Anchored(self._production(anchor, realisation), of_flow)
+            changes_the_flood = any(each.action == "control" for each in valuation.resolved.study.workovers)
+            anchored = _Anchored(self._production(anchor, realisation), of_flow, scales_oil=changes_the_flood)
             model = None if like is None else self._model(like, realisation)
             for n, plan in enumerate(plans):
                 self._between_plans()
@@ -119,20 +121,28 @@ def _unless_it_fails() -> Iterator[None]:
 
 
 class _Anchored:
-    """A plan as both the reduced model and Flow have it."""
+    """A plan as both the reduced model and Flow have it.
 
-    def __init__(self, of_model: Production, of_flow: Outcome) -> None:
+    The model's oil is off by a share of the whole flood's. So where the old wells' rates are free, a change in oil
+    is off by that share too, and is scaled by it.
+    """
+
+    def __init__(self, of_model: Production, of_flow: Outcome, *, scales_oil: bool) -> None:
         self._of_model, self._volumes = of_model, of_flow.volumes
         self._by_month = np.array([getattr(self._volumes, kind) for kind in _KINDS])
         steps, months = np.append(0, of_model.days), np.append(0, self._volumes.days)
         self._shares = np.diff(((months - steps[:-1, None]) / np.diff(steps)[:, None]).clip(0, 1))
         """By [time step, month]: the share of the step that lies in the month."""
+        self._scales = np.ones((len(_KINDS), 1))
+        if scales_oil and (oil := of_model.volumes[0].sum()) > 0:
+            self._scales[0] = np.clip(self._by_month[0].sum() / oil, *_OIL_SCALES)
         ends = {well.name: well.flows_until for well in of_flow.wells}
         self._end_errors = {name: ends.get(name, 0) - day for name, day in of_model.flows_until.items()}
 
     def outcome(self, production: Production) -> Outcome:
         """Of another plan."""
-        by_month = self._by_month + (production.volumes - self._of_model.volumes) @ self._shares
+        change = self._scales * (production.volumes - self._of_model.volumes)
+        by_month = self._by_month + change @ self._shares
         volumes = self._volumes.model_copy(update=dict(zip(_KINDS, by_month, strict=True)))
         wells = [
             WellOutcome(name=name, flows_until=day + self._end_errors.get(name, 0))

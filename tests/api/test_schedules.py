@@ -3,8 +3,10 @@
 import csv
 import io
 import json
+from calendar import monthrange
 from datetime import date
 
+import numpy as np
 import pytest
 
 from tests.harness import decks
@@ -15,7 +17,7 @@ DECK = decks.edited(
     decks.OIL_WATER,
     (" 2 3 1 2 /", " 4 3 1 4 /"),
     (" 'I1' 'G'", " 'P2' 'G' 1 6 1* OIL /\n 'P3' 'G' 5 1 1* OIL /\n 'I1' 'G'"),
-    ("SUMMARY\nFOPR", "SUMMARY\nWOPR\n/"),
+    ("SUMMARY\nFOPR", "SUMMARY\nWOPR\n/\nWWIT\n/"),
     (" 'P1' 2* 1 3", " 'P*' 2* 1 3"),
     (" 'P1' OPEN LRAT 3* 100", " 'P*' OPEN LRAT 3* 50"),
     (" 1 JUL 2022 /\n", " 1 JUL 2022 /\n/\nWCONPROD\n 'P*' OPEN LRAT 3* 55 1* 80 /\n/\nDATES\n"),
@@ -69,12 +71,17 @@ def mixed(flow, tmp_path_factory):
         yield user, f"/v1/studies/{status['id']}", status
 
 
-def test_its_exported_deck_gives_its_npv_on_plain_flow(mixed, tmp_path):
-    user, _, status = mixed
+def test_its_exported_deck_gives_its_npv_and_its_wells_rates_on_plain_flow(mixed, tmp_path):
+    user, path, status = mixed
     summary = run_exported(user, status["id"], tmp_path)
     earned = cash(summary, "2021-01-01", "2023-01-01", {"FOPT": 400, "FWPT": -20, "FWIT": -10})
     assert earned - 2 * 300_000 - 71_000 == pytest.approx(status["best"]["npv"], rel=1e-5)
     assert (summary.last_value("WOPR:P2"), summary.last_value("WOPR:P3")) == (0, 0)
+    days = [monthrange(year, month)[1] for year in (2021, 2022) for month in range(1, 13)]
+    rates = {well["name"]: well["injected"] for well in user.get(f"{path}/analysis").json()["well_rates"]}
+    for name in ("I1", "P2"):
+        injected = cash(summary, "2021-01-01", "2023-01-01", {f"WWIT:{name}": 1})
+        assert np.dot(rates[name], days) == pytest.approx(injected, rel=1e-3)
 
 
 def test_its_status_has_each_actions_day_controls_cost_and_contribution(mixed):
@@ -122,8 +129,6 @@ def test_the_parts_of_its_increment_add_up_at_any_prices(mixed):
     analysis = user.get(f"{path}/analysis").json()
     assert sum(analysis["gain"].values()) == pytest.approx(status["best"]["increment"])
     assert analysis["gain"]["workovers"] == -71_000
-    [i1] = (well["injected"] for well in analysis["well_rates"] if well["name"] == "I1")
-    assert i1[0] == pytest.approx(150, rel=1e-3)
     revalued = user.post(f"{path}/revalue", json={"economics": {"well_cost": 0}}).json()["best"]
     assert revalued["increment"] == pytest.approx(status["best"]["increment"] + 600_000)
     assert revalued["contributions"]["H1"] == pytest.approx(status["best"]["contributions"]["H1"] + 300_000)

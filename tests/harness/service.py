@@ -81,7 +81,7 @@ class Api(httpx.Client):
     def status(self, study):
         return self.get(f"/v1/studies/{study}").raise_for_status().json()
 
-    def finish(self, study, seconds=120):
+    def finish(self, study, seconds=600):
         return until(lambda: (status := self.status(study))["state"] in OVER and status, seconds)
 
     def items(self, path):

@@ -43,7 +43,10 @@ def tarred(files):
 
 def test_an_empty_zip_is_refused_for_its_lack_of_a_deck_and_not_as_damaged(tmp_path):
     (tmp_path / "upload").write_bytes(zipped({}))
-    with pytest.raises(InputError, match=r"\.DATA"), open_upload(tmp_path / "upload", "a.zip", None, tmp_path):
+    with (
+        pytest.raises(InputError, match=r"\.DATA"),
+        open_upload(tmp_path / "upload", "a.zip", None, tmp_path),
+    ):
         pass
 
 

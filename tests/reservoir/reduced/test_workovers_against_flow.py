@@ -59,6 +59,17 @@ def test_each_kind_of_action_is_ranked_as_flow_ranks_it(name, wheel, tmp_path):
         assert np.std(estimates - values) < 0.15 * np.ptp(values)
 
 
+def test_the_oil_that_less_injection_loses_is_near_flows(wheel, tmp_path):
+    control = {"well": "I1", "action": "control", "water_rate": {"min": 60, "max": 250}}
+    study = STUDY | {"wells": [], "workovers": [control], "economics": {"oil_price": 400}}
+    reduced = Reduced(FIELDS["oil and water"], study, wheel, tmp_path)
+    [own] = (each.variables() for each in reduced.valued.valuation.actions)
+    plan = (own.make(name=own.name, **{each.key: each.low for each in own.scalars}),)
+    [estimate] = reduced.estimator.increments([plan], 0, ())
+    assert estimate == pytest.approx(reduced.increment(plan), rel=0.1)
+    assert estimate < 0
+
+
 def test_a_well_that_may_be_worked_over_flows_as_it_did_while_it_is_not(wheel, tmp_path):
     workovers = [{"well": name, "action": "recomplete"} for name in ("P1", "P2", "S3", "I1")]
     reduced = Reduced(
