@@ -43,8 +43,9 @@ def cluster(folder: Path) -> Iterator[tuple[Api, hosts.Host, psutil.Process]]:
         first, _ = (start(host, "worker", "--slots=1") for host in workers)
         transport, headers = httpx.HTTPTransport(uds=f"{folder}/api"), {"Authorization": f"Bearer {token}"}
         user = Api(base_url="http://api", transport=transport, headers=headers, timeout=120)
+        running.enter_context(user)
         until(lambda: len(_workers(user)) == 2, every=0.5)
-        yield running.enter_context(user), workers[0], psutil.Process(first)
+        yield user, workers[0], psutil.Process(first)
 
 
 def cut_link() -> Figures:

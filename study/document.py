@@ -100,7 +100,9 @@ class Study(Frozen):
     @property
     def only_places_wells(self) -> bool:
         """Whether it has nothing but new wells that open on `start`, with given types and controls."""
-        is_timed_or_typed = any(well.open or well.type == "either" for well in self.wells)
+        is_timed_or_typed = any(
+            well.open not in (None, self.start) or well.type == "either" for well in self.wells
+        )
         return not (self.workovers or self.has_rigs or self.has_ranges or is_timed_or_typed)
 
     @property

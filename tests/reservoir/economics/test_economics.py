@@ -125,8 +125,7 @@ def test_a_study_valued_again_is_worth_what_a_new_study_at_those_prices_is(finis
     )
     [placed] = status["best"]["wells"]
     fresh = user.finish(user.submit(**keys, economics=PRICES | OTHERS, wells=[well(**placed)]))
-    # The placed well has its day, and only a study with dates reports contributions.
-    assert (again["base_npv"], again["best"]) == (fresh["base_npv"], {**fresh["best"], "contributions": None})
+    assert (again["base_npv"], again["best"]) == (fresh["base_npv"], fresh["best"])
     assert fresh["simulations"]["run"] == 0
     assert user.status(status["id"]) == status
 
