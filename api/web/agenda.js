@@ -18,7 +18,7 @@ export function agendaCard({ status: { best }, analysis, document: study, model 
   const { liquid, time, pressure } = model.unit_names;
   return card(
     "What to do",
-    table(["date", "action", "#cost", ...(best.contributions ? ["#contribution"] : [])], rows),
+    h("div.agenda", table(["date", "action", "#cost", ...(best.contributions ? ["#contribution"] : [])], rows)),
     h("p.small.soft", `Rates are in ${liquid}/${time} and pressures in ${pressure}.`, best.contributions && " A contribution is what the plan loses without that action, after its costs; they need not add up to the increment."),
     timeline(agenda, study.start ?? model.last_day, months.at(-1), best.abandoned_on),
   );

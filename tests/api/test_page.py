@@ -229,6 +229,7 @@ def test_a_mixed_plan_is_shown_as_a_dated_list_with_a_timeline_and_its_wells_rat
         "-", "\N{MINUS SIGN}"
     )
     assert (row[0], row[-4:]) == ("2022-01-01", ["0.07", "M", contribution, "M"])
+    assert page.get_by_role("cell").filter(has_text="Recomplete P1").bounding_box()["width"] > 250
     marks = page.get_by_role("img", name="Timeline").locator(".track b")
     assert marks.evaluate_all("marks => marks.map((mark) => Math.round(parseFloat(mark.style.left)))") == [
         25,
