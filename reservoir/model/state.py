@@ -1,4 +1,4 @@
-"""The reservoir at the study's start, and the oil that would be left without them."""
+"""The reservoir at the study's start, and the oil that would be left if nothing were done."""
 
 import io
 from collections.abc import Iterable, Iterator

@@ -11,6 +11,7 @@ from resdata.summary import Summary
 from reservoir.deck.case import CONNECTION_VECTORS, Case
 from reservoir.deck.schedule import start_of
 from reservoir.deck.writer import CASE
+from reservoir.reduced.field import NAME_LENGTH
 from study.errors import SimulationError
 from study.events import NewBore, WellEvent
 from study.months import month_ends
@@ -76,13 +77,12 @@ class RunSummary:
         return self._well(name, totals, events).model_copy(update={"layers": tuple(self._layers(name, bore))})
 
     def old_wells(self, names: Sequence[str], events: Sequence[WellEvent]) -> Iterator[WellOutcome]:
-        """Flow cuts names to 8 characters here, so wells that then have the same name are left out."""
-        cut = [name[:8] for name in names]
-        for name in (
-            name for name in names if cut.count(name[:8]) == 1 and f"WOPT:{name[:8]}" in self._summary
-        ):
-            totals = {key: self._since_start(stem, name[:8]) for key, stem in _WELL_STEMS.items()}
-            yield self._well(name, totals, events)
+        """Flow cuts names short here, so wells that then have the same name are left out."""
+        cut = [name[:NAME_LENGTH] for name in names]
+        for name, short in zip(names, cut, strict=True):
+            if cut.count(short) == 1 and f"WOPT:{short}" in self._summary:
+                totals = {key: self._since_start(stem, short) for key, stem in _WELL_STEMS.items()}
+                yield self._well(name, totals, events)
 
     def _since_start(self, stem: str, name: str) -> Series:
         """A total of one of the deck's wells, less what it was at `start`."""
@@ -98,7 +98,7 @@ class RunSummary:
         held: dict[str, float] = {}
         if controlled := next((each for each in events if each.well == name and each.control), None):
             assert controlled.control
-            mode, since = self._vector(f"WMCTL:{name[:8]}"), (controlled.day - self._start).days
+            mode, since = self._vector(f"WMCTL:{name[:NAME_LENGTH]}"), (controlled.day - self._start).days
             durations = np.diff(np.maximum(self._days, since), prepend=since)
             share = durations / max(durations.sum(), self._rounding)
             held = {

@@ -160,8 +160,9 @@ class PossibleWorkover(PossibleAction[PlannedWorkover]):
             yield f"the deck connects {self._workover.well} to no cell, so there is nothing to recomplete"
         elif given and len(given) != self._nz:
             yield f"has {len(given)} numbers, but needs one for each of the grid's {self._nz} layers"
-        elif (given and (cause := off_the_steps(given, self._layers, "layer", constraints))) or (
-            given and (cause := uneven_zone(given, self._zones))
+        elif given and (
+            cause := off_the_steps(given, self._layers, "layer", constraints)
+            or uneven_zone(given, self._zones)
         ):
             yield cause
 
