@@ -176,7 +176,7 @@ def test_deleting_a_model_frees_its_storage_once_no_study_or_other_model_needs_i
     for status in admin.items("/v1/studies"):
         admin.finish(status["id"])
     one, other, before = service.user(), service.user(), stored()
-    deck = decks.edited(decks.THREE_PHASE, ("144*0.2", "144*0.21"))
+    deck = decks.edited(decks.THREE_PHASE, ("144*0.2", "144*0.2468"))  # so that no other test has its files
     status, twin = one.finish(one.submit(deck, simulation={"verify": False})), other.upload(deck)
     assert one.delete(f"/v1/models/{status['model']}").status_code == 409
     assert one.delete(f"/v1/studies/{status['id']}").status_code == 204
