@@ -45,7 +45,7 @@ $(BIN)/pip:
 .venv/%.installed: requirements/%.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --requirement $<
 	$(BIN)/pip install --quiet --no-deps --editable .
-	$(BIN)/python -m compileall -q api cli migrations optimizer reservoir runtime store study worker
+	$(BIN)/python -m compileall -q api cli client migrations optimizer reservoir runtime store study worker
 	$(BIN)/python -m reservoir.reduced.compile_kernels
 	$(BIN)/infillopt setup
 	touch $@

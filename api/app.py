@@ -10,7 +10,20 @@ from typing import Any
 from fastapi import FastAPI
 from pydantic.json_schema import models_json_schema
 
-from api import estimates, history, models, operation, results, sessions, shares, studies, uploads, users
+from api import (
+    decisions,
+    estimates,
+    history,
+    models,
+    operation,
+    results,
+    sessions,
+    shares,
+    studies,
+    submission,
+    uploads,
+    users,
+)
 from api.access import Service
 from api.exports import routes as exports
 from api.outdated_models import bring_those_in_use_up_to_date
@@ -22,6 +35,7 @@ from store.database import Database
 from study.analysis import NewPrices, PlanToEstimate
 from study.continuation import Continuation
 from study.document import Study
+from study.requests import NewName
 from study.settings import Settings
 from study.user import NewShare, User, UserChange
 
@@ -35,6 +49,7 @@ class _App(FastAPI):
             for kind in (
                 Study,
                 Continuation,
+                NewName,
                 NewPrices,
                 PlanToEstimate,
                 User,
@@ -71,10 +86,12 @@ def make_app(settings: Settings) -> FastAPI:
     app.state.service = Service(settings, Database(str(settings.database_url), connections=12))
     answer_errors_with_problems(app)
     for routes in (
+        submission,
         studies,
         shares,
         history,
         results,
+        decisions,
         estimates,
         exports,
         uploads,

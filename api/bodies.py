@@ -10,9 +10,8 @@ from pydantic import BaseModel
 from starlette.types import Message
 
 from api.access import Caller
-from reservoir.deck.limits import size_in_words
-from study.document import MAX_STUDY_BYTES
-from study.errors import InputError
+from infillopt._deck.limits import STUDY_BYTES, size_in_words
+from infillopt.errors import InputError
 from study.validation import Document, validate
 
 _SILENCE_SECONDS = 120
@@ -42,7 +41,7 @@ def limited(request: Request, limit: int) -> Request:
 
 def json_body(kind: type[Document]) -> Callable[..., Awaitable[Document]]:
     async def read(request: Request, _: Caller) -> Document:
-        text = await limited(request, MAX_STUDY_BYTES).body()
+        text = await limited(request, STUDY_BYTES).body()
         try:
             data = json.loads(text or "{}", object_pairs_hook=_without_repeats)
         except (ValueError, RecursionError) as error:

@@ -12,6 +12,7 @@ from api.access import Caller, TheService, not_found
 from api.bodies import described, json_body
 from api.problems import problems
 from api.studies import find_study
+from infillopt.errors import InputError
 from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
 from reservoir.planning.resolved_study import ResolvedStudy
@@ -22,13 +23,12 @@ from store.database import Database
 from store.results import StoredResults
 from store.tables import StudyRow
 from study.analysis import ColumnMap, Estimate, PlanToEstimate
-from study.errors import InputError
 from study.plan import Plan
 from study.status import ValuedPlan
 
 router = APIRouter(prefix="/studies", tags=["results"], responses=problems(404, 409))
 
-_EXAMPLE = {"wells": [{"name": "N1", "at": [29, 16], "completion": [1, 1, 0.1, 0]}]}
+EXAMPLE_PLAN = {"wells": [{"name": "N1", "at": [29, 16], "completion": [1, 1, 0.1, 0]}]}
 # Estimating takes seconds. Requests wait for their turn without holding a thread that others need.
 _MAPS_AT_ONCE, _PLANS_AT_ONCE = CapacityLimiter(1), CapacityLimiter(1)
 
@@ -64,7 +64,7 @@ async def get_value_map(
 
 
 @router.post(
-    "/{study_id}/estimate", responses=problems(413), openapi_extra=described(PlanToEstimate, _EXAMPLE)
+    "/{study_id}/estimate", responses=problems(413), openapi_extra=described(PlanToEstimate, EXAMPLE_PLAN)
 )
 async def estimate_plan(
     study: StudyWithBases,
@@ -74,22 +74,26 @@ async def estimate_plan(
     """An estimate of a plan's increment, from the reduced flow model. It runs no simulation and changes nothing."""
 
     def estimate() -> float:
-        estimator = _estimator(service.database, study.id)
+        estimator = _kept_estimator(service.database, study.id)
         plan = checked_plan(estimator.valuation.resolved, body)
         return estimated_increment(
             estimator, plan, ValuedPlan.model_validate(study.best) if study.best else None
         )
 
     if isnan(increment := await to_thread.run_sync(estimate, limiter=_PLANS_AT_ONCE)):
-        raise HTTPException(
-            409, "the reduced model fails on this plan; a study with method: none values it on Flow"
-        )
+        raise HTTPException(409, "the reduced model fails on this plan; only Flow can value it")
     return Estimate(estimate=increment)
 
 
 @lru_cache(maxsize=32)
 def _value_map(database: Database, study_id: UUID, well: str, initial: Plan) -> ColumnMap:
     return value_map(_estimator(database, study_id), well, initial)
+
+
+@lru_cache(maxsize=4)
+def _kept_estimator(database: Database, study_id: UUID) -> Estimator:
+    """Someone who tries one plan tries several. It is not thread-safe, so only `_PLANS_AT_ONCE` may use it."""
+    return _estimator(database, study_id)
 
 
 def _estimator(database: Database, study_id: UUID) -> Estimator:

@@ -9,6 +9,7 @@ from uuid import UUID
 
 from api.access import Service
 from api.models import store_files
+from infillopt.errors import InputError
 from reservoir.deck.deck import Deck
 from reservoir.model.intake import take_in
 from reservoir.model.model import Model
@@ -16,7 +17,7 @@ from runtime.folders import scratch_folder
 from store import blobs, models
 from store.database import UNAVAILABLE
 from store.tables import ModelRow
-from study.errors import InputError, SetupError
+from study.errors import SetupError
 
 log = logging.getLogger(__name__)
 

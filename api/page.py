@@ -1,11 +1,13 @@
 """The web page, the API's own documentation and the study file's schema. None of them needs a token."""
 
+from base64 import b64encode
+from hashlib import sha256
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from fastapi import APIRouter, FastAPI
-from fastapi.responses import FileResponse
+from fastapi.responses import FileResponse, HTMLResponse
 from fastapi.staticfiles import StaticFiles
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -14,17 +16,20 @@ from study.document import Study
 
 WEB = Path(__file__).with_name("web")
 
+# An import map must be inline, so the policy names it by its hash.
+_IMPORT_MAP = '{"imports": {"infillopt/": "./static/"}}'
+_MAP_HASH = b64encode(sha256(_IMPORT_MAP.encode()).digest()).decode()
 _POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
-    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+    f"default-src 'none'; script-src 'self' 'sha256-{_MAP_HASH}'; style-src 'self'; img-src 'self' data:; "
+    "connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
 )
 
 router = APIRouter()
 
 
 @router.get("/", include_in_schema=False)
-def get_page() -> FileResponse:
-    return FileResponse(WEB / "index.html")
+def get_page() -> HTMLResponse:
+    return HTMLResponse((WEB / "index.html").read_text("utf-8").format(import_map=_IMPORT_MAP))
 
 
 @router.get("/docs", include_in_schema=False)

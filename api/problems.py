@@ -12,8 +12,9 @@ from pydantic import BaseModel
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
+from infillopt.errors import InputError, InputIssue
 from store.database import UNAVAILABLE, OverLimit, Strained
-from study.errors import InputError, InputIssue, SetupError
+from study.errors import SetupError
 from study.validation import key_path
 
 log = logging.getLogger(__name__)

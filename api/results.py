@@ -12,7 +12,7 @@ from api.models import ModelDescription, find_model
 from api.paging import Page, Paging
 from api.problems import problems
 from api.studies import find_study
-from api.study_results import Realisation, StudyResults
+from api.study_results import PlanNumber, Realisation, StudyResults
 from reservoir.model.model import Model
 from reservoir.reporting.maps import layer_map
 from store import blobs, evaluations, studies
@@ -58,10 +58,12 @@ def get_oil_map(
 
 
 @router.get("/studies/{study_id}/sections", responses=problems(409))
-def get_sections(study_id: UUID, service: TheService, caller: Caller) -> list[WellSection]:
+def get_sections(
+    study_id: UUID, service: TheService, caller: Caller, plan: PlanNumber = None
+) -> list[WellSection]:
     """A vertical section along each well of the best plan, through the first realisation's grid."""
     with service.database.transaction() as session:
-        return StudyResults(session, find_study(session, caller, study_id)).sections()
+        return StudyResults(session, find_study(session, caller, study_id), plan).sections()
 
 
 @router.get("/studies/{study_id}/points")
@@ -75,10 +77,10 @@ def list_points(study_id: UUID, service: TheService, caller: Caller, paging: Pag
 
 
 @router.get("/studies/{study_id}/analysis", responses=problems(409))
-def get_analysis(study_id: UUID, service: TheService, caller: Caller) -> Analysis:
+def get_analysis(study_id: UUID, service: TheService, caller: Caller, plan: PlanNumber = None) -> Analysis:
     """Where the best plan's increment comes from, and the forecasts with and without it."""
     with service.database.transaction() as session:
-        return StudyResults(session, find_study(session, caller, study_id)).analysis()
+        return StudyResults(session, find_study(session, caller, study_id), plan).analysis()
 
 
 @router.post(

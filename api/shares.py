@@ -10,8 +10,8 @@ from api.bodies import described, json_body
 from api.paging import Page
 from api.problems import problems
 from api.studies import find_study
+from infillopt.errors import InputError
 from store import shares, users
-from study.errors import InputError
 from study.user import NewShare, Share
 
 router = APIRouter(prefix="/studies/{study_id}/shares", tags=["studies"], responses=problems(403, 404))

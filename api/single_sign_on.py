@@ -17,9 +17,9 @@ from starlette.middleware.sessions import SessionMiddleware
 from api.access import SESSION_COOKIE, Service, TheService
 from api.problems import problems
 from api.sessions import set_cookie
+from infillopt.errors import InputError
 from store import audit, users
 from store.tables import UserRow
-from study.errors import InputError
 from study.settings import Settings
 from study.user import User, UserChange
 from study.validation import validate

@@ -9,24 +9,35 @@ from typing import Annotated
 from fastapi import HTTPException, Query
 from sqlalchemy.orm import Session
 
+from api.simulated_plans import SimulatedPlans
+from infillopt.errors import InputError
 from reservoir.economics.revaluation import revalue, with_prices
+from reservoir.economics.sensitivity import sensitivity
 from reservoir.economics.valuation import Valuation
 from reservoir.model.state import ReservoirState
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.analysis import analyse
 from reservoir.reporting.maps import Values, oil_map, saturations
+from reservoir.reporting.monthly import monthly_columns
 from reservoir.reporting.sections import section_along
-from store import blobs, evaluations, realisations
+from store import blobs, evaluations, realisations, studies
 from store.tables import EvaluationRow, ModelRow, StudyRow
 from study.analysis import Analysis, ColumnMap, NewPrices, Revaluation, WellSection
-from study.errors import InputError
+from study.decision import Sensitivity
 from study.plan import PLAN, Placement, Placements, Plan
 from study.simulation import Outcome
 from study.status import ValuedPlan
 
 Realisation = Annotated[int, Query(ge=0, description="The index in the study's `model`, from 0.")]
 
+PlanNumber = Annotated[
+    int | None,
+    Query(ge=0, lt=2**31, description="The `number` of one of the alternatives. Default: the best plan."),
+]
+
+USUAL_SWING = 0.2
+_NO_PLAN = "the study has valued no plan"
 _CELLS_IN_A_REPORT = 200_000
 
 
@@ -36,6 +47,8 @@ class StudyResults:
 
     session: Session
     study: StudyRow
+    plan_number: int | None = None
+    """Chooses an alternative in place of the best plan."""
 
     @cached_property
     def models(self) -> Sequence[ModelRow]:
@@ -50,31 +63,42 @@ class StudyResults:
 
     @cached_property
     def resolved(self) -> ResolvedStudy:
-        return ResolvedStudy.unpack(self.study.document, self.models, partial(blobs.read, self.session))
+        return ResolvedStudy.unpack(
+            studies.document(self.study), self.models, partial(blobs.read, self.session)
+        )
 
-    @property
+    @cached_property
     def best(self) -> ValuedPlan:
         if self.study.best is None:
-            raise HTTPException(409, "the study has valued no plan")
+            raise HTTPException(409, _NO_PLAN)
         return ValuedPlan.model_validate(self.study.best)
 
+    @cached_property
+    def alternatives(self) -> SimulatedPlans:
+        return SimulatedPlans(self.session, self.study, self._own_valuation, self.best, self._reported)
+
+    @cached_property
+    def chosen(self) -> ValuedPlan:
+        """The plan that is explained and exported."""
+        return self.best if self.plan_number is None else self.alternatives.numbered(self.plan_number)
+
     @property
-    def dated_best(self) -> ValuedPlan:
-        """The best plan with its wells' types, days and controls, which release 0.1.0 did not store."""
-        if all(well.open for well in self.best.wells):
-            return self.best
-        return self.best.model_copy(
-            update={"wells": PossibleActions(self.resolved).as_reported(self.best.wells)}
+    def dated(self) -> ValuedPlan:
+        """The chosen plan with its wells' types, days and controls, which release 0.1.0 did not store."""
+        if all(well.open for well in self.chosen.wells):
+            return self.chosen
+        return self.chosen.model_copy(
+            update={"wells": PossibleActions(self.resolved).as_reported(self.chosen.wells)}
         )
 
     @property
     def wells_on_the_map(self) -> Placements:
-        """The best plan's, with their paths. A study that release 0.1.0 ran has not stored those."""
+        """The chosen plan's, with their paths. A study that release 0.1.0 ran has not stored those."""
         if not self.resolved.model.files:
             raise HTTPException(409, "the shape of the study's grid is not known, so its wells have no paths")
-        if all(well.heel for well in self.best.wells):
-            return self.best.wells
-        placed = PossibleActions(self.resolved).as_reported(self.best.wells)
+        if all(well.heel for well in self.chosen.wells):
+            return self.chosen.wells
+        placed = PossibleActions(self.resolved).as_reported(self.chosen.wells)
         return tuple(well for well in placed if isinstance(well, Placement))
 
     def map(self, layer: int | None = None) -> ColumnMap:
@@ -90,8 +114,13 @@ class StudyResults:
         return [section_along(well, self.resolved.model, self._state) for well in self.wells_on_the_map]
 
     def analysis(self) -> Analysis:
-        outcomes = self._reported[self.best.plan]
-        return analyse(self._valuation(self.resolved), self._state, self.dated_best, outcomes)
+        return analyse(self._own_valuation, self._state, self.dated, self._chosen_outcomes)
+
+    def sensitivity(self, swing: float = USUAL_SWING) -> Sensitivity:
+        return sensitivity(self._own_valuation, self.chosen.plan, self._chosen_outcomes, swing)
+
+    def monthly(self) -> dict[str, list[object]]:
+        return monthly_columns(self._own_valuation, self.chosen.plan, self._chosen_outcomes)
 
     def revaluation(self, change: NewPrices) -> Revaluation:
         best = self.best
@@ -107,10 +136,19 @@ class StudyResults:
         keys = {PLAN.validate_python(run["wells"]): run["keys"] for run in self.study.full_runs}
         if self.best.plan and self.best.plan not in keys:
             last = self.session.get_one(EvaluationRow, (self.study.id, self.study.best_number))
-            rows = evaluations.of_plans(self.session, self.study.id, [last.plan_number])
-            keys[self.best.plan] = [row.key for row in sorted(rows, key=lambda row: row.realisation)]
+            keys[self.best.plan] = evaluations.keys_of(self.session, last)
         outcomes = {plan: evaluations.outcomes(self.session, its) for plan, its in keys.items()}
         return {(): realisations.bases(self.session, self.study.id), **outcomes}
+
+    @cached_property
+    def _chosen_outcomes(self) -> Sequence[Outcome]:
+        return self.alternatives.outcomes(self.chosen.plan)
+
+    @cached_property
+    def _own_valuation(self) -> Valuation:
+        if self.study.best is None:
+            raise HTTPException(409, _NO_PLAN)
+        return self._valuation(self.resolved)
 
     def _valuation(self, resolved: ResolvedStudy) -> Valuation:
         return Valuation(

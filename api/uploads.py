@@ -15,17 +15,17 @@ from api.access import Caller, Service, TheService, within_quota
 from api.bodies import described, json_body, limited
 from api.models import ModelDescription, store_files
 from api.problems import problems
-from reservoir.deck import limits
+from infillopt._deck import limits
+from infillopt._deck.digest import digest_of
+from infillopt._deck.reader import Reader
+from infillopt._deck.sources import File, Upload, file_at
+from infillopt.errors import InputError
 from reservoir.deck.archive import open_upload
 from reservoir.deck.deck import Deck
-from reservoir.deck.reader import Reader
-from reservoir.deck.sources import File, Upload, file_at
 from reservoir.model.intake import take_in
 from runtime.folders import scratch_folder
 from store import blobs, models, usage
 from store.tables import ModelRow, UserRow
-from study.digest import digest_of
-from study.errors import InputError
 from study.values import Frozen
 
 router = APIRouter(tags=["models"])

@@ -23,11 +23,12 @@ import numpy as np
 import yaml
 
 from benchmarks.report import Figures, measure, run_parts, sized
+from infillopt.errors import InputError
 from reservoir.model.intake import take_in
 from reservoir.simulation.simulation import Simulation
 from reservoir.simulator.engines import Simulator, installed_simulators
 from reservoir.simulator.flow import Flow
-from study.errors import InputError, SimulationError
+from study.errors import SimulationError
 from study.settings import Settings
 from tests.harness import decks, traps
 from tests.harness.reference import value_case, within_tolerance

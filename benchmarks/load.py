@@ -21,7 +21,7 @@ import numpy as np
 from sqlalchemy import text
 
 from benchmarks.report import Figures, measure, run_parts, sized
-from cli.client import Client
+from cli.client import CommandClient
 from cli.study_file import StudyFile
 from reservoir.simulator.engines import Launch, installed_simulators
 from reservoir.simulator.flow import Flow
@@ -244,9 +244,8 @@ def overhead() -> None:
                         "simulation": SimulationOptions(verify=False),
                     }
                     study = local.study.model_copy(update=changes)
-                    status = Client(user).submit(StudyFile(study, local.decks))
-                    until(lambda status=status: user.status(status.id)["state"] == "finished", 600, every=1)
-                status = Client(user).status(status.id)
+                    submitted = CommandClient(user).submit_file(StudyFile(study, local.decks))
+                    status = submitted.wait(600, progress=False)
                 evaluations = [
                     row for row in user.items(f"/v1/studies/{status.id}/evaluations") if row["state"] == "run"
                 ]

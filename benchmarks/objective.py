@@ -19,12 +19,12 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from benchmarks.report import OUT
-from cli.local_deck import LocalDeck
+from infillopt._deck.local import LocalDeck
+from infillopt._deck.reader import Reader
 from optimizer.history import TrialHistory
 from optimizer.protocol import Evaluated, EvaluationRequest, Trial
 from optimizer.replay import Replay
 from reservoir.deck.deck import Deck
-from reservoir.deck.reader import Reader
 from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
 from reservoir.model.intake import take_in

@@ -15,7 +15,7 @@ from resdata.summary import Summary
 
 from benchmarks.load import done, submit
 from benchmarks.report import Figures, measure, run_parts, sized
-from cli.client import Client
+from cli.client import CommandClient
 from cli.study_file import StudyFile
 from study.document import Study
 from study.months import month_ends
@@ -97,7 +97,7 @@ def exported_deck() -> None:
             Service(Path(folder), INFILLOPT_SIMULATOR="flow") as service,
         ):
             user = service.user()
-            study = Client(user).submit(local).id
+            study = CommandClient(user).submit_file(local).id
             reported = user.finish(study, seconds=1800)["best"]["npv"]
             zipfile.ZipFile(io.BytesIO(user.get(f"/v1/studies/{study}/deck.zip").content)).extractall(folder)
             [main] = Path(folder).glob("*.DATA")

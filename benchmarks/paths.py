@@ -19,7 +19,7 @@ from benchmarks.decks import SIMULATORS
 from benchmarks.methods import compare
 from benchmarks.page import npv_of_summary
 from benchmarks.report import IS_TOY, Figures, measure, run_parts, sized
-from cli.client import Client
+from cli.client import CommandClient
 from cli.study_file import StudyFile
 from reservoir.model.intake import take_in
 from reservoir.model.model import Model
@@ -94,7 +94,7 @@ def drogon() -> None:
         with tempfile.TemporaryDirectory() as name, Service(folder := Path(name), slots=1) as service:
             local = StudyFile.read(decks.write(folder, {"study.yaml": yaml.safe_dump(study)}))
             user = service.user()
-            best = user.finish(identity := Client(user).submit(local).id, seconds=7200)["best"]
+            best = user.finish(identity := CommandClient(user).submit_file(local).id, seconds=7200)["best"]
             exported = zipfile.ZipFile(io.BytesIO(user.get(f"/v1/studies/{identity}/deck.zip").content))
             exported.extractall(folder / "deck")
             [main] = (folder / "deck").glob("*.DATA")

@@ -1,1 +1,1 @@
-"""The command line, its HTTP client and the embedded stack."""
+"""The command line, and the embedded stack."""

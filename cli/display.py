@@ -9,6 +9,8 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+import infillopt
+from infillopt._progress import money
 from study.agenda import AgendaItem, agenda
 from study.analysis import Revaluation
 from study.plan import Placements
@@ -38,11 +40,12 @@ def table(*headings: str, rows: Iterable[Sequence[str]]) -> Table:
     return result
 
 
-def money(amount: float) -> str:
-    return f"{amount / 1e6:,.2f} M" if abs(amount) >= 1e5 else f"{amount:,.2f}"
+def as_json_text(status: infillopt.Status) -> str:
+    """As the service gave it."""
+    return status.model_dump_json(indent=2, exclude_unset=True)
 
 
-def show_result(status: Status, *, as_json: bool) -> None:
+def show_result(status: infillopt.Status, *, as_json: bool) -> None:
     """Show a study that is over, and exit with 1 unless it finished."""
     show_status(status, as_json=as_json)
     if status.state != State.FINISHED:
@@ -50,15 +53,17 @@ def show_result(status: Status, *, as_json: bool) -> None:
         sys.exit(1)
 
 
-def show_status(status: Status, *, as_json: bool) -> None:
+def show_status(given: infillopt.Status, *, as_json: bool) -> None:
     if as_json:
-        print(status.model_dump_json(indent=2))
+        print(as_json_text(given))
         return
+    # The service's own records can put a plan into words.
+    status = Status.model_validate(given.model_dump(), extra="ignore")
     out, counts = console(), status.simulations
     why = _STOPS[status.stop_reason] if status.stop_reason else status.error or status.waiting
     out.print(f"{status.name} ({status.id}): {status.state}" + (f", {why}" if why else ""), style="bold")
     simulations = f"{counts.run} run, {counts.cached} cached, {counts.failed} failed"
-    out.print(f"{status.iterations} iterations; simulations: {simulations}{time_left(status)}")
+    out.print(f"{status.iterations} iterations; simulations: {simulations}{time_left(given)}")
     if use := status.reduced_model:
         ranking = (
             "" if use.rank_correlation is None else f"; rank correlation with Flow {use.rank_correlation:.2f}"
@@ -103,9 +108,11 @@ def show_remarks(passed_over: Sequence[str], warnings: Sequence[str]) -> None:
         out.print(f"warning: {warning}", style="yellow")
 
 
-def show_list(statuses: Sequence[Status], *, as_json: bool) -> None:
+def show_list(statuses: Sequence[infillopt.Status], *, as_json: bool) -> None:
     if as_json:
-        print(json.dumps([status.model_dump(mode="json") for status in statuses], indent=2))
+        print(
+            json.dumps([status.model_dump(mode="json", exclude_unset=True) for status in statuses], indent=2)
+        )
         return
     rows = [
         (
@@ -226,7 +233,7 @@ def _show_spread(spread: Spread) -> None:
     )
 
 
-def time_left(status: Status) -> str:
+def time_left(status: infillopt.Status) -> str:
     seconds = status.seconds_left
     if not seconds:
         return ""

@@ -3,9 +3,9 @@
 import tempfile
 from pathlib import Path
 
-from cli.client import Client
-from study.errors import InputError
-from study.status import Status
+from cli.display import as_json_text
+from infillopt import Status, Study
+from infillopt.errors import InputError
 
 
 def prepare_folder(out: Path) -> None:
@@ -17,15 +17,27 @@ def prepare_folder(out: Path) -> None:
         raise InputError.at(f"--out {out}", f"cannot be written to: {error.strerror}") from None
 
 
-def download_all(client: Client, status: Status, out: Path) -> list[Path]:
-    (out / "result.json").write_text(status.model_dump_json(indent=2) + "\n", "utf-8")
+def download_all(study: Study, out: Path) -> list[Path]:
+    status = study.status()
     names = [
-        "report.html",
         "evaluations.csv",
-        *(["plan.csv", "infill.inc", "deck.zip"] if status.best else []),
+        *(["plan.csv", "forecast.csv", "infill.inc", "deck.zip"] if status.best else []),
     ]
     if status.best and status.best.wells and status.best.wells[0].heel:
         names.append("wells.dev")
-    for name in names:
-        client.download(status.id, name, out)
-    return [out / name for name in ("result.json", *names)]
+    return [*download_report(study, status, out), *(study.download(name, out) for name in names)]
+
+
+def download_report(study: Study, status: Status, out: Path) -> list[Path]:
+    (result := out / "result.json").write_text(as_json_text(status) + "\n", "utf-8")
+    return [result, study.download("report.html", out)]
+
+
+def default_folder(study_file: Path, status: Status, fallback: Path) -> Path:
+    """A new folder in the working folder, or in `fallback` if that cannot be written to."""
+    name = f"{study_file.stem}-{str(status.id)[:8]}"
+    try:
+        prepare_folder(folder := Path(name))
+    except InputError:
+        prepare_folder(folder := fallback / name)
+    return folder

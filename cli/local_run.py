@@ -1,41 +1,70 @@
-"""`infillopt run`: one study, through a stack of its own."""
+"""`infillopt run`: one study, through a stack of its own. And the way back to such studies."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from pathlib import Path
 from uuid import UUID
 
 import httpx
 
-from cli.client import Client
+from cli.client import CommandClient
 from cli.display import console
-from cli.downloads import download_all, prepare_folder
+from cli.downloads import default_folder, download_all, download_report, prepare_folder
 from cli.progress import follow
 from cli.run_pool import pool_for
 from cli.services import operator, services
-from cli.stack import local_stack
+from cli.stack import local_stack, working_roles
 from cli.study_file import StudyFile
+from infillopt import Status
 from reservoir.simulator.engines import installed_simulators
 from store import studies, users
 from store.database import Database
 from study.settings import Settings, read_settings
-from study.status import Status
 from study.user import User
 
 _USER = User(name="infillopt-run")
 
 
-def run_locally(path: Path, out: Path | None, slots: int) -> Status:
+def run_locally(path: Path, out: Path | None, slots: int) -> tuple[Status, Path]:
+    """Returns the study's last status, and the folder that has its report."""
     local, settings = StudyFile.read(path), read_settings()
     if out:
         prepare_folder(out)
     with (
-        _services_in_own_pool(settings, local) as ready,
+        _services_in_own_pool(settings, local) as (ready, unfinished),
+        _private_service(ready, working_roles(slots)) as client,
+    ):
+        if unfinished:
+            console(stderr=True).print("Going on with the interrupted run of this study.")
+        study = client.study(unfinished) if unfinished else client.submit_file(local)
+        # The roles are still starting, which is nothing to tell the user of.
+        while study.status().waiting:
+            client.pause(0.1)
+        status = follow(study)
+        if out:
+            download_all(study, out)
+        else:
+            out = default_folder(path, status, settings.data_dir / "reports")
+            download_report(study, status, out)
+    return status, out
+
+
+@contextmanager
+def earlier_runs() -> Iterator[CommandClient]:
+    """A client for the studies that `infillopt run` has made. Only the API is started, so nothing is simulated."""
+    with services(read_settings(), needs_redis=False) as ready, _private_service(ready, {}) as client:
+        yield client
+
+
+@contextmanager
+def _private_service(settings: Settings, roles: Mapping[str, Sequence[str]]) -> Iterator[CommandClient]:
+    """An API on a socket that only this user can reach, with these other roles."""
+    with (
         tempfile.TemporaryDirectory(prefix="infillopt-", dir="/tmp") as private,  # short, for a socket
         Path(private, "roles.log").open("a+b") as output,
-        local_stack(ready, [f"--socket={private}/api"], slots, output) as stack,
-        _signed_in(ready) as (token, unfinished),
+        local_stack(settings, {"api": [f"--socket={private}/api"], **roles}, output) as stack,
+        _token(settings) as token,
         httpx.Client(
             transport=httpx.HTTPTransport(uds=f"{private}/api"),
             base_url="http://infillopt",
@@ -44,39 +73,30 @@ def run_locally(path: Path, out: Path | None, slots: int) -> Status:
         ) as http,
     ):
         stack.wait_for_api(http)
-        client = Client(http, while_waiting=stack.supervise)
-        if unfinished:
-            console(stderr=True).print("Going on with the interrupted run of this study.")
-        study = unfinished or client.submit(local).id
-        # The roles are still starting, which is nothing to tell the user of.
-        while client.status(study).waiting:
-            client.wait(0.1)
-        status = follow(client, study)
-        if out:
-            download_all(client, status, out)
-    return status
+        yield CommandClient(http, while_waiting=stack.supervise)
 
 
 @contextmanager
-def _services_in_own_pool(settings: Settings, local: StudyFile) -> Iterator[Settings]:
+def _services_in_own_pool(settings: Settings, local: StudyFile) -> Iterator[tuple[Settings, UUID | None]]:
+    """The settings of this run, and its pool's unfinished study if there is one."""
     simulators = " ".join(str(simulator.id) for simulator in installed_simulators(settings))
     with services(settings) as ready:
         with closing(Database(str(ready.database_url))) as database, database.reading() as session:
             pool = pool_for(session, local, simulators)
-        yield ready.model_copy(update={"pool": pool})
+            unfinished = studies.unfinished(session, pool)
+        yield ready.model_copy(update={"pool": pool}), next(iter(unfinished), None)
 
 
 @contextmanager
-def _signed_in(settings: Settings) -> Iterator[tuple[str, UUID | None]]:
-    """A token that lasts for this run, and the pool's unfinished study if it has one."""
+def _token(settings: Settings) -> Iterator[str]:
+    """One that lasts for this command."""
     with closing(Database(str(settings.database_url))) as database:
         with database.transaction() as session:
             user = users.add(session, _USER, by=operator()) or users.named(session, _USER.name)
             assert user
             new = users.issue_token(session, user, by=operator())
-            unfinished = studies.unfinished(session, settings.pool)
         try:
-            yield new.token, next(iter(unfinished), None)
+            yield new.token
         finally:
             with database.transaction() as session:
                 users.revoke(session, user, new.id, by=operator())

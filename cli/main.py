@@ -6,7 +6,8 @@ import sys
 import typer
 
 from cli.commands import local, remote, roles, sharing, upkeep, users
-from study.errors import InputError, SetupError
+from infillopt.errors import InputError, ServiceError
+from study.errors import SetupError
 
 app = typer.Typer(
     help="Find how to redevelop a mature waterflood: new wells, workovers, dates and rates.",
@@ -27,7 +28,7 @@ def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         app(prog_name="infillopt")
-    except (InputError, SetupError, OSError) as error:
+    except (InputError, ServiceError, SetupError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
     except ModuleNotFoundError as error:

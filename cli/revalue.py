@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 
-from cli.client import whole_id
-from cli.study_file import read_yaml
+from cli.client import connect
+from infillopt._client import whole_id
+from infillopt._study_file import read_yaml
+from infillopt.errors import InputError
 from study.analysis import NewPrices, Revaluation
-from study.errors import InputError
 from study.validation import validate
 
 
@@ -17,6 +18,12 @@ def new_prices(changes: Sequence[str]) -> NewPrices:
             raise InputError.at(change, "must be KEY=VALUE, as in oil_price=300, and each key only once")
         economics[key] = read_yaml(value, key)
     return validate(NewPrices, {"economics": economics})
+
+
+def revalue_on_service(study: str, change: NewPrices) -> Revaluation:
+    with connect() as client:
+        answer = client.study(study).revalue(**change.economics)
+    return Revaluation.model_validate(answer.model_dump(), extra="ignore")
 
 
 def revalue_locally(study: str, change: NewPrices) -> Revaluation:

@@ -11,9 +11,10 @@ from sqlalchemy.orm import Session
 
 from cli.embedded.lifetime import embedded_servers
 from cli.logs import log_as_json
+from infillopt.errors import InputError
 from migrations import schema
 from store.database import UNAVAILABLE, Database
-from study.errors import InputError, SetupError
+from study.errors import SetupError
 from study.settings import Settings, read_settings
 
 log = logging.getLogger(__name__)

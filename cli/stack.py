@@ -5,7 +5,7 @@ import os
 import socket
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import IO
 
@@ -14,9 +14,10 @@ import httpx
 from cli.embedded.lifetime import revive_supervisor
 from cli.logs import log_as_json
 from cli.services import services
+from infillopt.errors import InputError
 from reservoir.simulator.engines import installed_simulators
 from runtime.process import SupervisedProcess
-from study.errors import InputError, SetupError
+from study.errors import SetupError
 from study.settings import Settings, read_settings
 
 log = logging.getLogger(__name__)
@@ -24,26 +25,31 @@ log = logging.getLogger(__name__)
 _STOP_SECONDS = 15
 
 
-class Stack:
-    """The three roles as child processes of this one."""
+Roles = Mapping[str, Sequence[str]]
+"""The options of each role's command, by its name."""
 
-    def __init__(
-        self, settings: Settings, listen: Sequence[str], slots: int, output: IO[bytes] | None
-    ) -> None:
+
+def working_roles(slots: int) -> Roles:
+    """The orchestrator, and a worker if it has any slots."""
+    return {"orchestrator": [], **({"worker": [f"--slots={slots}"]} if slots else {})}
+
+
+class Stack:
+    """Roles as child processes of this one."""
+
+    def __init__(self, settings: Settings, roles: Roles, output: IO[bytes] | None) -> None:
         self._settings = settings
         self._output = output
         given = read_settings()
-        self._is_embedded = not (given.database_url and given.redis_url)
-        self._commands = {"api": ["api", *listen], "orchestrator": ["orchestrator"]}
-        if slots:
-            self._commands["worker"] = ["worker", f"--slots={slots}"]
+        self._is_embedded = not given.database_url or bool(settings.redis_url and not given.redis_url)
+        self._roles = roles
         self._running: dict[str, SupervisedProcess] = {}
 
     def supervise(self) -> None:
         """Start each role that is not running, unless it ended with an error of its own."""
         if self._is_embedded:
             revive_supervisor(self._settings.data_dir)
-        for role, command in self._commands.items():
+        for role, options in self._roles.items():
             if process := self._running.get(role):
                 status = process.wait(0)
                 if status is None:
@@ -53,7 +59,7 @@ class Stack:
                     raise SetupError(f"the {role} ended with status {status}{self._last_output()}")
                 log.warning("starting the %s again", role)
             self._running[role] = SupervisedProcess(
-                [sys.executable, "-P", "-m", "cli", *command],
+                [sys.executable, "-P", "-m", "cli", role, *options],
                 output=self._output,
                 environment=self._environment(),
             )
@@ -76,7 +82,9 @@ class Stack:
             process.kill()
 
     def _environment(self) -> dict[str, str]:
-        own = self._settings.model_dump(include={"data_dir", "database_url", "redis_url", "pool"})
+        own = self._settings.model_dump(
+            include={"data_dir", "database_url", "redis_url", "pool"}, exclude_none=True
+        )
         return {**os.environ, **{f"INFILLOPT_{key.upper()}": str(value) for key, value in own.items()}}
 
     def _last_output(self) -> str:
@@ -87,10 +95,8 @@ class Stack:
 
 
 @contextmanager
-def local_stack(
-    settings: Settings, listen: Sequence[str], slots: int, output: IO[bytes] | None = None
-) -> Iterator[Stack]:
-    stack = Stack(settings, listen, slots, output)
+def local_stack(settings: Settings, roles: Roles, output: IO[bytes] | None = None) -> Iterator[Stack]:
+    stack = Stack(settings, roles, output)
     try:
         stack.supervise()
         yield stack
@@ -115,7 +121,7 @@ def serve_until_stopped(host: str, port: int, slots: int) -> None:
     with (
         suppress(KeyboardInterrupt),
         services(settings, migrate=True) as ready,
-        local_stack(ready, [f"--host={host}", f"--port={port}"], slots) as stack,
+        local_stack(ready, {"api": [f"--host={host}", f"--port={port}"], **working_roles(slots)}) as stack,
     ):
         with httpx.Client(base_url=url, trust_env=False) as http:
             stack.wait_for_api(http)

@@ -8,7 +8,7 @@ import psycopg
 from sqlalchemy import ExceptionContext, create_engine, event, exc, func, make_url, select, text
 from sqlalchemy.orm import Session, sessionmaker
 
-from study.errors import InputError
+from infillopt.errors import InputError
 
 
 class Strained(Exception):

@@ -75,10 +75,24 @@ def of_plans(session: Session, study_id: UUID, numbers: Collection[int]) -> Sequ
     return session.scalars(query.where(EvaluationRow.plan_number.in_(numbers))).all()
 
 
+def keys_of(session: Session, evaluation: EvaluationRow) -> list[str]:
+    """Those of the simulations of the same plan, by realisation."""
+    query = select(EvaluationRow.key).filter_by(
+        study_id=evaluation.study_id, plan_number=evaluation.plan_number
+    )
+    return list(session.scalars(query.order_by(EvaluationRow.realisation)))
+
+
 def in_force(session: Session, study: StudyRow) -> Sequence[EvaluationRow]:
     """The study's evaluations that are not superseded."""
     query = select(EvaluationRow).filter_by(study_id=study.id)
     return session.scalars(query.where(EvaluationRow.number > study.superseded)).all()
+
+
+def ranked(session: Session, study_id: UUID) -> Sequence[EvaluationRow]:
+    """The last evaluation of each plan that could be the study's best, the most valuable first."""
+    query = select(EvaluationRow).filter_by(study_id=study_id).where(EvaluationRow.plan_npv.is_not(None))
+    return session.scalars(query.order_by(EvaluationRow.plan_npv.desc(), EvaluationRow.number)).all()
 
 
 def best_as_proposed(session: Session, study: StudyRow) -> Plan:

@@ -4,16 +4,18 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 from uuid import UUID
 
-from sqlalchemy import Boolean, Select, bindparam, delete, func, select, update
+from sqlalchemy import Boolean, Select, String, bindparam, cast, delete, func, select, update
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, lazyload
 
 from store import audit, nodes, shares, usage
 from store.database import Lock, lock, notify
-from store.tables import EvaluationRow, ModelRow, NodeRow, QueueRow, RealisationRow, StudyRow, UserRow
+from store.tables import EvaluationRow, Json, ModelRow, NodeRow, QueueRow, RealisationRow, StudyRow, UserRow
 from study.document import Study
 from study.model import SimulatorId
 from study.status import Counts, State, Status, StopReason
+
+_SHORTEST_ID = 6  # or else a word such as 2030 would match ids by chance
 
 # Built once, since every poll and every step runs one.
 _GET = select(StudyRow).where(
@@ -71,6 +73,26 @@ def visible_to(user: UserRow) -> Select[StudyRow]:
     if user.admin:
         return select(StudyRow)
     return select(StudyRow).where((StudyRow.owner_id == user.id) | shares.is_shared_with(user))
+
+
+def matching(query: Select[StudyRow], search: str) -> Select[StudyRow]:
+    """Those in which each word is part of the name or the owner's, is the state, or starts the id."""
+    for word in search.split():
+        query = query.where(
+            StudyRow.name.icontains(word, autoescape=True)
+            | StudyRow.owner.has(UserRow.name.icontains(word, autoescape=True))
+            | (StudyRow.state == word.lower())
+            | (
+                cast(StudyRow.id, String).startswith(word.lower(), autoescape=True)
+                & (len(word) >= _SHORTEST_ID)
+            )
+        )
+    return query
+
+
+def document(study: StudyRow) -> Json:
+    """As it was submitted, under the name that it has now."""
+    return {**study.document, "name": study.name}
 
 
 def get(session: Session, user: UserRow, study_id: UUID, *, to_change: bool = False) -> StudyRow | None:

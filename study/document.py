@@ -6,10 +6,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, Tag, field_validator, model_validator
 
+from infillopt.errors import InputError
 from study.constraints import Constraints
 from study.controls import Controls
 from study.economics import Economics
-from study.errors import InputError, InputIssue
 from study.options import ForecastOptions, OptimizerOptions, SimulationOptions
 from study.plan import Plan, plans_to_settle
 from study.rigs import Rigs
@@ -18,7 +18,6 @@ from study.values import Day, Frozen, Name, Text, by_shape
 from study.well import Well
 from study.workover import Workover, by_name
 
-MAX_STUDY_BYTES = 1 << 20
 MAX_WELLS = MAX_WORKOVERS = 100
 MAX_REALISATIONS = 500
 
@@ -130,10 +129,7 @@ class Study(Frozen):
         except InputError as error:
             if len(self.models) == 1:
                 raise
-            causes = (issue.cause if issue.where == "model" else issue for issue in error.issues)
-            raise InputError(
-                *(InputIssue(f"model[{index}]", f"in {self.names[index]}: {cause}") for cause in causes)
-            ) from None
+            raise error.in_realisation(index, self.names[index]) from None
 
     def of_models(self, models: Sequence[str], names: Sequence[str]) -> Self:
         """The same study of these realisations, which get these names unless it has its own."""

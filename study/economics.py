@@ -6,7 +6,7 @@ from typing import Annotated, Literal, TypeVar
 
 from pydantic import Field, Tag, field_validator
 
-from study.errors import InputIssue
+from infillopt.errors import InputIssue
 from study.values import AnyCase, AsAmount, AsCost, AsFraction, AsNumber, Frozen, WaterCut, by_shape
 
 Price = Annotated[float, Field(ge=0, le=1e15), AsAmount]

@@ -1,28 +1,4 @@
-"""The ways in which work can go wrong."""
-
-from typing import NamedTuple
-
-
-class InputIssue(NamedTuple):
-    """One thing wrong with the input: a study key or a place in a file, and the cause."""
-
-    where: str
-    cause: str
-
-    def __str__(self) -> str:
-        return f"{self.where}: {self.cause}" if self.where else self.cause
-
-
-class InputError(Exception):
-    """Bad input: the user must mend a study or a deck. Exit status 2, HTTP 422."""
-
-    def __init__(self, *issues: InputIssue) -> None:
-        super().__init__("\n".join(map(str, issues)))
-        self.issues = issues
-
-    @classmethod
-    def at(cls, where: str, cause: str) -> "InputError":
-        return cls(InputIssue(where, cause))
+"""The ways in which work can go wrong, other than bad input, which is `infillopt.errors.InputError`."""
 
 
 class SimulationError(Exception):

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field
 
-from study.values import AnyCase, AsAmount, AsNumber, Count, Frozen, Positive, WaterCut
+from study.values import AnyCase, AsAmount, AsNumber, Count, Day, Frozen, Positive, WaterCut
 
 Strategy = Literal["sequential", "simultaneous", "location", "completion"]
 
@@ -72,6 +72,8 @@ class SimulationOptions(Frozen):
     calendar_months: Annotated[int, Field(ge=1, le=1200), AsNumber] | None = None
     """The months between the dates that are tried within an [earliest, latest]. Each is a report date of every run.
     Default: 1, 3, 6 or whole years, for at most 12 intervals."""
+    report_dates: Annotated[tuple[Day, ...], Field(max_length=10_000)] = ()
+    """Further report dates of every run. These move the NPV, so give two studies the same ones to compare them."""
     time_limit: Annotated[float, Field(gt=0, le=1e7), AsAmount] | None = None
     """Seconds that a simulation may take. Default: a day for the base run, and for a plan 20 times
     the base run, or 10 minutes if that is more."""

@@ -7,7 +7,7 @@ from platformdirs import user_cache_path, user_data_path
 from pydantic import AfterValidator, Field, SecretStr, ValidationError, ValidationInfo, field_validator
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from study.errors import InputError, InputIssue
+from infillopt.errors import InputError, InputIssue
 
 Folder = Annotated[Path, AfterValidator(lambda path: path.expanduser().resolve())]
 Address = Annotated[str, Field(pattern=r"^https?://[^\s/]+\S*$")]

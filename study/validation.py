@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from study.errors import InputError, InputIssue
+from infillopt.errors import InputError, InputIssue
 
 Document = TypeVar("Document", bound=BaseModel)
 

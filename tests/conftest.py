@@ -1,4 +1,5 @@
 import shutil
+from contextlib import chdir
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -23,6 +24,13 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if SLOW_FIXTURES.intersection(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_the_checkout(tmp_path_factory):
+    """`infillopt run` and `init` write to the working folder."""
+    with chdir(tmp_path_factory.mktemp("working")):
+        yield
 
 
 @pytest.fixture(scope="session")

@@ -11,7 +11,8 @@ from celery import Celery
 from kombu.exceptions import OperationalError
 from redis import RedisError
 
-from study.errors import InputError, SetupError
+from infillopt.errors import InputError
+from study.errors import SetupError
 from study.settings import Settings
 
 SIMULATE = "infillopt.simulate"

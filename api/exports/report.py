@@ -1,19 +1,22 @@
-"""report.html: the page's own scripts and a study's data, in one file that needs no network."""
+"""report.html: the page's own modules and a study's data, in one file that needs no network.
 
-import hashlib
-import re
+The modules import each other by names such as `infillopt/parts/dom.js`. On the page an import map leads those to the
+service. Here another leads each to a data: address that holds the file unchanged, and the browser does the rest.
+"""
+
+import json
+import secrets
 from base64 import b64encode
 from functools import cache
+from pathlib import Path
+from typing import NamedTuple, Self
 
 from pydantic_core import to_json
 
 from api.page import WEB
 
-# Each after those that it imports. No two declare the same name, so together they make one script.
-_MODULES = (
-    *("dom.js", "format.js", "charts.js", "shades.js", "ground.js", "map.js", "oilmap.js", "section.js"),
-    *("spread.js", "inputs.js", "wells.js", "agenda.js", "results.js", "report.js"),
-)
+# The folders whose modules ask the service for nothing.
+_FOLDERS = ("parts", "results")
 
 _PAGE = """<!doctype html>
 <html lang="en">
@@ -23,36 +26,48 @@ _PAGE = """<!doctype html>
 <meta http-equiv="Content-Security-Policy" content="{policy}">
 <title>infillopt report</title>
 <link rel="icon" href="data:,">
-<style>{style}</style>
+<style nonce="{nonce}">{style}</style>
+<script type="importmap" nonce="{nonce}">{import_map}</script>
 </head>
 <body>
 <main><noscript>This report needs JavaScript.</noscript></main>
 <script type="application/json" id="study">{data}</script>
-<script>{library}</script>
-<script type="module">{script}</script>
+<script nonce="{nonce}">{library}</script>
+<script type="module" nonce="{nonce}">import "infillopt/results/report.js";</script>
 </body>
 </html>
 """
 
 
-def report_html(study: dict[str, object]) -> str:
-    # With no "<" in it, a name cannot end the script element.
-    return _PAGE.format(
-        data=to_json(study).decode().replace("<", "\\u003c"), policy=report_policy(), **_assets()
-    )
+class Report(NamedTuple):
+    """The file, and the Content-Security-Policy under which it runs."""
+
+    html: str
+    policy: str
+
+    @classmethod
+    def of(cls, study: dict[str, object]) -> Self:
+        # A module inherits the nonce of the script that imports it. Nothing that a user wrote can know it.
+        nonce = secrets.token_hex(16)
+        policy = f"default-src 'none'; script-src 'nonce-{nonce}'; style-src 'nonce-{nonce}'; img-src data:"
+        # With no "<" in it, a name cannot end the script element.
+        data = to_json(study).decode().replace("<", "\\u003c")
+        return cls(_PAGE.format(data=data, policy=policy, nonce=nonce, **_assets()), policy)
 
 
-def report_policy() -> str:
-    digests = (hashlib.sha256(_assets()[name].encode()).digest() for name in ("library", "script", "style"))
-    library, script, style = (f"'sha256-{b64encode(digest).decode()}'" for digest in digests)
-    return f"default-src 'none'; script-src {library} {script}; style-src {style}; img-src data:"
+def _as_address(module: Path) -> str:
+    return f"data:text/javascript;base64,{b64encode(module.read_bytes()).decode()}"
 
 
 @cache
 def _assets() -> dict[str, str]:
-    modules = "".join((WEB / name).read_text("utf-8") for name in _MODULES)
+    modules = {
+        f"infillopt/{path.relative_to(WEB).as_posix()}": _as_address(path)
+        for folder in _FOLDERS
+        for path in sorted((WEB / folder).rglob("*.js"))
+    }
     return {
         "style": (WEB / "style.css").read_text("utf-8"),
         "library": (WEB / "vendor/chart.umd.min.js").read_text("utf-8"),
-        "script": re.sub(r"^import .*\n|^export ", "", modules, flags=re.MULTILINE),
+        "import_map": json.dumps({"imports": modules}),
     }

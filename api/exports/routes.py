@@ -11,12 +11,12 @@ from fastapi.responses import StreamingResponse
 from sqlalchemy import select
 
 from api.access import Caller, Service, TheService
-from api.exports.report import report_html, report_policy
-from api.exports.spreadsheet import agenda_csv, evaluations_csv
+from api.exports.report import Report
+from api.exports.spreadsheet import agenda_csv, evaluations_csv, forecast_csv
 from api.models import ModelDescription
 from api.problems import problems
 from api.studies import find_study, with_models_up_to_date
-from api.study_results import Realisation, StudyResults
+from api.study_results import PlanNumber, Realisation, StudyResults
 from reservoir.deck.deck import Deck
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.deviation_file import deviation_file
@@ -30,6 +30,8 @@ router = APIRouter(
     prefix="/studies/{study_id}", tags=["exports"], responses=problems(404), default_response_class=Response
 )
 
+_PLANS_IN_A_REPORT = 8
+
 
 def _gives(media_type: str, *errors: int) -> dict[int | str, dict[str, Any]]:
     return {200: {"content": {media_type: {}}}, **problems(*errors)}
@@ -41,22 +43,24 @@ def _attachment(name: str) -> dict[str, str]:
 
 @router.get("/infill.inc", responses=_gives("text/plain", 409))
 def get_include(
-    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0
+    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0, plan: PlanNumber = None
 ) -> Response:
-    """The schedule keywords of the best plan, with comments on where those of each day go."""
+    """The plan's schedule keywords, with comments on where those of each day go."""
     with service.database.transaction() as session:
-        results = StudyResults(session, find_study(session, caller, study_id))
+        results = StudyResults(session, find_study(session, caller, study_id), plan)
         results.model(realisation)
-        text = include_file(results.resolved, results.best, realisation)
+        text = include_file(results.resolved, results.chosen, realisation)
     return Response(text, 200, _attachment("infill.inc"), "text/plain")
 
 
 @router.get("/wells.dev", responses=_gives("text/plain", 409))
-def get_deviation_file(study_id: UUID, service: TheService, caller: Caller) -> Response:
-    """The path of each well of the best plan, from the surface to its toe, for ResInsight."""
+def get_deviation_file(
+    study_id: UUID, service: TheService, caller: Caller, plan: PlanNumber = None
+) -> Response:
+    """The path of each well of the plan, from the surface to its toe, for ResInsight."""
     with_models_up_to_date(service, caller, study_id)
     with service.database.transaction() as session:
-        results = StudyResults(session, find_study(session, caller, study_id))
+        results = StudyResults(session, find_study(session, caller, study_id), plan)
         text = deviation_file(results.resolved, results.wells_on_the_map)
     return Response(text, 200, _attachment("wells.dev"), "text/plain")
 
@@ -74,11 +78,19 @@ def get_spreadsheet(study_id: UUID, service: TheService, caller: Caller) -> Resp
 
 
 @router.get("/plan.csv", responses=_gives("text/csv", 409))
-def get_agenda(study_id: UUID, service: TheService, caller: Caller) -> Response:
-    """The best plan as a dated list, with what each action costs and contributes."""
+def get_agenda(study_id: UUID, service: TheService, caller: Caller, plan: PlanNumber = None) -> Response:
+    """The plan as a dated list, with what each action costs and contributes."""
     with service.database.transaction() as session:
-        best = StudyResults(session, find_study(session, caller, study_id)).dated_best
-    return Response(agenda_csv(best), 200, _attachment("plan.csv"), "text/csv")
+        dated = StudyResults(session, find_study(session, caller, study_id), plan).dated
+    return Response(agenda_csv(dated), 200, _attachment("plan.csv"), "text/csv")
+
+
+@router.get("/forecast.csv", responses=_gives("text/csv", 409))
+def get_forecast(study_id: UUID, service: TheService, caller: Caller, plan: PlanNumber = None) -> Response:
+    """A row for each month, with the volumes and the cash of the plan and of doing nothing."""
+    with service.database.transaction() as session:
+        columns = StudyResults(session, find_study(session, caller, study_id), plan).monthly()
+    return Response(forecast_csv(columns), 200, _attachment("forecast.csv"), "text/csv")
 
 
 @router.get("/report.html", responses=_gives("text/html"))
@@ -100,29 +112,36 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
             "layers": results.some_layers() if study.reservoir else {},
             "sections": results.sections() if study.best and results.resolved.model.files else [],
             "analysis": results.analysis() if study.best else None,
+            "sensitivity": results.sensitivity() if study.best else None,
+            "alternatives": results.alternatives.page(0, _PLANS_IN_A_REPORT) if study.best else None,
         }
-    headers = {**_attachment("report.html"), "Content-Security-Policy": report_policy()}
-    return Response(report_html(data), 200, headers, "text/html")
+    report = Report.of(data)
+    headers = {**_attachment("report.html"), "Content-Security-Policy": report.policy}
+    return Response(report.html, 200, headers, "text/html")
 
 
 @router.get("/deck.zip", responses=_gives("application/zip", 409, 429))
 async def get_deck(
-    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0
+    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0, plan: PlanNumber = None
 ) -> Response:
-    """The deck with the best plan in it, ready for Flow or ResInsight."""
+    """The deck with the plan in it, ready for Flow or ResInsight."""
     with service.downloads.place_for(caller.id):
-        archive = await service.downloads.run(partial(_packed_deck, service, caller, study_id, realisation))
+        archive = await service.downloads.run(
+            partial(_packed_deck, service, caller, study_id, realisation, plan)
+        )
     return StreamingResponse(_sent(archive), 200, _attachment("deck.zip"), "application/zip")
 
 
-def _packed_deck(service: Service, caller: UserRow, study_id: UUID, realisation: int) -> IO[bytes]:
+def _packed_deck(
+    service: Service, caller: UserRow, study_id: UUID, realisation: int, plan: int | None
+) -> IO[bytes]:
     with scratch_folder(service.settings.data_dir) as scratch:
         with service.database.transaction() as session:
-            results = StudyResults(session, find_study(session, caller, study_id))
-            best = results.best
+            results = StudyResults(session, find_study(session, caller, study_id), plan)
+            chosen = results.chosen
             model = results.model(realisation)
             read = partial(blobs.read_apart, service.database)
-            resolved = ResolvedStudy.unpack(results.study.document, results.models, read)
+            resolved = ResolvedStudy.unpack(studies.document(results.study), results.models, read)
             main, files = models.fetch_deck(session, model.deck, scratch)
             audit.record(
                 session,
@@ -134,7 +153,7 @@ def _packed_deck(service: Service, caller: UserRow, study_id: UUID, realisation:
         (folder := scratch / "deck").mkdir()
         # It has no name, and so outlasts the folder for as long as it is being sent.
         archive = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
-        write_deck(resolved, best, realisation, Deck.of_files(main, files, folder), model.name, archive)
+        write_deck(resolved, chosen, realisation, Deck.of_files(main, files, folder), model.name, archive)
     return archive
 
 

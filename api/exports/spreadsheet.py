@@ -1,8 +1,8 @@
-"""The spreadsheets: evaluations.csv has a row for each simulation, and plan.csv one for each thing to do."""
+"""The spreadsheets: a row for each simulation, for each thing to do, or for each month."""
 
 import csv
 import io
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from reservoir.planning.resolved_study import ResolvedStudy
 from store.tables import EvaluationRow
@@ -61,6 +61,11 @@ def agenda_csv(plan: ValuedPlan) -> bytes:
         [as_text(cell) if isinstance(cell, str) else cell for _, cell in item] for item in agenda(plan)
     )
     return text.getvalue().encode("ascii", "backslashreplace")
+
+
+def forecast_csv(columns: Mapping[str, Sequence[object]]) -> bytes:
+    csv.writer(text := io.StringIO()).writerows([list(columns), *zip(*columns.values(), strict=True)])
+    return text.getvalue().encode("ascii")
 
 
 def _schedule(action: Action | None) -> Sequence[object]:

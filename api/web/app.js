@@ -1,11 +1,12 @@
 // The page: sign-in, and which view an address shows.
-import { accountPage } from "./account.js";
-import { comparison } from "./comparison.js";
-import { card, empty, fill, h } from "./dom.js";
-import { newStudy } from "./form.js";
-import { get, session, showTrouble } from "./service.js";
-import { studyList } from "./studies.js";
-import { studyPage } from "./study.js";
+import { accountPage } from "infillopt/pages/account.js";
+import { comparison } from "infillopt/pages/comparison.js";
+import { card, empty, fill, h } from "infillopt/parts/dom.js";
+import { newStudy } from "infillopt/form/form.js";
+import { get, session, showTrouble } from "infillopt/service.js";
+import { planPage } from "infillopt/pages/plan.js";
+import { studyList } from "infillopt/pages/studies.js";
+import { studyPage } from "infillopt/pages/study.js";
 
 const main = document.querySelector("main");
 const nav = document.querySelector("nav");
@@ -57,7 +58,8 @@ async function route() {
     if (signal.aborted) return;
     fill(main, view);
     main.focus({ preventScroll: true });
-    const show = { new: newStudy, studies: studyPage, compare: comparison, account: accountPage }[name] ?? studyList;
+    scrollTo(0, 0);
+    const show = { new: newStudy, studies: studyPage, plans: planPage, compare: comparison, account: accountPage }[name] ?? studyList;
     await show(view, signal, ...ids);
   } catch (error) {
     if (error.status === undefined) throw error;

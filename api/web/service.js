@@ -1,5 +1,8 @@
 // Requests to the API.
-import { h } from "./dom.js";
+import { h } from "infillopt/parts/dom.js";
+import { isOver } from "infillopt/parts/format.js";
+
+const FIRST_PLANS = 8;
 
 export class Problem extends Error {
   constructor(status, { detail, errors = [] }) {
@@ -46,6 +49,8 @@ export async function request(path, { json, headers, ...options } = {}) {
 export const get = async (path) => (await request(path)).json();
 export const post = async (path, options) => (await request(path, { method: "POST", ...options })).json();
 
+export const studyPath = (id) => `studies/${encodeURIComponent(id)}`;
+
 /** The items of a list, from after the given one to its end. */
 export async function items(path, after = null) {
   const page = await get(`${path}?limit=5000${after == null ? "" : `&after=${after}`}`);
@@ -82,22 +87,25 @@ export async function poll(refresh, signal, seconds = 1.5) {
 
 /** Bring what is known of a study up to date, fetching only what is new. */
 export async function refreshed(id, known = { points: [], iterations: [] }) {
-  const path = `studies/${encodeURIComponent(id)}`;
+  const path = studyPath(id);
   const status = await get(path);
   const news = JSON.stringify([status.simulations, status.iterations, status.state]);
   const hasNews = news !== known.news;
-  const hasNewBest = status.best && status.best.npv !== known.analysis?.npv;
-  const [document, model, map, analysis, sections, points, iterations] = await Promise.all([
+  const bestSoFar = JSON.stringify([status.best, isOver(status)]);
+  const ofTheBest = (key, query = "") => (status.best && bestSoFar !== known.bestSoFar ? get(`${path}/${key}${query}`) : known[key]);
+  const [document, model, map, analysis, sensitivity, alternatives, sections, points, iterations] = await Promise.all([
     known.document ?? get(`${path}/document`),
     known.model ?? get(`${path}/model`),
     known.map ?? (status.base_npv == null ? null : get(`${path}/map`)),
-    hasNewBest ? get(`${path}/analysis`) : known.analysis,
-    hasNewBest && status.best.wells[0]?.heel ? get(`${path}/sections`) : known.sections,
+    ofTheBest("analysis"),
+    ofTheBest("sensitivity"),
+    ofTheBest("alternatives", `?limit=${FIRST_PLANS}`),
+    status.best?.wells[0]?.heel ? ofTheBest("sections") : [],
     hasNews ? items(`${path}/points`, known.points.at(-1)?.number) : [],
     hasNews ? items(`${path}/iterations`, known.iterations.at(-1)?.number) : [],
   ]);
   return {
-    status, news, document, model, map, analysis, sections,
+    status, news, bestSoFar, document, model, map, analysis, sensitivity, alternatives, sections,
     points: known.points.concat(points),
     iterations: known.iterations.concat(iterations),
   };

@@ -1,22 +1,24 @@
 """Commands that do the whole job on this machine."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option, Typer
+from typer import Argument, Option, Typer
 
 from cli.commands.options import AsJson, Host, Port, StudyFile, cores
 
 commands = Typer()
 
 _SLOTS = "Simulations to run at once. Default: one for each core."
+_OUT = "A folder for the report, the plan and the deck. Default: only the report, in a new folder here."
 
 
 @commands.command()
 def run(
     study: StudyFile,
     as_json: AsJson = False,
-    out: Annotated[Path | None, Option(metavar="DIR", help="A folder for the results.")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help=_OUT)] = None,
     workers: Annotated[int | None, Option(min=1, help=_SLOTS)] = None,
 ) -> None:
     """Optimise a study on this machine.
@@ -26,9 +28,30 @@ def run(
     from cli.display import show_result
     from cli.local_run import run_locally
 
-    show_result(run_locally(study, out, workers or cores()), as_json=as_json)
-    if out and not as_json:
-        print(f"\nThe report is {out / 'report.html'}, with the plan and the deck beside it.")
+    status, folder = run_locally(study, out, workers or cores())
+    try:
+        show_result(status, as_json=as_json)
+    finally:
+        rest = f"`infillopt download {str(status.id)[:8]} --local` saves the plan and the deck."
+        rest = "The plan and the deck are beside it." if out else rest
+        print(
+            f"\nThe report is {folder / 'report.html'}",
+            *[rest] * bool(status.best),
+            sep="\n",
+            file=sys.stderr if as_json else sys.stdout,
+        )
+
+
+@commands.command()
+def init(
+    deck: Annotated[Path, Argument(metavar="DECK", help="The deck's main file.")],
+    out: Annotated[Path, Option(metavar="FILE", help="The study file to write.")] = Path("study.yaml"),
+) -> None:
+    """Write and print a first study, with dates, rates and limits from a deck."""
+    from cli.first_study import write_first_study
+
+    print(write_first_study(deck, out), end="", flush=True)
+    print(f"\nThis is now in {out}. Put in your own prices, and then: infillopt check {out}", file=sys.stderr)
 
 
 @commands.command()

@@ -10,6 +10,7 @@ StudyFile = Annotated[Path, Argument(metavar="STUDY", help="A study file, in YAM
 StudyId = Annotated[str, Argument(metavar="ID", help="A study's id, or the start of it.")]
 AsJson = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Wait = Annotated[bool, Option("--wait", help="Follow the study to its end.")]
+Local = Annotated[bool, Option("--local", help="For what `infillopt run` has made on this machine.")]
 Host = Annotated[str, Option(help="The address to listen on.")]
 Port = Annotated[int, Option(min=1, max=65535, help="The port to listen on.")]
 

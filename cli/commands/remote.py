@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from cli.commands.options import AsJson, StudyFile, StudyId, Wait
+from cli.commands.options import AsJson, Local, StudyFile, StudyId, Wait
 
 commands = Typer()
 
@@ -19,27 +19,31 @@ def submit(study: StudyFile, wait: Wait = False, as_json: AsJson = False) -> Non
 
     local = StudyFile.read(study)
     with connect() as client:
-        show_queued(client, client.submit(local), wait=wait, as_json=as_json)
+        show_queued(client.submit_file(local), wait=wait, as_json=as_json)
 
 
 @commands.command("list")
-def list_studies(as_json: AsJson = False) -> None:
+def list_studies(
+    search: Annotated[str, Option(metavar="WORDS", help="Words of a name, an owner, a state or an id.")] = "",
+    local: Local = False,
+    as_json: AsJson = False,
+) -> None:
     """List your studies and those shared with you, newest first."""
     from cli.client import connect
     from cli.display import show_list
 
-    with connect() as client:
-        show_list(list(client.studies()), as_json=as_json)
+    with connect(local=local) as client:
+        show_list(client.studies(search), as_json=as_json)
 
 
 @commands.command()
-def status(study: StudyId, as_json: AsJson = False) -> None:
+def status(study: StudyId, local: Local = False, as_json: AsJson = False) -> None:
     """Show a study's state and its best plan so far."""
     from cli.client import connect
     from cli.display import show_status
 
-    with connect() as client:
-        show_status(client.status(client.whole_id(study)), as_json=as_json)
+    with connect(local=local) as client:
+        show_status(client.study(study).status(), as_json=as_json)
 
 
 @commands.command()
@@ -50,20 +54,22 @@ def watch(study: StudyId, as_json: AsJson = False) -> None:
     from cli.progress import follow
 
     with connect() as client:
-        show_result(follow(client, client.whole_id(study)), as_json=as_json)
+        show_result(follow(client.study(study)), as_json=as_json)
 
 
 @commands.command()
 def download(
-    study: StudyId, out: Annotated[Path, Option(metavar="DIR", help="The folder to save to.")] = Path()
+    study: StudyId,
+    out: Annotated[Path, Option(metavar="DIR", help="The folder to save to.")] = Path(),
+    local: Local = False,
 ) -> None:
     """Save a study's report, plan, deck and evaluations."""
     from cli.client import connect
     from cli.downloads import download_all, prepare_folder
 
     prepare_folder(out)
-    with connect() as client:
-        print(*download_all(client, client.status(client.whole_id(study)), out), sep="\n")
+    with connect(local=local) as client:
+        print(*download_all(client.study(study), out), sep="\n")
 
 
 @commands.command()
@@ -100,9 +106,7 @@ def continue_study(
     given = {"max_simulations": max_simulations, "strategy": strategy, "method": method}
     optimizer = {key: value for key, value in given.items() if value is not None}
     with connect() as client:
-        show_queued(
-            client, client.continue_study(client.whole_id(study), optimizer), wait=wait, as_json=as_json
-        )
+        show_queued(client.study(study).continue_with(**optimizer), wait=wait, as_json=as_json)
 
 
 @commands.command()
@@ -111,30 +115,34 @@ def revalue(
     changes: Annotated[
         list[str], Argument(metavar="KEY=VALUE...", help="Keys of `economics`, as in oil_price=300.")
     ],
-    local: Annotated[
-        bool, Option("--local", help="The study was made by `infillopt run` on this machine.")
-    ] = False,
+    local: Local = False,
     as_json: AsJson = False,
 ) -> None:
     """Value a study's plans at other prices, simulating nothing."""
-    from cli.client import connect
     from cli.display import show_revaluation
-    from cli.revalue import new_prices, revalue_locally
+    from cli.revalue import new_prices, revalue_locally, revalue_on_service
 
-    change = new_prices(changes)
-    if local:
-        return show_revaluation(revalue_locally(study, change), as_json=as_json)
-    with connect() as client:
-        return show_revaluation(client.revalue(client.whole_id(study), change), as_json=as_json)
+    show_revaluation(
+        (revalue_locally if local else revalue_on_service)(study, new_prices(changes)), as_json=as_json
+    )
 
 
 @commands.command()
-def delete(study: StudyId) -> None:
+def rename(study: StudyId, name: Annotated[str, Argument(metavar="NAME")], local: Local = False) -> None:
+    """Give a study another name."""
+    from cli.client import connect
+
+    with connect(local=local) as client:
+        client.study(study).rename(name)
+
+
+@commands.command()
+def delete(study: StudyId, local: Local = False) -> None:
     """Cancel a study if it is running, and forget it."""
     from cli.client import connect
 
-    with connect() as client:
-        client.delete(client.whole_id(study))
+    with connect(local=local) as client:
+        client.study(study).delete()
 
 
 def _control(study: str, action: str, as_json: bool) -> None:
@@ -142,4 +150,4 @@ def _control(study: str, action: str, as_json: bool) -> None:
     from cli.display import show_status
 
     with connect() as client:
-        show_status(client.control(client.whole_id(study), action), as_json=as_json)
+        show_status(getattr(client.study(study), action)(), as_json=as_json)

@@ -19,26 +19,18 @@ def share(
 ) -> None:
     """Let a user or a team read and copy a study, and list who can."""
     from cli.client import connect
-    from study.errors import InputError
+    from infillopt.errors import InputError
     from study.user import NewShare
     from study.validation import validate
 
     given = validate(NewShare, {"user": user, "team": team}) if user or team or undo else None
     with connect() as client:
-        whole = client.whole_id(study)
+        found = client.study(study)
         if given and not undo:
-            client.share(whole, given)
-        elif given:
-            if not (
-                found := [
-                    each
-                    for each in client.shares(whole)
-                    if (each.user, each.team) == (given.user, given.team)
-                ]
-            ):
-                raise InputError.at(study, f"is not shared with {user or team}")
-            client.unshare(whole, found[0])
-        readers = [f"user {each.user}" if each.user else f"team {each.team}" for each in client.shares(whole)]
+            client.share(found, given)
+        elif given and not client.unshare(found, given):
+            raise InputError.at(study, f"is not shared with {user or team}")
+        readers = [f"user {each.user}" if each.user else f"team {each.team}" for each in client.shares(found)]
     print(f"Shared with {', '.join(readers) or 'nobody'}.")
 
 
@@ -49,7 +41,7 @@ def copy(study: StudyId, wait: Wait = False, as_json: AsJson = False) -> None:
     from cli.progress import show_queued
 
     with connect() as client:
-        show_queued(client, client.copy(client.whole_id(study)), wait=wait, as_json=as_json)
+        show_queued(client.copy(client.study(study)), wait=wait, as_json=as_json)
 
 
 @commands.command()
@@ -69,7 +61,7 @@ def list_models(as_json: AsJson = False) -> None:
     from cli.display_accounts import show_models
 
     with connect() as client:
-        show_models(list(client.items("/v1/models")), as_json=as_json)
+        show_models(client.models(), as_json=as_json)
 
 
 @model_commands.command("delete")

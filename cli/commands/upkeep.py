@@ -4,7 +4,8 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from study.errors import InputError, SetupError
+from infillopt.errors import InputError
+from study.errors import SetupError
 
 commands = Typer()
 

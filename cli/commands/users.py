@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from cli.commands.options import AsJson
-from study.errors import InputError
+from infillopt.errors import InputError
 
 if TYPE_CHECKING:
     from sqlalchemy.orm import Session

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from cli.embedded import conda_forge
 from cli.embedded.layout import POSTGRES_MAJOR
-from study.errors import InputError, SetupError
+from infillopt.errors import InputError
+from study.errors import SetupError
 from study.settings import Settings
 
 _KEY = "INFILLOPT_SERVER_PROGRAMS"

@@ -16,10 +16,10 @@ from functools import partial
 from pathlib import Path
 from typing import IO, NoReturn, cast
 
-from reservoir.deck import limits
-from reservoir.deck.sources import File, Upload, file_at
-from reservoir.deck.text import blocks_of_lines
-from study.errors import InputError
+from infillopt._deck import limits
+from infillopt._deck.sources import File, Upload, file_at
+from infillopt._deck.text import blocks_of_lines
+from infillopt.errors import InputError
 
 _DAMAGE = (zipfile.BadZipFile, tarfile.TarError, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError)
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 
-from reservoir.deck import vocabulary
+from infillopt._deck import vocabulary
+from infillopt._deck.keyword import Keyword, quoted, with_item
 from reservoir.deck.deck import Deck, Sections
 from reservoir.deck.forecast import under_forecast_controls
 from reservoir.deck.gas import with_gas
-from reservoir.deck.keyword import Keyword, quoted, with_item
 from reservoir.deck.names import with_actions_marked
 from reservoir.deck.restart import Restart, own_restart
 from reservoir.deck.schedule import ReportStep, Schedule, day_of, with_report_dates, with_shorter_steps

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from reservoir.deck.keyword import Keyword, Record, text_of
+from infillopt._deck.keyword import Keyword, Record, text_of
 from reservoir.deck.names import Names, with_actions_marked
 from reservoir.deck.restart import Restart
 from study.rules import WellType
@@ -21,6 +21,14 @@ _LIMIT_ITEMS = {
     "WCONINJE": {"bhp": 6, "thp": 7, "vfp_table": 8},
     "WCONINJH": {"vfp_table": 6},
 }
+# The items that add up to each of a study's rates. Of two that a well has, the first says more of its size.
+_RATE_ITEMS = {
+    "WCONPROD": {"liquid_rate": [6], "oil_rate": [3]},
+    "WCONHIST": {"liquid_rate": [3, 4]},
+    "WCONINJE": {"water_rate": [4]},
+    "WCONINJH": {"water_rate": [3]},
+}
+_RATE_TARGETS = {"LRAT": "liquid_rate", "ORAT": "oil_rate", "WRAT": "water_rate"}
 _LIMIT_TARGETS = {"BHP": "bhp", "THP": "thp", "VFP": "vfp_table", "LIFT": "alq"}
 
 
@@ -39,6 +47,8 @@ class WellControl:
     injects: str | None = None
     limits: dict[str, float | None] = field(default_factory=dict)
     """`bhp`, `thp`, `vfp_table` and `alq`, as far as its control has them."""
+    rates: dict[str, float] = field(default_factory=dict)
+    """Its targets or observed rates, by a study's keys. One that it does not have is 0."""
 
 
 class Controls:
@@ -75,6 +85,8 @@ def _apply(keyword: Keyword, record: Record, well: WellControl) -> None:
             well.economic_limits = record
         case "WELTARG" if key := _LIMIT_TARGETS.get((text_of(record, 1) or "").upper()):
             well.limits[key] = _number(keyword, record, 2, 0, default=0) or None
+        case "WELTARG" if (key := _RATE_TARGETS.get((text_of(record, 1) or "").upper())) in well.rates:
+            well.rates[key] = _number(keyword, record, 2, 0, default=0)
         case name if name in _TYPES:
             well.type = _TYPES[name]
             well.status = (text_of(record, 1 if well.type == "producer" else 2) or "OPEN").upper()
@@ -82,6 +94,10 @@ def _apply(keyword: Keyword, record: Record, well: WellControl) -> None:
             well.injects = _phase(text_of(record, 1) or "") if well.type == "injector" else None
             items = _LIMIT_ITEMS[name].items()
             well.limits = {key: _number(keyword, record, item, 0, default=0) or None for key, item in items}
+            well.rates = {
+                key: sum(_number(keyword, record, item, 0, default=0) for item in parts)
+                for key, parts in _RATE_ITEMS[name].items()
+            }
 
 
 def _phase(written: str) -> str:

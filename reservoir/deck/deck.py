@@ -7,11 +7,11 @@ from functools import cached_property
 from math import prod
 from pathlib import Path
 
-from reservoir.deck import limits, vocabulary
-from reservoir.deck.keyword import Keyword
-from reservoir.deck.reader import Reader
-from reservoir.deck.sources import Upload, file_at
-from study.errors import InputError
+from infillopt._deck import limits, vocabulary
+from infillopt._deck.keyword import Keyword
+from infillopt._deck.reader import Reader
+from infillopt._deck.sources import Upload, file_at
+from infillopt.errors import InputError
 from study.units import UNITS, UnitSystem
 
 Sections = dict[str, list[Keyword]]

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
+from infillopt._deck.keyword import Keyword, quoted, text_of, with_item
 from reservoir.deck.controls import Controls, WellControl
-from reservoir.deck.keyword import Keyword, quoted, text_of, with_item
 from reservoir.deck.restart import Restart
 from reservoir.deck.schedule import ReportStep
 from study.options import ForecastOptions

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from math import prod
 
+from infillopt._deck.keyword import Keyword, Record, with_item
 from reservoir.deck.deck import Deck, Sections
-from reservoir.deck.keyword import Keyword, Record, with_item
 from study.units import BAR_PER, SM3_PER, UNITS
 
 # Without gas these mean nothing, and with it they would change the oil or clash with what is added.

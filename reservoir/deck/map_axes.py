@@ -8,8 +8,8 @@ import numpy as np
 import resfo
 from numpy.typing import NDArray
 
+from infillopt._deck.keyword import Keyword, text_of
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import Keyword, text_of
 from study.units import METRES_PER, UNITS
 
 _NAMES = ("MAPAXES", "MAPUNITS", "GRIDUNIT")

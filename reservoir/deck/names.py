@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from fnmatch import fnmatchcase
 
-from reservoir.deck import vocabulary
-from reservoir.deck.keyword import Keyword, Record, text_of
+from infillopt._deck import vocabulary
+from infillopt._deck.keyword import Keyword, Record, text_of
 from reservoir.deck.restart import Restart
 from study.plan import Column
 

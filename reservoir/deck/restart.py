@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import resfo
 
+from infillopt._deck.keyword import Keyword, quoted, text_of
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import Keyword, quoted, text_of
 from reservoir.deck.output import Arrays, states, time_of
 
 # Positions from 0, as in OPM's VectorItems headers.

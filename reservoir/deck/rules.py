@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from statistics import median
 
-from reservoir.deck import vocabulary
+from infillopt._deck import vocabulary
+from infillopt._deck.keyword import Keyword, text_of
 from reservoir.deck.controls import Controls
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import Keyword, text_of
 from reservoir.deck.names import Names, captures
 from reservoir.deck.restart import Restart
 from reservoir.deck.schedule import Schedule, day_of

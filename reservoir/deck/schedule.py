@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 from math import ceil
 
-from reservoir.deck import limits
+from infillopt._deck import limits
+from infillopt._deck.keyword import Keyword, Record, text_of
+from infillopt.errors import InputError
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import Keyword, Record, text_of
 from reservoir.deck.names import with_actions_marked
 from reservoir.deck.restart import own_restart
-from study.errors import InputError
 from study.months import month_ends
 from study.units import DAYS_PER, UNITS
 from study.values import month_number

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
+from infillopt._deck.keyword import Keyword, quoted
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import Keyword, quoted
 from reservoir.deck.workovers import PLACEHOLDERS
 from study.events import Control, NewBore, WellEvent, new_bores, worked_over
 from study.units import METRES_PER, UNITS, UnitSystem

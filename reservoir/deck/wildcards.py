@@ -4,8 +4,8 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from reservoir.deck import vocabulary
-from reservoir.deck.keyword import Keyword, Record, quoted, text_of
+from infillopt._deck import vocabulary
+from infillopt._deck.keyword import Keyword, Record, quoted, text_of
 from reservoir.deck.names import Names, captures, with_actions_marked
 from reservoir.deck.restart import Restart
 from reservoir.deck.schedule import ReportStep

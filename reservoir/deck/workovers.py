@@ -9,7 +9,7 @@ from dataclasses import replace
 from math import prod
 from typing import Literal
 
-from reservoir.deck.keyword import Keyword, Record, quoted, text_of
+from infillopt._deck.keyword import Keyword, Record, quoted, text_of
 from reservoir.deck.names import Names, with_actions_marked
 from reservoir.deck.restart import Restart
 from reservoir.deck.schedule import ReportStep

@@ -5,8 +5,8 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from pathlib import Path
 
-from reservoir.deck.keyword import Keyword
-from reservoir.deck.reader import FOLDER_LINK
+from infillopt._deck.keyword import Keyword
+from infillopt._deck.reader import FOLDER_LINK
 
 CASE = "CASE"
 

@@ -93,9 +93,15 @@ class CashFlowModel:
         months = self.life(self.running_cash(volumes, expenses))
         return self.last_day(months) if months < len(self._ends) else None
 
-    def cash_flows(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> dict[str, Months]:
-        """Each kind of income and cost in each month, with nothing after abandonment."""
-        is_run = np.arange(len(self._ends)) < self.life(self.running_cash(volumes, expenses))
+    def is_run(self, volumes: Volumes, expenses: Sequence[Expenses] = ()) -> NDArray[np.bool_]:
+        """For each month, whether it is before abandonment."""
+        return np.arange(len(self._ends)) < self.life(self.running_cash(volumes, expenses))
+
+    def cash_flows(
+        self, volumes: Volumes, expenses: Sequence[Expenses] = (), is_run: NDArray[np.bool_] | None = None
+    ) -> dict[str, Months]:
+        """Each kind of income and cost in each month, with nothing after abandonment. `is_run` may say when that is."""
+        is_run = self.is_run(volumes, expenses) if is_run is None else is_run
         flows = {kind: flow * is_run for kind, flow in self.running_flows(volumes, expenses).items()}
         for payment in self._paid_on_start(expenses):
             flows[payment.kind][0] -= payment.amount

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
+from infillopt.errors import InputError, InputIssue
 from reservoir.economics.cash_flow import priced_units
 from reservoir.economics.valuation import Valuation
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.analysis import NewPrices, Revaluation
 from study.document import Study
 from study.economics import Economics, Yearly, scaled
-from study.errors import InputError, InputIssue
 from study.plan import Plan, contributions
 from study.simulation import Outcome
 from study.status import ValuedPlan, best_of

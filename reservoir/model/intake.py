@@ -12,9 +12,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from infillopt._deck.keyword import Keyword
+from infillopt.errors import InputError
 from reservoir.deck.case import Case
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import Keyword
 from reservoir.deck.map_axes import map_axes
 from reservoir.deck.names import Names, tested_patterns
 from reservoir.deck.output import Arrays, last_arrays
@@ -31,7 +32,7 @@ from reservoir.simulator import flow_log
 from reservoir.simulator.engines import Launch, Simulator, local_environment
 from reservoir.simulator.flow import Flow
 from reservoir.simulator.selection import case_for, options_for, preference, reason_for
-from study.errors import InputError, SimulationError
+from study.errors import SimulationError
 from study.model import ExistingWell, ModelFacts
 from study.units import METRES_PER, UNITS
 

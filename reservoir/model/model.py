@@ -9,10 +9,10 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from infillopt._deck.digest import digest_of
 from reservoir.model.grid import ArrayFile, Floats, Grid, Rock, grid_in, rock_in
 from reservoir.simulator.flow_log import first_mentions
 from reservoir.simulator.selection import preference
-from study.digest import digest_of
 from study.model import ExistingWell, ModelFacts
 from study.plan import Column
 from study.rules import DeckRules

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from infillopt._deck import limits
+from infillopt.errors import InputError, InputIssue
 from optimizer.layout import Place, ends_at
 from optimizer.variables import ActionSpace, Floats
-from reservoir.deck import limits
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.feasibility import arrangement
 from reservoir.planning.paths.footing import Footing
@@ -14,7 +15,6 @@ from reservoir.planning.paths.polygons import polygon_issues
 from reservoir.planning.paths.spacing import least_distance
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.timetable_checks import contradictions, dates_outside, rig_issues
-from study.errors import InputError, InputIssue
 
 _LONGEST_YEARS = 200
 

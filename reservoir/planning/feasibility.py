@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from infillopt.errors import InputError
 from optimizer.layout import Layout, Place
 from optimizer.variables import ActionSpace
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
-from study.errors import InputError
 from study.plan import Column
 
 Columns = NDArray[np.int64]

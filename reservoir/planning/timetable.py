@@ -34,8 +34,13 @@ class Timetable:
 
     @cached_property
     def calendar(self) -> tuple[date, ...]:
-        """The report dates that the study adds. There are none if everything happens on `start`."""
-        days = {*self._days_asked_for, *self._rig_days, *self._control_days}
+        """The report dates that the study adds. Its actions need none if all happen on `start`."""
+        days = {
+            *self._days_asked_for,
+            *self._rig_days,
+            *self._control_days,
+            *self._study.simulation.report_dates,
+        }
         return tuple(sorted(day for day in days if self._start < day < self._end))
 
     def turning_points(self, most: int) -> Sequence[date]:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 from itertools import combinations
 
+from infillopt.errors import InputIssue
 from reservoir.planning.actions.workover import contradiction
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.controls import window_of
-from study.errors import InputIssue
 
 
 def dates_outside(resolved: ResolvedStudy) -> Iterator[InputIssue]:
@@ -16,6 +16,7 @@ def dates_outside(resolved: ResolvedStudy) -> Iterator[InputIssue]:
         **{f"wells[{index}].open": well.open for index, well in enumerate(study.wells)},
         **{f"workovers[{index}].date": each.date for index, each in enumerate(study.workovers)},
         **{f"control_dates[{index}]": day for index, day in enumerate(study.control_dates)},
+        **{f"simulation.report_dates[{n}]": day for n, day in enumerate(study.simulation.report_dates)},
     }
     for key, (earliest, latest) in ((key, window_of(when)) for key, when in given.items() if when):
         if earliest < start:

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from datetime import date, datetime, time
 from typing import IO
 
+from infillopt._deck.keyword import Keyword
+from infillopt._deck.reader import FOLDER_LINK
 from reservoir.deck.case import Case
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import Keyword
-from reservoir.deck.reader import FOLDER_LINK
 from reservoir.deck.schedule import dates_keyword
 from reservoir.deck.wells import event_keywords, raised_limits
 from reservoir.deck.writer import keyword_text
@@ -19,6 +19,7 @@ from reservoir.planning.paths.footing import point_in_words
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.deviation_file import deviation_file
 from study.agenda import AgendaItem, agenda
+from study.decision import Alternative
 from study.events import WellEvent
 from study.options import ForecastOptions
 from study.status import ValuedPlan
@@ -35,9 +36,7 @@ def include_file(resolved: ResolvedStudy, plan: ValuedPlan, realisation: int) ->
     limits = " ".join(map(str, raised_limits(facts.well_limits, facts.grid[2], events)))
     days = sorted({event.day for event in events})
     header = _comment(
-        f'The best plan of the infillopt study "{resolved.study.name}", in {facts.units} units. '
-        f"Its NPV is {plan.npv:,.0f}, which is {plan.increment:+,.0f} against doing nothing.",
-        *filter(None, [verdict(resolved.study, plan)]),
+        *_introduction(resolved, plan),
         *map(_in_a_sentence, agenda(plan)),
         *_assumptions(resolved, plan),
         *(
@@ -94,6 +93,21 @@ def write_deck(
             packed.writestr("wells.dev", deviation_file(resolved, plan.wells))
         for path in sorted(deck.folder.glob("FILE*")):
             packed.write(path, f"{FOLDER_LINK}/{path.name}")
+
+
+def _introduction(resolved: ResolvedStudy, plan: ValuedPlan) -> Iterator[str]:
+    other = plan if isinstance(plan, Alternative) and not plan.is_best else None
+    yield (
+        f'{f"Plan {other.number}" if other else "The best plan"} of the infillopt study "{resolved.study.name}", '
+        f"in {resolved.model.facts.units} units. "
+        f"Its NPV is {plan.npv:,.0f}, which is {plan.increment:+,.0f} against doing nothing."
+    )
+    if other:
+        yield f"It is not the study's best plan, whose increment is {plan.increment + other.behind:+,.0f}."
+    elif conclusion := verdict(resolved.study, plan):
+        yield conclusion
+    if isinstance(plan, Alternative) and plan.is_from_restart:
+        yield "That NPV is the search's, from a restart. A run from the deck's first day may differ a little."
 
 
 def _keywords_of(events: Sequence[WellEvent], day: date) -> str:

@@ -1,4 +1,4 @@
-"""Check a plan that a user gives for a study. It must suit the model, but need not keep to the study's limits."""
+"""A plan that a user gives for a study. It must suit the model, but need not keep to the study's limits."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -6,17 +6,18 @@ from datetime import date
 from itertools import pairwise
 from typing import Any
 
+from infillopt.errors import InputError
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.analysis import PlanToEstimate, WellToEstimate, WorkoverToEstimate
-from study.controls import Controls
+from study.controls import Controls, Guess
 from study.document import Study
-from study.errors import InputError
 from study.plan import ControlPeriod, Plan
 from study.validation import validate
 from study.workover import by_name
 
+_SUFFIX = ": what if"
 _FREE = {
     "optional",
     "i_range",
@@ -33,30 +34,45 @@ _FREE = {
 
 def checked_plan(resolved: ResolvedStudy, given: PlanToEstimate) -> Plan:
     """It is checked as a study of its own, in which nothing is left to choose."""
-    wells = {well.name: _fixed_well(resolved, given.wells, n) for n, well in enumerate(given.wells)}
-    workovers = dict(_fixed_workover(resolved, given.workovers, n) for n in range(len(given.workovers)))
-    if not (wells or workovers):
+    if not (given.wells or given.workovers):
         return ()
-    changes = {
-        "wells": list(wells.values()),
-        "workovers": list(workovers.values()),
-        "drilling": None,
-        "constraints": {"max_dogleg": 1000},  # the sharpest that may be given, which is as good as no limit
-        "optimizer": {"method": "none"},
-    }
-    fixed = replace(resolved, study=validate(Study, {**resolved.study.model_dump(), **changes}))
+    fixed = replace(resolved, study=study_of_plan(resolved, given))
     check(fixed)
-    entries: list[WellToEstimate | WorkoverToEstimate] = [*given.wells, *given.workovers]
-    actions, plan = PossibleActions(fixed), []
-    for name, own, possible in zip([*wells, *workovers], entries, actions, strict=True):
+    names = [*(well.name for well in given.wells), *map(_name_of, given.workovers)]
+    plan = []
+    for name, possible in zip(names, PossibleActions(fixed), strict=True):
         space = possible.variables()
-        action = space.at_start(space.given_column)
-        if isinstance(own, WellToEstimate):
-            action = action.model_copy(update={"open": wells[name]["open"]})
+        # The action is valued in the first study, whose own days and controls would fill in any that are unset.
         plan.append(
-            action.model_copy(update={"name": name, **({"controls": own.controls} if own.controls else {})})
+            possible.as_reported(space.at_start(space.given_column)).model_copy(update={"name": name})
         )
     return tuple(plan)
+
+
+def study_of_plan(resolved: ResolvedStudy, given: PlanToEstimate) -> Study:
+    """A study that values only that plan, in one run from the deck's first day and with the same report dates."""
+    study = resolved.study
+    entries: list[WellToEstimate | WorkoverToEstimate] = [*given.wells, *given.workovers]
+    changes_of_control = {period.date for each in entries for period in (each.controls or ())[1:]}
+    if not all(each.controls for each in entries):
+        changes_of_control.update(study.control_dates)
+    fixed = {
+        **study.model_dump(),
+        "name": f"{study.name:.900}{_SUFFIX * (not str(study.name).endswith(_SUFFIX))}",
+        "wells": [_fixed_well(resolved, given.wells, n) for n in range(len(given.wells))],
+        "workovers": [_fixed_workover(resolved, given.workovers, n) for n in range(len(given.workovers))],
+        "drilling": None,
+        "control_dates": sorted(changes_of_control),
+        "constraints": {"max_dogleg": study.constraints.max_dogleg},  # it sets the length that is paid for
+        "optimizer": {"method": "none"},
+        "simulation": {
+            **dict(study.simulation),
+            "verify": False,
+            "report_dates": resolved.timetable.calendar,
+        },
+    }
+    valid = validate(Study, fixed)
+    return valid if valid.has_ranges else valid.model_copy(update={"control_dates": ()})
 
 
 def _fixed_well(resolved: ResolvedStudy, wells: Sequence[WellToEstimate], index: int) -> dict[str, Any]:
@@ -72,27 +88,46 @@ def _fixed_well(resolved: ResolvedStudy, wells: Sequence[WellToEstimate], index:
         raise InputError.at(f"{key}.type", f"must be {own.type}, as in the study")
     _check_controls(key, well.controls, own.by_type[kind], resolved.end)
     return {
-        **own.model_dump(exclude=_FREE),
+        **own.model_dump(exclude={*_FREE, "as_producer", "as_injector"}),
+        **_fixed_controls(own.by_type[kind], well.controls, own.guess),
         **well.model_dump(include={"completion", *place}),
+        "type": kind,
+        "group": own.group_as(kind),
         "open": well.open or resolved.timetable.first_day(well.name),
-        "guess": {"type": kind, "controls": own.guess.controls},
     }
 
 
 def _fixed_workover(
     resolved: ResolvedStudy, workovers: Sequence[WorkoverToEstimate], index: int
-) -> tuple[str, dict[str, Any]]:
+) -> dict[str, Any]:
     of_study, workover = by_name(resolved.study.workovers), workovers[index]
-    *earlier, name = (each.name or f"{each.well} {each.action}" for each in workovers[: index + 1])
+    *earlier, name = map(_name_of, workovers[: index + 1])
     own = of_study.get(name)
     if own is None or name in earlier or (own.well, own.action) != (workover.well, workover.action):
         raise _not_one_of(f"workovers[{index}]", of_study)
     _check_controls(f"workovers[{index}]", workover.controls, own, resolved.end)
-    return name, {
+    return {
         **own.model_dump(exclude={"optional"}),
+        **_fixed_controls(own, workover.controls, own.guess),
         "date": workover.date or resolved.timetable.first_day(name),
         "completion": workover.completion or own.completion,
     }
+
+
+def _name_of(workover: WorkoverToEstimate) -> str:
+    return workover.name or f"{workover.well} {workover.action}"
+
+
+def _fixed_controls(
+    allowed: Controls, periods: Sequence[ControlPeriod] | None, guess: Guess
+) -> dict[str, Any]:
+    """The keys that start a study with these controls. One that changes, or is 0, must be a range that holds it."""
+    keys = allowed.model_dump(include=set(Controls.model_fields))
+    for key in allowed.targets if periods else ():
+        values = [period.targets[key] for period in periods or ()]
+        low, high = min(values), max(values)
+        keys[key] = low if 0 < low == high else {"min": low, "max": high or 1}
+    return {**keys, "guess": {"controls": periods or guess.controls}}
 
 
 def _check_controls(key: str, periods: Sequence[ControlPeriod] | None, given: Controls, end: date) -> None:

@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from infillopt.errors import InputError
 from reservoir.model.model import Model
 from reservoir.model.state import ReservoirState
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from study.analysis import ColumnMap, MapFrame
-from study.errors import InputError
 from study.units import UNITS
 
 Values = list[list[float | None]]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
+from infillopt._deck.keyword import Keyword
 from reservoir.deck.case import HISTORY, Case
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import Keyword
 from reservoir.deck.writer import CASE
 from reservoir.simulation.physics import unphysical
 from reservoir.simulation.summary import RunSummary

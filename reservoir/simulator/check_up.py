@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from reservoir.deck.keyword import Keyword
+from infillopt._deck.keyword import Keyword
 from reservoir.deck.writer import CASE
 from reservoir.simulator.engines import Simulator
 from reservoir.simulator.flow import Flow

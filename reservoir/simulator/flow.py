@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from reservoir.deck.keyword import Keyword
+from infillopt._deck.keyword import Keyword
 from reservoir.deck.writer import CASE, in_users_terms, write_case
 from reservoir.simulator import flow_log
 from reservoir.simulator.engines import Launch, Simulator

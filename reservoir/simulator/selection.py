@@ -4,10 +4,10 @@ from datetime import date
 from functools import lru_cache
 from math import prod
 
+from infillopt.errors import InputError
 from reservoir.deck.case import Case
 from reservoir.deck.deck import Deck
 from reservoir.deck.gas import why_gas_cannot_be_added
-from study.errors import InputError
 from study.model import SimulatorId
 
 # The wheel is Flow's three-phase black-oil model alone. It would abort on these, or leave them out.

@@ -11,7 +11,7 @@ import pytest
 import yaml
 from sqlalchemy import func, select
 
-from cli.client import Client
+from cli.client import CommandClient
 from cli.study_file import StudyFile
 from store.retention import clean_up
 from store.tables import BlobRow, DeckRow, SimulationRow
@@ -63,7 +63,9 @@ def test_a_user_has_two_uploads_at_once_and_they_hold_up_nobody_and_spool_in_the
             assert (refusal.status_code, refusal.headers["retry-after"]) == (429, "2")
             assert other.get(f"/v1/studies/{study}/deck.zip").is_success
             waits = []
-            retrying = thread.submit(Client(user, lambda: waits.append(1)).submit, study_file(tmp_path))
+            retrying = thread.submit(
+                CommandClient(user, lambda: waits.append(1)).submit_file, study_file(tmp_path)
+            )
             until(lambda: waits)
         assert user.finish(retrying.result().id)["state"] == "finished"
 
@@ -76,7 +78,8 @@ def test_files_that_the_user_has_stored_are_not_sent_again_and_anothers_cannot_b
         lambda request: request.url.path == "/v1/models" and sent.append(request.read())
     ]
     models = [
-        Client(user).submit(study_file(tmp_path, rock)).model for rock in (ROCK, ROCK, "PORO\n 144*0.23 /\n")
+        CommandClient(user).submit_file(study_file(tmp_path, rock)).status().model
+        for rock in (ROCK, ROCK, "PORO\n 144*0.23 /\n")
     ]
     zipped = [body.partition(b'name="file"')[2] for body in sent]
     assert [(b"SMALL.DATA" in body, b"poro.inc" in body) for body in zipped] == [

@@ -4,7 +4,7 @@ import pytest
 import yaml
 
 from cli.study_file import StudyFile
-from study.errors import InputError
+from infillopt.errors import InputError
 from tests.harness import decks
 
 TWO = (((456100.5, 5935000), (456400, 5935000), (456400, 5935300.25)), ((1, 2), (3, 4), (5, 2)))

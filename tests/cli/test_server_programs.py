@@ -12,7 +12,8 @@ import pytest
 
 from cli.embedded import conda_forge
 from cli.embedded.programs import preferred_programs, server_programs
-from study.errors import InputError, SetupError
+from infillopt.errors import InputError
+from study.errors import SetupError
 from study.settings import Settings
 
 PATH = "linux-64/tool-1.0-h0_0.tar.bz2"

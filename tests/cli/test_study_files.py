@@ -6,7 +6,7 @@ from datetime import date
 import pytest
 
 from cli.study_file import StudyFile
-from study.errors import InputError
+from infillopt.errors import InputError
 from tests.harness import decks
 
 CLEAN = """\

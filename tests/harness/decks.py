@@ -4,9 +4,9 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
+from infillopt._deck.reader import Reader
+from infillopt._deck.sources import Disk
 from reservoir.deck.deck import Deck
-from reservoir.deck.reader import Reader
-from reservoir.deck.sources import Disk
 from reservoir.economics.valuation import Valuation
 from reservoir.model.intake import take_in
 from reservoir.planning.checks import check

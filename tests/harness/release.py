@@ -12,7 +12,7 @@ import yaml
 from sqlalchemy import text
 from typer.main import get_command
 
-from cli.client import Client
+from cli.client import CommandClient
 from cli.main import app
 from cli.study_file import StudyFile
 from study.settings import Settings
@@ -200,7 +200,7 @@ def _act_as_a_program(send):
 def _fill(user, folder):
     """Run each study file, and leave one more study paused half way."""
     for name in _STUDIES:
-        user.finish(Client(user).submit(StudyFile.read(folder / f"{name}.yaml")).id)
+        user.finish(CommandClient(user).submit_file(StudyFile.read(folder / f"{name}.yaml")).id)
     models = [user.upload(deck) for deck in DECKS.values()]
     wells = [well(name=name, at=None, optional=True) for name in ("M1", "M2")]
     study = user.submit(name="half way", model=models, wells=wells, optimizer={"max_simulations": 24})

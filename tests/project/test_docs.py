@@ -58,7 +58,9 @@ def test_every_path_that_the_docs_name_exists():
 
 
 def test_every_module_and_public_class_of_the_source_has_a_docstring():
-    packages = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["mypy"]["packages"]
+    packages = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["hatch"]["build"]["targets"][
+        "wheel"
+    ]["packages"]
     trees = {
         path: ast.parse(path.read_text()) for package in packages for path in (ROOT / package).rglob("*.py")
     }

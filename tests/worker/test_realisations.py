@@ -10,8 +10,8 @@ import yaml
 from sqlalchemy import func, select
 
 from cli.study_file import StudyFile
+from infillopt.errors import InputError
 from store.tables import BlobRow
-from study.errors import InputError
 from study.risk import RealisationValue, RiskMeasure, Spread, measure
 from tests.harness import decks
 from tests.harness.service import infillopt

@@ -6,7 +6,8 @@ from contextlib import ExitStack, closing
 import pytest
 import trustme
 
-from study.errors import InputError, SetupError
+from infillopt.errors import InputError
+from study.errors import SetupError
 from study.settings import Settings
 from tests.harness.servers import started, tls_servers, valkey
 from tests.harness.service import Service, environment, free_port, infillopt

@@ -7,8 +7,9 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from infillopt._deck.digest import digest_of
+from infillopt._deck.sources import file_at
 from reservoir.deck.deck import Deck
-from reservoir.deck.sources import file_at
 from reservoir.simulation.base_run import BaseRun, run_base
 from reservoir.simulation.simulation import Simulation
 from reservoir.simulator.engines import Simulator
@@ -17,7 +18,6 @@ from reservoir.simulator.selection import gains_from_a_second_thread
 from runtime.folders import Cache, scratch_folder
 from store import blobs, models
 from store.database import Database
-from study.digest import digest_of
 from study.settings import Settings
 from study.simulation import CACHE_VERSION, Baseline, Outcome, SimulationRequest
 

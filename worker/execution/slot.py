@@ -10,13 +10,14 @@ from functools import partial
 
 from sqlalchemy.orm import Session
 
+from infillopt.errors import InputError
 from reservoir.simulator.check_up import machine_fault
 from reservoir.simulator.engines import Simulator
 from reservoir.simulator.flow import Interrupted
 from store import blobs, nodes, queue
 from store.database import UNAVAILABLE, UNREACHABLE, Database, OverLimit, Strained
 from study.choosing import ChoosingTask
-from study.errors import InputError, SetupError, SimulationError
+from study.errors import SetupError, SimulationError
 from study.settings import Settings
 from worker.execution.chooser import Chooser
 from worker.execution.lease import Lease

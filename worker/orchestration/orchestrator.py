@@ -6,9 +6,10 @@ import time
 from contextlib import suppress
 from uuid import UUID
 
+from infillopt.errors import InputError
 from store import nodes, queue, studies
 from store.database import UNAVAILABLE, UNREACHABLE, Database, Listener, OverLimit, Strained
-from study.errors import InputError, SetupError
+from study.errors import SetupError
 from study.settings import Settings
 from study.status import State
 from worker.broker import Broker

@@ -7,6 +7,7 @@ from functools import partial
 
 from sqlalchemy.orm import Session
 
+from infillopt._deck.digest import digest_of
 from reservoir.economics.valuation import Valuation
 from reservoir.model.state import ReservoirState
 from reservoir.planning.resolved_study import ResolvedStudy
@@ -16,7 +17,6 @@ from reservoir.simulator.flow_log import first_mentions
 from reservoir.simulator.selection import preference
 from store import blobs, evaluations, nodes, queue, realisations, studies
 from store.tables import StudyRow
-from study.digest import digest_of
 from study.model import SimulatorId
 from study.simulation import CACHE_VERSION, Baseline, SimulationRequest
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from infillopt.errors import InputError, InputIssue
 from optimizer.variables import ActionSpace, Course, Floats, Levels, Mask, Real, Site, Turn
 from reservoir.planning.actions.completions import off_the_steps
 from reservoir.planning.actions.new_well import NewWell
@@ -15,7 +16,6 @@ from reservoir.planning.actions.possible_action import Payment, PossibleAction
 from reservoir.planning.paths.limits import PathLimits
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
-from study.errors import InputError, InputIssue
 from study.plan import Column, NewWellAction, Perforation, Placement
 from study.well import Well
 

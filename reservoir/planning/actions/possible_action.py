@@ -8,10 +8,10 @@ from typing import Generic, Literal, NamedTuple, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from infillopt.errors import InputIssue
 from optimizer.variables import ActionSpace
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
-from study.errors import InputIssue
 from study.events import Connection, WellEvent
 from study.plan import Action, Column
 

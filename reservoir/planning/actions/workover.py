@@ -6,6 +6,7 @@ from difflib import get_close_matches
 from functools import cached_property
 from typing import Any, Self
 
+from infillopt.errors import InputIssue
 from optimizer.variables import ActionSpace, Levels
 from reservoir.planning.actions.completions import off_the_steps, uneven_zone, zones_within
 from reservoir.planning.actions.new_well import lift_table_issues
@@ -14,7 +15,6 @@ from reservoir.planning.actions.possible_action import Depths, Payment, Possible
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from study.controls import window_of
-from study.errors import InputIssue
 from study.events import Control, WellEvent
 from study.plan import Column, PlannedWorkover
 from study.rules import DeckRules, WellState

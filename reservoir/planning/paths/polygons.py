@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import shapely
 
+from infillopt.errors import InputIssue
 from optimizer.variables import Mask
 from reservoir.model.model import Model
 from reservoir.planning.paths.footing import Footing
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.constraints import Polygon
-from study.errors import InputIssue
 
 
 def covered_columns(model: Model, polygons: Sequence[Polygon], coordinates: str) -> Mask:

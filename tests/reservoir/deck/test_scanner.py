@@ -9,13 +9,13 @@ from pathlib import Path
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reservoir.deck import text, vocabulary
+from infillopt._deck import text, vocabulary
+from infillopt._deck.keyword import Keyword
+from infillopt._deck.scanner import scan
+from infillopt.errors import InputError
 from reservoir.deck.deck import Deck
-from reservoir.deck.keyword import Keyword
-from reservoir.deck.scanner import scan
 from reservoir.deck.schedule import Schedule, dates_keyword
 from reservoir.deck.writer import keyword_text
-from study.errors import InputError
 
 ITEMS = st.sampled_from(["1", "-2.5e-3", "P1", "OPEN", "'A B'", "'x/y'", "'--'", "'P*'", None])
 RECORDS = st.lists(ITEMS, min_size=2, max_size=6)

@@ -8,12 +8,12 @@ from contextlib import suppress
 
 import pytest
 
-from cli.local_deck import LocalDeck
-from reservoir.deck import limits
+from infillopt._deck import limits
+from infillopt._deck.local import LocalDeck
+from infillopt._deck.reader import Reader
+from infillopt.errors import InputError
 from reservoir.deck.archive import open_upload
 from reservoir.deck.deck import Deck
-from reservoir.deck.reader import Reader
-from study.errors import InputError
 from tests.harness import decks
 from tests.harness.decks import OIL_WATER, edited
 

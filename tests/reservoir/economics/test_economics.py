@@ -5,11 +5,11 @@ from datetime import date
 
 import pytest
 
+from infillopt.errors import InputError
 from reservoir.economics.cash_flow import CashFlowModel, Expenses
 from reservoir.planning.actions.possible_action import Payment
 from study.document import Study
 from study.economics import Economics
-from study.errors import InputError
 from study.simulation import Volumes
 from study.validation import validate
 from tests.harness import decks

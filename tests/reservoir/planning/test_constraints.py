@@ -9,6 +9,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from infillopt.errors import InputError
 from optimizer.start import starting_plan
 from reservoir.model.model import Model
 from reservoir.model.state import ReservoirState
@@ -17,7 +18,6 @@ from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from study.document import Study
-from study.errors import InputError
 from study.rules import DeckRules
 from study.validation import validate
 from tests.harness import decks, grids

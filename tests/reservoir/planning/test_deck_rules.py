@@ -2,6 +2,7 @@
 
 import pytest
 
+from infillopt.errors import InputError
 from reservoir.model import intake
 from reservoir.model.intake import take_in
 from reservoir.planning.actions.new_well import NewWell
@@ -9,7 +10,7 @@ from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.study_warnings import study_warnings
 from study.document import Study
-from study.errors import InputError, SimulationError
+from study.errors import SimulationError
 from study.validation import validate
 from tests.harness import decks
 from tests.harness.decks import OIL_WATER, THREE_PHASE, edited, well

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import shapely
 
+from infillopt.errors import InputError
 from optimizer.protocol import Evaluated
 from optimizer.replay import Replay
 from reservoir.model.state import ReservoirState
@@ -11,7 +12,6 @@ from reservoir.planning.actions import PossibleActions
 from reservoir.planning.paths.ranges import measures
 from reservoir.reporting.study_warnings import study_warnings
 from study.continuation import Continuation, continued
-from study.errors import InputError
 from study.status import StopReason
 from tests.harness import decks, grids
 from tests.harness.grids import checked, path_well

@@ -9,13 +9,13 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+from infillopt.errors import InputError
 from optimizer.start import starting_plan
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.study_warnings import study_warnings
 from study.document import Study
-from study.errors import InputError
 from study.plan import PLAN, as_stored
 from study.rules import DeckRules, WellState
 from study.validation import validate

@@ -1,0 +1,64 @@
+// From what is typed in a field to a key's value, and back. Text that is not understood is sent as it is, so that
+// the service names the fault.
+
+/** What could mean two things, such as 800.000, stays text. */
+const asNumber = (text) => (text && Number.isFinite(Number(text)) && !/^[1-9]\d{0,2}\.\d{3}$/.test(text) ? Number(text) : text);
+const asNumbers = (text) => text.replace(/\bto\b/g, " ").split(/[()[\]]/).flatMap(itemsOf).map(asNumber);
+/** "1 2, 3 4" is [[1, 2], [3, 4]]. */
+const asPairs = (text) => asNumbers(text).flatMap((_, n, all) => (n % 2 ? [] : [all.slice(n, n + 2)]));
+const partsOf = (text, separator) => text.split(separator).map((part) => part.trim()).filter(Boolean);
+
+/** "29,16" is two items. In "1, 0,5" the second comma may be a decimal one, so "0,5" stays whole. */
+function itemsOf(text) {
+  const spaced = text.split(/[,;]*\s[\s,;]*|;/).map((item) => item.replace(/^,+|,+$/g, "")).filter(Boolean);
+  return spaced.length > 1 ? spaced : spaced.flatMap((item) => item.split(",")).filter(Boolean);
+}
+
+function asByYear(text) {
+  const pairs = partsOf(text, /;|,\s+/).map((pair) => partsOf(pair, ":"));
+  const isByYear = pairs.every((pair) => pair.length === 2) && new Set(pairs.map(([year]) => year)).size === pairs.length;
+  return isByYear ? Object.fromEntries(pairs.map(([year, value]) => [year, asNumber(value)])) : text;
+}
+
+/** Where one number will do, "800,000" and "800 000" must not become two. */
+function asList(text, { of, mayBeOne }) {
+  if (of === "words") return partsOf(text, /;|,\s/);
+  if (of === "dates") return partsOf(text, /[,;]|\sto\s/);
+  return mayBeOne ? partsOf(text, /;|,\s+(?!0\d)/).map(asNumber) : asNumbers(text);
+}
+
+/** A pair may be written 1-2 or 1 to 2, and one item stands for itself twice. */
+function asSpans(text, { of }) {
+  const spans = partsOf(text, /[,;]/).map((span) => (of === "dates" ? partsOf(span, /\sto\s/) : asNumbers(span.replace("-", " "))));
+  return spans.map((span) => (span.length === 1 ? [...span, ...span] : span));
+}
+
+/** `shape` is the key's entry in `studySchema`. */
+export function asValue(text, shape) {
+  const range = shape.mayBeRange && partsOf(text, /\sto\s/);
+  if (range?.length === 2) return { min: asNumber(range[0]), max: asNumber(range[1]) };
+  if (shape.mayBeByYear && text.includes(":")) return asByYear(text);
+  if (shape.depth === 0) return shape.of === "numbers" ? asNumber(text) : text;
+  if (shape.depth > 1) return shape.depth === 2 ? asSpans(text, shape) : partsOf(text, "\n").map(asPairs);
+  const items = asList(text, shape);
+  return items.length === 1 && (shape.mayBeOne || shape.isTuple) ? items[0] : items;
+}
+
+export function asText(value, shape) {
+  if (value == null || typeof value !== "object") return String(value ?? "");
+  if (!Array.isArray(value)) return shape.mayBeRange ? `${value.min} to ${value.max}` : Object.entries(value).map((pair) => pair.join(": ")).join("; ");
+  if (shape.depth === 3) return value.map((polygon) => polygon.map((corner) => corner.join(" ")).join(", ")).join("\n");
+  if (shape.depth === 2) return value.map((span) => span.join(" to ")).join(", ");
+  return value.join(shape.isTuple && shape.of === "dates" ? " to " : ", ");
+}
+
+export function asYaml(study) {
+  const inline = (value) => {
+    if (Array.isArray(value)) return `[${value.map(inline).join(", ")}]`;
+    if (typeof value === "object") return `{${Object.entries(value).map(([key, inner]) => `${key}: ${inline(inner)}`).join(", ")}}`;
+    return /^\w[\w.+-]*$/.test(value) && !/^null$/i.test(value) ? value : JSON.stringify(value);
+  };
+  const isOfRecords = (value) => Array.isArray(value) && value[0]?.constructor === Object;
+  const block = ([key, value]) => (isOfRecords(value) ? `${key}:\n${value.map((each) => `- ${inline(each)}`).join("\n")}` : `${key}: ${inline(value)}`);
+  return `${Object.entries(study).map(block).join("\n")}\n`;
+}

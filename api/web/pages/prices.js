@@ -1,0 +1,41 @@
+// The card that values a study again at other prices.
+import { group, labelUnits, showFaults } from "infillopt/form/fields.js";
+import { asText } from "infillopt/form/typing.js";
+import { BY_YEAR } from "infillopt/form/wording.js";
+import { card, fill, h, table } from "infillopt/parts/dom.js";
+import { actionsOf, breakEven, money, planInWords, signed } from "infillopt/parts/format.js";
+import { post } from "infillopt/service.js";
+
+export function revaluationCard(path, { document: { economics }, model }, schema) {
+  // The water cut changes the volumes, and so takes a new study.
+  const amounts = Object.entries(schema.keys.economics.keys).filter(([key, { kind }]) => kind === "text" && key !== "max_water_cut");
+  const prices = group({ keys: Object.fromEntries(amounts) }, "economics");
+  for (const [key, shape] of amounts) prices.fields[key].input.placeholder = asText(economics[key], shape);
+  labelUnits(prices, model.unit_names, economics);
+  const result = h("div", { role: "status" });
+  const end = h("div", h("div.row", h("button", "Value again")), h("p.fault"));
+  const submit = async (event) => {
+    event.preventDefault();
+    const answer = await post(`${path}/revalue`, { json: { economics: prices.read() ?? {} } }).catch((error) => error);
+    fill(result, answer.faults ? [] : revalued(answer));
+    showFaults(form, { "": end, ...prices.places("economics") }, answer.faults ?? []);
+  };
+  const form = h("form", { novalidate: true, submit }, prices, end);
+  const hint = h("p.small.soft", `From the stored volumes, with nothing simulated. A field left empty stays as it is. ${BY_YEAR}`);
+  return card("At other prices", hint, form, result);
+}
+
+function revalued({ base_npv, best, better, break_even, verdict }) {
+  const row = (name, { npv, increment, spread, ...plan }) => [
+    name,
+    planInWords(plan) || "none",
+    money(npv),
+    signed(increment) + (spread ? ` (P90 ${signed(spread.p90_low)})` : ""),
+  ];
+  const rows = [["Doing nothing", "", money(base_npv), ""], row("This study's best plan", best), actionsOf(better).length && row("Now better, of those simulated", better)];
+  return [
+    table(["", "*plan", "#NPV", "#increment"], rows.filter(Boolean)),
+    break_even && h("p", `This study's best plan pays ${breakEven(break_even)}.`),
+    verdict && h("p.notice.verdict", verdict),
+  ];
+}

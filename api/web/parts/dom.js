@@ -1,0 +1,48 @@
+// Building blocks. Text only ever enters the page as text nodes, so a name can never become markup.
+
+/** h("p.small", {title: "x"}, "text", child). A function-valued property is an event listener. */
+export function h(selector, ...rest) {
+  const [tag, ...classes] = selector.split(".");
+  const element = document.createElement(tag);
+  if (classes.length) element.classList.add(...classes);
+  const properties = rest[0]?.constructor === Object ? rest.shift() : {};
+  for (const [name, value] of Object.entries(properties)) {
+    if (typeof value === "function") element.addEventListener(name, value);
+    else if (value !== false && value != null) element.setAttribute(name, value === true ? "" : value);
+  }
+  element.append(...rest.flat(Infinity).filter((child) => child || child === 0));
+  return element;
+}
+
+/** Replace an element's content, and free the charts that it held. */
+export function fill(element, ...children) {
+  for (const canvas of element.querySelectorAll("canvas")) Chart.getChart(canvas)?.destroy();
+  element.replaceChildren(...children.flat().filter(Boolean));
+}
+
+/** A part of a live view that is drawn again only when its key changes, so that focus and scrolling stay. */
+export function part(selector = "div") {
+  const element = h(selector);
+  let shown;
+  element.show = (key, draw) => {
+    if (shown !== (shown = JSON.stringify(key))) fill(element, draw());
+  };
+  return element;
+}
+
+export const card = (title, ...content) => h("section.card", h("h2", title), content);
+export const empty = (...content) => h("p.empty", content);
+export const badge = (state) => h(`span.state.${state}`, state);
+
+/**
+ * A heading that starts with # is for a column of numbers. One that starts with * is for a column of words, which
+ * on a phone get a line of their own. `heading(text, n)` may give other content for a heading.
+ */
+export function table(headings, rows, heading = (text) => text) {
+  const kind = (tag, column) => tag + ({ "#": ".number", "*": ".words" }[headings[column][0]] ?? "");
+  const head = h("tr", headings.map((text, n) => h(kind("th", n), { scope: "col" }, heading(text.replace(/^[#*]/, ""), n))));
+  const body = rows.map((cells) => h("tr", cells.map((cell, n) => h(kind("td", n), cell))));
+  return h("div.scroll", h(headings.some((text) => text[0] === "*") ? "table.reflow" : "table", h("thead", head), h("tbody", body)));
+}
+
+export const tile = (name, value, note) => h("div.card", h("dt", name), h("dd", value), note && h("dd.small.soft", note));

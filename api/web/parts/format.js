@@ -1,0 +1,43 @@
+// Numbers and times in words.
+
+export const amount = (value, digits = 0) =>
+  value.toLocaleString("en-US", { minimumFractionDigits: digits, maximumFractionDigits: digits }).replace("-", "−");
+
+export const brief = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
+
+export function money(value) {
+  if (value == null) return "–";
+  return Math.abs(value) >= 1e4 ? `${amount(value / 1e6, 2)} M` : amount(value || 0);
+}
+
+export const signed = (value) => (value > 0 ? "+" : "") + money(value);
+export const column = ([i, j]) => `(${i}, ${j})`;
+export const actionsOf = (plan) => [...(plan?.wells ?? []), ...(plan?.workovers ?? [])];
+export const planInWords = (plan) => actionsOf(plan).map(({ name, at }) => (at ? `${name} ${column(at)}` : name)).join(", ");
+export const valued = ({ simulations }) => simulations.run + simulations.cached + simulations.failed;
+export const isOver = ({ state }) => ["finished", "failed", "cancelled"].includes(state);
+
+export function duration(seconds) {
+  if (seconds < 90) return `${amount(seconds)} s`;
+  return seconds < 5400 ? `${amount(seconds / 60)} min` : `${amount(seconds / 3600, 1)} h`;
+}
+
+export function riskInWords({ mean_minus_std: k, cvar }) {
+  if (cvar != null) return `the mean of the worst ${brief(100 * cvar)} %`;
+  return k == null ? "the mean" : `the mean less ${k} times the standard deviation`;
+}
+
+export const discounting = ({ discount_rate: rate }) => (rate ? `discounted at ${brief(100 * rate)} % a year` : "at face value (discount rate 0 %)");
+
+export const price = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 4 });
+export const breakEven = ({ oil_price, pays_above }) => `${pays_above ? "above" : "below"} an oil price of ${price(oil_price)}`;
+
+/** The units of liquid and gas that a study's prices are for. */
+export const pricedUnits = ({ volume_unit }, deck) =>
+  volume_unit ? { liquid: volume_unit, gas: volume_unit === "stb" ? "Mscf" : "sm3" } : { liquid: deck.liquid, gas: deck.gas };
+
+export const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
+export const percent = (share) => `${brief(100 * share)} %`;
+
+/** What a plan's wells and workovers cost, each on its day. Null for a best plan that release 0.1.0 stored. */
+export const costOf = (plan) => plan?.costs && Object.values(plan.costs).reduce((sum, cost) => sum + cost, 0);

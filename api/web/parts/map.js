@@ -1,0 +1,127 @@
+// A map of the grid's columns, with wells and polygons on it.
+import { axis, COLOURS, legend, line, plot, UNSORTED } from "infillopt/parts/charts.js";
+import { h } from "infillopt/parts/dom.js";
+import { amount, column } from "infillopt/parts/format.js";
+import { boundsOf, groundOf, haloed, MAP_LAYOUT, paintedShapes, scaleBar, trueToScale } from "infillopt/parts/ground.js";
+import { colourScale, INK, NEW_WELL, NO_VALUE, shade } from "infillopt/parts/shades.js";
+
+const MARKS = {
+  best: { label: "best", pointStyle: "triangle", pointRadius: 10, backgroundColor: NEW_WELL, borderColor: INK },
+  start: { label: "start", pointStyle: "rectRot", pointRadius: 8, backgroundColor: "#fff", borderColor: INK },
+  existing: { label: "existing well", pointStyle: "circle", pointRadius: 5, backgroundColor: INK, borderColor: "#fff" },
+  surface: { label: "drilled from", pointStyle: "rect", pointRadius: 6, backgroundColor: NEW_WELL, borderColor: INK },
+  tried: { label: "tried", pointStyle: "circle", pointRadius: 2.2, backgroundColor: "#fff", borderColor: INK, borderWidth: 0.7 },
+};
+const MOST_NAMES = 60;
+
+const xy = ([x, y]) => ({ x, y });
+const apart = (lines) => lines.flatMap((points) => [...points, { x: NaN, y: NaN }]);
+
+const wellNames = {
+  id: "wellNames",
+  afterDatasetsDraw({ ctx, data, scales, chartArea }) {
+    for (const { data: wells, isNew } of data.datasets.filter((set) => set.named && set.data.length <= MOST_NAMES)) {
+      for (const { x, y, name } of wells) {
+        // A new well's name stands below it and an existing one's beside it, so that neighbours stay legible.
+        const [px, py] = [scales.x.getPixelForValue(x), scales.y.getPixelForValue(y)];
+        if (isNew) haloed(ctx, name, px, py + 21, "center");
+        else if (px > chartArea.right - 50) haloed(ctx, name, px - 9, py + 4, "right");
+        else haloed(ctx, name, px + 9, py + 4, "left");
+      }
+    }
+  },
+};
+
+/** An edge by I and J follows the grid's lines, which may be curved. */
+function polygonLines({ inside = [], outside = [], coordinates }, ground) {
+  const edge = (from, to) =>
+    coordinates === "map" ? [xy(from)] : Array.from({ length: 24 }, (_, n) => ground.place(from.map((each, axis) => each + ((to[axis] - each) * n) / 24)));
+  const closed = (corners) => [...corners, corners[0]].flatMap((from, n) => edge(from, corners[(n + 1) % corners.length]).slice(0, n < corners.length ? undefined : 1));
+  return [
+    inside.length && line("wells inside this", apart(inside.map(closed)), INK, { borderDash: [6, 3] }),
+    outside.length && line("no wells here", apart(outside.map(closed)), COLOURS.orange),
+  ].filter(Boolean);
+}
+
+/** The lines from heel to toe, each on a wider one of another colour, and those from the surface to the heel. */
+function pathLines({ best = [], start = [] }, existing) {
+  const between = (wells, from, to) => wells.filter((well) => well[from] && well[to]).map((well) => [well[from], well[to]]);
+  const drawn = (pairs, colour, borderWidth, more) => line("", apart(pairs.map((pair) => pair.map(xy))), colour, { borderWidth, ...more });
+  const edged = (pairs, colour, edge, width) => [drawn(pairs, colour, width), drawn(pairs, edge, width + 2)];
+  return [
+    ...edged(between(best, "heel", "toe"), NEW_WELL, INK, 4),
+    drawn(between(best, "wellhead", "heel"), INK, 1, { borderDash: [2, 3] }),
+    ...edged(between(start, "heel", "toe"), "#fff", INK, 1.5),
+    ...edged(Object.values(existing).flat(), INK, "#fff", 2),
+  ];
+}
+
+function markSets(marks, wells, ground) {
+  const existing = wells.filter((well) => well.columns.length).map(({ name, columns }) => ({ name, at: columns[0] }));
+  const pads = (marks.best ?? []).filter(({ wellhead, heel }) => wellhead && Math.hypot(wellhead[0] - heel[0], wellhead[1] - heel[1]) > 1);
+  const lists = { ...marks, existing, surface: pads.map(({ name, wellhead }) => ({ name, heel: wellhead })) };
+  return Object.keys(MARKS).filter((kind) => lists[kind]?.length).map((kind) => ({
+    borderWidth: 1.5,
+    ...MARKS[kind],
+    label: marks.labels?.[kind] ?? MARKS[kind].label,
+    isNew: kind !== "existing",
+    named: kind === "existing" || kind === (marks.best ? "best" : "start"),
+    data: lists[kind].map(({ name, at, heel }) => ({ ...(heel && ground.unit ? xy(heel) : ground.place(at)), name, at })),
+  }));
+}
+
+const pointsOf = (sets) => sets.flatMap(({ data }) => data.map(({ x, y }) => [x, y]));
+
+/** The points that are within a fifth of the bounds' size from them. A far polygon must not shrink the field. */
+function near({ x, y }, points) {
+  const isNear = (value, [low, high]) => Math.abs(value - (low + high) / 2) <= 0.7 * (high - low);
+  return points.filter((point) => isNear(point[0], x) && isNear(point[1], y));
+}
+
+function valueRange(values) {
+  const known = values.flat().filter((value) => value != null);
+  const most = known.reduce((a, b) => Math.max(a, b), known[0]) || 1;
+  const least = known.reduce((a, b) => Math.min(a, b), most);
+  // Differences of under a tenth are not stretched over the whole scale.
+  return [most - least < 0.1 * Math.abs(most) ? most - Math.abs(most) : least, most];
+}
+
+/**
+ * `marks` gives wells, as a plan has them, for any of tried, start and best, and may give those other `labels`.
+ * `pick` is told the column that is clicked, and the very point.
+ */
+export function columnMap(map, marks, constraints, pick) {
+  const { quantity, unit, values, wells, allowed, frame } = map;
+  const [ground, [low, high]] = [groundOf(map), map.range ?? valueRange(values)];
+  const valueAt = ([i, j]) => values[i - 1][j - 1];
+  const colourAt = ([i, j]) => (valueAt([i, j]) == null ? NO_VALUE : shade((valueAt([i, j]) - low) / (high - low), allowed && !allowed[i - 1][j - 1]));
+  const sets = markSets(marks, wells, ground);
+  const [filled, polygons] = [ground.columns.filter((at) => valueAt(at) != null), polygonLines(constraints, ground)];
+  const field = (filled.length ? filled : ground.columns).flatMap(ground.outline);
+  const bounds = boundsOf([...field, ...pointsOf(sets), ...near(boundsOf(field), pointsOf(polygons))]);
+  const label = ({ dataset, raw }) => `${raw.name ?? ""} ${dataset.label} ${raw.at ? column(raw.at) : ""} ${frame ? `x ${amount(raw.x)}, y ${amount(raw.y)}` : ""}`;
+  const onClick = ({ x, y }, _, { scales }) => {
+    const point = { x: scales.x.getValueForPixel(x), y: scales.y.getValueForPixel(y) };
+    // The caller may replace the chart, which must first be done with the click.
+    if (pick) setTimeout(() => pick(ground.nearest(point), point));
+  };
+  const chart = plot(pick ? "div.plot.map.clickable" : "div.plot.map", `Map of ${quantity}, with wells`, {
+    data: { datasets: [...sets, ...(frame ? pathLines(marks, frame.paths) : []), ...polygons] },
+    plugins: [paintedShapes(ground.columns.map((at) => [colourAt(at), ground.outline(at)])), wellNames, frame && scaleBar(frame.unit)].filter(Boolean),
+    options: {
+      ...UNSORTED,
+      layout: MAP_LAYOUT,
+      scales: {
+        x: axis(frame ? `x (${frame.unit})` : "I (cells)", trueToScale("x", bounds)),
+        y: axis(frame ? `y (${frame.unit})` : "J (cells)", { ...trueToScale("y", bounds), reverse: !frame }),
+      },
+      plugins: {
+        legend: { ...legend, labels: { ...legend.labels, filter: ({ text }) => text } },
+        tooltip: { callbacks: { label }, filter: ({ dataset }) => !dataset.showLine },
+      },
+      onClick,
+    },
+  });
+  chart.style.aspectRatio = 1 / (0.17 + (0.85 * (bounds.y[1] - bounds.y[0])) / (bounds.x[1] - bounds.x[0])); // with room for the axes
+  return h("figure", chart, colourScale(low, high, unit), allowed && h("figcaption", "The constraints rule out the pale columns."));
+}

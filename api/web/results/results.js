@@ -1,0 +1,63 @@
+// A study's results. The live page and the report both show this.
+import { card, h, part } from "infillopt/parts/dom.js";
+import { actionsOf, column, isOver } from "infillopt/parts/format.js";
+import { scheduleCard, wellRateCards } from "infillopt/results/agenda.js";
+import { alternativesCard } from "infillopt/results/alternatives.js";
+import { forecastCards, incrementCard, wellsCard } from "infillopt/results/increment.js";
+import { inputsCard } from "infillopt/results/inputs.js";
+import { oilMapView } from "infillopt/results/oilmap.js";
+import { searchCard } from "infillopt/results/search.js";
+import { spreadCards } from "infillopt/results/spread.js";
+import { advice, headline, keyFigures } from "infillopt/results/summary.js";
+import { tornadoCard } from "infillopt/results/tornado.js";
+import { wellCards } from "infillopt/results/wells.js";
+
+/**
+ * The live page gives what a report cannot have: the elements `toolbar` and `whatIf`, `showLog(number)` for an element
+ * with a failed simulation's log, `fetchLayer(layer)` for oil saturations, and `plans` as in `alternativesCard`.
+ */
+export function results({ toolbar, whatIf, showLog, fetchLayer, plans } = {}) {
+  const oilMap = oilMapView(fetchLayer);
+  const [news, figures, plan, map] = [part("div.stack"), part("dl.tiles"), part("div.stack"), part("section.card")];
+  const [warnings, schedule, alternatives] = [part("div.stack"), part(), part()];
+  const [money, spread, wells, completions] = [part("div.columns"), part("div.columns"), part(), part("div.columns")];
+  const [forecast, rates, search, failures, inputs] = [part("div.columns"), part("div.columns.three"), part("section.card"), part(), part()];
+  const element = h("div.stack",
+    h("div.stack.summary", news, figures, h("div.columns", plan, map)),
+    warnings, toolbar, schedule, alternatives, whatIf, money, spread, wells, completions, forecast, rates, search, failures, inputs,
+  );
+  element.update = (study) => {
+    const { status, points, iterations, analysis } = study;
+    const best = [status.best, isOver(status)];
+    const failed = points.filter((point) => point.error);
+    const acts = actionsOf(status.best).length > 0;
+    const counted = [points.length, iterations.length, status.state];
+    news.show(status, () => headline(study));
+    figures.show(best, () => (acts ? keyFigures(study) : []));
+    plan.show([best, status.warnings.length], () => (acts ? advice(study) : []));
+    map.show([best, counted, Boolean(study.map)], () => [h("h2", "Where: the wells, on the remaining oil"), oilMap(study)]);
+    warnings.show(status.warnings, () => status.warnings.map((warning) => h("p.notice", warning)));
+    schedule.show(best, () => acts && scheduleCard(study));
+    alternatives.show(best, () => study.alternatives?.total > Number(acts) && alternativesCard(study.alternatives, plans));
+    money.show(best, () => (acts ? [incrementCard(study), tornadoCard(study.sensitivity)] : []));
+    spread.show(best, () => (acts && status.best.spread ? spreadCards(status.best.spread, study.document.risk) : []));
+    wells.show(best, () => analysis?.wells.length > 0 && wellsCard(study));
+    completions.show(best, () => wellCards(study));
+    forecast.show(best, () => (analysis ? forecastCards({ "best plan": analysis }, study.document.economics) : []));
+    rates.show(best, () => (analysis ? wellRateCards(analysis) : []));
+    search.show([counted, status], () => searchCard(study));
+    failures.show(failed.length, () => failed.length > 0 && failuresCard(failed, study.document, showLog));
+    inputs.show([status.notes, status.passed_over], () => inputsCard(study));
+  };
+  return element;
+}
+
+function failuresCard(failed, { model, realisation_names }, showLog) {
+  const item = ({ number, realisation, columns, error }) => {
+    const of = Array.isArray(model) ? ` of ${realisation_names[realisation]}` : "";
+    const details = h("details", h("summary", `Simulation ${number}${of}${columns.length ? ", at " : ""}${columns.map(column).join(" ")}: ${error.split("\n")[0]}`));
+    details.addEventListener("toggle", () => details.append(showLog?.(number) ?? h("pre", error)), { once: true });
+    return details;
+  };
+  return card(`Failed simulations (${failed.length})`, failed.slice(0, 100).map(item));
+}

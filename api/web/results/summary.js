@@ -1,0 +1,88 @@
+// The first screen, for someone who must decide: what to do, what it gains, and how sure that is.
+import { card, h, tile } from "infillopt/parts/dom.js";
+import { actionsOf, costOf, counted, discounting, duration, isOver, money, percent, price, pricedUnits, riskInWords, signed, valued } from "infillopt/parts/format.js";
+import { agendaCard } from "infillopt/results/agenda.js";
+import { swingInWords } from "infillopt/results/tornado.js";
+
+const WORKOVERS = { recomplete: "recomplete", convert: "convert", control: "change the rate or pressure of", shut: "shut" };
+
+export function headline({ status }) {
+  const { best, verdict, error, waiting } = status;
+  const pays = actionsOf(best).length > 0 && best.increment > 0;
+  return [
+    error && h("p.notice.bad", `The study failed: ${error}`),
+    waiting && h("p.notice", `Waiting: ${waiting}.`),
+    !isOver(status) && h("p.soft", h("progress", { value: valued(status), max: status.max_simulations }), ` ${pace(status)}`),
+    pays && h("p.headline", `${status.state === "finished" ? "" : "So far: "}${inASentence(best)}, to gain ${money(best.increment)}.`),
+    verdict && h(pays ? "p.soft" : "p.headline", verdict),
+  ];
+}
+
+function pace(status) {
+  const doing = (status.verifying && "verifying the best plan") || (status.choosing && "choosing the next plans");
+  const left = doing || (status.seconds_left != null && `up to ${duration(status.seconds_left)} left`);
+  return [`${valued(status)} of ${status.max_simulations} simulations`, left].filter(Boolean).join("; ");
+}
+
+function inASentence({ wells, workovers = [] }) {
+  const list = new Intl.ListFormat("en-GB");
+  const types = Object.entries(Object.groupBy(wells, ({ type }) => type ?? "well")).map(([type, own]) => counted(own.length, type));
+  const jobs = Object.entries(Object.groupBy(workovers, ({ action }) => action)).map(([action, own]) => {
+    const names = [...new Set(own.map(({ well }) => well))];
+    return `${WORKOVERS[action]} ${names.length > 3 ? counted(names.length, "well") : list.format(names)}`;
+  });
+  const text = [...(wells.length ? [`drill ${list.format(types)}`] : []), ...jobs].join("; ");
+  return text[0].toUpperCase() + text.slice(1);
+}
+
+export function keyFigures({ status: { best, base_npv }, analysis, document: study, model }) {
+  const cost = costOf(best) ?? analysis.wells.reduce((sum, well) => sum + well.cost, 0);
+  return [
+    tile("Increment", signed(best.increment), best.spread ? riskInWords(study.risk) : `NPV ${money(best.npv)}, against ${money(base_npv)} doing nothing`),
+    tile("Investment", money(cost), "the increment is after this"),
+    tile("Paid back by", payback(analysis), discounting(study.economics)),
+    tile("Break-even oil price", ...breakEvenPrice(analysis, pricedUnits(study.economics, model.unit_names).liquid)),
+  ];
+}
+
+export const payback = (analysis) => (analysis?.agenda.length ? (analysis.payback ?? "never") : "–");
+
+function breakEvenPrice({ break_even: point, increment }, unit) {
+  if (!point) return ["none", `it ${increment > 0 ? "pays" : "loses"} at any price`];
+  return [price(point.oil_price), `per ${unit}; it pays ${point.pays_above ? "above" : "below"} that`];
+}
+
+export function advice(study) {
+  const { status, sensitivity, alternatives } = study;
+  const lines = {
+    Simulation: ofTheSimulation(status, alternatives.items.find((plan) => plan.is_best)),
+    Geology: ofTheGeology(status.best.spread),
+    Prices: sensitivity.bars.length > 0 && swingInWords(sensitivity.bars[0]),
+    "Other plans": alternatives.total > 1 && ofOtherPlans(alternatives),
+    Warnings: status.warnings.length > 0 && `Read the ${status.warnings.length > 1 ? `${status.warnings.length} that follow` : "one that follows"}.`,
+  };
+  const list = Object.entries(lines).filter(([, text]) => text).map(([name, text]) => h("li", h("strong", `${name}. `), text));
+  return [agendaCard(study), card("How sure it is", h("ul.plain", list))];
+}
+
+function ofTheSimulation({ verification }, best) {
+  if (best?.is_from_restart) return "The value is from a restart, and has not been verified in a full run.";
+  if (verification?.finer_increment == null) return "The value is Flow's, from the deck's first day. The effect of finer time steps is not known.";
+  const { increment, finer_increment: finer, realisations } = verification;
+  const where = realisations ? `In ${realisations.join(", ")}, ` : "";
+  return `${where}Flow gives ${signed(increment)} from the deck's first day, and ${signed(finer)} with finer time steps.`;
+}
+
+function ofTheGeology(spread) {
+  if (!spread) return "There is one model of the field, so its uncertainty is not in these figures.";
+  const range = `from ${signed(spread.p90_low)} (P90) to ${signed(spread.p10_high)} (P10)`;
+  return `Over ${spread.realisations.length} realisations it runs ${range}. The chance of a loss is ${percent(spread.chance_of_loss)}.`;
+}
+
+function ofOtherPlans({ items, total }) {
+  const rival = items.find((plan) => plan.is_distinct && !plan.is_best);
+  const among = `It is the best of ${counted(total, "plan")} that Flow ran.`;
+  if (!rival) return `${among} The others are small variations of it.`;
+  const gap = `${money(Math.abs(rival.behind))} ${rival.behind < 0 ? "ahead" : "behind"}`;
+  return `${among} The next that really differs is ${gap}${rival.is_too_close ? ", which is too close to tell apart" : ""}.`;
+}

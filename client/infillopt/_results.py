@@ -1,0 +1,195 @@
+"""A study's results, as typed records. Money is in the currency of the prices, and the rest in the deck's units."""
+
+import datetime
+from uuid import UUID
+
+from pydantic import BaseModel, ConfigDict
+
+
+class Record(BaseModel):
+    """An immutable answer of the service. It keeps any key that a later service adds."""
+
+    model_config = ConfigDict(frozen=True, extra="allow")
+
+
+class Control(Record):
+    """A well's rate and BHP, from a day until its next control."""
+
+    date: datetime.date
+    liquid_rate: float | None = None
+    oil_rate: float | None = None
+    water_rate: float | None = None
+    bhp: float | None = None
+
+
+class Perforation(Record):
+    """An open interval of a well, between two measured depths."""
+
+    top: float
+    bottom: float
+    fraction: float
+
+
+class Well(Record):
+    """A new well of a plan. A study that release 0.1.0 ran has only `name`, `at` and `completion`."""
+
+    name: str
+    at: tuple[int, int]
+    """[I, J], from 1. Of a deviated well, its first open column."""
+    completion: tuple[float, ...]
+    """The open fraction of each layer, or of each section of a deviated well."""
+    type: str | None = None
+    open: datetime.date | None = None
+    controls: tuple[Control, ...] | None = None
+    shape: str | None = None
+    heel: tuple[float, float, float] | None = None
+    toe: tuple[float, float, float] | None = None
+    """These two are x and y on the map, and depth."""
+    length: float | None = None
+    wellhead: tuple[float, float] | None = None
+    measured_depth: float | None = None
+    perforations: tuple[Perforation, ...] | None = None
+
+
+class Workover(Record):
+    """A change that a plan makes to one of the deck's own wells."""
+
+    name: str
+    well: str
+    action: str
+    date: datetime.date
+    completion: tuple[float, ...] | None = None
+    controls: tuple[Control, ...] | None = None
+
+
+class RealisationValue(Record):
+    """A plan's value in one realisation."""
+
+    name: str
+    base_npv: float
+    npv: float
+    increment: float
+    base_abandoned_on: datetime.date | None = None
+    abandoned_on: datetime.date | None = None
+
+
+class Spread(Record):
+    """A plan's increments over the realisations."""
+
+    mean: float
+    std: float
+    p90_low: float
+    p50: float
+    p10_high: float
+    chance_of_loss: float
+    realisations: tuple[RealisationValue, ...]
+
+
+class Plan(Record):
+    """A plan that Flow has run, and its value."""
+
+    npv: float
+    increment: float
+    """What it adds to the NPV of doing nothing."""
+    wells: tuple[Well, ...]
+    workovers: tuple[Workover, ...] = ()
+    abandoned_on: datetime.date | None = None
+    spread: Spread | None = None
+    costs: dict[str, float] | None = None
+    contributions: dict[str, float | None] | None = None
+    """By name: what the increment would lose without each well and workover."""
+
+
+class Counts(Record):
+    """A study's evaluations, by how they ended."""
+
+    run: int
+    cached: int
+    failed: int
+
+    @property
+    def total(self) -> int:
+        return self.run + self.cached + self.failed
+
+
+class Simulator(Record):
+    """A build of Flow."""
+
+    engine: str
+    version: str
+
+
+class Verification(Record):
+    """The best plan's increment from the deck's first day, and the same with finer time steps."""
+
+    increment: float
+    finer_increment: float | None
+    realisations: tuple[str, ...] | None = None
+
+
+class ReducedModelUse(Record):
+    """What the reduced flow model has done for the search."""
+
+    used: bool
+    plans: int
+    rank_correlation: float | None
+    seconds: float
+
+
+class Status(Record):
+    """How a study stands."""
+
+    id: UUID
+    name: str
+    owner: str
+    model: UUID
+    continues: UUID | None
+    state: str
+    """`queued`, `running`, `paused`, `finished`, `failed` or `cancelled`."""
+    stop_reason: str | None
+    verdict: str | None
+    error: str | None
+    waiting: str | None
+    simulator: Simulator | None
+    base_npv: float | None
+    base_abandoned_on: datetime.date | None = None
+    iterations: int
+    simulations: Counts
+    max_simulations: int
+    seconds_left: float | None
+    initial: Plan | None
+    best: Plan | None
+    reduced_model: ReducedModelUse | None = None
+    choosing: bool = False
+    verifying: bool = False
+    verification: Verification | None = None
+    notes: tuple[str, ...]
+    passed_over: tuple[str, ...]
+    warnings: tuple[str, ...]
+    created_at: datetime.datetime
+    finished_at: datetime.datetime | None
+
+    @property
+    def is_over(self) -> bool:
+        return self.state in ("finished", "failed", "cancelled")
+
+
+class BreakEven(Record):
+    """The oil price at which a plan's increment is zero."""
+
+    oil_price: float
+    pays_above: bool
+
+
+class Revaluation(Record):
+    """A study's plans at other prices."""
+
+    economics: dict[str, object]
+    base_npv: float
+    base_abandoned_on: datetime.date | None = None
+    best: Plan
+    """The study's own best plan."""
+    break_even: BreakEven | None
+    better: Plan | None
+    """The best of its other plans, if that is now worth more."""
+    verdict: str | None

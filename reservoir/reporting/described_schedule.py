@@ -1,0 +1,49 @@
+"""A study's dates, rigs, controls and workovers in words."""
+
+from collections.abc import Iterator
+
+from reservoir.planning.resolved_study import ResolvedStudy
+from study.controls import Controls, bounds_of
+from study.units import UNITS
+from study.workover import by_name
+
+_DATES_LISTED = 6
+
+
+def of_controls(resolved: ResolvedStudy, controls: Controls) -> Iterator[str]:
+    units = UNITS[resolved.model.facts.units]
+    amounts = {
+        key: " to ".join(f"{each:g}" for each in dict.fromkeys(bounds_of(target)))
+        for key, target in controls.targets.items()
+    }
+    yield from (f"{key} {amounts[key]} {units.liquid}/{units.time}" for key in controls.rates)
+    if controls.bhp:
+        yield f"BHP {'limit ' if controls.rates else ''}{amounts['bhp']} {units.pressure}"
+    if controls.vfp_table:
+        at_thp = f" at THP {controls.thp:g} {units.pressure}" if controls.thp else ""
+        yield f"lift table {controls.vfp_table}{at_thp}"
+
+
+def when_in_words(resolved: ResolvedStudy, name: str) -> str:
+    days = resolved.timetable.days(name)
+    return f"on {days[0]}" if len(days) == 1 else f"on one of {len(days)} days from {days[0]} to {days[-1]}"
+
+
+def of_schedule(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
+    study = resolved.study
+    for name, workover in by_name(study.workovers).items():
+        parts = [
+            f"{'optional, ' * workover.optional}{when_in_words(resolved, name)}",
+            *of_controls(resolved, workover),
+        ]
+        if workover.completion:
+            parts.append("starts with multipliers " + " ".join(f"{each:g}" for each in workover.completion))
+        yield name, ", ".join([*parts, f"cost {workover.cost:,.15g}"])
+    if rigs := study.drilling:
+        pauses = "".join(f"; none from {first} to {last}" for first, last in rigs.unavailable)
+        days = f", at {rigs.days_per_well} days a well" * bool(rigs.days_per_well)
+        yield "rigs", f"{rigs.rigs or 'any number'}{days}{pauses}"
+    if calendar := resolved.timetable.calendar:
+        many = f"{len(calendar)} from {calendar[0]} to {calendar[-1]}"
+        listed = many if len(calendar) > _DATES_LISTED else ", ".join(map(str, calendar))
+        yield "report dates", f"every run has the deck's own, and {listed}"

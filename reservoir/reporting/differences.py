@@ -1,0 +1,128 @@
+"""How two plans of a study differ, and whether an engineer would call them different plans."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from math import dist, hypot
+from statistics import fmean
+
+from scipy.optimize import linear_sum_assignment
+
+from reservoir.planning.actions.operation import in_force
+from reservoir.planning.paths.footing import Footing, point_in_words
+from reservoir.planning.resolved_study import ResolvedStudy
+from study.plan import Action, ControlPeriod, Placement, Plan, PlannedWorkover
+
+# Two actions are alike unless they differ by at least one of these.
+_SHARE_OF_THE_FIELD, _FEWEST_COLUMNS = 0.1, 2
+_SHARE_OF_THE_COMPLETION = 0.5
+_DAYS = 365
+_SHARE_OF_THE_CONTROLS = 0.25
+
+
+class Likeness:
+    """Tells which of a study's plans are only small variations of each other."""
+
+    def __init__(self, resolved: ResolvedStudy) -> None:
+        self._start = resolved.start
+        diagonal = hypot(*resolved.model.facts.grid[:2])
+        self._far_in_columns = max(_SHARE_OF_THE_FIELD * diagonal, _FEWEST_COLUMNS)
+        if resolved.study.has_deviated_wells:
+            bounds = Footing(resolved.model).outline.bounds
+            self._far_on_the_map = dist(bounds[:2], bounds[2:]) * self._far_in_columns / diagonal
+
+    def distinct(self, ranked: Sequence[Plan], most: int) -> list[int]:
+        """The indices of the first plans that are each unlike all those taken before."""
+        taken: list[int] = []
+        for index, plan in enumerate(ranked):
+            if len(taken) < most and not any(self.are_alike(plan, ranked[each]) for each in taken):
+                taken.append(index)
+        return taken
+
+    def are_alike(self, one: Plan, other: Plan) -> bool:
+        """Whether their actions can be paired off. Two wells that have only swapped names change nothing."""
+        if len(one) != len(other) or not one:
+            return len(one) == len(other)
+        is_alike = [[self._is_alike(action, each) for each in other] for action in one]
+        pairs = zip(*linear_sum_assignment(is_alike, maximize=True), strict=True)
+        return all(is_alike[row][column] for row, column in pairs)
+
+    def _is_alike(self, one: Action, other: Action) -> bool:
+        if isinstance(one, Placement) and isinstance(other, Placement):
+            is_same_job = one.type == other.type and self._is_near(one, other)
+        elif isinstance(one, PlannedWorkover) and isinstance(other, PlannedWorkover):
+            is_same_job = one.name == other.name
+        else:
+            return False
+        return (
+            is_same_job
+            and abs((_day(one) or self._start) - (_day(other) or self._start)).days < _DAYS
+            and _completion_gap(one.completion or (), other.completion or ()) < _SHARE_OF_THE_COMPLETION
+            and _control_gap(one.controls or (), other.controls or ()) < _SHARE_OF_THE_CONTROLS
+        )
+
+    def _is_near(self, one: Placement, other: Placement) -> bool:
+        ends, its_ends = _path(one), _path(other)
+        if not (ends and its_ends):
+            return not (ends or its_ends) and dist(one.at, other.at) < self._far_in_columns
+        return all(dist(end, its) < self._far_on_the_map for end, its in zip(ends, its_ends, strict=True))
+
+
+def changes(plan: Plan, best: Plan) -> tuple[str, ...]:
+    """What the plan does that the best one does not, by action."""
+    of_best, own = {action.name: action for action in best}, {action.name for action in plan}
+    lines = [f"without {name}" for name in of_best if name not in own]
+    for action in plan:
+        if not isinstance(action, Placement | PlannedWorkover) or action == (
+            other := of_best.get(action.name)
+        ):
+            continue
+        if isinstance(other, Placement | PlannedWorkover):
+            words = [text for key, text in _aspects(action) if dict(_aspects(other)).get(key) != text]
+            if not words or _targets(action) != _targets(other):
+                words.append(
+                    "other rates or pressures" if action.controls != other.controls else "a slight change"
+                )
+            lines.append(f"{action.name} {', '.join(words)}")
+        else:
+            lines.append(
+                " ".join(["with", action.name, *(text for key, text in _aspects(action) if key == "place")])
+            )
+    return tuple(lines)
+
+
+def _aspects(action: Placement | PlannedWorkover) -> Iterator[tuple[str, str]]:
+    if isinstance(action, Placement):
+        yield "type", f"as {action.type}"
+        ends = _path(action)
+        yield "place", f"from {' to '.join(map(point_in_words, ends))}" if ends else f"at {action.at}"
+    yield "day", f"on {_day(action)}"
+    yield "completion", "open " + " ".join(f"{each:g}" for each in action.completion or ())
+
+
+def _day(action: Placement | PlannedWorkover) -> date | None:
+    return action.open if isinstance(action, Placement) else action.date
+
+
+def _targets(action: Placement | PlannedWorkover) -> list[dict[str, float]]:
+    return [period.targets for period in action.controls or ()]
+
+
+def _path(well: Placement) -> list[tuple[float, float, float]]:
+    """Heel and toe, if the well is deviated."""
+    return [well.heel, well.toe] if well.shape != "vertical" and well.heel and well.toe else []
+
+
+def _completion_gap(one: Sequence[float], other: Sequence[float]) -> float:
+    """The mean difference in open fraction, over the layers that either opens."""
+    gaps = [abs(own - its) for own, its in zip(one, other, strict=False) if own or its]
+    return fmean(gaps or [0])
+
+
+def _control_gap(one: Sequence[ControlPeriod], other: Sequence[ControlPeriod]) -> float:
+    """The mean, over the days on which either changes, of the largest relative difference in a rate or the BHP."""
+    gaps = []
+    for day in {period.date for period in (*one, *other)} if one and other else ():
+        own, its = in_force(one, day).targets, in_force(other, day).targets
+        pairs = [(own.get(key, 0), its.get(key, 0)) for key in own | its]
+        gaps.append(max((abs(a - b) / max(a, b) for a, b in pairs if a != b), default=0))
+    return fmean(gaps or [0])
