@@ -1,4 +1,4 @@
-"""The page on a large study, and the exported deck against the reported NPV."""
+"""The page on a large study, the wait for an estimate, and the exported deck against the reported NPV."""
 
 import io
 import statistics
@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 from resdata.summary import Summary
 
+from benchmarks.cases import CASES
 from benchmarks.load import done, submit
 from benchmarks.report import Figures, measure, run_parts, sized
 from cli.client import CommandClient
@@ -20,8 +21,17 @@ from cli.study_file import StudyFile
 from study.document import Study
 from study.months import month_ends
 from tests.harness import decks
-from tests.harness.browser import browser, new_page, sign_in
+from tests.harness.browser import browser, column_position, new_page, sign_in
 from tests.harness.service import Service
+
+_TIME_THE_NEXT_ESTIMATE = """() => {
+    window.nextEstimate = new Promise((resolve) => addEventListener("pointerdown", ({ timeStamp }) => {
+        const answer = document.querySelector(".estimate");
+        const drawn = () => resolve((performance.now() - timeStamp) / 1000);
+        new MutationObserver(() => answer.textContent.includes("≈") && requestAnimationFrame(drawn))
+            .observe(answer, { childList: true });
+    }, { once: true }));
+}"""
 
 
 def large_study() -> None:
@@ -64,6 +74,44 @@ def large_study() -> None:
             return {"simulations": done(user, study), "drawn in s, median of 3": statistics.median(seconds)}
 
     measure("a page of 5,000 simulations", take)
+
+
+def estimates() -> None:
+    """From a click on the value map until the estimate is on the page, in a service that has just started."""
+
+    def take(case: str) -> Figures:
+        document = {**CASES[case](), "optimizer": {"method": "none"}, "simulation": {"verify": False}}
+        with (
+            tempfile.TemporaryDirectory() as folder,
+            Service(Path(folder), INFILLOPT_SIMULATOR="auto") as service,
+            browser() as chromium,
+        ):
+            user, page = service.user(), new_page(chromium)
+            study = CommandClient(user).submit(document)
+            study.wait(progress=False)
+            sign_in(page, f"{service.url}/#/studies/{study.id}", user.token)
+            page.get_by_role("heading", name="What if").scroll_into_view_if_needed()
+            began = time.perf_counter()
+            (chart := page.get_by_role("img", name="Map of the estimated")).wait_for()
+            for_the_map, seconds = time.perf_counter() - began, []
+            found = user.get(f"/v1/studies/{study.id}/value-map").json()
+            corners, columns = (
+                np.array(found["frame"]["corners"]),
+                np.argwhere(np.isfinite(np.array(found["values"], float))),
+            )
+            for i, j in np.random.default_rng(0).choice(columns, sized(15, 2), replace=False):
+                page.evaluate(_TIME_THE_NEXT_ESTIMATE)
+                chart.click(position=column_position(chart, *corners[i : i + 2, j : j + 2].mean(axis=(0, 1))))
+                seconds.append(page.evaluate("window.nextEstimate"))
+        return {
+            "value map, s": for_the_map,
+            "first estimate, s": seconds[0],
+            "median s": statistics.median(seconds),
+            "longest s": max(seconds),
+        }
+
+    for case in ["mature, three producers", *sized(["Egg"] * decks.SHARED.is_dir(), [])]:
+        measure(f"an estimate on {case}", partial(take, case))
 
 
 def npv_of_summary(main: Path, study: Study) -> float:
@@ -110,4 +158,4 @@ def exported_deck() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(exported_deck, large_study)
+    run_parts(exported_deck, large_study, estimates)

@@ -168,7 +168,7 @@ class Study:
 
         self._connection.download(f"{self._path}/{name}", file := io.BytesIO(), **params)
         file.seek(0)
-        return pandas.read_csv(file, parse_dates=dates, float_precision="round_trip")
+        return pandas.read_csv(file, parse_dates=dates)
 
 
 def _table(rows: list[dict[str, Any]], columns: list[str]) -> "DataFrame":

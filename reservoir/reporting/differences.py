@@ -1,6 +1,6 @@
 """How two plans of a study differ, and whether an engineer would call them different plans."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from math import dist, hypot
 from statistics import fmean
@@ -31,31 +31,28 @@ class Likeness:
             self._far_on_the_map = dist(bounds[:2], bounds[2:]) * self._far_in_columns / diagonal
 
     def distinct(self, ranked: Sequence[Plan], most: int) -> list[int]:
-        """The indices of the first plans that are each unlike all those taken before."""
-        taken: list[int] = []
-        for index, plan in enumerate(ranked):
-            if len(taken) < most and not any(self.are_alike(plan, ranked[each]) for each in taken):
-                taken.append(index)
-        return taken
+        """The indices of the first plans that are each unlike all those taken before.
 
-    def are_alike(self, one: Plan, other: Plan) -> bool:
-        """Whether their actions can be paired off. Two wells that have only swapped names change nothing."""
-        if len(one) != len(other) or not one:
-            return len(one) == len(other)
-        is_alike = [[self._is_alike(action, each) for each in other] for action in one]
-        pairs = zip(*linear_sum_assignment(is_alike, maximize=True), strict=True)
-        return all(is_alike[row][column] for row, column in pairs)
+        Layers and rates can be changed later, and often matter little. So they count only if nothing else differs.
+        """
+        by_commitment = _first_unlike(ranked, most, self._is_same_commitment)
+        return by_commitment if len(by_commitment) > 1 else _first_unlike(ranked, most, self._is_run_alike)
 
-    def _is_alike(self, one: Action, other: Action) -> bool:
+    def _is_same_commitment(self, one: Action, other: Action) -> bool:
+        """Whether they are the same job, in about the same place and on about the same day."""
         if isinstance(one, Placement) and isinstance(other, Placement):
             is_same_job = one.type == other.type and self._is_near(one, other)
         elif isinstance(one, PlannedWorkover) and isinstance(other, PlannedWorkover):
             is_same_job = one.name == other.name
         else:
             return False
+        return is_same_job and abs((_day(one) or self._start) - (_day(other) or self._start)).days < _DAYS
+
+    def _is_run_alike(self, one: Action, other: Action) -> bool:
+        assert isinstance(one, Placement | PlannedWorkover)
+        assert isinstance(other, Placement | PlannedWorkover)
         return (
-            is_same_job
-            and abs((_day(one) or self._start) - (_day(other) or self._start)).days < _DAYS
+            self._is_same_commitment(one, other)
             and _completion_gap(one.completion or (), other.completion or ()) < _SHARE_OF_THE_COMPLETION
             and _control_gap(one.controls or (), other.controls or ()) < _SHARE_OF_THE_CONTROLS
         )
@@ -65,6 +62,23 @@ class Likeness:
         if not (ends and its_ends):
             return not (ends or its_ends) and dist(one.at, other.at) < self._far_in_columns
         return all(dist(end, its) < self._far_on_the_map for end, its in zip(ends, its_ends, strict=True))
+
+
+def _first_unlike(ranked: Sequence[Plan], most: int, is_alike: Callable[[Action, Action], bool]) -> list[int]:
+    taken: list[int] = []
+    for index, plan in enumerate(ranked):
+        if len(taken) < most and not any(_pair_off(plan, ranked[each], is_alike) for each in taken):
+            taken.append(index)
+    return taken
+
+
+def _pair_off(one: Plan, other: Plan, is_alike: Callable[[Action, Action], bool]) -> bool:
+    """Whether each action has a like one in the other plan. Two wells that have only swapped names change nothing."""
+    if len(one) != len(other):
+        return False
+    likeness = [[is_alike(action, each) for each in other] for action in one]
+    pairs = zip(*linear_sum_assignment(likeness, maximize=True), strict=True)
+    return all(likeness[row][column] for row, column in pairs)
 
 
 def changes(plan: Plan, best: Plan) -> tuple[str, ...]:
@@ -80,7 +94,9 @@ def changes(plan: Plan, best: Plan) -> tuple[str, ...]:
             words = [text for key, text in _aspects(action) if dict(_aspects(other)).get(key) != text]
             if not words or _targets(action) != _targets(other):
                 words.append(
-                    "other rates or pressures" if action.controls != other.controls else "a slight change"
+                    "with other rates or pressures"
+                    if action.controls != other.controls
+                    else "slightly changed"
                 )
             lines.append(f"{action.name} {', '.join(words)}")
         else:

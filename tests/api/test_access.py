@@ -40,7 +40,7 @@ ACCESS = {
     "everyone": under("", "GET /healthz, GET /readyz, GET /metrics, GET /study.schema.json, GET /sign-in")
     | under("/sign-in", "GET /start, GET /callback"),
     "any user": under("/v1", "GET /studies, POST /studies, GET /models, POST /models, POST /files/missing")
-    | under("/v1", "GET /me, GET /cluster, POST /session, DELETE /session"),
+    | under("/v1", "POST /studies/check, GET /me, GET /cluster, POST /session, DELETE /session"),
     "a reader": under(
         STUDY, "GET /, GET /document, GET /model, GET /map, GET /sections, GET /points, GET /log"
     )
@@ -52,20 +52,25 @@ ACCESS = {
         STUDY, "GET /evaluations/{number}/volumes, GET /evaluations/{number}/log, POST /copy, POST /continue"
     )
     | under(STUDY, "GET /infill.inc, GET /wells.dev, GET /evaluations.csv, GET /plan.csv, GET /report.html")
-    | under(STUDY, "GET /deck.zip"),
-    "the owner": under(STUDY, "DELETE /, POST /pause, POST /resume, POST /cancel")
+    | under(STUDY, "GET /deck.zip, GET /forecast.csv, GET /sensitivity, POST /simulate")
+    | under(STUDY, "GET /alternatives, GET /alternatives/{number}"),
+    "the owner": under(STUDY, "DELETE /, PATCH /, POST /pause, POST /resume, POST /cancel")
     | under(STUDY, "GET /shares, POST /shares, DELETE /shares/{share_id}")
     | under("/v1/models/{model_id}", "GET /, DELETE /, GET /map")
     | under("/v1/users/{name}", "GET /usage, GET /tokens, POST /tokens, DELETE /tokens/{token_id}"),
     "an admin": under("/v1", "GET /users, POST /users, PATCH /users/{name}, GET /audit")
     | under("/v1/cluster/workers/{worker}", "PUT /drain, DELETE /drain"),
 }
+BODIES = {
+    f"PATCH {STUDY}": {"name": "mine now"},
+    f"POST {STUDY}/simulate": {"wells": [{"name": "N1", "at": [3, 5], "completion": [1, 0.2, 1]}]},
+}
 
 
 def answers(client, values, *whose):
     for route in sorted(route for who in whose for route in ACCESS[who]):
         method, path = route.split()
-        yield route, client.request(method, path.format(**values), json={})
+        yield route, client.request(method, path.format(**values), json=BODIES.get(route, {}))
 
 
 def test_every_route_has_a_rule_of_access(service):
@@ -114,10 +119,10 @@ def test_a_reader_of_a_share_reads_and_copies_and_changes_nothing(service, owned
         assert response.is_success or (route.endswith("/log") and "log is kept only" in response.text), route
     for route, response in answers(reader, values, "the owner", "an admin"):
         assert response.status_code == (404 if re.search("{model_id}|{name}/", route) else 403), route
-    copies = [reader.finish(status["id"]) for status in reader.items("/v1/studies")[:2]]
+    copies = [reader.finish(status["id"]) for status in reader.items("/v1/studies")[:3]]
     assert [(each["owner"], each["best"]["npv"]) for each in copies] == [
         (reader.name, before["best"]["npv"])
-    ] * 2
+    ] * 3
     assert (
         [model["id"] for model in reader.items("/v1/models")] == [copies[0]["model"]] != [values["model_id"]]
     )

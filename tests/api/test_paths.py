@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests.harness import decks, plain_flow
-from tests.harness.browser import CHROMIUM, browser, new_page, sign_in
+from tests.harness.browser import CHROMIUM, browser, new_page, sign_in, start_the_study
 from tests.harness.grids import path_well
 from tests.harness.service import infillopt
 
@@ -128,16 +128,27 @@ def test_the_page_draws_the_map_in_true_proportions_and_the_form_takes_a_path(se
         sign_in(page, f"{service.url}/#/studies/{status['id']}", owner.token)
         page.get_by_role("img", name="Section along H1").wait_for()
         page.get_by_label("Layer", exact=True).select_option("2")
+        page.get_by_role("heading", name="What if").scroll_into_view_if_needed()
         for name in ("Map of the oil saturation in layer 2", "Map of the estimated increment of H1"):
             across, up = page.get_by_role("img", name=name).evaluate(per_pixel)
             assert across == pytest.approx(up, rel=0.01)
         assert f"{status['best']['wells'][0]['toe'][1]:.1f}" in page.inner_text("main")
+        with page.expect_request("**/estimate") as sent:
+            page.get_by_role("img", name="Map of the estimated increment of H1").click()
+        moved, best = (
+            np.array([each["wells"][0][end] for end in ("heel", "toe")])
+            for each in (sent.value.post_data_json, status["best"])
+        )
+        shift = moved - best
+        assert (shift[0], shift[0, 2], abs(shift).max() > 1) == (pytest.approx(shift[1], abs=0.11), 0, True)
+        page.locator(".estimate").get_by_text("Estimating").wait_for(state="hidden")
+        page.errors.clear()  # the place may be one that the service refuses
 
         page.goto(f"{service.url}/#/new")
         page.get_by_label("Shape").select_option("horizontal")
-        page.get_by_text("More", exact=True).click()
+        page.get_by_role("group", name="well", exact=True).get_by_text("More").filter(visible=True).click()
         entries = {
-            "Wells open on": "2021-01-01",
+            "The plan starts on": "2021-01-01",
             "Oil price": "400",
             "BHP limit": "150",
             "Budget": "1",
@@ -145,8 +156,8 @@ def test_the_page_draws_the_map_in_true_proportions_and_the_form_takes_a_path(se
         }
         entries |= {"Starting heel": "456125, 5934900, 2002", "Starting toe": "456125, 5934750, 2004.5"}
         for label, text in entries.items():
-            page.get_by_label(label).fill(text)
-        page.get_by_role("button", name="Start the study").click()
+            page.get_by_label(label).first.fill(text)
+        start_the_study(page)
         page.get_by_role("img", name="Section along N1").wait_for()
         assert page.errors == []
     assert owner.items("/v1/studies")[0]["best"]["wells"][0]["toe"] == [456_125, 5_934_750, 2004.5]

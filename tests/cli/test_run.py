@@ -8,6 +8,7 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 import yaml
@@ -52,6 +53,25 @@ def test_two_runs_at_once_in_one_data_folder_both_finish_and_leave_no_process(tm
     assert "best NPV" in second.stderr
     assert processes_of(data) == []
     assert {stat.S_IMODE(folder.stat().st_mode) for folder in (tmp_path, data, data / "embedded")} == {0o700}
+
+
+@pytest.mark.slow
+def test_a_run_without_a_folder_leaves_a_report_and_is_found_again_with_local(tmp_path, monkeypatch):
+    path, env = study_file(tmp_path / "in"), environment(tmp_path / "data")
+    monkeypatch.chdir(path.parent)
+    done = infillopt("run", path, env=env)
+    [report] = Path().glob("study-*/report.html")
+    start = report.parent.name.removeprefix("study-")
+    assert (f"The report is {report}" in done.stdout, f"download {start} --local" in done.stdout) == (
+        True,
+        True,
+    )
+    assert infillopt("rename", start, "kept", "--local", env=env).returncode == 0
+    [listed] = json.loads(infillopt("list", "--local", "--search", "kept", "--json", env=env).stdout)
+    assert listed == {**json.loads((report.parent / "result.json").read_text()), "name": "kept"}
+    saved = infillopt("download", start, "--local", "--out", "all", env=env).stdout.split()
+    assert {"all/deck.zip", "all/forecast.csv"} <= set(saved) == set(map(str, Path("all").iterdir()))
+    assert processes_of(tmp_path / "data") == []
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])

@@ -35,3 +35,26 @@ def sign_in(page, url, token):
     page.get_by_label("Token").fill(token)
     page.keyboard.press("Enter")
     page.get_by_role("button", name="Sign out").wait_for()
+
+
+def download(page, button, path):
+    with page.expect_download() as started:
+        page.get_by_role("button", name=button).click()
+    started.value.save_as(path)
+    return path
+
+
+def start_the_study(page):
+    """Past its warnings, which the first click shows."""
+    page.get_by_role("button", name="Start the study").click()
+    page.get_by_text("Nothing has started").wait_for()
+    page.get_by_role("button", name="Start the study").click()
+
+
+def column_position(chart, x, y):
+    """Where a point of the map is on its canvas."""
+    place = """(canvas, [x, y]) => {
+        const { scales } = Chart.getChart(canvas);
+        return { x: scales.x.getPixelForValue(x), y: scales.y.getPixelForValue(y) };
+    }"""
+    return chart.evaluate(place, [x, y])

@@ -49,7 +49,7 @@ class StudyForm {
       this.send(true);
     };
     const listeners = { submit, change: () => this.changed(), focusin: ({ target }) => this.focused(target), focusout: () => fill(this.help) };
-    this.element = h("form.columns", { novalidate: true, ...listeners },
+    this.element = h("form.columns.uneven", { novalidate: true, ...listeners },
       h("div.stack.model", card("Model", this.picker.element), h("section.card.beside", this.mapBox)),
       h("div.stack", this.study, this.end, this.names, this.help),
     );

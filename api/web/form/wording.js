@@ -83,7 +83,7 @@ export const LABELS = {
 export const EXAMPLES = {
   control_dates: "never; or 2022-01-01, 2024-01-01",
   "economics.volume_unit": "the deck's",
-  "wells.shape": "vertical, unless it has a heel",
+  "wells.shape": "vertical without a heel",
   "drilling.unavailable": "none; or 2021-06-01 to 2021-09-01",
   "constraints.inside": "corners as I J, I J, I J; or as x y, x y, x y",
   "constraints.outside": "corners as I J, I J, I J; or as x y, x y, x y",

@@ -21,7 +21,7 @@ export async function planPage(view, signal, id, given) {
   const name = `Plan ${plan.number}`;
   const cases = plan.is_best ? { [name]: own } : { [name]: own, "Best plan": best };
   const analyses = Object.fromEntries(Object.entries(cases).map(([label, study]) => [label.toLowerCase(), study.analysis]));
-  const marks = { best: plan.wells, start: plan.is_best ? [] : best.status.best.wells, labels: { best: name.toLowerCase(), start: "best plan" } };
+  const marks = { best: plan.wells, workovers: plan.workovers, start: plan.is_best ? [] : best.status.best.wells, labels: { best: name.toLowerCase(), start: "best plan" } };
   const simulate = async () => (location.hash = `#/studies/${(await post(`${path}/simulate`, { json: { wells: plan.wells, workovers: plan.workovers } })).id}`);
   if (signal.aborted) return;
   document.title = `${name} of ${best.status.name}: infillopt`;

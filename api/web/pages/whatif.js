@@ -114,7 +114,7 @@ class WhatIf {
       this.estimate();
       this.showChosen();
     };
-    const marks = { best: this.plan.wells, start: status.best.wells, labels: { best: "this plan", start: "best plan" } };
+    const marks = { best: this.plan.wells, workovers: this.plan.workovers, start: status.best.wells, labels: { best: "this plan", start: "best plan" } };
     const isRuledOut = name && oil.allowed?.[chosen.at[0] - 1]?.[chosen.at[1] - 1] === false;
     fill(this.picture,
       columnMap(map, marks, study.constraints, name && pick),

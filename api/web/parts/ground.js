@@ -45,7 +45,7 @@ export function trueToScale(id, bounds) {
     Object.assign(scale, { paddingLeft: 0, paddingRight: 0, paddingTop: 0, paddingBottom: 0 }, id === "x" ? { height: MARGINS.bottom } : { width: MARGINS.left });
   };
   const afterBuildTicks = (scale) => {
-    const step = roundBelow((scale.max - scale.min) / 2.5);
+    const step = roundBelow((scale.max - scale.min) / (scale.chart.width < 400 ? 2 : 2.5));
     const [first, last] = [Math.ceil(scale.min / step), Math.floor(scale.max / step)];
     scale.ticks = Array.from({ length: last - first + 1 }, (_, n) => ({ value: (first + n) * step || 0 }));
   };

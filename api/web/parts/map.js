@@ -9,6 +9,7 @@ const MARKS = {
   best: { label: "best", pointStyle: "triangle", pointRadius: 10, backgroundColor: NEW_WELL, borderColor: INK },
   start: { label: "start", pointStyle: "rectRot", pointRadius: 8, backgroundColor: "#fff", borderColor: INK },
   existing: { label: "existing well", pointStyle: "circle", pointRadius: 5, backgroundColor: INK, borderColor: "#fff" },
+  worked: { label: "workover", pointStyle: "circle", pointRadius: 9, backgroundColor: NEW_WELL, borderColor: INK },
   surface: { label: "drilled from", pointStyle: "rect", pointRadius: 6, backgroundColor: NEW_WELL, borderColor: INK },
   tried: { label: "tried", pointStyle: "circle", pointRadius: 2.2, backgroundColor: "#fff", borderColor: INK, borderWidth: 0.7 },
 };
@@ -59,7 +60,8 @@ function pathLines({ best = [], start = [] }, existing) {
 function markSets(marks, wells, ground) {
   const existing = wells.filter((well) => well.columns.length).map(({ name, columns }) => ({ name, at: columns[0] }));
   const pads = (marks.best ?? []).filter(({ wellhead, heel }) => wellhead && Math.hypot(wellhead[0] - heel[0], wellhead[1] - heel[1]) > 1);
-  const lists = { ...marks, existing, surface: pads.map(({ name, wellhead }) => ({ name, heel: wellhead })) };
+  const worked = existing.filter(({ name }) => marks.workovers?.some(({ well }) => well === name));
+  const lists = { ...marks, existing, worked, surface: pads.map(({ name, wellhead }) => ({ name, heel: wellhead })) };
   return Object.keys(MARKS).filter((kind) => lists[kind]?.length).map((kind) => ({
     borderWidth: 1.5,
     ...MARKS[kind],
@@ -88,6 +90,7 @@ function valueRange(values) {
 
 /**
  * `marks` gives wells, as a plan has them, for any of tried, start and best, and may give those other `labels`.
+ * It may give a plan's `workovers` too.
  * `pick` is told the column that is clicked, and the very point.
  */
 export function columnMap(map, marks, constraints, pick) {

@@ -25,5 +25,5 @@ export function colourScale(low, high, unit) {
     context.fillStyle = shade((x + 0.5) / SHADES);
     context.fillRect(x, 0, 1, 1);
   }
-  return h("div.scale", h("span.soft", `${unit}:`), brief(low), canvas, brief(high));
+  return h("div.scale", h("span.soft", `${unit}:`), h("span.ramp", brief(low), canvas, brief(high)));
 }

@@ -20,7 +20,7 @@ function differences({ is_best, is_distinct, is_too_close, changes }) {
 
 /** Each column has a heading as `table` takes it, a cell, and the number that it sorts by. */
 function columnsFor(items, addressOf) {
-  const name = (plan) => (addressOf ? h("a.short", { href: addressOf(plan) }, `Plan ${plan.number}`) : `Plan ${plan.number}`);
+  const name = (plan) => h("a.short", { href: addressOf?.(plan) }, `Plan ${plan.number}`);
   const amounts = (heading, value, shown) => ({ heading: `#${heading}`, value, cell: (plan) => shown(value(plan), plan) });
   return [
     { heading: "plan", cell: name, value: (plan) => plan.number },

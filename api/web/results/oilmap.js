@@ -9,7 +9,7 @@ export function oilMapView(fetchLayer) {
   return ({ status, map, points, layers, model, document: study }) => {
     if (!map) return empty(isOver(status) ? "The study ended before there was a map." : "The map comes from the run without new wells.");
     const tried = new Map(points.flatMap((point) => point.columns).map((at) => [String(at), { at }]));
-    const marks = { tried: [...tried.values()], start: status.initial?.wells ?? [], best: status.best?.wells ?? [] };
+    const marks = { tried: [...tried.values()], start: status.initial?.wells ?? [], best: status.best?.wells ?? [], workovers: status.best?.workovers };
     const picture = h("div", !layer && columnMap(map, marks, study.constraints));
     const draw = async () => {
       const chosen = (layer = choice.value);
@@ -19,7 +19,7 @@ export function oilMapView(fetchLayer) {
     };
     const onOffer = layers ? Object.keys(layers) : fetchLayer ? Array.from({ length: model.grid[2] }, (_, k) => String(k + 1)) : [];
     const options = onOffer.map((each) => h("option", { value: each, selected: each === layer }, `oil saturation in layer ${each}`));
-    const choice = h("select", { "aria-label": "Layer", change: draw }, h("option", { value: "" }, "oil in all layers"), options);
+    const choice = h("select", { "aria-label": "Layer", change: draw }, h("option", { value: "" }, "remaining oil, in all layers"), options);
     if (layer) draw();
     return h("div", onOffer.length > 0 && h("div.row.controls", choice), picture);
   };

@@ -1,14 +1,14 @@
 // A study's results. The live page and the report both show this.
 import { card, h, part } from "infillopt/parts/dom.js";
 import { actionsOf, column, isOver } from "infillopt/parts/format.js";
-import { scheduleCard, wellRateCards } from "infillopt/results/agenda.js";
+import { agendaCard, scheduleCard, wellRateCards } from "infillopt/results/agenda.js";
 import { alternativesCard } from "infillopt/results/alternatives.js";
 import { forecastCards, incrementCard, wellsCard } from "infillopt/results/increment.js";
 import { inputsCard } from "infillopt/results/inputs.js";
 import { oilMapView } from "infillopt/results/oilmap.js";
 import { searchCard } from "infillopt/results/search.js";
 import { spreadCards } from "infillopt/results/spread.js";
-import { advice, headline, keyFigures } from "infillopt/results/summary.js";
+import { certainty, headline, keyFigures } from "infillopt/results/summary.js";
 import { tornadoCard } from "infillopt/results/tornado.js";
 import { wellCards } from "infillopt/results/wells.js";
 
@@ -18,12 +18,12 @@ import { wellCards } from "infillopt/results/wells.js";
  */
 export function results({ toolbar, whatIf, showLog, fetchLayer, plans } = {}) {
   const oilMap = oilMapView(fetchLayer);
-  const [news, figures, plan, map] = [part("div.stack"), part("dl.tiles"), part("div.stack"), part("section.card")];
-  const [warnings, schedule, alternatives] = [part("div.stack"), part(), part()];
+  const [news, figures, plan, map, doubts] = [part("div.stack"), part("dl.tiles"), part(), part("section.card"), part()];
+  const [warnings, schedule, alternatives] = [part(), part(), part()];
   const [money, spread, wells, completions] = [part("div.columns"), part("div.columns"), part(), part("div.columns")];
   const [forecast, rates, search, failures, inputs] = [part("div.columns"), part("div.columns.three"), part("section.card"), part(), part()];
   const element = h("div.stack",
-    h("div.stack.summary", news, figures, h("div.columns", plan, map)),
+    h("div.stack.summary", news, figures, h("div.columns.answers", plan, map, doubts)),
     warnings, toolbar, schedule, alternatives, whatIf, money, spread, wells, completions, forecast, rates, search, failures, inputs,
   );
   element.update = (study) => {
@@ -34,9 +34,10 @@ export function results({ toolbar, whatIf, showLog, fetchLayer, plans } = {}) {
     const counted = [points.length, iterations.length, status.state];
     news.show(status, () => headline(study));
     figures.show(best, () => (acts ? keyFigures(study) : []));
-    plan.show([best, status.warnings.length], () => (acts ? advice(study) : []));
-    map.show([best, counted, Boolean(study.map)], () => [h("h2", "Where: the wells, on the remaining oil"), oilMap(study)]);
-    warnings.show(status.warnings, () => status.warnings.map((warning) => h("p.notice", warning)));
+    plan.show(best, () => acts && agendaCard(study));
+    doubts.show([best, status.warnings.length], () => acts && certainty(study));
+    map.show([best, counted, Boolean(study.map)], () => [h("h2", "Where"), oilMap(study)]);
+    warnings.show(status.warnings, () => status.warnings.length > 0 && h("ul.plain.notice", status.warnings.map((warning) => h("li", warning))));
     schedule.show(best, () => acts && scheduleCard(study));
     alternatives.show(best, () => study.alternatives?.total > Number(acts) && alternativesCard(study.alternatives, plans));
     money.show(best, () => (acts ? [incrementCard(study), tornadoCard(study.sensitivity)] : []));

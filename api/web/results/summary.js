@@ -1,10 +1,9 @@
 // The first screen, for someone who must decide: what to do, what it gains, and how sure that is.
 import { card, h, tile } from "infillopt/parts/dom.js";
 import { actionsOf, costOf, counted, discounting, duration, isOver, money, percent, price, pricedUnits, riskInWords, signed, valued } from "infillopt/parts/format.js";
-import { agendaCard } from "infillopt/results/agenda.js";
 import { swingInWords } from "infillopt/results/tornado.js";
 
-const WORKOVERS = { recomplete: "recomplete", convert: "convert", control: "change the rate or pressure of", shut: "shut" };
+const WORKOVERS = { recomplete: "recomplete", convert: "convert", control: "change the controls of", shut: "shut" };
 
 export function headline({ status }) {
   const { best, verdict, error, waiting } = status;
@@ -13,7 +12,7 @@ export function headline({ status }) {
     error && h("p.notice.bad", `The study failed: ${error}`),
     waiting && h("p.notice", `Waiting: ${waiting}.`),
     !isOver(status) && h("p.soft", h("progress", { value: valued(status), max: status.max_simulations }), ` ${pace(status)}`),
-    pays && h("p.headline", `${status.state === "finished" ? "" : "So far: "}${inASentence(best)}, to gain ${money(best.increment)}.`),
+    pays && h("p.headline", `To gain ${money(best.increment)}${status.state === "finished" ? "" : " (the best so far)"}: ${inASentence(best)}.`),
     verdict && h(pays ? "p.soft" : "p.headline", verdict),
   ];
 }
@@ -31,14 +30,13 @@ function inASentence({ wells, workovers = [] }) {
     const names = [...new Set(own.map(({ well }) => well))];
     return `${WORKOVERS[action]} ${names.length > 3 ? counted(names.length, "well") : list.format(names)}`;
   });
-  const text = [...(wells.length ? [`drill ${list.format(types)}`] : []), ...jobs].join("; ");
-  return text[0].toUpperCase() + text.slice(1);
+  return [...(wells.length ? [`drill ${list.format(types)}`] : []), ...jobs].join("; ");
 }
 
 export function keyFigures({ status: { best, base_npv }, analysis, document: study, model }) {
   const cost = costOf(best) ?? analysis.wells.reduce((sum, well) => sum + well.cost, 0);
   return [
-    tile("Increment", signed(best.increment), best.spread ? riskInWords(study.risk) : `NPV ${money(best.npv)}, against ${money(base_npv)} doing nothing`),
+    tile("Increment", signed(best.increment), best.spread ? riskInWords(study.risk) : `NPV from ${money(base_npv)} to ${money(best.npv)}`),
     tile("Investment", money(cost), "the increment is after this"),
     tile("Paid back by", payback(analysis), discounting(study.economics)),
     tile("Break-even oil price", ...breakEvenPrice(analysis, pricedUnits(study.economics, model.unit_names).liquid)),
@@ -52,8 +50,7 @@ function breakEvenPrice({ break_even: point, increment }, unit) {
   return [price(point.oil_price), `per ${unit}; it pays ${point.pays_above ? "above" : "below"} that`];
 }
 
-export function advice(study) {
-  const { status, sensitivity, alternatives } = study;
+export function certainty({ status, sensitivity, alternatives }) {
   const lines = {
     Simulation: ofTheSimulation(status, alternatives.items.find((plan) => plan.is_best)),
     Geology: ofTheGeology(status.best.spread),
@@ -62,14 +59,14 @@ export function advice(study) {
     Warnings: status.warnings.length > 0 && `Read the ${status.warnings.length > 1 ? `${status.warnings.length} that follow` : "one that follows"}.`,
   };
   const list = Object.entries(lines).filter(([, text]) => text).map(([name, text]) => h("li", h("strong", `${name}. `), text));
-  return [agendaCard(study), card("How sure it is", h("ul.plain", list))];
+  return card("How sure it is", h("ul.plain", list));
 }
 
 function ofTheSimulation({ verification }, best) {
   if (best?.is_from_restart) return "The value is from a restart, and has not been verified in a full run.";
   if (verification?.finer_increment == null) return "The value is Flow's, from the deck's first day. The effect of finer time steps is not known.";
   const { increment, finer_increment: finer, realisations } = verification;
-  const where = realisations ? `In ${realisations.join(", ")}, ` : "";
+  const where = realisations ? `In ${realisations.length} of the realisations, ` : "";
   return `${where}Flow gives ${signed(increment)} from the deck's first day, and ${signed(finer)} with finer time steps.`;
 }
 

@@ -21,7 +21,7 @@ function pathCard(well, section, unit) {
   return card(
     `${name}: path`,
     section && sectionFigure(section, well, unit),
-    table(["", ...inUnit(["x", "y", "depth", "measured depth"])], Object.entries(points).map(([point, numbers]) => [point, ...numbers.map(coordinate)])),
+    table(["", ...inUnit(["x", "y", "depth", "measured depth"])], Object.entries(points).map(([point, numbers]) => [h("span.short", point), ...numbers.map(coordinate)])),
     table([...inUnit(["open from measured depth", "to"]), "#open fraction"], perforations.map(({ top, bottom, fraction }) => [coordinate(top), coordinate(bottom), brief(fraction)])),
   );
 }
