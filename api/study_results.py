@@ -136,13 +136,16 @@ class StudyResults:
         keys = {PLAN.validate_python(run["wells"]): run["keys"] for run in self.study.full_runs}
         if self.best.plan and self.best.plan not in keys:
             last = self.session.get_one(EvaluationRow, (self.study.id, self.study.best_number))
-            keys[self.best.plan] = evaluations.keys_of(self.session, last)
+            rows = evaluations.of_plans(self.session, self.study.id, [last.plan_number])
+            keys[self.best.plan] = [row.key for row in sorted(rows, key=lambda row: row.realisation)]
         outcomes = {plan: evaluations.outcomes(self.session, its) for plan, its in keys.items()}
         return {(): realisations.bases(self.session, self.study.id), **outcomes}
 
     @cached_property
     def _chosen_outcomes(self) -> Sequence[Outcome]:
-        return self.alternatives.outcomes(self.chosen.plan)
+        if self.plan_number is None:
+            return self._reported[self.best.plan]
+        return self.alternatives.outcomes(self.plan_number)
 
     @cached_property
     def _own_valuation(self) -> Valuation:

@@ -6,7 +6,7 @@ from typing import NamedTuple, TypeVar
 from uuid import UUID
 
 from sqlalchemy import Row as Columns
-from sqlalchemy import any_, bindparam, func, select, text
+from sqlalchemy import any_, bindparam, func, or_, select, text
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, undefer
 
@@ -25,6 +25,17 @@ class Simulated(NamedTuple):
 
     outcome: Outcome
     seconds: float | None
+
+
+class RankedPlan(NamedTuple):
+    """A plan that has a value over all realisations."""
+
+    number: int
+    batch: int
+    npv: float
+    fingerprint: int
+    """The same for two plans that the search told apart, but that are reported alike."""
+    is_best: bool
 
 
 _CACHED = text("SELECT key, outcome, seconds FROM simulations WHERE key = ANY(:keys)")
@@ -75,24 +86,30 @@ def of_plans(session: Session, study_id: UUID, numbers: Collection[int]) -> Sequ
     return session.scalars(query.where(EvaluationRow.plan_number.in_(numbers))).all()
 
 
-def keys_of(session: Session, evaluation: EvaluationRow) -> list[str]:
-    """Those of the simulations of the same plan, by realisation."""
-    query = select(EvaluationRow.key).filter_by(
-        study_id=evaluation.study_id, plan_number=evaluation.plan_number
-    )
-    return list(session.scalars(query.order_by(EvaluationRow.realisation)))
-
-
 def in_force(session: Session, study: StudyRow) -> Sequence[EvaluationRow]:
     """The study's evaluations that are not superseded."""
     query = select(EvaluationRow).filter_by(study_id=study.id)
     return session.scalars(query.where(EvaluationRow.number > study.superseded)).all()
 
 
-def ranked(session: Session, study_id: UUID) -> Sequence[EvaluationRow]:
-    """The last evaluation of each plan that could be the study's best, the most valuable first."""
-    query = select(EvaluationRow).filter_by(study_id=study_id).where(EvaluationRow.plan_npv.is_not(None))
-    return session.scalars(query.order_by(EvaluationRow.plan_npv.desc(), EvaluationRow.number)).all()
+def ranked(session: Session, study: StudyRow, best: Plan, verified: Iterable[Plan]) -> list[RankedPlan]:
+    """The plans that could be the study's best: that one, and then the others by value. The plans are not read.
+
+    A value that is superseded may have misled the search, so only a plan that is `verified` stays of those.
+    """
+    wells, npv = EvaluationRow.wells, EvaluationRow.plan_npv
+    is_best = wells == as_stored(best)
+    is_in_force = or_(
+        EvaluationRow.number > study.superseded, is_best, *(wells == as_stored(plan) for plan in verified)
+    )
+    query = select(
+        EvaluationRow.plan_number, EvaluationRow.batch, npv, func.jsonb_hash_extended(wells, 0), is_best
+    )
+    query = query.filter_by(study_id=study.id).where(npv.is_not(None), wells != [], is_in_force)
+    return [
+        RankedPlan._make(row)
+        for row in session.execute(query.order_by(is_best.desc(), npv.desc(), EvaluationRow.number))
+    ]
 
 
 def best_as_proposed(session: Session, study: StudyRow) -> Plan:

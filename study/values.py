@@ -2,6 +2,7 @@
 
 import calendar
 import re
+from contextlib import suppress
 from datetime import date
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Dis
 
 _MONTHS = "january february march april may june july august september october november december"
 _ECLIPSE_MONTHS = {"mai": 5, "jly": 7, "okt": 10, "des": 12}
+_AS_STORED = re.compile(r"\d{4}-\d\d-\d\d")
 _MIDNIGHT = re.compile(r"[T ]00:00(:00(\.0+)?)?Z?$")
 
 
@@ -30,6 +32,9 @@ def month_number(name: str) -> int | None:
 def _read_date(value: object) -> object:
     if isinstance(value, date):
         return value
+    if isinstance(value, str) and _AS_STORED.fullmatch(value):
+        with suppress(ValueError):  # the rest says what is wrong with it
+            return date.fromisoformat(value)
     unreadable = ValueError(f"{value!r} is not a date; write it as 2020-01-31 or 31 JAN 2020")
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b", "", _MIDNIGHT.sub("", str(value).strip()))
     parts = re.findall(r"[0-9]+|[^\W\d_]+", text)

@@ -5,7 +5,9 @@ from datetime import date
 from math import dist, hypot
 from statistics import fmean
 
-from scipy.optimize import linear_sum_assignment
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from reservoir.planning.actions.operation import in_force
 from reservoir.planning.paths.footing import Footing, point_in_words
@@ -76,9 +78,10 @@ def _pair_off(one: Plan, other: Plan, is_alike: Callable[[Action, Action], bool]
     """Whether each action has a like one in the other plan. Two wells that have only swapped names change nothing."""
     if len(one) != len(other):
         return False
-    likeness = [[is_alike(action, each) for each in other] for action in one]
-    pairs = zip(*linear_sum_assignment(likeness, maximize=True), strict=True)
-    return all(likeness[row][column] for row, column in pairs)
+    if all(map(is_alike, one, other)):
+        return True
+    likeness = np.array([[is_alike(action, each) for each in other] for action in one])
+    return bool(likeness.any(axis=1).all() and (maximum_bipartite_matching(csr_array(likeness)) >= 0).all())
 
 
 def changes(plan: Plan, best: Plan) -> tuple[str, ...]:

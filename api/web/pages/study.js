@@ -7,7 +7,7 @@ import { studySchema } from "infillopt/form/schema.js";
 import { badge, card, fill, h, part } from "infillopt/parts/dom.js";
 import { isOver } from "infillopt/parts/format.js";
 import { results } from "infillopt/results/results.js";
-import { get, items, poll, post, refreshed, request, session, studyPath } from "infillopt/service.js";
+import { get, items, poll, post, refreshed, request, session, showTrouble, studyPath } from "infillopt/service.js";
 
 export async function studyPage(view, signal, id) {
   const [path, schema] = [studyPath(id), await studySchema()];
@@ -17,7 +17,7 @@ export async function studyPage(view, signal, id) {
     whatIf,
     showLog: (number) => logOf(`${path}/evaluations/${number}/log`),
     fetchLayer: async (layer) => (await get(`${path}/map?layer=${layer}`)).values,
-    plans: { addressOf: ({ number }) => `#/plans/${id}/${number}`, fetchAll: () => items(`${path}/alternatives`) },
+    plans: { addressOf: ({ number }) => `#/plans/${id}/${number}`, fetchAll: () => items(`${path}/alternatives`).catch((error) => showTrouble(error.message)) },
   });
   let study;
 

@@ -1,7 +1,7 @@
 // Change the best plan by hand: see the reduced model's estimate at once, and have Flow value it.
 import { action } from "infillopt/pages/buttons.js";
 import { actionEditor, moveWell } from "infillopt/pages/planeditor.js";
-import { card, empty, fill, h } from "infillopt/parts/dom.js";
+import { card, fill, h } from "infillopt/parts/dom.js";
 import { actionsOf, isOver, planInWords, signed } from "infillopt/parts/format.js";
 import { columnMap } from "infillopt/parts/map.js";
 import { get, poll, post, studyPath } from "infillopt/service.js";
@@ -97,18 +97,25 @@ class WhatIf {
     return `${signed(increment - this.latest().status.best.increment)} against the best plan`;
   }
 
-  async drawMap() {
+  /** The well's value map, or the error that came in its place. Until one of them is there, it is undefined. */
+  valueMapOf(name) {
+    if (!(name in this.valueMaps)) {
+      this.valueMaps[name] = undefined;
+      get(`${this.path}/value-map?well=${encodeURIComponent(name)}`).catch((error) => error).then((found) => {
+        this.valueMaps[name] = found;
+        if (name === this.chosen.name) this.drawMap();
+      });
+    }
+    return this.valueMaps[name];
+  }
+
+  drawMap() {
     const { chosen } = this;
     const { status, map: oil, document: study } = this.latest();
     const name = chosen.at && chosen.name;
-    if (name && !this.valueMaps[name]) {
-      fill(this.picture, empty("Estimating each column…"));
-      this.valueMaps[name] = get(`${this.path}/value-map?well=${encodeURIComponent(name)}`).catch((error) => error);
-    }
-    const found = name && (await this.valueMaps[name]);
-    if (chosen !== this.chosen) return;
-    const isValueMap = found?.values;
-    const map = isValueMap ? { ...found, values: found.values.map((row) => row.map((value) => value && value / 1e6)), unit: "millions, estimated" } : oil;
+    const found = name && this.valueMapOf(name);
+    const map = found?.values ? { ...found, values: found.values.map((row) => row.map((value) => value && value / 1e6)), unit: "millions, estimated" } : oil;
+    const lack = name && !found?.values && (found ? ` There is no value map: ${found.message}.` : " Its value in each column is being estimated…");
     const pick = (at, point) => {
       moveWell(chosen, at, point);
       this.estimate();
@@ -118,7 +125,7 @@ class WhatIf {
     const isRuledOut = name && oil.allowed?.[chosen.at[0] - 1]?.[chosen.at[1] - 1] === false;
     fill(this.picture,
       columnMap(map, marks, study.constraints, name && pick),
-      h("p.small.soft", name && `Click a column to move ${name} there. `, `The map shows ${map.quantity}.`, found instanceof Error && ` There is no value map: ${found.message}.`),
+      h("p.small.soft", name && `Click a column to move ${name} there. `, `The map shows ${map.quantity}.`, lack),
       isRuledOut && h("p.notice", `The study's constraints allow no well in ${name}'s column.`),
     );
   }

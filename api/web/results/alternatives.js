@@ -35,11 +35,16 @@ function columnsFor(items, addressOf) {
 /** On the live page, `plans` has `addressOf(plan)` and `fetchAll()`, which gives those that are not on the first page too. */
 export function alternativesCard({ items, total, resolution }, plans) {
   const [box, columns] = [h("div"), columnsFor(items, plans?.addressOf)];
-  let [sortedBy, isRising, showsAll] = [null, false, false];
+  let [sortedBy, isRising, showsAll, fetched] = [null, false, false, null];
 
   async function change(how) {
     how();
-    if (plans && items.length < total) items = await plans.fetchAll();
+    if (plans && !fetched && items.length < total) {
+      box.prepend(h("p.soft", { role: "status" }, "Fetching all the plans…"));
+      fetched = plans.fetchAll();
+    }
+    items = (await fetched) ?? items;
+    fetched = null;
     draw();
     box.querySelector("[aria-sort] button")?.focus();
   }
