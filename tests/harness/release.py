@@ -2,6 +2,7 @@
 
 import gzip
 import hashlib
+import inspect
 import json
 import subprocess
 import sys
@@ -12,6 +13,7 @@ import yaml
 from sqlalchemy import text
 from typer.main import get_command
 
+import infillopt
 from cli.client import CommandClient
 from cli.main import app
 from cli.study_file import StudyFile
@@ -56,6 +58,35 @@ _EVERY_KEY = {
     "optimizer": {"strategy": "simultaneous", "batch": 3, "max_simulations": 30, "max_blocked": 5, "seed": 3},
     "simulation": {"lenient": False, "restart": True, "time_limit": 900},
 }
+_MIXED = {
+    "model": "A.DATA",
+    "economics": {"oil_price": 400, "length_cost": 100, "monthly_field_cost": 20_000, "abandon": True},
+    "drilling": {"rigs": 1, "days_per_well": 45, "unavailable": [["2021-03-01", "2021-03-15"]]},
+    "control_dates": ["2022-01-01"],
+    "wells": [
+        {
+            "name": "E1",
+            "type": "either",
+            "as_producer": {"liquid_rate": {"min": 20, "max": 60}, "bhp": 100},
+            "as_injector": {"water_rate": 60, "bhp": 280},
+            "open": ["2021-02-15", "2021-09-01"],
+            "uptime": 0.9,
+        },
+        well(name="H1", at=None, shape="horizontal", length=[60, 120], sections=2, skin=1, drilling_days=30),
+    ],
+    "workovers": [
+        {"well": "P1", "action": "recomplete", "date": "2021-07-01", "cost": 20_000, "optional": True},
+        {"well": "I1", "action": "control", "water_rate": {"min": 50, "max": 200}},
+    ],
+    "forecast": {"max_water_cut": 0.98},
+    "constraints": {
+        "coordinates": "map",
+        "inside": [[0, 0], [400, 0], [400, 300], [0, 300]],
+        "max_dogleg": 8,
+    },
+    "optimizer": {"max_simulations": 6},
+    "simulation": {"calendar_months": 6, "max_step_days": 200, "report_dates": ["2022-03-01"]},
+}
 _STUDIES = {
     "fixed_plan": decks.study(model="A.DATA", start="1 JAN 2021"),
     "spsa": decks.study(
@@ -70,6 +101,7 @@ _STUDIES = {
         },
     ),
     "every_key": decks.study(**_EVERY_KEY),
+    "mixed": decks.study(**_MIXED),
     "out_of_time": decks.study(model="A.DATA", end="2022-05-05", simulation={"time_limit": 0.01}),
 }
 _OF_A_STUDY = [
@@ -89,11 +121,13 @@ _OF_A_RESULT = [
     "/infill.inc",
     "/deck.zip",
     "/report.html",
+    *("/sections", "/wells.dev", "/plan.csv", "/forecast.csv", "/sensitivity", "/shares"),
+    *("/alternatives", "/alternatives/1", "/analysis?plan=1", "/infill.inc?plan=1"),
 ]
 
 
 def interface(client):
-    """A line for each route, parameter, key of a body, command, flag and setting."""
+    """A line for each route, parameter, key of a body, command, flag and setting, and for each name of the client."""
     api = client.get("/openapi.json").json()
     lines = [f"INFILLOPT_{name.upper()}" for name in Settings.model_fields]
     for path, methods in api["paths"].items():
@@ -110,14 +144,32 @@ def interface(client):
         "Caution",
         "OptimizerOptions",
         "SimulationOptions",
+        *("ForecastOptions", "Workover", "Rigs", "OfOneType", "Guess", "Range"),
     ):
         lines += [f"study key {key}" for key in api["components"]["schemas"][name]["properties"]]
-    return sorted({*lines, *_commands(get_command(app), "infillopt")})
+    return sorted({*lines, *_commands(get_command(app), "infillopt"), *_of_the_client()})
 
 
 def migrations():
     paths = sorted(decks.ROOT.glob("migrations/versions/v*.py"))
     return {path.name: hashlib.sha256(path.read_text().encode()).hexdigest() for path in paths}
+
+
+def _of_the_client():
+    for name in infillopt.__all__:
+        kind = getattr(infillopt, name)
+        yield from (
+            f"infillopt.{name} is {base.__name__}"
+            for base in kind.__mro__
+            if base.__name__ in infillopt.__all__
+        )
+        yield from (f"infillopt.{name}.{key}" for key in getattr(kind, "model_fields", ()))
+        for key, method in vars(kind).items():
+            if inspect.isfunction(method) and (key[0] != "_" or (name, key) == ("Client", "__init__")):
+                for place, each in enumerate(inspect.signature(method).parameters.values()):
+                    position = "by name" if each.kind >= each.KEYWORD_ONLY else place
+                    default = "" if each.default is each.empty else f" = {each.default!r}"
+                    yield f"infillopt.{name}.{key}({position}: {each.name}{default})"
 
 
 def _commands(command, words):
@@ -184,6 +236,11 @@ def _act_as_a_program(send):
     study, _ = (send("POST", "/v1/studies", json=document, headers=key)["id"] for _ in range(2))
     send("GET", f"/v1/studies/{study}", waits_for=study)
     send("POST", f"/v1/studies/{study}/pause")
+    send("POST", "/v1/studies/check", json=document)
+    send("PATCH", f"/v1/studies/{study}", json={"name": "renamed"})
+    plan = {"wells": [{"name": "N1", "at": [5, 3], "completion": [1, 0, 1]}]}
+    tried = send("POST", f"/v1/studies/{study}/simulate", json=plan)["id"]
+    send("GET", f"/v1/studies/{tried}", waits_for=tried)
     send("POST", "/v1/studies", json=decks.study(model=models[0], wells=[well(at=[9, 9])]))
     send("DELETE", f"/v1/models/{models[0]}")
     send("PATCH", "/v1/users/subsurface", json={"max_slots": 0})
@@ -201,6 +258,10 @@ def _fill(user, folder):
     """Run each study file, and leave one more study paused half way."""
     for name in _STUDIES:
         user.finish(CommandClient(user).submit_file(StudyFile.read(folder / f"{name}.yaml")).id)
+    user.post("/v1/users", json={"name": "drilling"}).raise_for_status()
+    user.post(
+        f"/v1/studies/{user.items('/v1/studies')[0]['id']}/shares", json={"user": "drilling"}
+    ).raise_for_status()
     models = [user.upload(deck) for deck in DECKS.values()]
     wells = [well(name=name, at=None, optional=True) for name in ("M1", "M2")]
     study = user.submit(name="half way", model=models, wells=wells, optimizer={"max_simulations": 24})

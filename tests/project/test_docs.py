@@ -3,9 +3,7 @@ import re
 import runpy
 import tomllib
 
-from typer.main import get_command
-
-from cli.main import app
+import infillopt
 from tests.harness.decks import EXAMPLES, ROOT
 
 
@@ -31,16 +29,17 @@ def test_every_link_between_pages_leads_somewhere():
             )
 
 
-def test_the_tutorial_quotes_the_examples_and_gives_commands_that_exist():
+def test_the_tutorial_names_every_example():
     tutorial = (ROOT / "docs/tutorial.md").read_text()
-    examples = [path.read_text() for path in EXAMPLES.glob("*.yaml")]
-    for quoted in re.findall(r"```yaml\n(.*?)```", tutorial, re.DOTALL):
-        assert any(quoted in example for example in examples), quoted
-    commands = re.findall(r"^infillopt (\w+) (.*)", tutorial, re.MULTILINE)
-    assert len(commands) > 5
-    for name, arguments in commands:
-        get_command(app).commands[name].make_context(name, arguments.split())
-        assert all((ROOT / path).exists() for path in re.findall(r"examples/\S+", arguments))
+    assert set(re.findall(r"^\| `(\w+\.yaml)`", tutorial, re.MULTILINE)) == {
+        path.name for path in EXAMPLES.glob("*.yaml")
+    }
+
+
+def test_the_clients_page_names_all_that_the_client_offers():
+    words = set(re.findall(r"\w+", (ROOT / "docs/python.md").read_text()))
+    methods = [name for kind in (infillopt.Client, infillopt.Study) for name in vars(kind) if name[0] != "_"]
+    assert {*infillopt.__all__, *methods} - words == set()
 
 
 def test_the_architecture_names_every_package():

@@ -15,7 +15,7 @@ from tests.harness.release import RELEASES, exchange, interface, migrations
 from tests.harness.service import Service, postgres_program
 
 # Sentences may be reworded.
-PROSE = {"detail", "cause", "title", "waiting", "quantity"}
+PROSE = {"detail", "cause", "title", "waiting", "quantity", "changes", "understood"}
 # These are not the same when a request is made anew, or made on a later simulator.
 NEW_EACH_TIME = {
     *("created_at", "finished_at", "seconds_left", "token", "ends_with", "notes", "warnings", "verdict"),
@@ -109,6 +109,10 @@ def test_its_database_opens_whole_and_its_paused_study_goes_on(release, user):
         ("report.html", '"sections":['),
         ("wells.dev", "WELLNAME: "),
         ("sections", '"strips"'),
+        ("alternatives", '"is_best":true'),
+        ("sensitivity", '"oil_price"'),
+        ("forecast.csv", "plan_oil"),
+        ("plan.csv?plan=1", "drill"),
     ):
         assert text in user.get(f"/v1/studies/{finished['id']}/{part}").text
 

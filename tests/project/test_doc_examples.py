@@ -1,0 +1,87 @@
+"""The tutorial and the Python examples, run as they are written."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.harness.decks import EXAMPLES, ROOT
+from tests.harness.service import Service, environment
+
+pytestmark = pytest.mark.slow
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+
+
+def output_of(*command, cwd, env=None):
+    done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stderr[-3000:]
+    return done.stdout
+
+
+def test_the_tutorial_goes_from_a_deck_to_a_plan_of_wells_and_workovers(tmp_path):
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    env = environment(tmp_path / "data", INFILLOPT_SIMULATOR="auto", PATH=path)
+
+    def result(name):
+        return json.loads((tmp_path / f"results/{name}/result.json").read_text())
+
+    for block in blocks("docs/tutorial.md", "sh"):
+        if " ID " in block:
+            block = block.replace(" ID ", f" {result('mixed')['id'][:8]} ")
+        printed = output_of("bash", "-ec", block, cwd=tmp_path, env=env)
+    wells, mixed = result("wells")["best"], result("mixed")["best"]
+    assert 0 < wells["increment"] < mixed["increment"]
+    assert (bool(mixed["wells"]), bool(mixed["workovers"]), min(mixed["contributions"].values()) > 0) == (
+        True,
+    ) * 3
+    assert all(well["open"] >= "2020-04-30" for well in mixed["wells"])
+    assert "the study's best plan" in printed
+    named = re.findall(r"`(\w+\.(?:inc|csv))`", (ROOT / "docs/tutorial.md").read_text())
+    assert [(tmp_path / "results/mixed" / name).exists() for name in named] == [True, True]
+
+
+def test_the_python_examples_run_on_the_client_installed_alone(tmp_path):
+    shutil.copytree(ROOT / "client", tmp_path / "source")
+    (tmp_path / "examples").symlink_to(EXAMPLES)
+    output_of(sys.executable, "-m", "venv", "alone", cwd=tmp_path)
+    python = tmp_path / "alone/bin/python"
+    output_of(
+        python,
+        "-m",
+        "pip",
+        "install",
+        "--constraint",
+        ROOT / "requirements/run.txt",
+        "./source",
+        cwd=tmp_path,
+    )
+    installed = {path.name for path in tmp_path.glob("alone/lib/*/site-packages/*")}
+    assert installed & {"infillopt", "study", "api", "cli", "client", "fastapi", "sqlalchemy", "scipy"} == {
+        "infillopt"
+    }
+
+    with Service(tmp_path, INFILLOPT_SIMULATOR="auto") as service:
+        user = service.user()
+        [of_the_page], [of_the_readme] = blocks("docs/python.md", "python"), blocks("README.md", "python")
+        printed = [
+            output_of(python, "-I", "-c", code, cwd=tmp_path, env=user.env)
+            for code in (of_the_page, of_the_readme)
+        ]
+        five_spot, moved, first = (status["best"] for status in user.items("/v1/studies"))
+    assert (
+        f"to gain {first['increment']:,.0f}" in printed[0],
+        f"Flow: {moved['increment']:,.0f}" in printed[0],
+    ) == (True, True)
+    assert (float(printed[1].split()[0]), (tmp_path / "results/report.html").exists()) == (
+        five_spot["increment"],
+        True,
+    )
