@@ -21,7 +21,7 @@ from infillopt.errors import InputError, InputIssue
 from reservoir.model.model import Model
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.reporting.described_study import described as in_words
+from reservoir.reporting.described_study import understood
 from reservoir.reporting.given_plan import study_of_plan
 from reservoir.reporting.study_warnings import study_warnings
 from reservoir.simulator.selection import memory_gb_for
@@ -73,7 +73,7 @@ def check_study(
     _bring_models_up_to_date(service, caller, study)
     with service.database.transaction() as session:
         resolved = _checked(session, study, _named_models(session, caller, study))
-        return Checked(understood=in_words(resolved), warnings=study_warnings(resolved))
+        return Checked(understood=understood(resolved), warnings=study_warnings(resolved))
 
 
 @router.post(
@@ -134,7 +134,8 @@ def simulate_plan(
 ) -> Status:
     """Have Flow value a plan of the study's wells and workovers, from the deck's first day, in a new study.
 
-    That has this one's prices, report dates and simulator, so that the two values compare.
+    That has this one's prices, report dates and simulator, so that the two values compare. A date of the
+    plan that is not on this study's calendar is added to it, and moves the NPV a little by itself.
     """
     with_models_up_to_date(service, caller, study_id)
     with service.database.transaction() as session:

@@ -16,7 +16,7 @@ from reservoir.model.intake import take_in
 from reservoir.model.model import Model
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.reporting.described_study import described
+from reservoir.reporting.described_study import understood
 from reservoir.reporting.study_warnings import study_warnings
 from reservoir.simulator.engines import installed_simulators
 from study.settings import read_settings
@@ -33,7 +33,7 @@ def check_study(path: Path) -> None:
     lines.add_column(style="bold")
     for name, deck in zip(local.study.models, local.decks, strict=True):
         lines.add_row("deck", f"{name}, in {len(deck.files)} file{'s' * (len(deck.files) > 1)}")
-    for line in described(resolved):
+    for line in understood(resolved):
         lines.add_row(*line)
     console().print(lines)
     show_remarks(resolved.model.facts.passed_over, study_warnings(resolved))

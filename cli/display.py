@@ -45,9 +45,11 @@ def as_json_text(status: infillopt.Status) -> str:
     return status.model_dump_json(indent=2, exclude_unset=True)
 
 
-def show_result(status: infillopt.Status, *, as_json: bool) -> None:
+def show_result(status: infillopt.Status, *, as_json: bool, afterword: str = "") -> None:
     """Show a study that is over, and exit with 1 unless it finished."""
     show_status(status, as_json=as_json)
+    if afterword:
+        print(f"\n{afterword}", file=sys.stderr if as_json else sys.stdout)
     if status.state != State.FINISHED:
         console(stderr=True).print(f"error: {status.error or 'the study was cancelled'}")
         sys.exit(1)

@@ -92,7 +92,7 @@ export async function refreshed(id, known = { points: [], iterations: [] }) {
   const news = JSON.stringify([status.simulations, status.iterations, status.state]);
   const hasNews = news !== known.news;
   const bestSoFar = JSON.stringify([status.best, isOver(status)]);
-  const ofTheBest = (key, query = "") => (status.best && bestSoFar !== known.bestSoFar ? get(`${path}/${key}${query}`) : known[key]);
+  const ofTheBest = (key, query = "") => status.best && (bestSoFar === known.bestSoFar ? known[key] : get(`${path}/${key}${query}`));
   const [document, model, map, analysis, sensitivity, alternatives, sections, points, iterations] = await Promise.all([
     known.document ?? get(`${path}/document`),
     known.model ?? get(`${path}/model`),

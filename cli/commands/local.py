@@ -29,17 +29,12 @@ def run(
     from cli.local_run import run_locally
 
     status, folder = run_locally(study, out, workers or cores())
-    try:
-        show_result(status, as_json=as_json)
-    finally:
-        rest = f"`infillopt download {str(status.id)[:8]} --local` saves the plan and the deck."
-        rest = "The plan and the deck are beside it." if out else rest
-        print(
-            f"\nThe report is {folder / 'report.html'}",
-            *[rest] * bool(status.best),
-            sep="\n",
-            file=sys.stderr if as_json else sys.stdout,
-        )
+    afterword = f"The report is {folder / 'report.html'}"
+    if status.best and out:
+        afterword += ", with the plan and the deck beside it."
+    elif status.best:
+        afterword += f"\n`infillopt download {str(status.id)[:8]} --local` saves the plan and the deck."
+    show_result(status, as_json=as_json, afterword=afterword)
 
 
 @commands.command()

@@ -122,9 +122,8 @@ def revalue(
     from cli.display import show_revaluation
     from cli.revalue import new_prices, revalue_locally, revalue_on_service
 
-    show_revaluation(
-        (revalue_locally if local else revalue_on_service)(study, new_prices(changes)), as_json=as_json
-    )
+    revalued = revalue_locally if local else revalue_on_service
+    show_revaluation(revalued(study, new_prices(changes)), as_json=as_json)
 
 
 @commands.command()

@@ -17,7 +17,7 @@ from study.units import UNITS
 from study.well import Well
 
 
-def described(resolved: ResolvedStudy) -> list[tuple[str, str]]:
+def understood(resolved: ResolvedStudy) -> list[tuple[str, str]]:
     """Each line has a subject, and what holds for it."""
     parts = (_of_deck, _of_forecast, _of_wells, of_schedule, _of_economics, _of_search)
     return [line for part in parts for line in part(resolved)]

@@ -111,7 +111,15 @@ def test_the_oil_map_has_each_columns_oil(service):
 def test_download_saves_every_export(finished, tmp_path):
     user, status, _ = finished
     assert infillopt("download", status["id"], "--out", tmp_path, env=user.env).returncode == 0
-    names = {"report.html", "evaluations.csv", "plan.csv", "infill.inc", "deck.zip", "wells.dev"}
+    names = {
+        "report.html",
+        "evaluations.csv",
+        "plan.csv",
+        "forecast.csv",
+        "infill.inc",
+        "deck.zip",
+        "wells.dev",
+    }
     assert {file.name for file in tmp_path.iterdir()} == {"result.json", *names}
     assert json.loads((tmp_path / "result.json").read_text()) == status
 

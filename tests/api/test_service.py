@@ -146,21 +146,6 @@ def test_submit_shows_warnings_before_it_waits(service, user, tmp_path):
     assert warning.startswith("warning: economics.well_cost: none is given")
 
 
-def test_the_readmes_curl_lines_work(service):
-    readme = (decks.ROOT / "README.md").read_text()
-    [script] = [block for block in re.findall(r"```sh\n(.*?)```", readme, re.DOTALL) if "curl" in block]
-    done = subprocess.run(
-        ["bash", "-euo", "pipefail", "-c", script.replace("http://127.0.0.1:8000", service.url)],
-        cwd=decks.ROOT,
-        env=service.env,
-        capture_output=True,
-        text=True,
-        check=True,
-    )
-    status = json.loads(done.stdout)
-    assert service.user(admin=True).finish(status["id"])["best"]["increment"] > 0
-
-
 def test_the_probes_the_metrics_and_the_cluster_tell_how_things_stand(service, user):
     study = user.finish(user.submit())["id"]
     stranger = service.client()

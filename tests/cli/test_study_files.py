@@ -120,7 +120,7 @@ def test_a_name_stays_as_typed(read, name):
         ("at: [3, 5]", "layers: [3, 1]", r"wells\[0\].layers: must be \[low, high\]"),
         ("[3, 5]}", "[3, 5}", "line 9: is not YAML or JSON"),
         ("SMALL", "OTHER", "model: .*OTHER.DATA does not exist"),
-        (CLEAN, "", "the document must be a mapping of keys to values, but is empty"),
+        (CLEAN, "", "study.yaml: must be a mapping of keys to values, but is empty"),
     ],
 )
 def test_bad_input_is_refused_with_its_key_and_cause(read, old, new, message):

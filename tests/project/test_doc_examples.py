@@ -1,4 +1,4 @@
-"""The tutorial and the Python examples, run as they are written."""
+"""The tutorial, and the examples in Python and with curl, run as they are written."""
 
 import json
 import os
@@ -15,6 +15,8 @@ from tests.harness.service import Service, environment
 
 pytestmark = pytest.mark.slow
 
+PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
@@ -28,8 +30,7 @@ def output_of(*command, cwd, env=None):
 
 def test_the_tutorial_goes_from_a_deck_to_a_plan_of_wells_and_workovers(tmp_path):
     (tmp_path / "examples").symlink_to(EXAMPLES)
-    path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    env = environment(tmp_path / "data", INFILLOPT_SIMULATOR="auto", PATH=path)
+    env = environment(tmp_path / "data", INFILLOPT_SIMULATOR="auto", PATH=PATH)
 
     def result(name):
         return json.loads((tmp_path / f"results/{name}/result.json").read_text())
@@ -85,3 +86,17 @@ def test_the_python_examples_run_on_the_client_installed_alone(tmp_path):
         five_spot["increment"],
         True,
     )
+
+
+def test_the_shell_lines_for_a_service_work(service):
+    readme, manual = (
+        next(block for block in blocks(page, "sh") if "curl" in block)
+        for page in ("README.md", "docs/results.md")
+    )
+    script = f"{readme}echo\n{manual}".replace("http://127.0.0.1:8000", service.url)
+    env = {**service.env, "INFILLOPT_URL": service.url, "PATH": PATH}
+    *_, listed, status = output_of("bash", "-euo", "pipefail", "-c", script, cwd=ROOT, env=env).splitlines()
+    assert [(each["name"], each["state"]) for each in json.loads(listed)["items"]] == [
+        ("five_spot", "finished")
+    ]
+    assert service.user(admin=True).finish(json.loads(status)["id"])["best"]["increment"] > 0

@@ -24,11 +24,14 @@ export function actionEditor(action, changed) {
     const box = (name, n) => {
       const change = ({ target }) => {
         // What is not a number is sent as null, so that the service refuses it and no old estimate stands.
-        values[n] = target.value === "" ? null : Number(target.value);
+        const value = target.value === "" ? null : Number(target.value);
+        if (value === values[n]) return;
+        values[n] = value;
         if (action.at && values !== action.completion) forgetWhatFollows(action);
         changed();
       };
-      return h("label", h("span.small.soft", name), h("input", { type: "number", value: values[n], ...limits, change }));
+      const input = (event) => event.target.value && change(event);
+      return h("label", h("span.small.soft", name), h("input", { type: "number", value: values[n], ...limits, input, change }));
     };
     return h("fieldset", h("legend.small", legend), h("div.numbers", names.map(box)));
   };
