@@ -1,7 +1,7 @@
 // Change the best plan by hand: see the reduced model's estimate at once, and have Flow value it.
 import { action } from "infillopt/pages/buttons.js";
 import { actionEditor, moveWell } from "infillopt/pages/planeditor.js";
-import { card, fill, h } from "infillopt/parts/dom.js";
+import { card, empty, fill, h } from "infillopt/parts/dom.js";
 import { actionsOf, isOver, planInWords, signed } from "infillopt/parts/format.js";
 import { columnMap } from "infillopt/parts/map.js";
 import { get, poll, post, studyPath } from "infillopt/service.js";
@@ -22,7 +22,7 @@ export function whatIfCard(latest, signal) {
 class WhatIf {
   constructor(latest, signal) {
     Object.assign(this, { latest, signal, path: studyPath(latest().status.id), valueMaps: {}, edits: 0 });
-    [this.picture, this.editor, this.runs] = [h("div"), h("div"), h("ul.plain", { "aria-label": "Plans that Flow has been given" })];
+    [this.picture, this.editor, this.runs] = [h("div", empty("The map will be shown here.")), h("div"), h("ul.plain", { "aria-label": "Plans that Flow has been given" })];
     this.answer = h("div.estimate", { role: "status" });
     this.choice = h("select", { id: "changed-action", change: () => this.showChosen() });
     this.element = card("What if",

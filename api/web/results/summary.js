@@ -58,9 +58,12 @@ export function certainty({ status, sensitivity, alternatives }) {
     "Other plans": alternatives.total > 1 && ofOtherPlans(alternatives),
     Warnings: status.warnings.length > 0 && `Read the ${status.warnings.length > 1 ? `${status.warnings.length} that follow` : "one that follows"}.`,
   };
-  const list = Object.entries(lines).filter(([, text]) => text).map(([name, text]) => h("li", h("strong", `${name}. `), text));
+  const list = Object.entries(lines).filter(([, text]) => text).map(([name, text]) => h("li", h("strong", `${name}. `), unbroken(text)));
   return card("How sure it is", h("ul.plain", list));
 }
+
+/** No line ends between a number and its unit. */
+const unbroken = (text) => text.split(/(\S*\d [M%])/).map((part, n) => (n % 2 ? h("span.short", part) : part));
 
 function ofTheSimulation({ verification }, best) {
   if (best?.is_from_restart) return "The value is from a restart, and has not been verified in a full run.";
