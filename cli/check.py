@@ -1,7 +1,7 @@
 """`infillopt check`: what was understood of a study and its deck. It starts no server."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -18,14 +18,15 @@ from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.described_study import understood
 from reservoir.reporting.study_warnings import study_warnings
-from reservoir.simulator.engines import installed_simulators
+from reservoir.simulator.engines import Simulator, installed_simulators
 from study.settings import read_settings
 
 
 def check_study(path: Path) -> None:
-    local, models = StudyFile.read(path), []
+    local, simulators = StudyFile.read(path), installed_simulators(read_settings())
+    models = []
     for index, deck in enumerate(local.decks):
-        with local.study.about_realisation(index), taken_in(deck) as (_, model):
+        with local.study.about_realisation(index), taken_in(deck, simulators) as (_, model):
             models.append(model)
     resolved = ResolvedStudy(local.study, models)
     check(resolved)
@@ -40,9 +41,9 @@ def check_study(path: Path) -> None:
 
 
 @contextmanager
-def taken_in(local: LocalDeck) -> Iterator[tuple[Deck, Model]]:
+def taken_in(local: LocalDeck, simulators: Sequence[Simulator]) -> Iterator[tuple[Deck, Model]]:
     """The deck as it was read, and its model. Only the model outlasts the context."""
     with tempfile.TemporaryDirectory() as scratch:
         (folder := Path(scratch, "deck")).mkdir()
         deck = Deck.read(Reader(local.source, folder), folder)
-        yield deck, take_in(deck, installed_simulators(read_settings()), Path(scratch))
+        yield deck, take_in(deck, simulators, Path(scratch))

@@ -12,7 +12,9 @@ from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.deck_habits import DeckHabits
 from reservoir.reporting.first_study import FirstStudy
+from reservoir.simulator.engines import installed_simulators
 from study.document import Study
+from study.settings import read_settings
 from study.validation import validate
 
 
@@ -23,7 +25,7 @@ def write_first_study(deck_path: Path, out: Path) -> str:
     relative = Path(
         os.path.relpath(deck_path.parent.resolve() / deck_path.name, out.resolve().parent)
     ).as_posix()
-    with taken_in(LocalDeck(deck_path)) as (deck, model):
+    with taken_in(LocalDeck(deck_path), installed_simulators(read_settings())) as (deck, model):
         habits = DeckHabits(deck, model)
         try:
             text = _checked(FirstStudy(habits, relative), model)

@@ -1,7 +1,7 @@
 """`infillopt run`: one study, through a stack of its own. And the way back to such studies."""
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 from uuid import UUID
@@ -14,7 +14,7 @@ from cli.downloads import default_folder, download_all, download_report, prepare
 from cli.progress import follow
 from cli.run_pool import pool_for
 from cli.services import operator, services
-from cli.stack import local_stack, working_roles
+from cli.stack import Roles, local_stack, working_roles
 from cli.study_file import StudyFile
 from infillopt import Status
 from reservoir.simulator.engines import installed_simulators
@@ -58,7 +58,7 @@ def earlier_runs() -> Iterator[CommandClient]:
 
 
 @contextmanager
-def _private_service(settings: Settings, roles: Mapping[str, Sequence[str]]) -> Iterator[CommandClient]:
+def _private_service(settings: Settings, roles: Roles) -> Iterator[CommandClient]:
     """An API on a socket that only this user can reach, with these other roles."""
     with (
         tempfile.TemporaryDirectory(prefix="infillopt-", dir="/tmp") as private,  # short, for a socket

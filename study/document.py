@@ -1,11 +1,12 @@
 """The study document: what a user asks for."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from typing import Annotated, Self
 
 from pydantic import Field, Tag, field_validator, model_validator
 
+from infillopt._deck.realisations import about_realisation
 from infillopt.errors import InputError
 from study.constraints import Constraints
 from study.controls import Controls
@@ -121,15 +122,9 @@ class Study(Frozen):
         taken = {action.name for action in plan}
         return all(each.optional or name in taken for name, each in self.actions.items())
 
-    @contextmanager
-    def about_realisation(self, index: int) -> Iterator[None]:
+    def about_realisation(self, index: int) -> AbstractContextManager[None]:
         """Make an `InputError` in this context name the realisation, if there are several."""
-        try:
-            yield
-        except InputError as error:
-            if len(self.models) == 1:
-                raise
-            raise error.in_realisation(index, self.names[index]) from None
+        return about_realisation(index, self.names)
 
     def of_models(self, models: Sequence[str], names: Sequence[str]) -> Self:
         """The same study of these realisations, which get these names unless it has its own."""

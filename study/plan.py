@@ -32,6 +32,11 @@ class Action(Frozen):
         """The well that it drills or works on."""
         return self.name
 
+    @property
+    def done_on(self) -> Day | None:
+        """None stands for the study's start."""
+        return None
+
 
 class ControlPeriod(Frozen):
     """A well's rate and BHP, from a day until its next period. Only the keys that the study gives are set."""
@@ -60,6 +65,10 @@ class NewWellAction(Action):
     open: Annotated[Day | None, _IfSet] = None
     """The day on which it opens and is paid for."""
     controls: Annotated[tuple[ControlPeriod, ...] | None, _IfSet] = None
+
+    @property
+    def done_on(self) -> Day | None:
+        return self.open
 
     @property
     def _guess(self) -> dict[str, object]:
@@ -142,6 +151,10 @@ class PlannedWorkover(Action):
     @property
     def well_name(self) -> str:
         return self.well
+
+    @property
+    def done_on(self) -> Day:
+        return self.date
 
     def as_start(self) -> dict[str, object]:
         return {"completion": self.completion, "guess": {"date": self.date, "controls": self.controls or ()}}

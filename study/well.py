@@ -14,7 +14,7 @@ from study.rules import WellType
 from study.values import AnyCase, AsFraction, AsNumber, Count, Frozen, OpenFraction, Span
 
 
-def _deck_name(name: str) -> str:
+def deck_name(name: str) -> str:
     name = name.strip()
     if len(name) > 8:
         raise ValueError(f"{name!r} is longer than 8 characters, and Flow would cut it in its results")
@@ -23,7 +23,7 @@ def _deck_name(name: str) -> str:
     return name
 
 
-DeckName = Annotated[str, AfterValidator(_deck_name)]
+DeckName = Annotated[str, AfterValidator(deck_name)]
 
 HORIZONTAL = (80.0, 100.0)
 """The inclinations at which a well counts as horizontal."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from infillopt._deck.local import LocalDeck, deck_paths
+from infillopt._deck.realisations import about_realisation
 from infillopt._polygon_file import with_polygons_read
 from infillopt._study_file import data_of
 from infillopt.errors import InputError
@@ -57,11 +58,7 @@ class LocalStudy:
 def _for_each(work: Callable[[Item], Result], items: Sequence[Item], paths: Sequence[str]) -> list[Result]:
     """Do the work for each realisation. If there are several, an error names the one at fault."""
     results = []
-    for index, (item, path) in enumerate(zip(items, paths, strict=True)):
-        try:
+    for index, item in enumerate(items):
+        with about_realisation(index, paths):
             results.append(work(item))
-        except InputError as error:
-            if len(paths) == 1 or type(error) is not InputError:
-                raise
-            raise error.in_realisation(index, path) from None
     return results

@@ -34,11 +34,6 @@ class InputError(Error):
     def at(cls, where: str, cause: str) -> Self:
         return cls(InputIssue(where, cause))
 
-    def in_realisation(self, index: int, name: str) -> "InputError":
-        """The same faults, as those of one deck among several."""
-        causes = (issue.cause if issue.where == "model" else issue for issue in self.issues)
-        return InputError(*(InputIssue(f"model[{index}]", f"in {name}: {cause}") for cause in causes))
-
 
 class AccessDenied(InputError):
     """The token is not valid, the user may not do this, or a quota is spent."""

@@ -58,10 +58,10 @@ class DeckHabits:
         }
         return {name: well for name, well in wells.items() if well.status == "OPEN"} or wells
 
-    def typical(self, kind: WellType) -> tuple[str, WellControl] | None:
-        """The well with the median rate, in the group that has most wells of that type."""
+    def typical(self, kind: WellType) -> tuple[str, WellControl]:
+        """The well with the median rate, in the group that has most wells of that type. With none, it has no name."""
         if not (wells := self.wells(kind)):
-            return None
+            return "", WellControl()
         [(group, _)] = Counter(well.group for well in wells.values()).most_common(1)
         peers = [(name, well) for name, well in wells.items() if well.group == group]
         peers = [peer for peer in peers if any(peer[1].rates.values())] or peers

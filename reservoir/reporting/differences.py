@@ -1,7 +1,6 @@
 """How two plans of a study differ, and whether an engineer would call them different plans."""
 
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date
 from math import dist, hypot
 from statistics import fmean
 
@@ -48,7 +47,7 @@ class Likeness:
             is_same_job = one.name == other.name
         else:
             return False
-        return is_same_job and abs((_day(one) or self._start) - (_day(other) or self._start)).days < _DAYS
+        return is_same_job and abs((one.done_on or self._start) - (other.done_on or self._start)).days < _DAYS
 
     def _is_run_alike(self, one: Action, other: Action) -> bool:
         assert isinstance(one, Placement | PlannedWorkover)
@@ -114,12 +113,8 @@ def _aspects(action: Placement | PlannedWorkover) -> Iterator[tuple[str, str]]:
         yield "type", f"as {action.type}"
         ends = _path(action)
         yield "place", f"from {' to '.join(map(point_in_words, ends))}" if ends else f"at {action.at}"
-    yield "day", f"on {_day(action)}"
+    yield "day", f"on {action.done_on}"
     yield "completion", "open " + " ".join(f"{each:g}" for each in action.completion or ())
-
-
-def _day(action: Placement | PlannedWorkover) -> date | None:
-    return action.open if isinstance(action, Placement) else action.date
 
 
 def _targets(action: Placement | PlannedWorkover) -> list[dict[str, float]]:

@@ -3,15 +3,16 @@
 import json
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count, islice
 
-from reservoir.deck.controls import WellControl
 from reservoir.reporting.deck_habits import DeckHabits
 from reservoir.reporting.remarks import some_of
 from study.rules import WellType
 from study.units import BAR_PER, UNITS, Units
+from study.well import deck_name
 
 # For a deck that gives no limit: shares of its initial pressure, and that pressure in bar if it is not known.
 _BHP_SHARES = {"producer": 0.5, "injector": 1.4}
@@ -90,7 +91,7 @@ class FirstStudy:
         yield f"# - {self._well(injector, 'injector')}"
 
     def _sources(self, kind: WellType) -> Iterator[str]:
-        name, well = self.habits.typical(kind) or ("", WellControl())
+        name, well = self.habits.typical(kind)
         yield f"# As {name}, a typical {kind} of the deck." if name else f"# The deck has no {kind} to go by."
         if not well.limits.get("bhp"):
             yield "# The BHP is a guess from the initial pressure."
@@ -98,18 +99,18 @@ class FirstStudy:
             yield f"# In its group these limits hold: {limits}."
 
     def _well(self, name: str, kind: WellType) -> str:
-        _, like = self.habits.typical(kind) or ("", WellControl())
+        _, like = self.habits.typical(kind)
         keys: dict[str, object] = {"name": name, "type": kind, **self._controls(kind)}
         if like.limits.get("vfp_table") and (like.limits.get("thp") or self.habits.model.rules.network):
             keys |= {"thp": like.limits.get("thp"), "vfp_table": like.limits["vfp_table"]}
-        has_own_group = like.group != "FIELD" and re.fullmatch(
-            r"[A-Za-z0-9][\w#./+-]{0,7}", like.group, re.ASCII
-        )
-        keys |= {"group": has_own_group and like.group, "uptime": 0 < like.uptime < 1 and like.uptime}
+        if like.group != "FIELD":
+            with suppress(ValueError):  # a deck may give a group a name that a study may not
+                keys["group"] = deck_name(like.group)
+        keys["uptime"] = 0 < like.uptime < 1 and like.uptime
         return _mapping({**keys, "optional": True})
 
     def _controls(self, kind: WellType) -> dict[str, float]:
-        _, like = self.habits.typical(kind) or ("", WellControl())
+        _, like = self.habits.typical(kind)
         rates = [(key, _rounded(rate)) for key, rate in like.rates.items() if rate > 0]
         return {**dict(rates[:1]), "bhp": like.limits.get("bhp") or self._guessed_bhp(kind)}
 
@@ -118,8 +119,8 @@ class FirstStudy:
         return _rounded(_BHP_SHARES[kind] * pressure, digits=2)
 
     def _workovers(self) -> Iterator[str]:
-        if producer := self.habits.typical("producer"):
-            name, optional = producer[0], {"cost": 200_000, "optional": True}
+        if name := self.habits.typical("producer")[0]:
+            optional = {"cost": 200_000, "optional": True}
             producers = some_of(list(self.habits.wells("producer")))
             yield f"# A workover may do as much as a new well. The producers are {producers}."
             yield "# workovers:"

@@ -1,14 +1,14 @@
 """Warnings about a plan that has been simulated."""
 
 from collections.abc import Iterator, Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 from math import ceil, inf
 from statistics import fmean
 
 from reservoir.economics.cash_flow import paying_months
 from reservoir.economics.valuation import Valuation
 from reservoir.reporting.remarks import by_realisation
-from study.plan import Action, Plan, PlannedWorkover
+from study.plan import Plan, PlannedWorkover
 from study.simulation import Outcome, WellOutcome
 
 _NOTABLE_SHARE_OF_TIME = 0.01
@@ -35,7 +35,7 @@ def plan_warnings(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome])
 def _never_flowed(valuation: Valuation, plan: Plan, outcome: Outcome) -> Iterator[str]:
     by_name, start = {well.name: well for well in outcome.all_wells}, valuation.resolved.start
     for action in plan:
-        well, days = by_name.get(action.well_name), (_day_of(action, start) - start).days
+        well, days = by_name.get(action.well_name), ((action.done_on or start) - start).days
         if days >= (outcome.volumes.ends_after or inf):
             yield f"{action.name} is dated after the deck has ended its own run, so it only costs"
         elif isinstance(action, PlannedWorkover):
@@ -53,12 +53,8 @@ def _after_abandonment(valuation: Valuation, plan: Plan, realisation: int, outco
         outcome.volumes, valuation.expenses(plan, realisation, outcome)
     ):
         for action in plan:
-            if start < _day_of(action, start) >= stop:
+            if start < (action.done_on or start) >= stop:
                 yield f"{action.name} is dated after the field is abandoned, so it is neither done nor paid for"
-
-
-def _day_of(action: Action, start: date) -> date:
-    return action.date if isinstance(action, PlannedWorkover) else getattr(action, "open", None) or start
 
 
 def _of_flows_result(valuation: Valuation, plan: Plan, outcome: Outcome, base: Outcome) -> Iterator[str]:

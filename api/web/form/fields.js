@@ -8,7 +8,7 @@ import { pricedUnits } from "infillopt/parts/format.js";
 let fieldCount = 0;
 
 /** `shape` is from `studySchema`, and `key` is as in wording.js. */
-export const fieldFor = (shape, key) => ({ group, list, flag, choice, text })[shape.kind](shape, key);
+const fieldFor = (shape, key) => ({ group, list, flag, choice, text })[shape.kind](shape, key);
 
 /** An input with its label, and room for a fault. */
 export function labelled(label, input, selector = "div.field") {

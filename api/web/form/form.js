@@ -4,7 +4,7 @@ import { ModelPicker } from "infillopt/form/models.js";
 import { studySchema } from "infillopt/form/schema.js";
 import { asYaml } from "infillopt/form/typing.js";
 import { BY_YEAR, RANGES } from "infillopt/form/wording.js";
-import { card, empty, fill, h, table } from "infillopt/parts/dom.js";
+import { card, empty, facts, fill, h } from "infillopt/parts/dom.js";
 import { columnMap } from "infillopt/parts/map.js";
 import { get, items, post, save, studyPath } from "infillopt/service.js";
 
@@ -156,7 +156,7 @@ class StudyForm {
   showFindings({ understood, warnings }) {
     this.warned = warnings;
     fill(this.findings,
-      card("What was understood", h("div.words-first.small", table(["*", ""], understood.map(([name, text]) => [h("span.number.soft", name), text])))),
+      card("What was understood", h("div.small", facts(understood))),
       warnings.map((warning) => h("p.notice", warning)),
       h("p", warnings.length ? "Nothing has started. Mend what these warnings point to, or start the study as it is." : "The study has no fault."),
     );

@@ -21,11 +21,10 @@ export class ModelPicker {
   /** The models of the realisations, in order. Any that are new are added to those on offer. */
   choose(chosen) {
     this.chosen = chosen;
-    const isChosen = (model, among = chosen) => among.some(({ id }) => id === model.id);
     this.models = [...new Map([...chosen, ...this.models].map((model) => [model.id, model])).values()];
     const option = ({ id, name, created_at }, selected) => h("option", { value: id, selected }, `${name}, uploaded ${created_at.slice(0, 10)} (${id.slice(0, 8)})`);
     fill(this.first.input, this.models.length ? this.models.map((model) => option(model, false)) : h("option", { value: "" }, "none uploaded yet"));
-    fill(this.others.input, this.models.map((model) => option(model, isChosen(model, chosen.slice(1)))));
+    fill(this.others.input, this.models.map((model) => option(model, chosen.slice(1).some(({ id }) => id === model.id))));
     this.others.hidden = this.models.length < 2;
     this.describe();
   }

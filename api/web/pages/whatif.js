@@ -32,7 +32,7 @@ class WhatIf {
           this.answer,
           h("div.row", h("label", { for: "changed-action" }, "Change"), this.choice),
           this.editor,
-          h("div.row", action("Value it on Flow", () => this.simulate(), "button.primary"), h("button", { type: "button", click: () => this.begin() }, "Back to the best plan")),
+          h("div.row", action("Value it on Flow", () => this.simulate(), "button.primary"), h("button", { type: "button", click: () => this.backToTheBest() }, "Back to the best plan")),
           this.runs,
         ),
       ),
@@ -52,9 +52,12 @@ class WhatIf {
   }
 
   begin() {
-    if (this.hasBegun) this.reset();
-    else post(`${this.path}/estimate`, { json: this.plan }).catch(() => {}); // so that the first change finds the model ready
-    this.hasBegun = true;
+    post(`${this.path}/estimate`, { json: this.plan }).catch(() => {}); // so that the first change finds the model ready
+    this.drawMap();
+  }
+
+  backToTheBest() {
+    this.reset();
     this.drawMap();
   }
 

@@ -45,4 +45,7 @@ export function table(headings, rows, heading = (text) => text) {
   return h("div.scroll", h(headings.some((text) => text[0] === "*") ? "table.reflow" : "table", h("thead", head), h("tbody", body)));
 }
 
+/** A table of [name, text]. A row without text is left out. */
+export const facts = (rows) => h("div.words-first", table(["*", ""], rows.filter(([, text]) => text).map(([name, text]) => [h("span.number.soft", name), text])));
+
 export const tile = (name, value, note) => h("div.card", h("dt", name), h("dd", value), note && h("dd.small.soft", note));

@@ -5,6 +5,8 @@ export const amount = (value, digits = 0) =>
 
 export const brief = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
 
+export const percent = (share) => `${brief(100 * share)} %`;
+
 export function money(value) {
   if (value == null) return "–";
   return Math.abs(value) >= 1e4 ? `${amount(value / 1e6, 2)} M` : amount(value || 0);
@@ -23,11 +25,11 @@ export function duration(seconds) {
 }
 
 export function riskInWords({ mean_minus_std: k, cvar }) {
-  if (cvar != null) return `the mean of the worst ${brief(100 * cvar)} %`;
+  if (cvar != null) return `the mean of the worst ${percent(cvar)}`;
   return k == null ? "the mean" : `the mean less ${k} times the standard deviation`;
 }
 
-export const discounting = ({ discount_rate: rate }) => (rate ? `discounted at ${brief(100 * rate)} % a year` : "at face value (discount rate 0 %)");
+export const discounting = ({ discount_rate: rate }) => (rate ? `discounted at ${percent(rate)} a year` : "at face value (discount rate 0 %)");
 
 export const price = (value) => value.toLocaleString("en-US", { maximumSignificantDigits: 4 });
 export const breakEven = ({ oil_price, pays_above }) => `${pays_above ? "above" : "below"} an oil price of ${price(oil_price)}`;
@@ -37,7 +39,6 @@ export const pricedUnits = ({ volume_unit }, deck) =>
   volume_unit ? { liquid: volume_unit, gas: volume_unit === "stb" ? "Mscf" : "sm3" } : { liquid: deck.liquid, gas: deck.gas };
 
 export const counted = (count, noun) => `${amount(count)} ${noun}${count === 1 ? "" : "s"}`;
-export const percent = (share) => `${brief(100 * share)} %`;
 
 /** What a plan's wells and workovers cost, each on its day. Null for a best plan that release 0.1.0 stored. */
 export const costOf = (plan) => plan?.costs && Object.values(plan.costs).reduce((sum, cost) => sum + cost, 0);

@@ -1,5 +1,5 @@
 // What a study asked for, and how it was run.
-import { card, h, table } from "infillopt/parts/dom.js";
+import { card, facts } from "infillopt/parts/dom.js";
 import { pricedUnits, riskInWords } from "infillopt/parts/format.js";
 
 function keysInWords(record, suffixes = {}) {
@@ -52,5 +52,5 @@ export function inputsCard({ status, document: study, model }) {
     ...status.passed_over.map((item) => ["Passed over", item]),
     ["Study", `${status.id}, by ${status.owner}, ${status.created_at.slice(0, 10)}`],
   ];
-  return card("Inputs", h("div.words-first", table(["*", ""], rows.filter(([, text]) => text).map(([name, text]) => [h("span.number.soft", name), text]))));
+  return card("Inputs", facts(rows));
 }
