@@ -11,3 +11,7 @@ class SimulationError(Exception):
 
 class SetupError(Exception):
     """The machine is at fault, not the study: a missing program, a killed process, a server that is down."""
+
+
+class NoGradient(Exception):
+    """A run of Flow has no gradient that can be trusted. The message is the reason, as part of a sentence."""

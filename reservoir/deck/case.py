@@ -133,13 +133,13 @@ class Case:
     def _with_rock(self, steps: list[ReportStep]) -> list[Keyword]:
         return self._keywords(self.deck.sections, {"GRID": _ROCK}, steps, ())
 
-    def plan_run(self, events: Sequence[WellEvent], *, restarted: bool) -> list[Keyword]:
+    def plan_run(self, events: Sequence[WellEvent], *, restarted: bool, with_rock: bool = False) -> list[Keyword]:
         """A plan's run. If restarted, it needs the base run's file beside it, and writes only the summary.
 
         A full run also writes its last state, to be checked.
         """
         sections, steps = self.deck.sections, self._planned(events).joined({})
-        added = {"GRID": [Keyword.of("GRIDFILE", [0, 0])]}
+        added = {"GRID": _ROCK if with_rock else [Keyword.of("GRIDFILE", [0, 0])]}
         if restarted:
             sections = {
                 **sections,

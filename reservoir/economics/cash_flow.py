@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from reservoir.economics.cash_table import CashTable, Discounting, Line, Months, PaymentLine, PricedLine
 from reservoir.planning.actions.possible_action import Payment
 from study.asked.economics import Economics, Yearly, amounts
-from study.jobs.simulation import Volumes
+from study.jobs.simulation import VOLUME_KINDS, Outcome, Volumes
 from study.terms.months import add_months
 from study.terms.units import SM3_PER, UNITS, UnitSystem
 
@@ -29,6 +30,11 @@ class Expenses(NamedTuple):
     flows_until: float
     opens_after: int = 0
     """These two are the days from `start` between which its new well pays the monthly cost."""
+
+    @classmethod
+    def of(cls, name: str, payments: Sequence[Payment], start: date, outcome: Outcome) -> "Expenses":
+        flows_until = next((well.flows_until for well in outcome.wells if well.name == name), 0)
+        return cls(name, payments, flows_until, min(((each.day - start).days for each in payments), default=0))
 
 
 def priced_units(economics: Economics, deck: UnitSystem) -> tuple[str, str]:
@@ -81,6 +87,13 @@ class CashFlowModel:
         return CashTable(
             lines, self.discounting, self._abandons, {each.name: each.payments for each in expenses}
         )
+
+    @cached_property
+    def volume_prices(self) -> Months:
+        """By [kind of volume, month]: the discounted cash of a unit, for as long as the field is run."""
+        nothing = Volumes(days=self._ends.tolist(), **dict.fromkeys(VOLUME_KINDS, (0.0,) * len(self._ends)))
+        units = (nothing.model_copy(update={kind: (1.0,) * len(self._ends)}) for kind in VOLUME_KINDS)
+        return np.array([self.table(each).running - self.table(nothing).running for each in units])
 
     def _by_month(self, yearly: Yearly) -> Months | float:
         """The amount in each month. A month that has two amounts shares them by its days."""

@@ -19,7 +19,7 @@ from study.asked.economics import Yearly, amounts
 from study.asked.risk import RealisationValue, Spread, measure
 from study.decided.plan import Plan
 from study.decided.plan_json import as_listed
-from study.jobs.simulation import Outcome
+from study.jobs.simulation import Outcome, Pricing
 
 # The break-even price is looked for between these multiples of the study's own. Not at 0, where a plan
 # with no costs has an increment whose sign is only rounding.
@@ -53,14 +53,17 @@ class Valuation:
 
     def expenses(self, plan: Plan, realisation: int, outcome: Outcome) -> list[Expenses]:
         """One for each action."""
-        flows_until = {well.name: well.flows_until for well in outcome.wells}
-        depths = self._depths[realisation] if self._depths else None
-        expenses = []
-        for action in plan:
-            payments = self.actions[action.name].costs(action, realisation, depths)
-            opens_after = min(((each.day - self.resolved.start).days for each in payments), default=0)
-            expenses.append(Expenses(action.name, payments, flows_until.get(action.name, 0), opens_after))
-        return expenses
+        depths, start = self._depths[realisation] if self._depths else None, self.resolved.start
+        return [
+            Expenses.of(each.name, self.actions[each.name].costs(each, realisation, depths), start, outcome)
+            for each in plan
+        ]
+
+    def pricing(self, plan: Plan, realisation: int) -> Pricing:
+        """What a worker needs for the gradient of the plan's run. Its costs matter only for when the field stops."""
+        expenses = self.expenses(plan, realisation, self.bases[realisation]) if self._economics.abandon else []
+        payments = {each.name: tuple((day, amount) for day, amount, _ in each.payments) for each in expenses}
+        return Pricing(economics=self._economics, payments=payments)
 
     def cash(self, plan: Plan, realisation: int, outcome: Outcome) -> CashTable:
         return self.cash_flow.table(outcome.volumes, self.expenses(plan, realisation, outcome))

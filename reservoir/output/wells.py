@@ -8,7 +8,7 @@ from reservoir.output.files import Arrays, words
 
 _WELLS, _CONNECTIONS, _GROUP_SIZE = 16, 17, 19  # in INTEHEAD
 _WIDTHS = {"IWEL": 24, "SWEL": 25, "XWEL": 26, "ZWEL": 27, "ICON": 32, "SCON": 33}  # in INTEHEAD
-_WIDTHS |= {"IGRP": 36, "SGRP": 37, "ZGRP": 39}
+_WIDTHS |= {"XCON": 34, "IGRP": 36, "SGRP": 37, "ZGRP": 39}
 _ANY_WIDTH = 1000  # for an array that the state lacks
 
 WELL_ARRAYS = tuple(_WIDTHS)
@@ -41,8 +41,12 @@ class WellTables:
         self.rates, self.bhp, self.totals = xwel[:, :3], xwel[:, 6], xwel[:, [18, 19, 20, 23, 24]]
         """The totals are of oil, water and gas produced, and of water and gas injected."""
         self.limits_production, self.limits_injection = igrp[:, 10] > 0, igrp[:, [16, 21]].max(axis=1) > 0
-        self.production_limits, self.injection_limits = sgrp[:, 6:10], sgrp[:, [15, 17, 18]]
-        """By group: rates of oil, water, gas and liquid; and a rate, a share reinjected and a share of voidage."""
+        self.production_limits, self.injection_limits = sgrp[:, 6:10], sgrp[:, [15, 17, 18, 16, 20, 22, 23, 21]]
+        """By group: rates of oil, water, gas and liquid; and for water and then gas a rate, a share reinjected, a
+        share of voidage and a reservoir rate."""
+        self.group_uptime, self.thp = sgrp[:, 92], xwel[:, 5]
+        self.guide_rate, self.guide_phase = swel[:, 17], iwel[:, 32]
+        """As WGRUPCON sets them. The phase is numbered as the modes are."""
         self.group_of = dict(zip(self.wells, map(self.group_name, self.group), strict=True))
 
     def group_name(self, row: int) -> str:
@@ -57,6 +61,11 @@ class WellTables:
         """By [well, connection]: the factor, the depth and Kh."""
         return self._by_connection("SCON")[..., [0, 1, 3]]
 
+    def connection_flows(self) -> tuple[Any, Any]:
+        """By [well, connection]: the rates of oil, water and gas; and the pressure in the bore."""
+        xcon = self._by_connection("XCON")
+        return xcon[..., :3], xcon[..., 34]
+
     def _by_connection(self, name: str) -> Any:
         count, rows = self._head[_CONNECTIONS], self._rows[name]
         return rows[: len(self.wells) * count].reshape(len(self.wells), count, rows.shape[1])
@@ -65,3 +74,8 @@ class WellTables:
         """The rows of the groups with these numbers. Any number but a group's stands for FIELD."""
         rows = {row + 1: row for row, name in enumerate(self.groups) if name}
         return np.array([rows.get(number, len(self.groups) - 1) for number in numbers], np.int64)
+
+
+def guide_rate_formula(state: Arrays) -> tuple[int, Any]:
+    """The phase of GUIDERAT, numbered as the modes are or 0 if there is none; and its six coefficients."""
+    return abs(int(state["INTEHEAD"][58])), state["DOUBHEAD"][87:93]

@@ -93,7 +93,7 @@ def _groups(tables: WellTables, injects: Integers, rates: Floats) -> tuple[Group
     while not holds[above, range(count)].all():
         holds[above, range(count)] = True
         above = tables.parent[above]
-    production, injection = _set(tables.production_limits), _set(tables.injection_limits)
+    production, injection = _set(tables.production_limits), _set(tables.injection_limits[:, :3])
     members = holds[:, tables.group]
     produced, injected = (members * (injects < 0)) @ rates, (members * (injects == WATER)) @ rates[:, WATER]
     # Flow lets a group pass a limit for which the deck names no remedy.

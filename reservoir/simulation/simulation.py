@@ -1,25 +1,31 @@
 """Carry out a request for a plan: write its copy of the deck, run it and read the volumes."""
 
+import logging
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 
 from infillopt._deck.keyword import Keyword
+from reservoir.adjoint.times import times_of_states
 from reservoir.deck.case import HISTORY, Case
 from reservoir.deck.deck import Deck
 from reservoir.deck.writer import CASE
+from reservoir.equations.arrays import Floats
 from reservoir.simulation.physics import unphysical
 from reservoir.simulation.readback.reading import ReadBack
-from reservoir.simulation.readback.watching import with_group_states, with_well_vectors
+from reservoir.simulation.readback.watching import with_states, with_well_vectors
 from reservoir.simulation.summary import RunSummary
 from reservoir.simulator import flow_log
 from reservoir.simulator.flow import Flow
 from reservoir.simulator.selection import case_for, options_for
 from study.decided.events import WellEvent, new_bores, worked_over
-from study.errors import SimulationError
+from study.errors import NoGradient, SimulationError
 from study.jobs.simulation import Outcome, SimulationRequest
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -41,8 +47,33 @@ class Simulation:
         )
 
     def run_plan(self, events: Sequence[WellEvent], history: Path | None) -> Outcome:
+        return self._run_plan(events, history, ())[0]
+
+    def run_with_gradient(
+        self, events: Sequence[WellEvent], history: Path | None, prices: Callable[[Outcome], Floats]
+    ) -> tuple[Outcome, bytes | NoGradient]:
+        """The same outcome, and the packed `Gradient` or why there is none. `prices` are by [kind of volume, month]."""
+        from reservoir.adjoint.flow_run import gradient_of_run  # it needs Numba, which is slow to import
+
+        times = times_of_states(self.case, [event.day for event in events], self.request.report_dates)
+        outcome, folder = self._run_plan(events, history, times)
+        months = outcome.volumes.days
+        try:
+            gradient = gradient_of_run(self.deck, folder / CASE, self.case.start, months, prices(outcome))
+        except NoGradient as failure:
+            return outcome, failure
+        except Exception as error:  # the run has been paid for, and is good without it
+            logger.warning("the adjoint failed", exc_info=True)
+            return outcome, NoGradient(f"the adjoint failed: {error or type(error).__name__}")
+        return outcome, gradient.packed()
+
+    def _run_plan(
+        self, events: Sequence[WellEvent], history: Path | None, times: Collection[datetime]
+    ) -> tuple[Outcome, Path]:
+        """The run's folder has its states at these times, and then the rock too."""
         events = self.case.within_reach(events)
-        keywords = with_group_states(self.case, events).plan_run(events, restarted=history is not None)
+        case = with_states(self.case, events, times)
+        keywords = case.plan_run(events, restarted=history is not None, with_rock=bool(times))
         controlled = [event.well for event in events if event.control]
         connected = [event.well for event in events if event.bore or event.multipliers]
         folder, log = self.run(with_well_vectors(keywords, controlled, connected), history)
@@ -50,7 +81,7 @@ class Simulation:
         readback = ReadBack(self.case, self.request, events, summary, folder)
         departures = readback.departures()
         new = [summary.new_well(name, bore) for name, bore in new_bores(events).items()]
-        return Outcome(
+        outcome = Outcome(
             volumes=summary.volumes(),
             wells=tuple(well.with_holds(departures) for well in new),
             worked_over=tuple(well.with_holds(departures) for well in summary.old_wells(worked_over(events))),
@@ -58,6 +89,7 @@ class Simulation:
             departures=departures,
             warnings=tuple(unphysical(folder / f"{CASE}.UNRST")),
         )
+        return outcome, folder
 
     def run(self, keywords: Sequence[Keyword], history: Path | None = None) -> tuple[Path, str]:
         """The run's folder and Flow's output."""

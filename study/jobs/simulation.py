@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from study.asked.economics import Economics
 from study.asked.options import ForecastOptions
 from study.decided.events import IndexedConnections, WellEvent
 from study.decided.plan import Plan
@@ -16,6 +17,17 @@ from study.terms.values import Frozen
 
 # Part of every cache key. Raise it when a change makes one request give other volumes, or a fuller outcome.
 CACHE_VERSION = 4
+
+VOLUME_KINDS = ("oil", "water", "gas", "injected", "gas_injected")
+"""The fields of `Volumes` that have a price."""
+
+
+class Pricing(Frozen):
+    """What turns the volumes of a plan's run into its NPV."""
+
+    economics: Economics
+    payments: dict[str, tuple[tuple[date, float], ...]] = Field(default_factory=dict)
+    """By action: each day and amount."""
 
 
 class SimulationRequest(Frozen):
@@ -40,6 +52,8 @@ class SimulationRequest(Frozen):
     history: str | None = None
     """The content hash of the restart file that a plan starts from."""
     time_limit: float
+    pricing: Pricing | None = None
+    """Set if the run is to give the gradient of its NPV too."""
 
     @property
     def key(self) -> str:
@@ -47,8 +61,14 @@ class SimulationRequest(Frozen):
 
         Defaults are left out, so that a new optional field does not empty the cache.
         """
-        text = self.model_dump_json(exclude={"history", "time_limit"}, exclude_defaults=True)
+        text = self.model_dump_json(exclude={"history", "time_limit", "pricing"}, exclude_defaults=True)
         return hashlib.sha256(f"{CACHE_VERSION}{text}".encode()).hexdigest()
+
+    @property
+    def gradient_key(self) -> str:
+        """The key of its gradient, which does depend on the prices."""
+        assert self.pricing
+        return hashlib.sha256(f"{self.key}{self.pricing.model_dump_json()}".encode()).hexdigest()
 
     @model_validator(mode="before")
     @classmethod

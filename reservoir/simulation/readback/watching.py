@@ -1,8 +1,8 @@
 """Ask Flow for the output that shows what each well did. None of it changes what Flow computes."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
-from datetime import date
+from datetime import date, datetime
 
 from infillopt._deck.keyword import Keyword, quoted, text_of
 from reservoir.deck.case import Case
@@ -34,8 +34,8 @@ def with_well_vectors(
     return [*keywords[:at], *added, *keywords[at:]]
 
 
-def with_group_states(case: Case, events: Sequence[WellEvent]) -> Case:
-    """The case with a state after each WELSPECS that could move a well out of the plan's group.
+def with_states(case: Case, events: Sequence[WellEvent], times: Collection[datetime] = ()) -> Case:
+    """The case with a state at these times, and after each WELSPECS that could move a well out of the plan's group.
 
     Only a restart file says which group a well is in. A full run writes its last state in any case.
     """
@@ -48,7 +48,7 @@ def with_group_states(case: Case, events: Sequence[WellEvent]) -> Case:
             if keyword.name == "WELSPECS"
             for record in keyword.records()
         )
-        is_written = any(
+        is_written = step.until in times or any(
             item == well or item.startswith("*") or captures(item, well) for item in items for well in wells
         )
         switch = [Keyword.of("RPTRST", [f"BASIC={2 * is_written}"])] * (is_written != was_written)

@@ -1,0 +1,20 @@
+"""What one more unit of each volume adds to a run's NPV. The adjoint starts from these."""
+
+from datetime import date
+
+import numpy as np
+
+from reservoir.economics.cash_flow import CashFlowModel, Expenses
+from reservoir.equations.arrays import Floats
+from reservoir.planning.actions.possible_action import Payment
+from study.jobs.simulation import Outcome, Pricing
+from study.terms.units import UnitSystem
+
+
+def prices_of_run(pricing: Pricing, units: UnitSystem, start: date, outcome: Outcome) -> Floats:
+    model = CashFlowModel(pricing.economics, units, start, outcome.volumes.days)
+    expenses = [
+        Expenses.of(name, [Payment(day, amount) for day, amount in payments], start, outcome)
+        for name, payments in pricing.payments.items()
+    ]
+    return np.asarray(model.volume_prices * model.table(outcome.volumes, expenses).is_run)

@@ -1,0 +1,187 @@
+"""The properties of the fluids in each node, with their derivatives by the node's unknowns.
+
+The unknowns are the pressure, the water saturation and, with gas, a third: the gas saturation, or the bubble point
+where there is no gas, or the oil-gas ratio where there is no oil. Pressures count in units of the usual one.
+"""
+
+import numpy as np
+
+from reservoir.equations.arrays import GAS, OIL, WATER, Floats
+from reservoir.equations.compiled import NUDGE, compiled
+from reservoir.equations.end_points import FROM, OF_SATURATION, OF_VALUE, SLOPE_ABOVE, SLOPE_BELOW, TO
+from reservoir.equations.network import Network
+from reservoir.equations.state import (
+    BUBBLE_POINT,
+    BUBBLE_POINT_CAP,
+    GAS_SATURATION,
+    OIL_GAS_RATIO,
+    PRESSURE,
+    WATER_SATURATION,
+)
+from reservoir.equations.tables import (
+    FLUIDITY,
+    FLUIDITY_SLOPE,
+    KRG,
+    KROG,
+    KROW,
+    KRW,
+    PCGO,
+    PCOW,
+    RATIO,
+    SATURATION_STEPS,
+    SHRINKAGE,
+    SHRINKAGE_SLOPE,
+    Tables,
+)
+
+# The amount in the node is by component. The rest are by phase: its pressure and its weight for a unit of depth;
+# 1 / B; kr / (B mu); and how much it carries of the other hydrocarbon, which is Rs or Rv.
+AMOUNT, PHASE_PRESSURE, WEIGHT, INVERSE_VOLUME, MOBILITY, CARRIED = range(6)
+
+# A phase that is absent counts as this saturation for what it could carry. Otherwise its ratio would be undetermined.
+_LEAST_SATURATION = 1e-4
+_LARGEST_SATURATION_STEP, _LARGEST_PRESSURE_STEP = 0.2, 0.3  # of a Newton step; the second is a share
+
+
+@compiled
+def properties_of(state: Floats, network: Network, tables: Tables) -> Floats:
+    """By [node, slot, property, phase]. Slot 0 has the values, and each later one the derivatives by an unknown."""
+    count, table, curves, stretches = len(tables.phases), tables.by_pressure, tables.by_saturation, network.stretches
+    found = np.empty((len(state), 1 + count, 6, count))
+    for node in range(len(state)):
+        third, region, rock = _third_unknown(state, node, tables), network.pvt_region[node], network.saturation_region[node]
+        for slot in range(1 + count):
+            pressure = state[node, PRESSURE] + (slot == 1) * NUDGE * tables.usual_pressure
+            water, of_third = state[node, WATER_SATURATION] + (slot == 2) * NUDGE, (slot == 3) * NUDGE
+            gas, bubble_point = 0.0, min(pressure, state[node, BUBBLE_POINT_CAP])
+            if third == BUBBLE_POINT:
+                bubble_point = state[node, BUBBLE_POINT] + of_third * tables.usual_pressure
+            elif count == 3:
+                gas = 1 - water if third == OIL_GAS_RATIO else state[node, GAS_SATURATION] + of_third
+            oil, pores = 1 - water - gas, network.pore_volume[node] + network.expansion[node] * pressure
+
+            step, part = _place(pressure / tables.pressure_step, table.shape[1])
+            b_water = _between(table, region, step, part, WATER, SHRINKAGE)
+            water_mobility = _between(table, region, step, part, WATER, FLUIDITY)
+            water_mobility *= _on_curve(curves, stretches, node, rock, KRW, water)
+            kro = _on_curve(curves, stretches, node, rock, KROW, oil)
+
+            oil_step, oil_part = _place(bubble_point / tables.pressure_step, table.shape[1])
+            b_oil = _between(table, region, oil_step, oil_part, OIL, SHRINKAGE)
+            oil_fluidity, dissolved = _between(table, region, oil_step, oil_part, OIL, FLUIDITY), 0.0
+            if count == 3:
+                above = pressure - bubble_point
+                b_oil += above * _between(table, region, oil_step, oil_part, OIL, SHRINKAGE_SLOPE)
+                oil_fluidity += above * _between(table, region, oil_step, oil_part, OIL, FLUIDITY_SLOPE)
+                dissolved = _between(table, region, oil_step, oil_part, OIL, RATIO)
+                if gas > 0:  # Flow's default rule for three phases
+                    free_water = max(water - network.connate_water[node], 0.0)
+                    against_gas = _on_curve(curves, stretches, node, rock, KROG, oil)
+                    kro = (gas * against_gas + free_water * kro) / (gas + free_water)
+            oil_mobility, water_pressure = kro * oil_fluidity, pressure
+            if node < len(state) - network.aquifers:
+                water_pressure -= _on_curve(curves, stretches, node, rock, PCOW, water)
+            else:  # the transmissibility of an aquifer is its productivity index
+                oil_mobility, water_mobility = 0.0, b_water
+
+            of_oil, of_water, of_gas = tables.weights[region, OIL], tables.weights[region, WATER], tables.weights[region, GAS]
+            own = (pores * oil * b_oil, pressure, (of_oil + dissolved * of_gas) * b_oil, b_oil, oil_mobility, dissolved)
+            _put(found, node, slot, OIL, own)
+            _put(found, node, slot, WATER, (pores * water * b_water, water_pressure, of_water * b_water, b_water, water_mobility, 0.0))
+            if count == 3:
+                most = _between(table, region, step, part, GAS, RATIO)
+                vaporised = state[node, OIL_GAS_RATIO] + of_third if third == OIL_GAS_RATIO else most
+                b_gas = _between(table, region, step, part, GAS, SHRINKAGE)
+                b_gas += (vaporised - most) * _between(table, region, step, part, GAS, SHRINKAGE_SLOPE)
+                gas_mobility = _between(table, region, step, part, GAS, FLUIDITY)
+                gas_mobility += (vaporised - most) * _between(table, region, step, part, GAS, FLUIDITY_SLOPE)
+                gas_mobility *= _on_curve(curves, stretches, node, rock, KRG, gas)
+                amount = pores * (gas * b_gas + (max(oil, 0.0) + _LEAST_SATURATION) * b_oil * dissolved)
+                gas_pressure = pressure + _on_curve(curves, stretches, node, rock, PCGO, gas)
+                weight = (of_gas + vaporised * of_oil) * b_gas
+                _put(found, node, slot, GAS, (amount, gas_pressure, weight, b_gas, gas_mobility, vaporised))
+                found[node, slot, AMOUNT, OIL] += pores * (max(gas, 0.0) + _LEAST_SATURATION) * b_gas * vaporised
+        for slot in range(1, 1 + count):
+            for row in range(6):
+                for phase in range(count):
+                    found[node, slot, row, phase] = (found[node, slot, row, phase] - found[node, 0, row, phase]) * (1 / NUDGE)
+    return found
+
+
+@compiled
+def updated(before: Floats, change: Floats, network: Network, tables: Tables) -> Floats:
+    """The state after a Newton step, which is cut short in each node where it is too long. Phases appear and vanish."""
+    state, count = before.copy(), len(tables.phases)
+    for node in range(len(state)):
+        third = _third_unknown(before, node, tables)
+        of_water, of_third = change[count * node + 1], change[count * node + 2] if count == 3 else 0.0
+        of_gas = of_third if third == GAS_SATURATION else 0.0
+        largest = max(abs(of_water), abs(of_gas), abs(of_water + of_gas), _LARGEST_SATURATION_STEP)
+        share, pressure = _LARGEST_SATURATION_STEP / largest, before[node, PRESSURE]
+        most = _LARGEST_PRESSURE_STEP * pressure
+        pressure += min(max(change[count * node] * tables.usual_pressure, -most), most)
+        water = min(max(before[node, WATER_SATURATION] + share * of_water, -0.1), 1.1)
+        gas = max(before[node, GAS_SATURATION] + share * of_gas, -0.1)
+
+        highest = min(pressure, before[node, BUBBLE_POINT_CAP])
+        step, part = _place(pressure / tables.pressure_step, tables.by_pressure.shape[1])
+        most_vaporised = _between(tables.by_pressure, network.pvt_region[node], step, part, GAS, RATIO)
+        bubble_point, vaporised = highest, most_vaporised
+        if third == BUBBLE_POINT:
+            bubble_point = max(before[node, BUBBLE_POINT] + of_third * tables.usual_pressure, 0.0)
+            gas = NUDGE if bubble_point > highest and water < 1 - 2 * NUDGE else 0.0
+        elif third == OIL_GAS_RATIO:
+            vaporised = max(before[node, OIL_GAS_RATIO] + of_third, 0.0)
+            gas = 1 - water - 4 * NUDGE * (vaporised > most_vaporised)
+        gas = min(gas, 1 - water) if tables.is_wet else gas
+        state[node, PRESSURE], state[node, WATER_SATURATION] = pressure, water
+        state[node, GAS_SATURATION] = max(gas, 0.0) if tables.is_live else gas
+        state[node, BUBBLE_POINT], state[node, OIL_GAS_RATIO] = min(bubble_point, highest), min(vaporised, most_vaporised)
+    return state
+
+
+@compiled
+def _third_unknown(state: Floats, node: int, tables: Tables) -> int:
+    """Its column in the state."""
+    gas = state[node, GAS_SATURATION]
+    if tables.is_live and gas <= 0:
+        return BUBBLE_POINT
+    if tables.is_wet and gas > 0 and gas >= 1 - state[node, WATER_SATURATION]:
+        return OIL_GAS_RATIO
+    return GAS_SATURATION
+
+
+@compiled
+def _put(found: Floats, node: int, slot: int, phase: int, values: tuple[float, ...]) -> None:
+    for row in range(6):
+        found[node, slot, row, phase] = values[row]
+
+
+@compiled
+def _place(steps: float, rows: int) -> tuple[int, float]:
+    """The row of a table that lies below, and the part of the way to the next."""
+    row = min(max(int(steps), 0), rows - 2)
+    return row, steps - row
+
+
+@compiled
+def _between(table: Floats, region: int, row: int, part: float, phase: int, column: int) -> float:
+    low: float = table[region, row, phase, column]
+    high: float = table[region, row + 1, phase, column]
+    return low + part * (high - low)
+
+
+@compiled
+def _on_curve(curves: Floats, stretches: Floats, node: int, region: int, curve: int, saturation: float) -> float:
+    if len(stretches):
+        saturation = _stretched(stretches, node, curve, OF_SATURATION, saturation)
+    row, part = _place(min(max(saturation, 0.0), 1.0) * SATURATION_STEPS, SATURATION_STEPS + 1)
+    value: float = curves[region, curve, row] + part * (curves[region, curve, row + 1] - curves[region, curve, row])
+    return _stretched(stretches, node, curve, OF_VALUE, value) if len(stretches) else value
+
+
+@compiled
+def _stretched(stretches: Floats, node: int, curve: int, what: int, number: float) -> float:
+    beyond = number - stretches[node, curve, what, FROM]
+    slope = stretches[node, curve, what, SLOPE_ABOVE if beyond > 0 else SLOPE_BELOW]
+    return float(stretches[node, curve, what, TO] + beyond * slope)
