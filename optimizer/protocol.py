@@ -1,9 +1,9 @@
 """The messages between a search method and whoever values its plans."""
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol, TypeVar
 
-from optimizer.variables import Floats
+from optimizer.variables import Floats, Slopes
 from study.answered.status import ReducedModelUse, Role
 from study.decided.plan import Plan
 
@@ -58,8 +58,12 @@ class Estimator(Protocol):
     def oil_cuts(self, plan: Plan, realisation: int, like: Plan) -> OilCuts: ...
 
 
+FlowSlopes = Callable[[Plan, int], Mapping[str, Slopes]]
+"""By action: the slopes from Flow's run of a valued plan on one realisation. It may raise `NoGradient`."""
+
 Answer = dict[str, Any]
-"""What a task comes to, as JSON."""
+"""What a task comes to, as JSON. One that has failed comes to `{ERROR: the cause}`."""
+ERROR = "error"
 
 
 class Tasks(NamedTuple):
@@ -75,6 +79,8 @@ class Choice(NamedTuple):
 
     requests: Sequence[EvaluationRequest]
     reduced_model: ReducedModelUse | None = None
+    notes: Sequence[str] = ()
+    """What the choice had to do without, and why, in whole sentences."""
 
 
 Choosing = Generator[Tasks, Sequence[Answer], Choice]

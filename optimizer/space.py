@@ -9,7 +9,7 @@ import numpy as np
 
 from optimizer.layout import Clash, Place, Spacing, clear_of
 from optimizer.maps import Maps
-from optimizer.protocol import Estimator
+from optimizer.protocol import Estimator, FlowSlopes
 from optimizer.variables import ActionSpace, Integers, Mask, Site
 from study.decided.plan import Action
 from study.terms.values import Column
@@ -32,6 +32,7 @@ class Space:
     """The only open fractions that may be used, if the study limits them."""
     estimator: Estimator | None = None
     """The reduced model, if every realisation has one."""
+    flow_slopes: FlowSlopes | None = None
     spacing: Spacing | None = None
     """Set if any well is deviated."""
     rigs: Callable[[Mapping[str, date]], Mapping[str, date]] = dict

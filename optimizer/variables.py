@@ -19,6 +19,9 @@ Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
+Slopes = Mapping[str, float | Sequence[float]]
+"""By key: the derivative of the NPV by a `Real`, or by each fraction of the `completion`. NaN where it is not known."""
+
 # Finer differences cannot be told apart in the field, and would cost a simulation each.
 DECIMALS = 3
 DAY = "day"

@@ -41,6 +41,8 @@ class ActiveControls:
     groups: Groups
     measures: Floats
     lift: LiftTables
+    friction: Floats
+    """By well: the pressure that it loses in its segments."""
 
     def controls(self, rates: Floats, potentials: Floats) -> Controls:
         """Both are by [well, component], from our own equations. Each target is what the well has, so they are met."""
@@ -49,15 +51,24 @@ class ActiveControls:
         held_by, binding = self._binding(mode == GROUP)
         # A well that Flow holds for no reason that the file shows keeps its rate.
         mode = np.where((mode == GROUP) & (held_by < 0), STOPPED, mode)
-        measure, by_potential = self.measures[np.where(mode < PRESSURE_LIMIT, mode, VOIDAGE)], np.zeros(rates.shape)
-        measure[mode == PRESSURE_LIMIT] = 0
+        measure, by_potential = (
+            self.measures[np.where(mode < PRESSURE_LIMIT, mode, VOIDAGE)],
+            np.zeros(rates.shape),
+        )
+        # Friction goes with the square of the rate, and acts as a lift table does.
+        by_voidage = -2 * self.friction / np.maximum(rates @ self.measures[VOIDAGE], 1e-30)
+        measure[mode == PRESSURE_LIMIT] *= by_voidage[mode == PRESSURE_LIMIT, None]
         for well in np.flatnonzero((mode == PRESSURE_LIMIT) & (tables.active_mode[self.rows] == ON_THP)):
             row, name = self.rows[well], "VFPPROD" if self.wells.injects[well] == PRODUCER else "VFPINJ"
             thp = tables.thp[row] or tables.thp_limit[row]
-            slopes = self.lift.get(name, tables.lift_table[row]).slopes(self._of_flow[well], thp, tables.lift[row])
-            measure[well] = -slopes / self.wells.uptime[well]
+            slopes = self.lift.get(name, tables.lift_table[row]).slopes(
+                self._of_flow[well], thp, tables.lift[row]
+            )
+            measure[well] -= slopes / self.wells.uptime[well]
         for well in np.flatnonzero(held_by >= 0):
-            measure[well], by_potential[well] = self._guide(well, binding[held_by[well]].measure, potentials[well])
+            measure[well], by_potential[well] = self._guide(
+                well, binding[held_by[well]].measure, potentials[well]
+            )
         target = (measure * rates).sum(axis=1)
         by_potential *= target[:, None]
         target += (mode == PRESSURE_LIMIT) * tables.bhp[self.rows]
@@ -108,5 +119,7 @@ class ActiveControls:
             return float(a * np.log(own) - np.log(b + c * first**d + e * second**f))
 
         potentials = np.maximum(potentials, _NUDGE * potentials.max())
-        changes = [logarithm(potentials + each) - logarithm(potentials) for each in np.diag(_NUDGE * potentials)]
+        changes = [
+            logarithm(potentials + each) - logarithm(potentials) for each in np.diag(_NUDGE * potentials)
+        ]
         return self.measures[phase], changes / (_NUDGE * potentials)

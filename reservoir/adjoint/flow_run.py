@@ -8,6 +8,7 @@ import numpy as np
 
 from reservoir.adjoint.active_controls import ActiveControls
 from reservoir.adjoint.lift import LiftTables
+from reservoir.adjoint.segments import with_segments
 from reservoir.deck.deck import Deck
 from reservoir.equations.adjoint import Adjoint, SolvedStep, step_shares
 from reservoir.equations.aquifers import tanks_of, with_tanks
@@ -33,7 +34,9 @@ LARGEST_RESIDUAL = 0.15
 _DAY = timedelta(days=1)
 
 
-def gradient_of_run(deck: Deck, run: Path, start: datetime, months: Sequence[int], prices: Floats) -> Gradient:
+def gradient_of_run(
+    deck: Deck, run: Path, start: datetime, months: Sequence[int], prices: Floats
+) -> Gradient:
     """`run` is the path of its files, less their suffix. `prices` are by [kind of volume, month], for those months."""
     with np.errstate(all="raise", under="ignore"):
         flow_run, adjoint = FlowRun(deck, run, start), Adjoint()
@@ -103,11 +106,15 @@ class FlowRun:
         rows, wells, head = _flowing(tables, groups, self._rock.numbers, span)
         step = TimeStep(self._reservoir, (span[1] - span[0]) / self._days_per_unit, wells, head)
         bhp = tables.bhp[rows].astype(float)
+        step, friction = with_segments(step, tables, rows, properties)
         rates, potentials = (step.rates(properties, each).surface for each in (bhp, wells.bhp))
-        active = ActiveControls(state, tables, rows, wells, groups, measures(voidage), self._lift)
+        active = ActiveControls(state, tables, rows, wells, groups, measures(voidage), self._lift, friction)
         controls = active.controls(rates, potentials)
 
-        of_flow, weights = np.abs(tables.rates[rows]) * wells.uptime[:, None], step.duration / self._reservoir.tables.units
+        of_flow, weights = (
+            np.abs(tables.rates[rows]) * wells.uptime[:, None],
+            step.duration / self._reservoir.tables.units,
+        )
         self._errors[1] += (np.abs(rates - of_flow) @ weights).sum()
         self._totals[1] += (of_flow @ weights).sum()
         return SolvedStep(step, properties, bhp, controls, step.linearised(properties, before, bhp, controls))
@@ -116,14 +123,16 @@ class FlowRun:
 def _flowing(
     tables: WellTables, groups: Groups, numbers: Integers, span: tuple[float, float]
 ) -> tuple[Integers, Wells, Floats]:
-    """The rows of the wells through which anything flows; those wells; and the head of each connection.
-
-    The heads are Flow's own, and so have the friction in segments too.
-    """
+    """The rows of the wells through which anything flows; those wells; and Flow's head at each connection."""
     (cells, is_open), (flows, pressures) = tables.connections(), tables.connection_flows()
     factors, nodes = tables.connection_factors()[..., 0], numbers[tuple(np.moveaxis(cells - 1, -1, 0))]
-    is_open &= (factors > 0) & (nodes >= 0) & (pressures > 0) & flows.any(axis=(1, 2))[:, None]
-    rows, owners, uptime = np.flatnonzero(is_open.any(axis=1)), np.nonzero(is_open)[0], uptimes(tables, groups)
+    is_open &= (factors > 0) & (nodes >= 0) & flows.any(axis=(1, 2))[:, None]
+    is_open &= (pressures > 0) | tables.has_segments[:, None]
+    rows, owners, uptime = (
+        np.flatnonzero(is_open.any(axis=1)),
+        np.nonzero(is_open)[0],
+        uptimes(tables, groups),
+    )
     wells = Wells(
         name=np.array(tables.wells, str),
         group=tables.group,

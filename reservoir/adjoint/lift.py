@@ -43,19 +43,25 @@ class LiftTable(NamedTuple):
     def slopes(self, rates: Floats, thp: float, lift: float) -> Floats:
         """By component: the derivative of the BHP by its surface rate."""
         nudges = _NUDGE * np.maximum(rates, _NUDGE * rates.max())
-        changes = [self._bhp(rates + each, thp, lift) - self._bhp(rates, thp, lift) for each in np.diag(nudges)]
+        changes = [
+            self._bhp(rates + each, thp, lift) - self._bhp(rates, thp, lift) for each in np.diag(nudges)
+        ]
         return np.asarray(changes / nudges)
 
     def _bhp(self, rates: Floats, thp: float, lift: float) -> float:
         """Straight between the table's points, and beyond them."""
         ratios = [rates @ above / max(rates @ below, 1e-12) for above, below in self.ratios]
         values = self.bhp
-        for axis, at in zip(self.axes, [thp, *ratios, *[lift] * bool(ratios), rates @ self.rate], strict=True):
+        for axis, at in zip(
+            self.axes, [thp, *ratios, *[lift] * bool(ratios), rates @ self.rate], strict=True
+        ):
             if len(axis) == 1:
                 values = values[0]
                 continue
             row = int(np.clip(np.searchsorted(axis, at) - 1, 0, len(axis) - 2))
-            values = values[row] + (at - axis[row]) * (values[row + 1] - values[row]) / (axis[row + 1] - axis[row])
+            values = values[row] + (at - axis[row]) * (values[row + 1] - values[row]) / (
+                axis[row + 1] - axis[row]
+            )
         return float(values)
 
 

@@ -21,7 +21,9 @@ def times_of_states(case: Case, events: Sequence[date], report_dates: Sequence[d
         min(ends, key=lambda end: abs(end - case.start - length * n / _EVEN_STEPS))
         for n in range(1, _EVEN_STEPS + 1)
     }
-    of_deck = [day_of(end) for end, following in zip(ends, case.forecast[1:], strict=False) if following.keywords]
+    of_deck = [
+        day_of(end) for end, following in zip(ends, case.forecast[1:], strict=False) if following.keywords
+    ]
     days = set[date]()
     for more in (events, report_dates, of_deck):
         if len(days.union(more)) <= _MOST_OTHERS:

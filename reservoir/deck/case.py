@@ -133,7 +133,9 @@ class Case:
     def _with_rock(self, steps: list[ReportStep]) -> list[Keyword]:
         return self._keywords(self.deck.sections, {"GRID": _ROCK}, steps, ())
 
-    def plan_run(self, events: Sequence[WellEvent], *, restarted: bool, with_rock: bool = False) -> list[Keyword]:
+    def plan_run(
+        self, events: Sequence[WellEvent], *, restarted: bool, with_rock: bool = False
+    ) -> list[Keyword]:
         """A plan's run. If restarted, it needs the base run's file beside it, and writes only the summary.
 
         A full run also writes its last state, to be checked.

@@ -34,7 +34,9 @@ class Expenses(NamedTuple):
     @classmethod
     def of(cls, name: str, payments: Sequence[Payment], start: date, outcome: Outcome) -> "Expenses":
         flows_until = next((well.flows_until for well in outcome.wells if well.name == name), 0)
-        return cls(name, payments, flows_until, min(((each.day - start).days for each in payments), default=0))
+        return cls(
+            name, payments, flows_until, min(((each.day - start).days for each in payments), default=0)
+        )
 
 
 def priced_units(economics: Economics, deck: UnitSystem) -> tuple[str, str]:

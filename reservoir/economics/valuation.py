@@ -61,7 +61,9 @@ class Valuation:
 
     def pricing(self, plan: Plan, realisation: int) -> Pricing:
         """What a worker needs for the gradient of the plan's run. Its costs matter only for when the field stops."""
-        expenses = self.expenses(plan, realisation, self.bases[realisation]) if self._economics.abandon else []
+        expenses = (
+            self.expenses(plan, realisation, self.bases[realisation]) if self._economics.abandon else []
+        )
         payments = {each.name: tuple((day, amount) for day, amount, _ in each.payments) for each in expenses}
         return Pricing(economics=self._economics, payments=payments)
 

@@ -76,11 +76,15 @@ class Adjoint:
             of_potentials = by_target[:, None] * controls.by_potential
             of_flows = np.ascontiguousarray((of_potentials * step.to_surface)[wells.well, :count])
             by_factor += factor_slopes(step.connections, properties, wells.bhp, of_flows)
-            by_bhp -= step.signs * (of_potentials * step.rates(properties, wells.bhp).productivity).sum(axis=1)
+            by_bhp -= step.signs * (of_potentials * step.rates(properties, wells.bhp).productivity).sum(
+                axis=1
+            )
         per_rate = -step.signs / np.maximum(equations.rates.productivity[:, :GAS].sum(axis=1), 1e-30)
         by_rate = wells.uptime * by_target * np.where(on_pressure, per_rate, 1)
         self._parts.append(
-            Gradient(wells.name, wells.span, controls.mode, by_rate, by_bhp, wells.well, wells.cell, by_factor)
+            Gradient(
+                wells.name, wells.span, controls.mode, by_rate, by_bhp, wells.well, wells.cell, by_factor
+            )
         )
 
 

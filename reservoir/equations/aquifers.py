@@ -28,7 +28,9 @@ class Tank(NamedTuple):
     def pressure(self, aquifers: Sequence[Aquifer]) -> float:
         """In the state that the aquifers are from."""
         own = aquifers[self.number]
-        return float(own.pressure if own.type == FETKOVICH else own.first_pressure - own.influx / self.capacity)
+        return float(
+            own.pressure if own.type == FETKOVICH else own.first_pressure - own.influx / self.capacity
+        )
 
 
 def tanks_of(aquifers: Sequence[Aquifer], deck: Deck, nodes: Integers, later: float) -> list[Tank]:
@@ -40,7 +42,9 @@ def tanks_of(aquifers: Sequence[Aquifer], deck: Deck, nodes: Integers, later: fl
         elif aquifer.type == CARTER_TRACY:
             # At any one time, Carter and Tracy's formula is that of a tank.
             time = max(aquifer.dimensionless_time + aquifer.inverse_time_constant * later, _LEAST_SLOPE)
-            before, after = (_influence(deck, aquifer.influence_table, time * share) for share in (0.99, 1.01))
+            before, after = (
+                _influence(deck, aquifer.influence_table, time * share) for share in (0.99, 1.01)
+            )
             slope, influence = max((after - before) / (0.02 * time), _LEAST_SLOPE), (before + after) / 2
             resistance = max(influence - time * slope, 0.01 * influence) / aquifer.inverse_time_constant
             productivity, capacity = aquifer.influx_constant / resistance, aquifer.influx_constant / slope
@@ -70,7 +74,9 @@ def with_tanks(network: Network, tanks: Sequence[Tank]) -> Network:
         connate_water=network.connate_water[like],
         stretches=network.stretches[like] if len(network.stretches) else network.stretches,
         faces=np.ascontiguousarray(faces[:, order]),
-        transmissibility=np.concatenate([network.transmissibility, *(tank.productivity for tank in tanks)])[order],
+        transmissibility=np.concatenate([network.transmissibility, *(tank.productivity for tank in tanks)])[
+            order
+        ],
         threshold=np.append(network.threshold, np.zeros(len(order) - len(network.threshold)))[order],
         aquifers=len(tanks),
     )

@@ -59,8 +59,14 @@ def balances_of(properties: Floats, network: Network, duration: float, phases: P
                 amounts[other, GAS - phase] -= flux * carried
             for unknown in range(count):
                 slot = 1 + unknown
-                by_one = properties[one, slot, PHASE_PRESSURE, phase] - half_rise * properties[one, slot, WEIGHT, phase]
-                by_other = -properties[other, slot, PHASE_PRESSURE, phase] - half_rise * properties[other, slot, WEIGHT, phase]
+                by_one = (
+                    properties[one, slot, PHASE_PRESSURE, phase]
+                    - half_rise * properties[one, slot, WEIGHT, phase]
+                )
+                by_other = (
+                    -properties[other, slot, PHASE_PRESSURE, phase]
+                    - half_rise * properties[other, slot, WEIGHT, phase]
+                )
                 upstream = ease * drop * properties[source, slot, MOBILITY, phase]
                 by_one = conductance * by_one + upstream * from_one
                 by_other = conductance * by_other + upstream * (not from_one)

@@ -44,7 +44,9 @@ def stretches(
     It has no rows if no node differs from its table.
     """
     usual = {name: by_region[regions] for name, by_region in table_end_points(tables).items()}
-    own = usual | {name: np.where(np.isnan(each), usual.get(name, np.nan), each) for name, each in given.items()}
+    own = usual | {
+        name: np.where(np.isnan(each), usual.get(name, np.nan), each) for name, each in given.items()
+    }
     curves = [tables.curves(region) for region in range(tables.init.saturation_regions)]
     is_scaled = any(not np.allclose(own[name], usual.get(name, np.nan), atol=1e-5) for name in given)
     result = np.empty((len(regions) * is_scaled, len(curves[0]), 2, 4))

@@ -14,6 +14,9 @@ from reservoir.output.files import NAME_LENGTH
 Span = tuple[float, float]
 """The days from `start` to a beginning and to an end."""
 
+LEAST_FRACTION = 1e-5
+"""The reduced model leaves a shut layer, or a paused well, open by this much. So it has a slope there too."""
+
 _FAINT = 1e-3
 
 
@@ -60,7 +63,9 @@ class Gradient:
     def towards_binding(self, well: str, span: Span) -> float:
         """A faint slope for a target that the well cannot reach, if less would gain. It leads a search off the flat."""
         rows = self._rows(well)
-        return _FAINT * min(self._sum(rows, span, self.by_rate[rows] * (self.mode[rows] == PRESSURE_LIMIT)), 0)
+        return _FAINT * min(
+            self._sum(rows, span, self.by_rate[rows] * (self.mode[rows] == PRESSURE_LIMIT)), 0
+        )
 
     def of_bhp(self, well: str, span: Span) -> float:
         rows = self._rows(well)
@@ -68,11 +73,19 @@ class Gradient:
 
     def of_cells(self, well: str, since: float = 0) -> dict[tuple[int, int, int], float]:
         """By the logarithm of the factor of each of the well's open connections, from that day on."""
-        rows, found = self._by_well[1].get(well[:NAME_LENGTH], np.empty(0, int)), dict[tuple[int, int, int], float]()
+        rows, found = (
+            self._by_well[1].get(well[:NAME_LENGTH], np.empty(0, int)),
+            dict[tuple[int, int, int], float](),
+        )
         slopes = self.by_factor[rows] * self._shares(self.spell[rows], (since, np.inf))
         for (i, j, k), slope in zip(self.cell[rows].tolist(), slopes.tolist(), strict=True):
             found[i, j, k] = found.get((i, j, k), 0) + slope
         return found
+
+    def of_fractions(self, well: str, fractions: Sequence[float], since: float = 0) -> tuple[float, ...]:
+        """By the open fraction of each layer, which it has from that day on. NaN for a layer that is not connected."""
+        layers = self.of_layers(well, since)
+        return tuple(layers.get(k, np.nan) / max(each, LEAST_FRACTION) for k, each in enumerate(fractions, 1))
 
     def of_layers(self, well: str, since: float = 0) -> dict[int, float]:
         """The same by layer, from 1."""
@@ -98,7 +111,9 @@ class Gradient:
     def _shares(self, rows: Integers, span: Span) -> Floats:
         """Of each of these spells, the share that lies in the span."""
         begins, ends = self.span[rows].T
-        return np.asarray(np.maximum(np.minimum(ends, span[1]) - np.maximum(begins, span[0]), 0) / (ends - begins))
+        return np.asarray(
+            np.maximum(np.minimum(ends, span[1]) - np.maximum(begins, span[0]), 0) / (ends - begins)
+        )
 
     def _sum(self, rows: Integers, span: Span, slopes: Floats) -> float:
         shares = self._shares(rows, span)

@@ -93,7 +93,11 @@ def derivatives_of(
                     if wells.node[row] == node:
                         diagonal[node, component, unknown] += duration * slope
                     elif slope != 0:
-                        rows[used], columns[used], values[used] = count * wells.node[row] + component, column, duration * slope
+                        rows[used], columns[used], values[used] = (
+                            count * wells.node[row] + component,
+                            column,
+                            duration * slope,
+                        )
                         used += 1
             for limit in range(-1, len(of_limits)):
                 slope = 0.0
@@ -146,8 +150,12 @@ def _describe(wells: Connections, well: int, row: int, properties: Floats, slot:
     nodes[row, _PRESSURE] = pressure - wells.head[row]
     injected = 0.0
     for phase in range(count):
-        mobility = wells.factor[row] * (properties[node, 0, MOBILITY, phase] + nudge * properties[node, slot, MOBILITY, phase])
-        shrinkage = properties[node, 0, INVERSE_VOLUME, phase] + nudge * properties[node, slot, INVERSE_VOLUME, phase]
+        mobility = wells.factor[row] * (
+            properties[node, 0, MOBILITY, phase] + nudge * properties[node, slot, MOBILITY, phase]
+        )
+        shrinkage = (
+            properties[node, 0, INVERSE_VOLUME, phase] + nudge * properties[node, slot, INVERSE_VOLUME, phase]
+        )
         nodes[row, _MOBILITY] += mobility / shrinkage
         nodes[row, _COMING + phase] += mobility
         if count == 3 and phase != WATER:
@@ -155,7 +163,9 @@ def _describe(wells: Connections, well: int, row: int, properties: Floats, slot:
             nodes[row, _COMING + GAS - phase] += mobility * carried
         injected = shrinkage if phase == wells.injects[well] else injected
     for phase in range(count):
-        if wells.injects[well] == PRODUCER:  # only on the way to a solution does a producer put out more than it takes
+        if (
+            wells.injects[well] == PRODUCER
+        ):  # only on the way to a solution does a producer put out more than it takes
             nodes[row, _GOING + phase] = nodes[row, _COMING + phase]
         elif wells.injects[well] == phase:
             nodes[row, _GOING + phase] = nodes[row, _MOBILITY] * injected
@@ -176,7 +186,9 @@ def _flow(wells: Connections, well: int, nodes: Floats, bhp: float, flows: Float
     for component in range(count):
         mixture = 0.0
         for row in range(first, last):
-            flows[row, component] = max(nodes[row, _PRESSURE] - bhp, 0.0) * inwards * nodes[row, _COMING + component]
+            flows[row, component] = (
+                max(nodes[row, _PRESSURE] - bhp, 0.0) * inwards * nodes[row, _COMING + component]
+            )
             mixture += flows[row, component]
         for row in range(first, last if outflow else first):
             going = nodes[row, _MOBILITY] * mixture + nodes[row, _GOING + component] * (in_the_bore - inflow)

@@ -28,8 +28,12 @@ class Jacobian(NamedTuple):
     phases: Phases
 
     def transposed(self) -> "Jacobian":
-        blocks = (np.ascontiguousarray(each.swapaxes(1, 2)) for each in (self.diagonal, self.lower, self.upper))
-        return Jacobian._make([self.starts, self.others, *blocks, self.columns, self.rows, self.values, self.phases])
+        blocks = (
+            np.ascontiguousarray(each.swapaxes(1, 2)) for each in (self.diagonal, self.lower, self.upper)
+        )
+        return Jacobian._make(
+            [self.starts, self.others, *blocks, self.columns, self.rows, self.values, self.phases]
+        )
 
 
 @compiled
@@ -49,7 +53,11 @@ def product(matrix: Jacobian, x: Floats) -> Floats:
 def inverse_pivots(matrix: Jacobian, size: int) -> tuple[Floats, Floats]:
     """Those of the incomplete LU factors that change only the diagonal: a block for each node, a number for the rest."""
     count, nodes = len(matrix.phases), len(matrix.diagonal)
-    pivots, inverses, of_wells = matrix.diagonal.copy(), np.empty((nodes, count, count)), np.zeros(size - count * nodes)
+    pivots, inverses, of_wells = (
+        matrix.diagonal.copy(),
+        np.empty((nodes, count, count)),
+        np.zeros(size - count * nodes),
+    )
     for node in range(nodes):
         _invert(pivots, inverses, node, matrix.phases)
         for face in range(matrix.starts[node], matrix.starts[node + 1]):
@@ -59,7 +67,9 @@ def inverse_pivots(matrix: Jacobian, size: int) -> tuple[Floats, Floats]:
                     for inner in range(count):
                         factor += matrix.lower[face, row, inner] * inverses[node, inner, middle]
                     for column in range(count):
-                        pivots[matrix.others[face], row, column] -= factor * matrix.upper[face, middle, column]
+                        pivots[matrix.others[face], row, column] -= (
+                            factor * matrix.upper[face, middle, column]
+                        )
     for entry in range(len(matrix.values)):
         if matrix.rows[entry] == matrix.columns[entry] >= count * nodes:
             of_wells[matrix.rows[entry] - count * nodes] += matrix.values[entry]
@@ -100,12 +110,16 @@ def weighted(matrix: Jacobian, left: Floats, right: Floats, slots: Integers, siz
         for face in range(matrix.starts[node], matrix.starts[node + 1]):
             other = matrix.others[face]
             totals[slots[nodes + face]] += _between(left, node, matrix.upper, face, right, other, phases)
-            totals[slots[nodes + faces + face]] += _between(left, other, matrix.lower, face, right, node, phases)
+            totals[slots[nodes + faces + face]] += _between(
+                left, other, matrix.lower, face, right, node, phases
+            )
     return totals
 
 
 @compiled
-def _add(target: Floats, row: int, sign: int, blocks: Floats, block: int, x: Floats, column: int, phases: Phases) -> None:
+def _add(
+    target: Floats, row: int, sign: int, blocks: Floats, block: int, x: Floats, column: int, phases: Phases
+) -> None:
     """Add a block times one node's part of x to another's part of the target."""
     count = len(phases)
     first, second, third = x[count * column], x[count * column + 1], x[count * column + count - 1]
@@ -117,11 +131,17 @@ def _add(target: Floats, row: int, sign: int, blocks: Floats, block: int, x: Flo
 
 
 @compiled
-def _between(left: Floats, row: int, blocks: Floats, block: int, right: Floats, column: int, phases: Phases) -> float:
+def _between(
+    left: Floats, row: int, blocks: Floats, block: int, right: Floats, column: int, phases: Phases
+) -> float:
     count, total = len(phases), 0.0
     for component in range(count):
         for unknown in range(count):
-            total += left[count * row + component] * blocks[block, component, unknown] * right[count * column + unknown]
+            total += (
+                left[count * row + component]
+                * blocks[block, component, unknown]
+                * right[count * column + unknown]
+            )
     return total
 
 
@@ -134,7 +154,12 @@ def _invert(blocks: Floats, inverses: Floats, node: int, phases: Phases) -> None
             if count == 2:
                 inverses[node, column, row] = blocks[node, 1 - row, 1 - column] * (1 if row == column else -1)
             else:
-                down, twice_down, right, twice_right = (row + 1) % 3, (row + 2) % 3, (column + 1) % 3, (column + 2) % 3
+                down, twice_down, right, twice_right = (
+                    (row + 1) % 3,
+                    (row + 2) % 3,
+                    (column + 1) % 3,
+                    (column + 2) % 3,
+                )
                 inverses[node, column, row] = (
                     blocks[node, down, right] * blocks[node, twice_down, twice_right]
                     - blocks[node, down, twice_right] * blocks[node, twice_down, right]

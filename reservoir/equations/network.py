@@ -150,5 +150,9 @@ class Rock:
     def _compressibility(self) -> Floats:
         """By cell: the pressure that the pore volume is given at, and its compressibility. INIT lacks them."""
         rock = self.deck.find("PROPS", "ROCK")
-        rows = [(rock.number(each, 0, 0), rock.number(each, 1, 0)) for each in rock.records() if each] if rock else []
+        rows = (
+            [(rock.number(each, 0, 0), rock.number(each, 1, 0)) for each in rock.records() if each]
+            if rock
+            else []
+        )
         return np.array(rows or [(0, 0)], float).take(self.regions("PVTNUM"), axis=0, mode="clip").T

@@ -46,10 +46,19 @@ _LARGEST_SATURATION_STEP, _LARGEST_PRESSURE_STEP = 0.2, 0.3  # of a Newton step;
 @compiled
 def properties_of(state: Floats, network: Network, tables: Tables) -> Floats:
     """By [node, slot, property, phase]. Slot 0 has the values, and each later one the derivatives by an unknown."""
-    count, table, curves, stretches = len(tables.phases), tables.by_pressure, tables.by_saturation, network.stretches
+    count, table, curves, stretches = (
+        len(tables.phases),
+        tables.by_pressure,
+        tables.by_saturation,
+        network.stretches,
+    )
     found = np.empty((len(state), 1 + count, 6, count))
     for node in range(len(state)):
-        third, region, rock = _third_unknown(state, node, tables), network.pvt_region[node], network.saturation_region[node]
+        third, region, rock = (
+            _third_unknown(state, node, tables),
+            network.pvt_region[node],
+            network.saturation_region[node],
+        )
         for slot in range(1 + count):
             pressure = state[node, PRESSURE] + (slot == 1) * NUDGE * tables.usual_pressure
             water, of_third = state[node, WATER_SATURATION] + (slot == 2) * NUDGE, (slot == 3) * NUDGE
@@ -84,10 +93,27 @@ def properties_of(state: Floats, network: Network, tables: Tables) -> Floats:
             else:  # the transmissibility of an aquifer is its productivity index
                 oil_mobility, water_mobility = 0.0, b_water
 
-            of_oil, of_water, of_gas = tables.weights[region, OIL], tables.weights[region, WATER], tables.weights[region, GAS]
-            own = (pores * oil * b_oil, pressure, (of_oil + dissolved * of_gas) * b_oil, b_oil, oil_mobility, dissolved)
+            of_oil, of_water, of_gas = (
+                tables.weights[region, OIL],
+                tables.weights[region, WATER],
+                tables.weights[region, GAS],
+            )
+            own = (
+                pores * oil * b_oil,
+                pressure,
+                (of_oil + dissolved * of_gas) * b_oil,
+                b_oil,
+                oil_mobility,
+                dissolved,
+            )
             _put(found, node, slot, OIL, own)
-            _put(found, node, slot, WATER, (pores * water * b_water, water_pressure, of_water * b_water, b_water, water_mobility, 0.0))
+            _put(
+                found,
+                node,
+                slot,
+                WATER,
+                (pores * water * b_water, water_pressure, of_water * b_water, b_water, water_mobility, 0.0),
+            )
             if count == 3:
                 most = _between(table, region, step, part, GAS, RATIO)
                 vaporised = state[node, OIL_GAS_RATIO] + of_third if third == OIL_GAS_RATIO else most
@@ -100,11 +126,15 @@ def properties_of(state: Floats, network: Network, tables: Tables) -> Floats:
                 gas_pressure = pressure + _on_curve(curves, stretches, node, rock, PCGO, gas)
                 weight = (of_gas + vaporised * of_oil) * b_gas
                 _put(found, node, slot, GAS, (amount, gas_pressure, weight, b_gas, gas_mobility, vaporised))
-                found[node, slot, AMOUNT, OIL] += pores * (max(gas, 0.0) + _LEAST_SATURATION) * b_gas * vaporised
+                found[node, slot, AMOUNT, OIL] += (
+                    pores * (max(gas, 0.0) + _LEAST_SATURATION) * b_gas * vaporised
+                )
         for slot in range(1, 1 + count):
             for row in range(6):
                 for phase in range(count):
-                    found[node, slot, row, phase] = (found[node, slot, row, phase] - found[node, 0, row, phase]) * (1 / NUDGE)
+                    found[node, slot, row, phase] = (
+                        found[node, slot, row, phase] - found[node, 0, row, phase]
+                    ) * (1 / NUDGE)
     return found
 
 
@@ -136,7 +166,10 @@ def updated(before: Floats, change: Floats, network: Network, tables: Tables) ->
         gas = min(gas, 1 - water) if tables.is_wet else gas
         state[node, PRESSURE], state[node, WATER_SATURATION] = pressure, water
         state[node, GAS_SATURATION] = max(gas, 0.0) if tables.is_live else gas
-        state[node, BUBBLE_POINT], state[node, OIL_GAS_RATIO] = min(bubble_point, highest), min(vaporised, most_vaporised)
+        state[node, BUBBLE_POINT], state[node, OIL_GAS_RATIO] = (
+            min(bubble_point, highest),
+            min(vaporised, most_vaporised),
+        )
     return state
 
 
@@ -172,11 +205,15 @@ def _between(table: Floats, region: int, row: int, part: float, phase: int, colu
 
 
 @compiled
-def _on_curve(curves: Floats, stretches: Floats, node: int, region: int, curve: int, saturation: float) -> float:
+def _on_curve(
+    curves: Floats, stretches: Floats, node: int, region: int, curve: int, saturation: float
+) -> float:
     if len(stretches):
         saturation = _stretched(stretches, node, curve, OF_SATURATION, saturation)
     row, part = _place(min(max(saturation, 0.0), 1.0) * SATURATION_STEPS, SATURATION_STEPS + 1)
-    value: float = curves[region, curve, row] + part * (curves[region, curve, row + 1] - curves[region, curve, row])
+    value: float = curves[region, curve, row] + part * (
+        curves[region, curve, row + 1] - curves[region, curve, row]
+    )
     return _stretched(stretches, node, curve, OF_VALUE, value) if len(stretches) else value
 
 

@@ -52,19 +52,27 @@ class Solver:
 
         return self._iterate(direction, right, tolerance * float(np.linalg.norm(right)), restarts=1)[0]
 
-    def solve_transposed(self, matrix: Jacobian, weights: Floats, right: Floats, guess: Floats, tolerance: float) -> Floats:
+    def solve_transposed(
+        self, matrix: Jacobian, weights: Floats, right: Floats, guess: Floats, tolerance: float
+    ) -> Floats:
         """Its rows have unlike units, so the tolerance is for the residual after preconditioning."""
         matrix = matrix.transposed()
         precondition = self._preconditioner(matrix, weights, len(right), is_transposed=True)
         residual = precondition(right - product(matrix, guess))
         allowed = tolerance * float(np.linalg.norm(guess + residual))
-        change, left = self._iterate(lambda x: (x, precondition(product(matrix, x))), residual, allowed, _MOST_RESTARTS)
+        change, left = self._iterate(
+            lambda x: (x, precondition(product(matrix, x))), residual, allowed, _MOST_RESTARTS
+        )
         if not left <= 10 * allowed:
             raise NotSolved("the adjoint's linear solver did not converge")
         return guess + change
 
     def _iterate(
-        self, direction: Callable[[Floats], tuple[Floats, Floats]], right: Floats, allowed: float, restarts: int
+        self,
+        direction: Callable[[Floats], tuple[Floats, Floats]],
+        right: Floats,
+        allowed: float,
+        restarts: int,
     ) -> tuple[Floats, float]:
         """The solution and the norm of its residual. `direction` gives a step for a residual, and what that step does."""
         solution, residual, left = np.zeros(len(right)), right.copy(), float(np.linalg.norm(right))
@@ -131,7 +139,10 @@ def _advance(step: Floats, effect: Floats, solution: Floats, residual: Floats) -
 
 def _aggregates(network: Network) -> Integers:
     """By node. Each round pairs what the strongest faces join, as in Notay (2010). An aquifer stays by itself."""
-    aggregate, is_inner = np.arange(len(network.depth)), network.faces[1] < len(network.depth) - network.aquifers
+    aggregate, is_inner = (
+        np.arange(len(network.depth)),
+        network.faces[1] < len(network.depth) - network.aquifers,
+    )
     faces, strengths = network.faces[:, is_inner], network.transmissibility[is_inner]
     for pairing in range(4 * _PAIRINGS):
         count = aggregate.max() + 1
@@ -140,7 +151,10 @@ def _aggregates(network: Network) -> Integers:
         joined = _paired(np.ascontiguousarray(faces), strengths, np.argsort(-strengths, kind="stable"), count)
         aggregate, (one, other) = joined[aggregate], np.sort(joined[faces], axis=0)
         pairs, members = np.unique((one * count + other)[one != other], return_inverse=True)
-        faces, strengths = np.array(np.divmod(pairs, count)), sums(members, strengths[one != other], len(pairs))
+        faces, strengths = (
+            np.array(np.divmod(pairs, count)),
+            sums(members, strengths[one != other], len(pairs)),
+        )
     return aggregate
 
 
@@ -151,7 +165,11 @@ def _paired(faces: Integers, strengths: Floats, order: Integers, count: int) -> 
     for face in order:
         one, other, strength = faces[0, face], faces[1, face], strengths[face]
         strongest[one], strongest[other] = max(strongest[one], strength), max(strongest[other], strength)
-        if numbers[one] < 0 and numbers[other] < 0 and strength > _WEAK * min(strongest[one], strongest[other]):
+        if (
+            numbers[one] < 0
+            and numbers[other] < 0
+            and strength > _WEAK * min(strongest[one], strongest[other])
+        ):
             numbers[one] = numbers[other] = pairs
             pairs += 1
     for node in range(count):

@@ -76,7 +76,10 @@ class Tables(NamedTuple):
 
     @classmethod
     def of(cls, stored: StoredTables, system: UnitSystem, usual_pressure: float) -> "Tables":
-        init, (has_gas, is_live, is_wet) = stored.init, np.isin(["gas", "live oil", "wet gas"], stored.features)
+        init, (has_gas, is_live, is_wet) = (
+            stored.init,
+            np.isin(["gas", "live oil", "wet gas"], stored.features),
+        )
         pressures = np.linspace(0, _HIGHEST_PRESSURE * usual_pressure, _PRESSURE_STEPS + 1)
         table = np.zeros((init.pvt_regions, 3, 5, len(pressures)))
         for region, phases in enumerate(table):
@@ -124,7 +127,12 @@ class Tables(NamedTuple):
 
 
 def _slightly_compressible(
-    pressures: Floats, reference: float, shrinkage: float, slope: float, fluidity: float, fluidity_slope: float
+    pressures: Floats,
+    reference: float,
+    shrinkage: float,
+    slope: float,
+    fluidity: float,
+    fluidity_slope: float,
 ) -> Floats:
     rise = pressures - reference
     return np.array([shrinkage * np.exp(slope * rise), fluidity * np.exp(fluidity_slope * rise)])

@@ -89,7 +89,9 @@ class TimeStep:
         np.add.at(of_nodes, self.wells.node, self.duration * rates.flows[:, :count])
 
         on_pressure, numbers = controls.mode == PRESSURE_LIMIT, before.size + np.arange(len(bhp))
-        weights = np.reshape([limit.weights for limit in controls.binding], (len(controls.binding), len(bhp), 3))
+        weights = np.reshape(
+            [limit.weights for limit in controls.binding], (len(controls.binding), len(bhp), 3)
+        )
         scales = self._scales(rates, controls, weights)
         own, of_groups = scales[: len(bhp)], scales[len(bhp) :]
         of_wells = on_pressure * bhp + (controls.measure * rates.surface).sum(axis=1) - controls.target
@@ -118,7 +120,10 @@ class TimeStep:
 
     def _scales(self, rates: Rates, controls: Controls, weights: Floats) -> Floats:
         in_volume = self.duration * np.abs(rates.productivity) @ (1 / self.reservoir.tables.units)
-        own = np.abs((controls.mode == PRESSURE_LIMIT) - self.signs * (controls.measure * rates.productivity).sum(axis=1))
+        own = np.abs(
+            (controls.mode == PRESSURE_LIMIT)
+            - self.signs * (controls.measure * rates.productivity).sum(axis=1)
+        )
         scales = in_volume / np.maximum(own, 1e-100)
         if not controls.binding:
             return np.asarray(scales)

@@ -59,7 +59,9 @@ class Wells(NamedTuple):
     def only(self, stays: Mask) -> "Wells":
         kept, numbers = stays[self.well], np.cumsum(stays) - 1
         by_well = (array[stays] for array in self[:-_BY_CONNECTION])
-        return Wells._make([*by_well, numbers[self.well[kept]], *(each[kept] for each in self[1 - _BY_CONNECTION :])])
+        return Wells._make(
+            [*by_well, numbers[self.well[kept]], *(each[kept] for each in self[1 - _BY_CONNECTION :])]
+        )
 
     def without(self, names: Collection[str]) -> "Wells":
         return self.only(~np.isin(self.name, [name[:NAME_LENGTH] for name in names]))
@@ -95,17 +97,31 @@ class Groups(NamedTuple):
         """The limits in sets of which one at most can bind: those on production first, and the lowest groups first."""
         found = []
         order = np.argsort(self.holds.sum(axis=1), kind="stable")
-        for side, table in ((PRODUCER, self.production), (WATER, self.injection[:, :4]), (GAS, self.injection[:, 4:])):
+        for side, table in (
+            (PRODUCER, self.production),
+            (WATER, self.injection[:, :4]),
+            (GAS, self.injection[:, 4:]),
+        ):
             for group in order[np.isfinite(table[order]).any(axis=1)]:
                 members = self.holds[group, wells.group]
-                shared_by, producers = members & (wells.injects == side), members & (wells.injects == PRODUCER)
+                shared_by, producers = (
+                    members & (wells.injects == side),
+                    members & (wells.injects == PRODUCER),
+                )
                 kinds = np.flatnonzero(np.isfinite(table[group])).tolist()
                 if shared_by.any():
-                    found.append([_limit(side, kind, table[group, kind], shared_by, producers, measures) for kind in kinds])
+                    found.append(
+                        [
+                            _limit(side, kind, table[group, kind], shared_by, producers, measures)
+                            for kind in kinds
+                        ]
+                    )
         return found
 
 
-def _limit(side: int, kind: int, amount: float, shared_by: Mask, producers: Mask, measures: Floats) -> GroupLimit:
+def _limit(
+    side: int, kind: int, amount: float, shared_by: Mask, producers: Mask, measures: Floats
+) -> GroupLimit:
     if side == PRODUCER:
         return GroupLimit(np.outer(shared_by, measures[kind]), amount, shared_by, measures[kind])
     measure = measures[side if kind in (SURFACE_RATE, REINJECTION) else VOIDAGE]

@@ -19,7 +19,9 @@ def injected_phases(tables: WellTables) -> Integers:
 def active_modes(tables: WellTables) -> Integers:
     """By well. A mode that the equations lack counts as the rate of all its liquid, or of what it injects."""
     injects = injected_phases(tables)
-    modes = np.array([GROUP if mode == -1 else MODES.get(mode, LIQUID) for mode in tables.active_mode], np.int64)
+    modes = np.array(
+        [GROUP if mode == -1 else MODES.get(mode, LIQUID) for mode in tables.active_mode], np.int64
+    )
     return np.where((injects != PRODUCER) & (modes < VOIDAGE), injects, modes)
 
 
@@ -36,8 +38,12 @@ def groups_of(tables: WellTables) -> Groups:
 
 def uptimes(tables: WellTables, groups: Groups) -> Floats:
     """By well: its own, times those of its groups."""
-    own, of_groups = (np.where((each > 0) & (each < 1), each, 1.0) for each in (tables.uptime, tables.group_uptime))
-    return np.asarray(own * np.where(groups.holds[:, tables.group], of_groups[:, None], 1).prod(axis=0), float)
+    own, of_groups = (
+        np.where((each > 0) & (each < 1), each, 1.0) for each in (tables.uptime, tables.group_uptime)
+    )
+    return np.asarray(
+        own * np.where(groups.holds[:, tables.group], of_groups[:, None], 1).prod(axis=0), float
+    )
 
 
 def where_set(limits: Floats) -> Floats:

@@ -1,6 +1,6 @@
 """The open section of a deviated well in one model: the cells that it is connected to, and how well."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -52,6 +52,17 @@ class OpenSection:
         return [
             Connection(i, j, k, fraction) for (i, j, k), fraction in zip(self._cells, fractions, strict=True)
         ]
+
+    def open_factors(self, completion: Sequence[float]) -> dict[tuple[int, ...], float]:
+        """By cell: its connection factor under that completion."""
+        opened = zip(self.connections(completion), self.factors, strict=True)
+        return {connection[:3]: connection.fraction * factor for connection, factor in opened}
+
+    def by_section(self, by_cell: Mapping[tuple[int, int, int], float]) -> tuple[float, ...]:
+        """From the slopes by the cells' fractions to those by the sections'. NaN for a section with none of the cells."""
+        slopes = np.array([by_cell.get((i, j, k), np.nan) for i, j, k in self._cells])
+        shares = (self._lengths / self._lengths.sum(axis=1, keepdims=True))[~np.isnan(slopes)]
+        return tuple(np.where(shares.any(axis=0), slopes[~np.isnan(slopes)] @ shares, np.nan).tolist())
 
     def parts(self) -> Iterator[tuple[float, float, int]]:
         """Each part that lies in one cell and one section: its two distances from the heel, and the section from 0."""

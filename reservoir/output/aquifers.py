@@ -14,7 +14,11 @@ class Aquifer:
     """One aquifer, from its row of each array. `cells` are I, J and K from 1, and have these `shares` of its flow."""
 
     def __init__(self, rows: Arrays) -> None:
-        (count, self.influence_table, self.type), saaq, xaaq = rows["IAAQ"][[0, 9, 10]], rows["SAAQ"], rows["XAAQ"]
+        (count, self.influence_table, self.type), saaq, xaaq = (
+            rows["IAAQ"][[0, 9, 10]],
+            rows["SAAQ"],
+            rows["XAAQ"],
+        )
         self.cells, self.shares = rows["ICAQ"][:count, :3], rows["SCAQ"][:count, 0]
         self.compressibility, self.volume, self.productivity = saaq[:3]
         self.first_pressure, self.datum, self.pressure, self.influx = saaq[4], saaq[5], xaaq[1], xaaq[2]

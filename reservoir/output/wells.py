@@ -41,7 +41,10 @@ class WellTables:
         self.rates, self.bhp, self.totals = xwel[:, :3], xwel[:, 6], xwel[:, [18, 19, 20, 23, 24]]
         """The totals are of oil, water and gas produced, and of water and gas injected."""
         self.limits_production, self.limits_injection = igrp[:, 10] > 0, igrp[:, [16, 21]].max(axis=1) > 0
-        self.production_limits, self.injection_limits = sgrp[:, 6:10], sgrp[:, [15, 17, 18, 16, 20, 22, 23, 21]]
+        self.production_limits, self.injection_limits = (
+            sgrp[:, 6:10],
+            sgrp[:, [15, 17, 18, 16, 20, 22, 23, 21]],
+        )
         """By group: rates of oil, water, gas and liquid; and for water and then gas a rate, a share reinjected, a
         share of voidage and a reservoir rate."""
         self.group_uptime, self.thp = sgrp[:, 92], xwel[:, 5]

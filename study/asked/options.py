@@ -25,6 +25,8 @@ class OptimizerOptions(Frozen):
     reduced model, from 4 to 16."""
     reduced_model: bool = True
     """`guided` searches on a reduced flow model, for as long as Flow bears it out."""
+    adjoint: bool = True
+    """`guided` uses the gradients of Flow's runs, for as long as Flow bears them out."""
     screening: bool = True
     """Without the reduced model, `guided` tries plans on a few realisations, and only the promising ones on all."""
     max_simulations: Count = 500

@@ -96,6 +96,20 @@ def measure(risk: Risk, increments: Sequence[float]) -> float:
     return fmean(sorted(increments), [min(max(tail - rank, 0), 1) for rank in range(len(increments))])
 
 
+def weights(risk: Risk, increments: Sequence[float]) -> list[float]:
+    """By realisation: the derivative of the measure by its increment."""
+    count = len(increments)
+    if risk == "mean" or risk.cvar is None:
+        k, mean, spread = (
+            0 if risk == "mean" else risk.mean_minus_std or 0,
+            fmean(increments),
+            pstdev(increments),
+        )
+        return [(1 - (k * (each - mean) / spread if spread else 0)) / count for each in increments]
+    tail, worst_first = risk.cvar * count, sorted(range(count), key=increments.__getitem__)
+    return [min(max(tail - worst_first.index(n), 0), 1) / tail for n in range(count)]
+
+
 def in_words(risk: Risk) -> str:
     if risk == "mean":
         return "the mean"

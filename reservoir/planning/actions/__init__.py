@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from optimizer.variables import Slopes
+from reservoir.equations.gradient import Gradient
 from reservoir.planning.actions.deviated_well import DeviatedWell
 from reservoir.planning.actions.possible_action import PossibleAction
 from reservoir.planning.actions.vertical_well import VerticalWell
@@ -38,6 +40,10 @@ class PossibleActions:
         events = tuple(event for action in plan for event in self[action.name].events(action, realisation))
         baseline = self._baselines[realisation] if self._baselines else None
         return baseline.with_indexings(events) if baseline and baseline.indexed else events
+
+    def slopes(self, plan: Plan, gradient: Gradient, realisation: int) -> dict[str, Slopes]:
+        """By the name of the action, from the gradient of that plan's run."""
+        return {action.name: self[action.name].slopes(action, gradient, realisation) for action in plan}
 
     def bores(self, plan: Plan) -> dict[str, Bore]:
         """By the name of each action that drills."""

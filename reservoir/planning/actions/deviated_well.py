@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from optimizer.variables import ActionSpace, Completion, Floats
+from optimizer.variables import ActionSpace, Completion, Floats, Slopes
+from reservoir.equations.gradient import LEAST_FRACTION, Gradient
 from reservoir.model.open_section import OpenSection
 from reservoir.planning.actions.drilled_well import DrilledWell, blamed
 from reservoir.planning.actions.possible_action import Depths, Payment
@@ -24,6 +25,7 @@ Points = tuple[Position, ...]
 _CUTS_KEPT = 256
 _COLUMNS_TO_TRY = 300
 _MOSTLY = 0.8
+_SHAPE_NUDGE = 0.01  # of a range; less would be lost in the rounding of the ends
 
 
 class DeviatedWell(DrilledWell[Path]):
@@ -49,6 +51,19 @@ class DeviatedWell(DrilledWell[Path]):
         """It is drilled to its toe, whichever sections are open."""
         depth = max(point[2] for point in action.points)
         return [self._payment(action, sum(map(bool, action.completion)), depth)]
+
+    def slopes(self, action: Path, gradient: Gradient, realisation: int) -> Slopes:
+        cut, of_cells = self._cut(action.points, realisation), gradient.of_cells(self.name)
+        by_fraction = {
+            (i, j, k): of_cells[i, j, k] / max(fraction, LEAST_FRACTION)
+            for i, j, k, fraction in cut.connections(action.completion)
+            if (i, j, k) in of_cells
+        }
+        return {
+            "completion": cut.by_section(by_fraction),
+            **self._operation_slopes(action, gradient),
+            **(self._shape_slopes(action, of_cells, realisation) if isinstance(action, ChosenPath) else {}),
+        }
 
     def as_reported(self, action: Path) -> Placement:
         bore, parts = self.bore(action), self._section_shown(action.points).parts()
@@ -78,6 +93,38 @@ class DeviatedWell(DrilledWell[Path]):
 
     def _connections(self, action: Path) -> list[Connection]:
         return self._section_shown(action.points).connections(action.completion)
+
+    def _shape_slopes(
+        self, action: ChosenPath, of_cells: Mapping[tuple[int, int, int], float], realisation: int
+    ) -> dict[str, float]:
+        """A small change of shape changes the factors of the cells that the well is in, and its cost."""
+
+        def value(path: ChosenPath) -> float:
+            factors = self._cut(path.points, realisation).open_factors(path.completion)
+            shares = (
+                slope * factors.get(cell, 0) / own[cell] for cell, slope in of_cells.items() if own.get(cell)
+            )
+            return sum(shares) - self.costs(path, realisation, None)[0].amount
+
+        own = self._cut(action.points, realisation).open_factors(action.completion)
+        shape, found, before = (
+            {each.key: getattr(action, each.key) for each in self._shapes.variables()},
+            {},
+            value(action),
+        )
+        for each in (each for each in self._shapes.variables() if each.high > each.low):
+            nudge = (
+                _SHAPE_NUDGE
+                * (each.high - each.low)
+                * (1 if 2 * shape[each.key] < each.low + each.high else -1)
+            )
+            heel, toe = self._ends_of(
+                action.middle, tuple((shape | {each.key: shape[each.key] + nudge}).values())
+            )
+            found[each.key] = (
+                value(action.model_copy(update={"heel": tuple(heel), "toe": tuple(toe)})) - before
+            ) / nudge
+        return found
 
     def _chosen(self, name: str, middle: Column, completion: tuple[float, ...], **others: Any) -> ChosenPath:
         row = [others[key] for key in ("extent", "azimuth", "level", "tilt")]

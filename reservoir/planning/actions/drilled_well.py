@@ -10,6 +10,7 @@ import numpy as np
 from infillopt.errors import InputError, InputIssue
 from optimizer.variables import ActionSpace, Completion, Mask, Real, Site, Trajectory
 from reservoir.deck.wells import usual_diameter
+from reservoir.equations.gradient import Gradient
 from reservoir.model.model import Model
 from reservoir.planning.actions.completions import off_the_steps
 from reservoir.planning.actions.groups import group_issues, group_of_new_well
@@ -118,6 +119,12 @@ class DrilledWell(PossibleAction[Chosen]):
     def _operated(self, action: Chosen) -> dict[str, Any]:
         """The keys of its operation in a plan, all set."""
         return dict(zip(_OPERATION, self._operation(action), strict=True))
+
+    def _operation_slopes(self, action: Chosen, gradient: Gradient) -> dict[str, float]:
+        resolved = self._resolved
+        return self._choices.slopes(
+            self._operation(action), gradient, self.name, resolved.start, resolved.end
+        )
 
     def _events(
         self, action: Chosen, model: Model, connections: Sequence[Connection], path: BorePath | None = None

@@ -9,6 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from optimizer.variables import DAY, Category, Floats, Mask, Real
+from reservoir.equations.arrays import OIL, WATER
+from reservoir.equations.gradient import Gradient
+from reservoir.equations.wells import LIQUID
 from study.asked.controls import RATE_KEYS, Controls, Guess, Range, bounds_of
 from study.decided.events import Control
 from study.decided.plan import ControlPeriod
@@ -16,6 +19,7 @@ from study.deck.rules import WellType
 
 TYPE = "type"
 _PRODUCER_MODES = {"liquid_rate": "LRAT", "oil_rate": "ORAT", "water_rate": "WRAT"}
+_KINDS_OF_RATE = {"liquid_rate": LIQUID, "oil_rate": OIL, "water_rate": WATER}
 _FEWEST_STEPS = 50
 
 
@@ -109,6 +113,22 @@ class OperationChoices:
             if slot.type == kind and slot.ends > day and value is not None:
                 values[slot.name] = min(max(value, slot.bounds.min), slot.bounds.max)
         return values
+
+    def slopes(
+        self, operation: Operation, gradient: Gradient, well: str, start: date, until: date
+    ) -> dict[str, float]:
+        """Those of the rates and BHPs that have an effect. From `until` on, another action controls the well."""
+        found = {}
+        for slot in (
+            slot for slot in self._slots if slot.type == operation.type and slot.ends > operation.day
+        ):
+            span = (max(slot.begins, operation.day) - start).days, (min(slot.ends, until) - start).days
+            if slot.key == "bhp":
+                found[slot.name] = gradient.of_bhp(well, span)
+            else:
+                slope = gradient.of_target(well, span, _KINDS_OF_RATE[slot.key])
+                found[slot.name] = slope or gradient.towards_binding(well, span)
+        return found
 
     def idle(self, numbers: Floats) -> Mask:
         """By [row, variable]: whether it has no effect, since it is for the other type or for a period that is over."""

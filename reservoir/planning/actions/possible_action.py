@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from infillopt.errors import InputIssue
-from optimizer.variables import ActionSpace
+from optimizer.variables import ActionSpace, Slopes
+from reservoir.equations.gradient import Gradient
 from reservoir.planning.paths.bore import Bore
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
@@ -58,6 +59,10 @@ class PossibleAction(ABC, Generic[Chosen]):
     @abstractmethod
     def costs(self, action: Chosen, realisation: int, depths: Depths | None) -> Sequence[Payment]:
         """What it costs, and when. `depths` has the bottom of each cell, if the study prices depth."""
+
+    def slopes(self, action: Chosen, gradient: Gradient, realisation: int) -> Slopes:
+        """What a run's gradient says of its variables. The search moves those that have no slope by trial."""
+        return {}
 
     def bore(self, action: Chosen) -> Bore | None:
         """What it drills, if anything."""

@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from optimizer.layout import clear_of
-from optimizer.variables import ActionSpace, Completion, Floats, Mask
+from optimizer.variables import ActionSpace, Completion, Floats, Mask, Slopes
+from reservoir.equations.gradient import Gradient
 from reservoir.planning.actions.completions import uneven_zone, zones_within
 from reservoir.planning.actions.drilled_well import DrilledWell
 from reservoir.planning.actions.possible_action import Depths, Payment
@@ -43,6 +44,10 @@ class VerticalWell(DrilledWell[Placement]):
         if depths is not None:
             depth = float(depths[column][is_open].max() if is_open.any() else depths.max())
         return [self._payment(action, int(is_open.sum()), depth)]
+
+    def slopes(self, action: Placement, gradient: Gradient, realisation: int) -> Slopes:
+        fractions = gradient.of_fractions(self.name, action.completion)
+        return {"completion": fractions, **self._operation_slopes(action, gradient)}
 
     def starting_columns(self) -> list[Column]:
         at = self._well.at

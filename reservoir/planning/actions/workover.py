@@ -7,7 +7,8 @@ from functools import cached_property
 from typing import Any, Self
 
 from infillopt.errors import InputIssue
-from optimizer.variables import ActionSpace, Completion
+from optimizer.variables import ActionSpace, Completion, Slopes
+from reservoir.equations.gradient import Gradient
 from reservoir.planning.actions.completions import off_the_steps, uneven_zone, zones_within
 from reservoir.planning.actions.groups import group_after_conversion, group_in_words, group_issues
 from reservoir.planning.actions.operation import Operation, OperationChoices, controls_by_day
@@ -89,6 +90,17 @@ class PossibleWorkover(PossibleAction[PlannedWorkover]):
     def costs(self, action: PlannedWorkover, realisation: int, depths: Depths | None) -> list[Payment]:
         return [Payment(action.date, self._workover.cost, "workovers")]
 
+    def slopes(self, action: PlannedWorkover, gradient: Gradient, realisation: int) -> Slopes:
+        start = self._resolved.start
+        if action.completion:
+            return {
+                "completion": gradient.of_fractions(
+                    action.well, action.completion, (action.date - start).days
+                )
+            }
+        operation = Operation(action.date, "producer", action.periods)
+        return self._choices.slopes(operation, gradient, action.well, start, self._until)
+
     def as_reported(self, action: PlannedWorkover) -> PlannedWorkover:
         """A recompletion says which layers the well has, if it lacks any."""
         if not action.completion or len(layers := self._layers_from(action.date)) == self._nz:
@@ -138,15 +150,19 @@ class PossibleWorkover(PossibleAction[PlannedWorkover]):
         }
 
     @cached_property
-    def _choices(self) -> OperationChoices:
+    def _until(self) -> date:
         """A control's own changes end where the well's next control, conversion or shutting may begin."""
-        workover, calendar = self._workover, self._resolved.calendar
-        days = calendar.days(self.name)
+        calendar = self._resolved.calendar
         nexts = (
             calendar.window(name)[0] for name, each in self._others.items() if each.action != "recomplete"
         )
-        until = min((day for day in nexts if day > days[-1]), default=self._resolved.end)
-        changes = [day for day in self._resolved.study.control_dates if day < until]
+        return min((day for day in nexts if day > calendar.days(self.name)[-1]), default=self._resolved.end)
+
+    @cached_property
+    def _choices(self) -> OperationChoices:
+        workover, calendar = self._workover, self._resolved.calendar
+        days = calendar.days(self.name)
+        changes = [day for day in self._resolved.study.control_dates if day < self._until]
         # The well's type is no choice, so any stands for it.
         return OperationChoices(
             days, calendar.first_day(self.name), {"producer": workover}, changes, workover.guess

@@ -72,8 +72,13 @@ def study(*, new=None, old=("P1", "I1"), **changes):
     return decks.study(
         **{
             "economics": {**decks.study()["economics"], "gas_price": 0.1, "discount_rate": 0.1},
-            "wells": [well(**{"completion": [0.8, 0.2, 0.6], "at": [4, 5], "diameter": 0.2, "group": "G", **new})],
-            "workovers": [*recompletions, *({"well": name, "action": "control", **targets[name]} for name in old)],
+            "wells": [
+                well(**{"completion": [0.8, 0.2, 0.6], "at": [4, 5], "diameter": 0.2, "group": "G", **new})
+            ],
+            "workovers": [
+                *recompletions,
+                *({"well": name, "action": "control", **targets[name]} for name in old),
+            ],
             "control_dates": ["2022-01-01"],
             **changes,
         }
@@ -94,7 +99,9 @@ def injection_limited(keywords):
 
 PHYSICS = {
     "oil and water": FLOOD,
-    "FIELD units": edited(in_units("FIELD"), ("144*50 /", "144*120 /"), ("100 48*600 48*50", "9000 48*30000 48*5000")),
+    "FIELD units": edited(
+        in_units("FIELD"), ("144*50 /", "144*120 /"), ("100 48*600 48*50", "9000 48*30000 48*5000")
+    ),
     "PVT-M units": in_units("PVT-M"),
     "table regions": edited(
         FLOOD,
@@ -149,7 +156,11 @@ CONTROLS = {
     "an oil rate": (FLOOD, study(new={"liquid_rate": None, "oil_rate": {"min": 0, "max": 40}})),
     "a BHP": (FLOOD, study(new={"liquid_rate": None, "bhp": {"min": 170, "max": 200}})),
     "a reservoir rate": (
-        edited(LIVE_OIL, ("LRAT 3* 70 1* 80", "RESV 4* 80 80"), schedule("WCONINJE\n I2 WATER OPEN RESV 1* 90 280 /\n/\n")),
+        edited(
+            LIVE_OIL,
+            ("LRAT 3* 70 1* 80", "RESV 4* 80 80"),
+            schedule("WCONINJE\n I2 WATER OPEN RESV 1* 90 280 /\n/\n"),
+        ),
         study(old=["I1"]),
     ),
     "a THP": (edited(FLOOD, ("WCONPROD", f"{_LIFT}WCONPROD"), ("BHP 5* 185", "THP 5* 80 10 1")), study()),
