@@ -1,5 +1,7 @@
 """The `infillopt` command. Each command imports what it needs when it runs, so that --help is quick."""
 
+import atexit
+import gc
 import signal
 import sys
 
@@ -26,6 +28,7 @@ def main() -> None:
     """Exit status: 0 done, 1 the study or the machine failed, 2 bad input, 130 interrupted."""
     # Unwind as for Ctrl-C, so that whatever was started is stopped in good order.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    atexit.register(gc.freeze)  # or Python searches every library for garbage, just before it ends
     try:
         app(prog_name="infillopt")
     except (InputError, ServiceError, SetupError, OSError) as error:

@@ -1,6 +1,9 @@
 """The single roles of a cluster."""
 
+import gc
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from math import inf
 from pathlib import Path
 from typing import Annotated
@@ -19,12 +22,11 @@ def api(
     socket: Annotated[Path | None, Option(help="Listen on this Unix socket instead.")] = None,
 ) -> None:
     """Run the HTTP service alone."""
-    _keep_to_one_core()
+    with _loading_a_role():
+        import uvicorn
 
-    import uvicorn
-
-    from api.app import make_app
-    from cli.processes.services import as_role
+        from api.app import make_app
+        from cli.processes.services import as_role
 
     with as_role("api", needs_redis=False) as settings:
         uds = str(socket) if socket else None
@@ -40,10 +42,9 @@ def orchestrator() -> None:
     import signal
     import threading
 
-    _keep_to_one_core()
-
-    from cli.processes.services import as_role
-    from worker.orchestration.orchestrator import Orchestrator
+    with _loading_a_role():
+        from cli.processes.services import as_role
+        from worker.orchestration.orchestrator import Orchestrator
 
     with as_role("orchestrator") as settings:
         stopping = threading.Event()
@@ -69,12 +70,11 @@ def worker(
 
     Told to stop, it ends its simulations and hands them back.
     """
-    _keep_to_one_core()
-
-    from cli.processes.services import as_role
-    from reservoir.simulator.engines import installed_simulators
-    from worker.execution.node import run_worker
-    from worker.execution.watch import Stay
+    with _loading_a_role():
+        from cli.processes.services import as_role
+        from reservoir.simulator.engines import installed_simulators
+        from worker.execution.node import run_worker
+        from worker.execution.watch import Stay
 
     with as_role("worker") as settings:
         stay = Stay(idle_seconds or inf, max_seconds or inf)
@@ -106,6 +106,14 @@ def slurm(
         keep_submitting(settings, JobShape(slots, minutes, idle_seconds, sbatch or ()), max_jobs, stopping)
 
 
-def _keep_to_one_core() -> None:
-    """Call this before numpy is loaded. The other cores have work of their own, and the matrices are small."""
+@contextmanager
+def _loading_a_role() -> Iterator[None]:
+    """A block for a role's imports. What they make lasts as long as the role, so it is never searched for garbage."""
+    # NumPy reads this as it loads. The other cores have work of their own, and the matrices are small.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

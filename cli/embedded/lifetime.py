@@ -15,7 +15,8 @@ from pathlib import Path
 import psycopg
 
 from cli.embedded.layout import Layout
-from cli.embedded.programs import Programs, server_programs
+from cli.embedded.programs import server_programs
+from cli.embedded.servers import Programs
 from runtime.disk import disk_fault
 from runtime.folders import is_locked, locked
 from study.errors import SetupError

@@ -7,23 +7,15 @@ import subprocess
 import sys
 from importlib.util import find_spec
 from pathlib import Path
-from typing import NamedTuple
 
 from cli.embedded import conda_forge
 from cli.embedded.layout import POSTGRES_MAJOR
+from cli.embedded.servers import Programs
 from infillopt.errors import InputError
 from study.errors import SetupError
 from study.service.settings import Settings
 
 _KEY = "INFILLOPT_SERVER_PROGRAMS"
-
-
-class Programs(NamedTuple):
-    """Where the servers' programs are."""
-
-    postgres: Path
-    """The folder with `postgres`, `initdb` and the rest."""
-    redis: Path
 
 
 def server_programs(settings: Settings) -> Programs:

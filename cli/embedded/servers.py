@@ -4,12 +4,21 @@ import os
 import pwd
 import shutil
 import subprocess
+from pathlib import Path
+from typing import NamedTuple
 
 from cli.embedded.layout import POSTGRES_USER, Layout
-from cli.embedded.programs import Programs
 from study.errors import SetupError
 
 ENVIRONMENT = {"PATH": os.environ.get("PATH", os.defpath), "LC_ALL": "C"}
+
+
+class Programs(NamedTuple):
+    """Where the servers' programs are."""
+
+    postgres: Path
+    """The folder with `postgres`, `initdb` and the rest."""
+    redis: Path
 
 
 def postgres_command(programs: Programs, layout: Layout) -> list[str]:

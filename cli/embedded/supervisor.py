@@ -14,7 +14,7 @@ from pathlib import Path
 
 from cli.embedded import servers
 from cli.embedded.layout import Layout
-from cli.embedded.programs import Programs
+from cli.embedded.servers import Programs
 from runtime.folders import is_locked, locked
 from runtime.process import SupervisedProcess
 from study.errors import SetupError

@@ -14,6 +14,7 @@ import httpx
 from cli.embedded.lifetime import revive_supervisor
 from cli.processes.logs import log_as_json
 from cli.processes.services import services
+from infillopt._connection import trusting_nobody
 from infillopt.errors import InputError
 from reservoir.simulator.engines import installed_simulators
 from runtime.disk import disk_fault
@@ -143,7 +144,7 @@ def serve_until_stopped(host: str, port: int, slots: int) -> None:
         services(settings, migrate=True) as ready,
         local_stack(ready, {"api": [f"--host={host}", f"--port={port}"], **working_roles(slots)}) as stack,
     ):
-        with httpx.Client(base_url=url, trust_env=False) as http:
+        with httpx.Client(base_url=url, trust_env=False, verify=trusting_nobody()) as http:
             stack.wait_for_api(http)
         print(
             f"infillopt is at {url} with {slots} slots; `infillopt user add NAME` gives a token", flush=True

@@ -10,9 +10,8 @@ if TYPE_CHECKING:
 def connect(*, local: bool = False) -> AbstractContextManager["CommandClient"]:
     """A client of the service that the settings name, or of the studies that `infillopt run` has made."""
     if local:
-        from cli.work.local_run import (
-            earlier_runs,  # a machine that is only a client may lack what this needs
-        )
+        # A machine that is only a client may lack what this needs.
+        from cli.work.local_run import earlier_runs
 
         return earlier_runs()
     from cli.client import CommandClient

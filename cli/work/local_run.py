@@ -17,6 +17,7 @@ from cli.study_file import StudyFile
 from cli.work.downloads import default_folder, download_all, download_report, prepare_folder
 from cli.work.run_pool import pool_for
 from infillopt import Status
+from infillopt._connection import trusting_nobody
 from reservoir.simulator.engines import installed_simulators
 from runtime.disk import disk_fault
 from store import studies, users
@@ -70,7 +71,7 @@ def _private_service(settings: Settings, roles: Roles) -> Iterator[CommandClient
         local_stack(settings, {"api": [f"--socket={private}/api"], **roles}, output) as stack,
         _token(settings) as token,
         httpx.Client(
-            transport=httpx.HTTPTransport(uds=f"{private}/api"),
+            transport=httpx.HTTPTransport(uds=f"{private}/api", verify=trusting_nobody()),
             base_url="http://infillopt",
             headers={"Authorization": f"Bearer {token}"},
             timeout=60,

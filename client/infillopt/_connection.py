@@ -2,6 +2,7 @@
 
 import os
 import random
+import ssl
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -29,10 +30,16 @@ def signed_in(url: str | None, token: str | None, timeout: float) -> httpx.Clien
         raise AccessDenied.at("INFILLOPT_TOKEN", cause)
     if not url.startswith(("http://", "https://")):
         raise InputError.at("INFILLOPT_URL", f"must start with http:// or https://, but is {url}")
+    headers, verify = {"Authorization": f"Bearer {token}"}, url.startswith("https://") or trusting_nobody()
     try:
-        return httpx.Client(base_url=url, headers={"Authorization": f"Bearer {token}"}, timeout=timeout)
+        return httpx.Client(base_url=url, headers=headers, timeout=timeout, verify=verify)
     except httpx.InvalidURL as error:
         raise InputError.at("INFILLOPT_URL", str(error)) from None
+
+
+def trusting_nobody() -> ssl.SSLContext:
+    """TLS settings for a client that speaks only plain HTTP. httpx's own read all the world's authorities first."""
+    return ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 class Connection:

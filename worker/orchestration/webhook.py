@@ -6,7 +6,6 @@ import json
 import logging
 from datetime import UTC, datetime, timedelta
 
-import httpx
 from sqlalchemy import func, select, update
 
 from store.database import Database
@@ -40,6 +39,8 @@ def _take_next(database: Database, pool: str) -> StudyRow | None:
 
 
 def _is_delivered(study: StudyRow, settings: Settings) -> bool:
+    import httpx  # slow to import, and most services have no webhook
+
     body = json.dumps(_message(study, settings), default=str).encode()
     headers = {"Content-Type": "application/json"}
     if settings.webhook_secret:

@@ -1,17 +1,20 @@
 """Where a model's grid lies on the map, and what is likely wrong with a point that misses it."""
 
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import shapely
 from numpy.typing import ArrayLike
-from scipy.spatial import KDTree
 from shapely.geometry.base import BaseGeometry
 
 from optimizer.variables import Floats, Integers, Mask
 from reservoir.model.model import Model
 from study.decided.plan import Position
 from study.terms.units import UNITS
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
 
 
 class GridMap:
@@ -101,6 +104,8 @@ class GridMap:
 
     @cached_property
     def _centres(self) -> "KDTree[None, None]":
+        from scipy.spatial import KDTree  # slow to import, and many studies do without it
+
         return KDTree(self._model.centres.reshape(-1, 2))
 
 

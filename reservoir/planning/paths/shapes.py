@@ -8,7 +8,6 @@ from functools import cached_property
 from itertools import product
 
 import numpy as np
-from scipy.ndimage import distance_transform_edt
 
 from optimizer.variables import Floats, Integers, Mask, Real
 from reservoir.model.model import Model
@@ -127,6 +126,8 @@ class StraightTrajectory:
     @cached_property
     def _top_and_bottom(self) -> Floats:
         """By [I - 1, J - 1]: the depths of the layers that it may open, there or in the nearest column with any."""
+        from scipy.ndimage import distance_transform_edt  # slow to import, and only for deviated wells
+
         nearest = distance_transform_edt(~self._has_cells, return_distances=False, return_indices=True)
         return np.asarray(self._grid_map.openable_ends(self.layers)[..., 2][tuple(np.asarray(nearest))])
 

@@ -5,8 +5,6 @@ from math import dist, hypot
 from statistics import fmean
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from reservoir.planning.actions.operation import in_force
 from reservoir.planning.paths.grid_map import GridMap, point_in_words
@@ -72,7 +70,11 @@ def _pair_off(one: Plan, other: Plan, is_alike: Callable[[Action, Action], bool]
     if all(map(is_alike, one, other)):
         return True
     likeness = np.array([[is_alike(action, each) for each in other] for action in one])
-    return bool(likeness.any(axis=1).all() and (maximum_bipartite_matching(csr_array(likeness)) >= 0).all())
+    if not likeness.any(axis=1).all():
+        return False
+    from scipy.sparse import csgraph, csr_array  # slow to import, and seldom needed
+
+    return bool((csgraph.maximum_bipartite_matching(csr_array(likeness)) >= 0).all())
 
 
 def changes(plan: Plan, best: Plan) -> tuple[str, ...]:

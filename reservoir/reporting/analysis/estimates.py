@@ -5,7 +5,6 @@ from itertools import count
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.ndimage import gaussian_filter
 
 from reservoir.economics.estimation import Estimator
 from reservoir.reduced.field import Floats
@@ -103,6 +102,8 @@ def _one_in_each_block(columns: NDArray[np.int64], width: int) -> NDArray[np.int
 
 def _filled(values: Floats, stride: int) -> Floats:
     """The values, with each gap filled by a weighted mean of those around it."""
+    from scipy.ndimage import gaussian_filter  # slow to import, and the API itself draws no map
+
     is_known = np.isfinite(values)
     sums, weights = (gaussian_filter(each, stride / 2) for each in (np.nan_to_num(values), 1.0 * is_known))
     return np.where(is_known, values, sums / np.where(weights > 0, weights, np.nan))
