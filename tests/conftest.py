@@ -10,6 +10,7 @@ from reservoir.simulator import flow as running_flow
 from reservoir.simulator.engines import installed_simulators
 from study.service.settings import Settings
 from tests.harness import decks, kept_runs
+from tests.harness.forked import Cluster
 from tests.harness.service import Service, TemplateDatabase
 from tests.harness.standin import StandIn
 
@@ -104,7 +105,7 @@ def service(tmp_path_factory, shared_services):
 @pytest.fixture(scope="session")
 def auto_service(tmp_path_factory, shared_services):
     """One that chooses its simulator, as by default. It gives oil-water decks to an installed `flow`."""
-    with Service(tmp_path_factory.mktemp("auto"), INFILLOPT_SIMULATOR="auto") as running:
+    with Cluster(tmp_path_factory.mktemp("auto"), INFILLOPT_SIMULATOR="auto") as running:
         shared_services.append(running)
         yield running
 

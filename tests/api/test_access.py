@@ -10,7 +10,7 @@ from sqlalchemy import func, select
 
 from store.tables import BlobRow, SimulationRow, TokenRow
 from tests.harness import decks
-from tests.harness.service import OVER, infillopt
+from tests.harness.forked import infillopt
 
 
 @pytest.fixture(scope="module")
@@ -180,12 +180,7 @@ def test_deleting_a_model_frees_its_storage_once_no_study_or_other_model_needs_i
                 session.scalar(select(func.count()).select_from(table)) for table in (BlobRow, SimulationRow)
             ]
 
-    admin = service.user(admin=True)
-    # Other tests leave studies that would never end, such as those of a user who has no slots.
-    for status in admin.items("/v1/studies"):
-        if status["state"] not in OVER:
-            admin.post(f"/v1/studies/{status['id']}/cancel")
-        admin.finish(status["id"])
+    service.cancel_all()  # or other tests' studies would go on storing
     one, other, before = service.user(), service.user(), stored()
     deck = decks.edited(decks.THREE_PHASE, ("144*0.2", "144*0.2468"))  # so that no other test has its files
     status, twin = one.finish(one.submit(deck, simulation={"verify": False})), other.upload(deck)
@@ -200,6 +195,8 @@ def test_deleting_a_model_frees_its_storage_once_no_study_or_other_model_needs_i
 def test_schemathesis_finds_no_server_error(service):
     admin = service.user(admin=True)
     status = admin.finish(admin.submit())
+    # Nothing waits for the studies that the requests start.
+    admin.patch(f"/v1/users/{admin.name}", json={"max_slots": 0}).raise_for_status()
     schema = schemathesis.openapi.from_url(f"{service.url}/openapi.json")
     known = {"study_id": status["id"], "model_id": status["model"]}
     answers = []
@@ -220,5 +217,4 @@ def test_schemathesis_finds_no_server_error(service):
 
         ask()
     assert {200, 404, 422} <= set(answers)
-    for left in admin.items("/v1/studies"):
-        admin.post(f"/v1/studies/{left['id']}/cancel")
+    service.cancel_all()

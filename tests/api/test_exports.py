@@ -13,7 +13,7 @@ from resdata.summary import Summary
 
 from api.exports.spreadsheet import as_text
 from tests.harness import decks
-from tests.harness.service import infillopt
+from tests.harness.forked import infillopt
 
 NAME = "=1+1 </script><img src=x onerror=alert(1)> \u2028END \u010aINCLUDE"
 WELLS = [

@@ -1,7 +1,7 @@
 """Labels of uploaded decks, and their deletion."""
 
 from tests.harness import decks
-from tests.harness.service import infillopt
+from tests.harness.forked import infillopt
 
 
 def test_two_users_uploads_of_the_same_files_are_labelled_and_deleted_apart(service, user):

@@ -8,8 +8,8 @@ import pytest
 
 from tests.harness import decks, plain_flow
 from tests.harness.browser import CHROMIUM, browser, new_page, sign_in, start_the_study
+from tests.harness.forked import infillopt
 from tests.harness.grids import path_well
-from tests.harness.service import infillopt
 
 # The grid's x points south and its y east, from (456000, 5935000).
 AXES = "MAPAXES\n 456100 5935000 456000 5935000 456000 5934900 /\n"

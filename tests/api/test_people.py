@@ -3,7 +3,7 @@
 import time
 from urllib.parse import quote
 
-from tests.harness.service import infillopt
+from tests.harness.forked import infillopt
 
 
 def test_a_share_is_made_listed_and_taken_back_and_a_copy_outlasts_it(service, user):

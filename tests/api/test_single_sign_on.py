@@ -1,7 +1,6 @@
 """Single sign-on, against a real OpenID Connect provider on loopback."""
 
 import sys
-from contextlib import suppress
 from urllib.parse import quote
 
 import httpx
@@ -10,20 +9,16 @@ import pytest
 from runtime.process import SupervisedProcess
 from tests.harness.browser import CHROMIUM, browser
 from tests.harness.decks import ROOT
-from tests.harness.service import Service, free_port, infillopt, until
+from tests.harness.forked import Cluster, infillopt
+from tests.harness.service import answers, free_port, until
 
 
 @pytest.fixture(scope="module")
 def provider():
     url = f"http://127.0.0.1:{(port := free_port())}"
-
-    def answers():
-        with suppress(httpx.TransportError):
-            return httpx.get(f"{url}/.well-known/openid-configuration", trust_env=False).is_success
-
     command = [sys.executable, "-P", ROOT / "tests/harness/provider_main.py", str(port)]
     with SupervisedProcess(command, environment={"AUTHLIB_INSECURE_TRANSPORT": "1"}):
-        until(answers)
+        until(lambda: answers(f"{url}/.well-known/openid-configuration"))
         yield url
 
 
@@ -37,7 +32,7 @@ def service(provider, tmp_path_factory):
         "INFILLOPT_OIDC_TEAM": "staff",
         "INFILLOPT_TOKEN_DAYS": "30",
     }
-    with Service(tmp_path_factory.mktemp("sso"), slots=None, port=port, **settings) as running:
+    with Cluster(tmp_path_factory.mktemp("sso"), slots=None, port=port, **settings) as running:
         yield running
 
 

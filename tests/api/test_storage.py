@@ -16,7 +16,8 @@ from cli.study_file import StudyFile
 from store.retention import clean_up
 from store.tables import BlobRow, DeckRow, SimulationRow
 from tests.harness import decks
-from tests.harness.service import OVER, Service, infillopt, slow_upload, until
+from tests.harness.forked import Cluster, infillopt
+from tests.harness.service import OVER, slow_upload, until
 
 ROCK = "PORO\n 144*0.2 /\n"
 SEARCH = {"method": "spsa", "strategy": "location", "gradients": 1, "max_simulations": 4}
@@ -25,7 +26,7 @@ SEARCH = {"method": "spsa", "strategy": "location", "gradients": 1, "max_simulat
 @pytest.fixture(scope="module")
 def service(tmp_path_factory):
     """One of its own, since clean-up goes through everybody's data."""
-    with Service(tmp_path_factory.mktemp("storage")) as running:
+    with Cluster(tmp_path_factory.mktemp("storage")) as running:
         yield running
 
 

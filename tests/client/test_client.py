@@ -177,7 +177,7 @@ def test_waiting_outlasts_a_restart_of_the_service(tmp_path):
         service.stop(service.serve)
         until(lambda: "no service answers" in str(seen[-1].waiting))
         service.start()
-        service.spawn([service.serve.args[0], "worker", "--slots=1"])
+        service.start_role("worker", "--slots=1")
         waiting.join()
     assert seen[-1].state == "finished"
 

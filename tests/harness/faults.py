@@ -18,6 +18,7 @@ from sqlalchemy import func, select
 from store.database import UNAVAILABLE
 from store.tables import SimulationRow
 from tests.harness import decks
+from tests.harness.forked import Cluster
 from tests.harness.service import OVER, Service, processes_of, refused_by_postgres, slow_upload, until
 from tests.harness.slow_study import start_a_slow_study
 from tests.harness.small_disk import filled, small_disk, stop_postgres_for_lack_of_room
@@ -179,7 +180,7 @@ def fault_run(folder, kinds, seed, rounds=1, seconds=0.3, reduced_model=True, **
         report.stored = sum(len(history["evaluations"]) for history in report.histories)
         report.left_running = standin.running()
     report.left_running += [process.pid for process in processes_of(service.data_dir)]
-    with Service(folder / "undisturbed", 1, **standin.environment) as service:
+    with Cluster(folder / "undisturbed", 1, **standin.environment) as service:
         user = service.user()
         model = user.upload()
         for number in range(len(studies)):

@@ -17,6 +17,7 @@ from redis import Redis
 from cli.embedded.layout import Layout
 from cli.embedded.programs import server_programs
 from cli.embedded.servers import create_database
+from infillopt._connection import trusting_nobody
 from store import studies, users
 from store.database import UNAVAILABLE, Database
 from store.tables import StudyRow
@@ -27,6 +28,7 @@ from tests.harness import decks
 
 INFILLOPT = str(Path(sys.executable).with_name("infillopt"))
 OVER = ("finished", "failed", "cancelled")
+PLAIN_HTTP = {"trust_env": False, "verify": trusting_nobody()}
 
 
 def until(condition, seconds=120, every=None):
@@ -40,6 +42,11 @@ def until(condition, seconds=120, every=None):
         assert waited < seconds, "the condition never came true"
         time.sleep(every or min(0.05 + waited / 20, 1))
     return result
+
+
+def answers(url):
+    with suppress(httpx.TransportError):
+        return httpx.get(url, **PLAIN_HTTP).is_success
 
 
 def postgres_program(name):
@@ -159,10 +166,7 @@ class TemplateDatabase:
 
 
 class Service:
-    """`infillopt serve`, and any single roles that are started beside it.
-
-    With `slots=None` it is the API alone, which starts in a third of the time.
-    """
+    """`infillopt serve`, and any single roles that are started beside it. With `slots=None` it is the API alone."""
 
     template = None
 
@@ -203,9 +207,12 @@ class Service:
         self._started.append(process)
         return process
 
+    def start_role(self, *arguments, **settings):
+        return self.spawn([INFILLOPT, *arguments], **settings)
+
     @contextmanager
     def role(self, *arguments, **settings):
-        process = self.spawn([INFILLOPT, *arguments], **settings)
+        process = self.start_role(*arguments, **settings)
         try:
             yield process
         finally:
@@ -222,8 +229,7 @@ class Service:
     def wait_until_ready(self, url, process):
         def is_ready():
             assert process.poll() is None, self.log.read_text()[-3000:]
-            with suppress(httpx.TransportError):
-                return httpx.get(f"{url}/readyz", trust_env=False).is_success
+            return answers(f"{url}/readyz")
 
         until(is_ready)
 
@@ -236,16 +242,20 @@ class Service:
 
     def client(self, token=None, url=None):
         headers = {"Authorization": f"Bearer {token}"} if token else {}
-        client = Api(base_url=url or self.url, headers=headers, timeout=120, trust_env=False)
+        client = Api(base_url=url or self.url, headers=headers, timeout=120, **PLAIN_HTTP)
         client.token = token
         client.env = {**self.env, "INFILLOPT_URL": self.url, "INFILLOPT_TOKEN": token or ""}
         self._clients.append(client)
         return client
 
     def cancel_all(self):
-        with self.database.transaction() as session:
-            for study in studies.unfinished(session, Settings().pool):
-                studies.end(session, session.get_one(StudyRow, study, with_for_update=True), State.CANCELLED)
+        """Each in a transaction of its own, or this and the orchestrator could wait for each other's locks."""
+        with self.database.reading() as session:
+            unfinished = studies.unfinished(session, Settings().pool)
+        for study_id in unfinished:
+            with self.database.transaction() as session:
+                if (study := session.get_one(StudyRow, study_id, with_for_update=True)).state not in OVER:
+                    studies.end(session, study, State.CANCELLED)
 
     def child(self, role):
         """The process of one of `serve`'s own roles."""

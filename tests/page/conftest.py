@@ -4,7 +4,7 @@ from tests.harness.browser import CHROMIUM, browser, new_page
 from tests.page.form import Form
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture(scope="package")
 def chromium():
     if not CHROMIUM:
         pytest.skip("no Chromium is installed")

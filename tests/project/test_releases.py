@@ -12,8 +12,9 @@ import pytest
 from cli.embedded.lifetime import embedded_servers
 from cli.study_file import StudyFile
 from tests.harness import decks
+from tests.harness.forked import Cluster
 from tests.harness.release import RELEASES, exchange, interface, migrations
-from tests.harness.service import Service, postgres_program
+from tests.harness.service import postgres_program
 
 # Sentences may be reworded.
 PROSE = {"detail", "cause", "title", "waiting", "quantity", "changes", "understood"}
@@ -37,7 +38,7 @@ def offered(release):
 @contextmanager
 def restored(release, folder, slots=2, more_sql=""):
     """Today's service on the release's database, and a user who is signed in with the release's own token."""
-    service = Service(folder, slots)
+    service = Cluster(folder, slots)
     with embedded_servers(service.data_dir) as layout:
         psql = [postgres_program("psql"), "--quiet", "--no-psqlrc", "--set=ON_ERROR_STOP=1"]
         dump = gzip.decompress((release / "database.sql.gz").read_bytes()) + more_sql.encode()

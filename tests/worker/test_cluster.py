@@ -6,7 +6,8 @@ import pytest
 
 from store.queue import MAX_ATTEMPTS
 from tests.harness import decks
-from tests.harness.service import Service, free_port, infillopt, until
+from tests.harness.forked import Cluster, infillopt
+from tests.harness.service import free_port, until
 from tests.harness.standin import NO_CHECKS, StandIn
 from worker.orchestration.driver import MAX_FAILURES_IN_A_ROW
 
@@ -17,16 +18,14 @@ NAMES = (f"W{number}" for number in count())
 @pytest.fixture(scope="module")
 def service(tmp_path_factory, installed_standin):
     settings = {"INFILLOPT_LEASE_SECONDS": str(LEASE), "SOME_SECRET": "hush", **installed_standin.environment}
-    with Service(tmp_path_factory.mktemp("cluster"), **settings) as running:
+    with Cluster(tmp_path_factory.mktemp("cluster"), **settings) as running:
         yield running
 
 
 @pytest.fixture(autouse=True)
 def _idle_afterwards(service, standin):
     yield
-    admin = service.user(admin=True)
-    for status in admin.items("/v1/studies"):
-        admin.post(f"/v1/studies/{status['id']}/cancel")
+    service.cancel_all()
     until(lambda: not standin.running())
 
 
@@ -207,7 +206,7 @@ def test_a_simulation_that_is_always_killed_is_given_up(user, standin):
 def test_single_roles_double_up_hand_work_back_and_keep_to_the_studys_simulator(tmp_path, standin):
     newer = StandIn(tmp_path / "newer", version="0.2-stand-in")
     # A lease that outlasts the test: only a hand-back can free the job.
-    with Service(tmp_path, slots=0, INFILLOPT_LEASE_SECONDS="3600", **standin.environment) as service:
+    with Cluster(tmp_path, slots=0, INFILLOPT_LEASE_SECONDS="3600", **standin.environment) as service:
         user = service.user()
         standin.behave(seconds=3600)
         study, well = submit(user, budget=12)
@@ -265,7 +264,7 @@ def test_flow_gets_a_second_thread_only_on_a_large_grid_and_while_slots_are_idle
         ("48*100 48*600 48*50", "50400*100"),
     )
     standin.behave(version="2026.04", seconds=1)
-    with Service(tmp_path, **standin.environment) as service:
+    with Cluster(tmp_path, **standin.environment) as service:
         user, options = service.user(), {"simulation": {"verify": False, "restart": False}}
         spsa = {"method": "spsa", "strategy": "location", "gradients": 2, "max_simulations": 4}
         for name, deck, optimizer in (("SMALL", small, {"method": "none"}), ("LARGE", large, spsa)):

@@ -12,8 +12,9 @@ from cli.embedded.lifetime import embedded_servers
 from cli.embedded.servers import not_as_root
 from infillopt.errors import InputError
 from store.database import Database, Strained, notify
+from tests.harness.forked import Cluster
 from tests.harness.servers import started
-from tests.harness.service import Service, free_port
+from tests.harness.service import free_port
 from tests.harness.standin import NO_CHECKS
 
 pytestmark = pytest.mark.slow
@@ -105,6 +106,6 @@ def test_a_parameter_that_cannot_be_used_is_refused_by_name(query, cause):
 
 def test_a_study_runs_behind_pgbouncer(pooled, layout, standin, tmp_path):
     urls = {"INFILLOPT_DATABASE_URL": f"{pooled}&connect_timeout=10", "INFILLOPT_REDIS_URL": layout.redis_url}
-    with Service(tmp_path, 1, **urls, **standin.environment) as service:
+    with Cluster(tmp_path, 1, **urls, **standin.environment) as service:
         user = service.user()
         assert user.finish(user.submit(simulation=NO_CHECKS))["state"] == "finished"

@@ -16,8 +16,9 @@ from cli.processes.slurm import JobShape, jobs_to_submit
 from reservoir.simulator.check_up import machine_fault
 from store import queue
 from tests.harness import decks
-from tests.harness.service import Service, infillopt, refused_by_postgres, until
-from tests.harness.small_disk import small_disk
+from tests.harness.forked import Cluster, infillopt
+from tests.harness.service import refused_by_postgres, until
+from tests.harness.small_disk import filled, small_disk
 from tests.harness.standin import NO_CHECKS, StandIn
 from worker.execution.wall_time import WallTime, record_stop
 
@@ -53,7 +54,7 @@ def service(tmp_path_factory, installed_standin, webhook):
         "INFILLOPT_WEBHOOK_URL": f"http://127.0.0.1:{webhook.server_port}",
         "INFILLOPT_WEBHOOK_SECRET": "key",
     }
-    with Service(
+    with Cluster(
         tmp_path_factory.mktemp("one_fault"), 0, **settings, **installed_standin.environment
     ) as running:
         yield running
@@ -107,7 +108,7 @@ def test_a_worker_with_a_full_disk_leaves_the_work_to_another(service, user, sta
     with small_disk(tmp_path, megabytes=16 / 1024) as is_mounted:
         if not is_mounted:
             pytest.skip("no small disk can be mounted")
-        with worker(service, INFILLOPT_DATA_DIR=str(tmp_path)):
+        with filled(tmp_path), worker(service, INFILLOPT_DATA_DIR=str(tmp_path)):
             study = submit(user)
             waits(user, study, "is full")
             with worker(service):

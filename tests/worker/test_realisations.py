@@ -14,7 +14,7 @@ from infillopt.errors import InputError
 from store.tables import BlobRow
 from study.asked.risk import RealisationValue, RiskMeasure, Spread, measure
 from tests.harness import decks
-from tests.harness.service import infillopt
+from tests.harness.forked import infillopt
 
 DECKS = [
     decks.THREE_PHASE,

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from tests.harness import decks
 from tests.harness.decks import edited, well
-from tests.harness.service import infillopt
+from tests.harness.forked import infillopt
 
 PRICES = {"oil_price": 400, "water_production_cost": 20, "water_injection_cost": 10, "well_cost": 300_000}
 # The field pays for some months only, with or without a new well.

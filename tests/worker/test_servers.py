@@ -9,8 +9,9 @@ import trustme
 from infillopt.errors import InputError
 from study.errors import SetupError
 from study.service.settings import Settings
+from tests.harness.forked import Cluster, infillopt
 from tests.harness.servers import started, tls_servers, valkey
-from tests.harness.service import Service, environment, free_port, infillopt
+from tests.harness.service import environment, free_port
 from worker.broker import Broker, read_url
 
 pytestmark = pytest.mark.slow
@@ -28,7 +29,7 @@ def mark(url):
 
 
 def test_a_study_runs_with_tls_to_both_servers(servers, tmp_path):
-    with Service(tmp_path, 1, **servers.environment) as service:
+    with Cluster(tmp_path, 1, **servers.environment) as service:
         user = service.user()
         assert user.finish(user.submit(simulation={"verify": False}))["state"] == "finished"
     assert servers.password not in service.log.read_text()
@@ -70,5 +71,5 @@ def test_a_study_runs_through_sentinel_which_needs_the_masters_name(servers, tmp
             **servers.environment,
             "INFILLOPT_REDIS_URL": f"sentinel://127.0.0.1:{port}/0?master_name=main",
         }
-        user = running.enter_context(Service(tmp_path, 1, **urls)).user()
+        user = running.enter_context(Cluster(tmp_path, 1, **urls)).user()
         assert user.finish(user.submit(end="2022-03-03", simulation={"verify": False}))["state"] == "finished"

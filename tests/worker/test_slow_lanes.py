@@ -8,7 +8,8 @@ import pytest
 
 from study.terms.months import month_ends
 from tests.harness import slow_study
-from tests.harness.service import Service, until
+from tests.harness.forked import Cluster
+from tests.harness.service import until
 from worker.orchestration.cpu_limit import TooSlow, cpu_limit
 
 
@@ -26,7 +27,7 @@ def test_code_that_may_hold_a_connection_is_not_broken_off():
 
 
 def test_a_slow_study_holds_up_no_other_and_outlives_its_lane(tmp_path, standin):
-    with Service(tmp_path, **standin.environment) as service:
+    with Cluster(tmp_path, **standin.environment) as service:
         heavy, other = service.user(), service.user()
         study = slow_study.submit(heavy, gradients=10, max_simulations=3)
         [lane] = until(service.child("orchestrator").children, seconds=300)

@@ -5,7 +5,7 @@ import io
 
 import pytest
 
-from tests.harness.service import Service, infillopt
+from tests.harness.forked import Cluster, infillopt
 from tests.harness.traps import TRAPS
 
 
@@ -14,7 +14,7 @@ def user(simulator, request, tmp_path_factory):
     if simulator.id.engine == "wheel":
         yield request.getfixturevalue("service").user()
     else:
-        with Service(tmp_path_factory.mktemp("traps"), INFILLOPT_SIMULATOR="flow") as service:
+        with Cluster(tmp_path_factory.mktemp("traps"), INFILLOPT_SIMULATOR="flow") as service:
             yield service.user()
 
 

@@ -18,8 +18,9 @@ from study.jobs.simulation import SimulationRequest
 from tests.harness import decks
 from tests.harness.choosing import next_batch
 from tests.harness.decks import well
+from tests.harness.forked import Cluster
 from tests.harness.landscapes import bowl, evaluated, space
-from tests.harness.service import Service, until
+from tests.harness.service import until
 
 SPSA = {"method": "spsa", "strategy": "location", "gradients": 1, "max_simulations": 12}
 PLATFORM = decks.edited(
@@ -104,7 +105,7 @@ def test_the_plan_that_a_search_begins_again_from_is_stored_whole():
 
 @pytest.fixture(scope="module")
 def service(tmp_path_factory):
-    with Service(tmp_path_factory.mktemp("upgrade")) as running:
+    with Cluster(tmp_path_factory.mktemp("upgrade")) as running:
         yield running
 
 
@@ -125,6 +126,7 @@ def left_half_way(service, deck, *statements, **changes):
     orchestrator = service.child("orchestrator")
     orchestrator.terminate()
     orchestrator.wait(60)
+    service.start_role("orchestrator")
     return user, study
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from reservoir.deck.schedule import ReportStep, with_shorter_steps
 from tests.harness import decks, plain_flow
 from tests.harness.decks import OIL_WATER, edited, well
-from tests.harness.service import Service, infillopt
+from tests.harness.forked import Cluster, infillopt
 
 SEARCH = {"method": "spsa", "strategy": "location", "gradients": 1, "max_simulations": 5}
 NAMES = (f"V{number}" for number in count())
@@ -23,7 +23,7 @@ def on_flow(flow, auto_service):
 
 @pytest.fixture(scope="module")
 def on_standin(installed_standin, tmp_path_factory):
-    with Service(tmp_path_factory.mktemp("standin"), **installed_standin.environment) as service:
+    with Cluster(tmp_path_factory.mktemp("standin"), **installed_standin.environment) as service:
         yield service.user()
 
 

@@ -16,7 +16,7 @@ from study.jobs.simulation import Volumes
 from study.terms.validation import validate
 from tests.harness import decks
 from tests.harness.decks import well
-from tests.harness.service import infillopt
+from tests.harness.forked import infillopt
 
 # From 17 November 2020. The second month has 15 days in 2020 and 16 in 2021.
 VOLUMES = Volumes(days=(30, 61, 92), oil=(10, 31, 100), gas=(0, 0, 0), water=(0, 0, 0), injected=(0, 0, 0))

@@ -14,7 +14,8 @@ from study.errors import SimulationError
 from study.terms.validation import validate
 from tests.harness import decks
 from tests.harness.decks import OIL_WATER, THREE_PHASE, edited, well
-from tests.harness.service import environment, infillopt
+from tests.harness.forked import infillopt
+from tests.harness.service import environment
 from tests.harness.traps import LIFT_TABLE, action
 
 ROOMY = edited(THREE_PHASE, (" 2 3 1 2 /", " 5 30 5 5 /\nACTDIMS\n 4 /\nVFPPDIMS\n 2 2 2 1 1 1 /"))
