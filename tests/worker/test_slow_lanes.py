@@ -1,16 +1,20 @@
 """A study whose steps are slow holds up no other. Plans run on the stand-in."""
 
 import time
+from contextlib import closing
 from datetime import date
 from itertools import count
+from uuid import uuid4
 
 import pytest
 
+from runtime.side_process import SideProcess
 from study.terms.months import month_ends
 from tests.harness import slow_study
 from tests.harness.forked import Cluster
 from tests.harness.service import until
 from worker.orchestration.cpu_limit import TooSlow, cpu_limit
+from worker.orchestration.slow_lanes import SlowLanes
 
 
 def test_computing_is_broken_off_at_the_limit():
@@ -24,6 +28,19 @@ def test_code_that_may_hold_a_connection_is_not_broken_off():
         while time.thread_time() < deadline:
             sum(range(10_000))
     assert month_ends(date(2020, 1, 1), date(3000, 1, 1))
+
+
+def test_the_error_of_an_ended_studys_last_step_is_logged(monkeypatch, caplog):
+    def fail(*_):
+        raise RuntimeError("a made-up error")
+
+    monkeypatch.setattr(SideProcess, "call", fail)
+    study = uuid4()
+    with closing(SlowLanes("postgresql:///unused")) as lanes:
+        lanes.add(study, owner_id=1)
+        lanes.step(study)
+        until(lambda: lanes.keep_only([]) or study not in lanes)
+    assert "a made-up error" in caplog.text
 
 
 def test_a_slow_study_holds_up_no_other_and_outlives_its_lane(tmp_path, standin):

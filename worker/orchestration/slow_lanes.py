@@ -57,7 +57,9 @@ class SlowLanes:
         # A study that its step has just ended is kept until that step's log is in.
         busy = {study_id for study_id, step in self._steps.items() if not step.done()}
         self._owners = {key: owner for key, owner in self._owners.items() if key in study_ids or key in busy}
-        self._steps = {key: step for key, step in self._steps.items() if key in self._owners}
+        for study_id in self._steps.keys() - self._owners.keys():
+            if error := self._steps.pop(study_id).exception():
+                log.error("the last step of a study failed", extra={"study": study_id}, exc_info=error)
         before = set(self._by_owner.values())
         self._by_owner = {owner: self._by_owner[owner] for owner in self._owners.values()}
         for lane in before - set(self._by_owner.values()):
