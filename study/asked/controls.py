@@ -7,7 +7,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, Tag, model_validato
 
 from study.decided.plan import ControlPeriod
 from study.deck.rules import WellType
-from study.terms.values import AnyCase, AsAmount, Count, Day, Frozen, Positive, by_shape, list_of
+from study.terms.values import AnyCase, AsAmount, Count, Day, Frozen, Positive, by_shape, list_of, ordered
 
 RATE_KEYS = ("liquid_rate", "oil_rate", "water_rate")
 
@@ -32,18 +32,12 @@ def _is_no_list(target: object) -> object:
     return target
 
 
-def _is_in_order(dates: tuple[date, date]) -> tuple[date, date]:
-    if dates[0] > dates[1]:
-        raise ValueError(f"begins on {dates[0]}, which is after its end on {dates[1]}")
-    return dates
-
-
 Target = Annotated[
     Annotated[Positive, BeforeValidator(_is_no_list), Tag("<one>")] | Annotated[Range, Tag("<mapping>")],
     by_shape("<mapping>"),
 ]
 _TwoDates = list_of(2, "must be two dates, the first and the last")
-Window = Annotated[tuple[Day, Day], _TwoDates, AfterValidator(_is_in_order)]
+Window = Annotated[tuple[Day, Day], _TwoDates, AfterValidator(ordered)]
 When = Annotated[Annotated[Day, Tag("<one>")] | Annotated[Window, Tag("<list>")], by_shape("<list>")]
 
 

@@ -5,7 +5,7 @@ import re
 from contextlib import suppress
 from datetime import date
 from functools import partial
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -24,6 +24,8 @@ _MONTHS = "january february march april may june july august september october n
 _ECLIPSE_MONTHS = {"mai": 5, "jly": 7, "okt": 10, "des": 12}
 _AS_STORED = re.compile(r"\d{4}-\d\d-\d\d")
 _MIDNIGHT = re.compile(r"[T ]00:00(:00(\.0+)?)?Z?$")
+
+_End = TypeVar("_End", float, date)
 
 Column = tuple[int, int]
 """A column of the grid: I and J, from 1."""
@@ -160,9 +162,9 @@ def _is_a_pair(span: object) -> object:
     return span
 
 
-def ordered(span: tuple[float, float]) -> tuple[float, float]:
+def ordered(span: tuple[_End, _End]) -> tuple[_End, _End]:
     if span[0] > span[1]:
-        raise ValueError(f"must be [low, high], not {list(span)}")
+        raise ValueError(f"must be [low, high], but {span[0]} comes after {span[1]}")
     return span
 
 

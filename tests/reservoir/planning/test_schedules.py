@@ -108,7 +108,7 @@ CONTROL = workover("control", liquid_rate=50)
         ({"wells": wells({"open": "2023-01-01"})}, "wells[0].open: 2023-01-01 is the study's end"),
         (
             {"wells": wells({"open": ["2022-01-01", "2021-01-01"]})},
-            "wells[0].open: begins on 2022-01-01, which is after",
+            "wells[0].open: must be [low, high], but 2022-01-01 comes after 2021-01-01",
         ),
         ({"wells": wells({"open": ["2022-01-01"]})}, "wells[0].open: must be two dates"),
         ({"wells": wells({}), "control_dates": ["2030-01-01"]}, "control_dates[0]: 2030-01-01 is after"),
