@@ -8,7 +8,7 @@ from sqlalchemy.orm import Session, undefer
 
 from store import evaluations
 from store.tables import ModelRow, RealisationRow
-from study.jobs.simulation import Outcome
+from study.jobs.simulation import Baseline, Outcome
 
 
 def models(session: Session, study_id: UUID) -> Sequence[ModelRow]:
@@ -24,3 +24,9 @@ def set_bases(session: Session, study_id: UUID, keys: Sequence[str]) -> None:
 def bases(session: Session, study_id: UUID) -> list[Outcome]:
     query = select(RealisationRow.base_key).filter_by(study_id=study_id).order_by(RealisationRow.number)
     return evaluations.outcomes(session, [key for key in session.scalars(query) if key])
+
+
+def baseline(session: Session, study_id: UUID, number: int) -> Baseline | None:
+    """That of one realisation, without the cost of reading the others."""
+    key = session.scalar(select(RealisationRow.base_key).filter_by(study_id=study_id, number=number))
+    return evaluations.outcomes(session, [key])[0].baseline if key else None

@@ -19,12 +19,10 @@ from api.routes.studies import find_study, with_models_up_to_date
 from api.routes.what_ifs import what_ifs_of
 from api.stored.study_results import PlanNumber, Realisation, StudyResults
 from reservoir.deck.deck import Deck
-from reservoir.planning.actions import PossibleActions
-from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.exports.deviation_file import deviation_file
-from reservoir.reporting.exports.keywords import PlanExport, include_file, write_deck
+from reservoir.reporting.exports.keywords import include_file, write_deck
 from runtime.folders import scratch_folder
-from store import audit, blobs, evaluations, models, realisations, studies
+from store import audit, blobs, evaluations, models, studies
 from store.tables import EvaluationRow, IterationRow, UserRow
 from study.answered.status import Iteration
 from study.decided.events import worked_over
@@ -46,14 +44,6 @@ def _attachment(name: str) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
-def _export(results: StudyResults, resolved: ResolvedStudy, realisation: int) -> PlanExport:
-    study, plan = results.study, results.chosen
-    actions = PossibleActions(
-        resolved, [base.baseline for base in realisations.bases(results.session, study.id)]
-    )
-    return PlanExport(resolved, plan, realisation, actions, study.verdict, studies.correction(study))
-
-
 @router.get("/infill.inc", responses=_gives("text/plain", 409))
 def get_include(
     study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0, plan: PlanNumber = None
@@ -62,7 +52,7 @@ def get_include(
     with scratch_folder(service.settings.data_dir) as scratch, service.database.transaction() as session:
         results = StudyResults(session, find_study(session, caller, study_id), plan)
         model, deck = results.model(realisation), None
-        export = _export(results, results.resolved, realisation)
+        export = results.export(realisation)
         if worked_over(export.events):
             (folder := scratch / "deck").mkdir()
             deck = Deck.of_files(*models.fetch_deck(session, model.deck, scratch), folder)
@@ -165,11 +155,9 @@ def _packed_deck(
 ) -> IO[bytes]:
     with scratch_folder(service.settings.data_dir) as scratch:
         with service.database.transaction() as session:
-            results = StudyResults(session, find_study(session, caller, study_id), plan)
-            model = results.model(realisation)
             read = partial(blobs.read_apart, service.database)
-            resolved = ResolvedStudy.unpack(studies.document(results.study), results.models, read)
-            export = _export(results, resolved, realisation)
+            results = StudyResults(session, find_study(session, caller, study_id), plan, read)
+            model, export = results.model(realisation), results.export(realisation)
             main, files = models.fetch_deck(session, model.deck, scratch)
             audit.record(
                 session,

@@ -1,6 +1,6 @@
 """All that is stored of one study, put together for the routes that explain and export it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from math import ceil
@@ -24,6 +24,7 @@ from reservoir.reporting.analysis.maps import Values, oil_map, saturations
 from reservoir.reporting.analysis.monthly import monthly_columns
 from reservoir.reporting.analysis.sections import section_along
 from reservoir.reporting.analysis.well_table import well_table
+from reservoir.reporting.exports.keywords import PlanExport
 from store import blobs, evaluations, realisations, studies
 from store.tables import EvaluationRow, ModelRow, StudyRow
 from study.answered.analysis import Analysis, ColumnMap, NewPrices, Revaluation, WellSection
@@ -54,6 +55,8 @@ class StudyResults:
     study: StudyRow
     plan_number: int | None = None
     """Chooses an alternative in place of the best plan."""
+    read_file: Callable[[str], bytes] | None = None
+    """Gives the models' stored files by their hashes. It is needed by an export that outlasts the session."""
 
     @cached_property
     def models(self) -> Sequence[ModelRow]:
@@ -68,9 +71,8 @@ class StudyResults:
 
     @cached_property
     def resolved(self) -> ResolvedStudy:
-        return ResolvedStudy.unpack(
-            studies.document(self.study), self.models, partial(blobs.read, self.session)
-        )
+        read = self.read_file or partial(blobs.read, self.session)
+        return ResolvedStudy.unpack(studies.document(self.study), self.models, read)
 
     @cached_property
     def best(self) -> ValuedPlan:
@@ -98,6 +100,17 @@ class StudyResults:
         if not self.resolved.model.files:
             raise HTTPException(409, "the shape of the study's grid is not known, so its wells have no paths")
         return self._actions.bores(plan)
+
+    def export(self, realisation: int) -> PlanExport:
+        return PlanExport(
+            self.resolved,
+            self.chosen,
+            realisation,
+            self._actions,
+            realisations.baseline(self.session, self.study.id, realisation),
+            self.study.verdict,
+            studies.correction(self.study),
+        )
 
     def map(self, layer: int | None = None) -> ColumnMap:
         return oil_map(self.resolved, self._state, layer)

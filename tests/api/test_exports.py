@@ -12,7 +12,7 @@ import yaml
 from resdata.summary import Summary
 
 from api.exports.spreadsheet import as_text
-from tests.harness import decks
+from tests.harness import decks, plain_flow
 from tests.harness.forked import infillopt
 
 NAME = "=1+1 </script><img src=x onerror=alert(1)> \u2028END \u010aINCLUDE"
@@ -122,6 +122,19 @@ def test_the_wells_of_the_spreadsheet_add_up_to_the_forecast(finished):
         "I1": False,
     }
     assert dict(wells[columns].sum()) == pytest.approx(dict(months[columns].sum()), rel=1e-4)
+
+
+def test_the_deck_of_a_recompletion_keeps_it_through_a_later_welpi(flow, auto_service, tmp_path):
+    deck = decks.edited(
+        decks.OIL_WATER,
+        ("FOPR", "FOPT\nFWPT\nFWIT"),
+        (" 1 JUL 2021 /\n/\n", " 1 JUL 2021 /\n/\nWELPI\n 'P1' 5 /\n/\n"),
+    )
+    user, recomplete = auto_service.user(), {"well": "P1", "action": "recomplete", "completion": [1, 0.1, 1]}
+    status = user.finish(user.submit(deck, wells=[], workovers=[recomplete], simulation={"verify": False}))
+    exported = plain_flow.run_exported(user, status["id"], tmp_path)
+    npv = plain_flow.cash(exported, "2021-01-01", "2023-01-01", {"FOPT": 400, "FWPT": -20, "FWIT": -10})
+    assert status["best"]["npv"] == pytest.approx(npv, abs=20)
 
 
 def test_download_saves_every_export(finished, tmp_path):

@@ -29,6 +29,7 @@ from study.answered.status import ValuedPlan
 from study.asked.options import ForecastOptions
 from study.decided.events import WellEvent
 from study.decided.plan import Plan
+from study.jobs.simulation import Baseline
 from study.terms.units import UNITS
 
 INCLUDE = "infill.inc"
@@ -42,6 +43,8 @@ class PlanExport:
     plan: ValuedPlan
     realisation: int
     actions: PossibleActions
+    baseline: Baseline | None
+    """What the realisation's run without new wells found."""
     verdict: str | None
     correction: str | None
 
@@ -52,7 +55,8 @@ class PlanExport:
 
     @cached_property
     def events(self) -> tuple[WellEvent, ...]:
-        return self.actions.events(self.done, self.realisation)
+        events = self.actions.events(self.done, self.realisation)
+        return self.baseline.with_indexings(events) if self.baseline else events
 
 
 def include_file(export: PlanExport, deck: Deck | None) -> str:
