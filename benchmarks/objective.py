@@ -31,6 +31,7 @@ from reservoir.model.intake import take_in
 from reservoir.model.state import ReservoirState
 from reservoir.planning.calendar import Calendar
 from reservoir.planning.checks import check
+from reservoir.planning.requests import base_request
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.simulation import base_run
 from reservoir.simulation.simulation import Simulation
@@ -47,7 +48,6 @@ from study.jobs.simulation import CACHE_VERSION, Outcome
 from study.service.settings import Settings
 from tests.harness.choosing import next_batch
 from worker.execution.runner import output_of
-from worker.orchestration.requests import base_request
 from worker.search.search_space import empty_history, search_space
 
 

@@ -136,6 +136,14 @@ def outcomes_of(session: Session, study_id: UUID, plan: Plan) -> list[Outcome]:
     return outcomes(session, [keys[number] for number in sorted(keys)])
 
 
+def key_of(session: Session, study_id: UUID, plan: Plan, realisation: int) -> str | None:
+    """That of the latest simulation that gave the plan a value. The plan is as proposed, or as reported."""
+    query = select(EvaluationRow.key).filter_by(study_id=study_id, realisation=realisation)
+    is_the_plan = (EvaluationRow.wells == as_stored(plan)) | (EvaluationRow.proposed == as_stored(plan))
+    query = query.where(is_the_plan, EvaluationRow.npv.is_not(None))
+    return session.scalar(query.order_by(EvaluationRow.number.desc()).limit(1))
+
+
 def has_value(session: Session, study_id: UUID, plan: Plan) -> bool:
     """Whether the plan's evaluations have given it a value over all realisations."""
     query = select(EvaluationRow.number).filter_by(study_id=study_id)

@@ -16,6 +16,11 @@ def models(session: Session, study_id: UUID) -> Sequence[ModelRow]:
     return session.scalars(query.options(undefer(ModelRow.cells), undefer(ModelRow.rules))).all()
 
 
+def decks(session: Session, study_id: UUID) -> Sequence[str]:
+    query = select(ModelRow.deck).join(RealisationRow).filter_by(study_id=study_id)
+    return session.scalars(query.order_by(RealisationRow.number)).all()
+
+
 def set_bases(session: Session, study_id: UUID, keys: Sequence[str]) -> None:
     rows = [{"study_id": study_id, "number": number, "base_key": key} for number, key in enumerate(keys)]
     session.execute(update(RealisationRow), rows)

@@ -3,14 +3,12 @@
 from dataclasses import dataclass
 from uuid import UUID
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from store import blobs, evaluations
 from store.database import Database
-from store.tables import EvaluationRow, StudyRow
+from store.tables import StudyRow
 from study.decided.plan import Plan
-from study.decided.plan_json import as_stored
 from study.jobs.choosing import FullRun
 from study.jobs.simulation import Outcome
 
@@ -35,9 +33,6 @@ class StoredResults:
     def _key(self, session: Session, plan: Plan, realisation: int) -> str:
         if self.full_run and self.full_run.wells == plan:
             return self.full_run.keys[realisation]
-        query = select(EvaluationRow.key).filter_by(study_id=self.study_id, realisation=realisation)
-        is_the_plan = (EvaluationRow.wells == as_stored(plan)) | (EvaluationRow.proposed == as_stored(plan))
-        query = query.where(is_the_plan, EvaluationRow.npv.is_not(None))
-        if key := session.scalar(query.order_by(EvaluationRow.number.desc()).limit(1)):
+        if key := evaluations.key_of(session, self.study_id, plan, realisation):
             return key
         return evaluations.full_runs(session.get_one(StudyRow, self.study_id))[plan].keys[realisation]

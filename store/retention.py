@@ -24,6 +24,10 @@ _DROP_SIMULATIONS = text(f"""
     DELETE FROM simulations WHERE deck = :deck AND created_at <= now() - :age
     AND NOT EXISTS (SELECT FROM used WHERE used.key = simulations.key)
 """)
+_DROP_GRADIENTS = text("""
+    DELETE FROM gradients WHERE deck = :deck AND created_at <= now() - :age
+    AND NOT EXISTS (SELECT FROM simulations WHERE simulations.key = gradients.simulation)
+""")
 _STATES = text(f"SELECT reservoir FROM studies WHERE id IN ({_STUDIES_OF_DECK})")
 
 
@@ -74,6 +78,7 @@ def _clean_deck(session: Session, deck: str, age: timedelta, by: str) -> Counter
     kept = [row for row in own if row.used_at > now - age or not models.remove(session, row, by=by)]
     if kept:
         session.execute(_DROP_SIMULATIONS, {"deck": deck, "age": age})
+        session.execute(_DROP_GRADIENTS, {"deck": deck, "age": age})
         unneeded = DeckBlobRow.blob.not_in(_needed_files(session, deck, kept))
         session.execute(delete(DeckBlobRow).where(DeckBlobRow.deck == deck, unneeded))
         blobs.drop_unused(session)

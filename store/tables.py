@@ -184,6 +184,20 @@ class SimulationRow(Row):
     created_at: Mapped[Now]
 
 
+class GradientRow(Row):
+    """The gradient of a run's NPV at one set of prices, by its request's `gradient_key`."""
+
+    __tablename__ = "gradients"
+    key: Mapped[str] = mapped_column(primary_key=True)
+    deck: Mapped[str] = mapped_column(_part_of("decks.digest"), index=True)
+    simulation: Mapped[str]
+    """The key of the run. Retention keeps the gradient for as long as the cache has that."""
+    packed: Mapped[bytes | None]
+    reason: Mapped[str | None]
+    """Why the run has no gradient, if it has none."""
+    created_at: Mapped[Now]
+
+
 class StudyRow(Row):
     """A study, with its whole status, so that polling costs the same however much has been simulated."""
 
@@ -229,6 +243,8 @@ class StudyRow(Row):
     choosing: Mapped[bool] = mapped_column(server_default="false")
     answers: Mapped[list[list[Json]] | None] = mapped_column(JSONB(none_as_null=True), deferred=True)
     """While that batch is being chosen: the answer to each task, by stage. It is empty until the task is done."""
+    choice_failed: Mapped[Flag]
+    """Its search is over, since that batch could not be chosen."""
     reduced_model: Mapped[Json | None]
     budget: Mapped[int]
     iterations: Mapped[Zero]

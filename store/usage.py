@@ -22,6 +22,7 @@ _BYTES = text("""
         SELECT coalesce(sum(octet_length(packed)), 0) FROM chunks
         WHERE blob IN (SELECT blob FROM deck_blobs WHERE deck IN (SELECT deck FROM own))
     ) + (SELECT coalesce(sum(octet_length(outcome)), 0) FROM simulations WHERE deck IN (SELECT deck FROM own))
+    + (SELECT coalesce(sum(octet_length(packed)), 0) FROM gradients WHERE deck IN (SELECT deck FROM own))
 """)
 
 

@@ -137,7 +137,7 @@ def test_a_study_without_a_reduced_model_searches_as_before_and_has_no_estimates
         assert "no reduced model" in response.json()["detail"]
 
 
-def test_a_study_whose_plans_cannot_be_chosen_fails_and_says_why(service, user):
+def test_a_study_whose_plans_cannot_be_chosen_finishes_and_says_why(service, user):
     deck = decks.edited(
         decks.THREE_PHASE, ("144*0.2", "144*0.2345")
     )  # so that no other study shares its files
@@ -152,6 +152,6 @@ def test_a_study_whose_plans_cannot_be_chosen_fails_and_says_why(service, user):
             {"study": first["id"]},
         )
     status = user.finish(user.submit(deck, optimizer={"max_simulations": 5}))
-    assert (status["state"], status["best"]["increment"]) == ("failed", first["best"]["increment"])
-    assert status["error"].startswith("choosing the next plans failed")
-    assert "is missing or damaged" in status["error"]
+    assert status["state"] == "finished"
+    assert status["best"]["increment"] >= first["best"]["increment"]
+    assert sum("is missing or damaged" in note for note in status["notes"]) == 1

@@ -10,6 +10,7 @@ from reservoir.deck.deck import Deck
 from reservoir.economics.valuation import Valuation
 from reservoir.model.intake import take_in
 from reservoir.planning.checks import check
+from reservoir.planning.requests import base_request
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.analysis.plan_warnings import plan_warnings
 from reservoir.simulation.base_run import BaseRun, run_base
@@ -20,7 +21,6 @@ from study.decided.plan import Plan
 from study.jobs.simulation import Outcome
 from study.terms.validation import validate
 from worker.execution.runner import output_of
-from worker.orchestration.requests import base_request
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

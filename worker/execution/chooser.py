@@ -19,7 +19,10 @@ from store import blobs, realisations
 from store.database import Database
 from store.results import StoredResults
 from store.tables import StudyRow
+from study.errors import NoGradient
 from study.jobs.choosing import ChoosingTask, FullRun
+from study.jobs.simulation import SimulationRequest
+from worker.search.flow_slopes import MakeGradient
 from worker.search.stored_search import catch_up, new_search
 
 
@@ -30,9 +33,13 @@ class Chooser:
         self._database = database
         self._kept: tuple[object, Replay] | None = None
         self._is_unwanted: Callable[[], bool] = lambda: False
+        self._make_gradient: MakeGradient
 
-    def answer(self, study_id: UUID, task: ChoosingTask, is_unwanted: Callable[[], bool]) -> Answer:
-        self._is_unwanted = is_unwanted
+    def answer(
+        self, study_id: UUID, task: ChoosingTask, is_unwanted: Callable[[], bool], make_gradient: MakeGradient
+    ) -> Answer:
+        # The search that is kept outlives the task, so it reaches these two through this object.
+        self._is_unwanted, self._make_gradient = is_unwanted, make_gradient
         if task.contributions_of:
             return {"contributions": self._contributions(study_id, task.contributions_of)}
         pending, answers = self._search_at(study_id, task)
@@ -52,7 +59,9 @@ class Chooser:
                 replay = kept[1]
             else:
                 valuation = self._valuation(session, study)
-                replay = new_search(session, self._database, study, valuation, self._stop_if_unwanted)
+                replay = new_search(
+                    session, self._database, study, valuation, self._stop_if_unwanted, self._gradient
+                )
             catch_up(session, study, replay)
             self._kept = which, replay
             assert isinstance(replay.pending, PendingBatch)
@@ -70,6 +79,9 @@ class Chooser:
         read = partial(blobs.read_apart, self._database)
         resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study.id), read)
         return Valuation(resolved, realisations.bases(session, study.id), partial(blobs.read, session))
+
+    def _gradient(self, request: SimulationRequest) -> bytes | NoGradient:
+        return self._make_gradient(request)
 
     def _stop_if_unwanted(self) -> None:
         if self._is_unwanted():

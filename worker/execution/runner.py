@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
 from infillopt._deck.digest import digest_of
 from infillopt._deck.sources import file_at
 from reservoir.deck.deck import Deck
+from reservoir.economics.volume_prices import prices_of_run
 from reservoir.simulation.base_run import BaseRun, run_base
 from reservoir.simulation.simulation import Simulation
 from reservoir.simulator.engines import Simulator
@@ -18,6 +19,7 @@ from reservoir.simulator.selection import gains_from_a_second_thread
 from runtime.folders import Cache, scratch_folder
 from store import blobs, models
 from store.database import Database
+from study.errors import NoGradient
 from study.jobs.simulation import CACHE_VERSION, Baseline, Outcome, SimulationRequest
 from study.service.settings import Settings
 
@@ -32,6 +34,8 @@ class RunOutput(NamedTuple):
     outcome: Outcome
     files: dict[str, Path]
     """What the outcome refers to, by content hash."""
+    gradient: bytes | NoGradient | None = None
+    """Of a request that has prices: the packed gradient, or why there is none."""
 
 
 class SimulationRunner:
@@ -61,9 +65,9 @@ class SimulationRunner:
                 yield output_of(run_base(simulation))
             elif digest := request.history:
                 entry = self._cache.entry(f"history-{digest}", lambda to: self._fetch(digest, to / _HISTORY))
-                yield RunOutput(simulation.run_plan(request.events, held.enter_context(entry) / _HISTORY), {})
+                yield _run_plan(simulation, held.enter_context(entry) / _HISTORY)
             else:
-                yield RunOutput(simulation.run_plan(request.events, None), {})
+                yield _run_plan(simulation, None)
 
     def _fetch_deck(self, digest: str, folder: Path) -> None:
         with scratch_folder(self._data_dir) as originals:
@@ -74,6 +78,15 @@ class SimulationRunner:
     def _fetch(self, digest: str, path: Path) -> None:
         with self._database.transaction() as session, path.open("wb") as file:
             blobs.get(session, digest, file)
+
+
+def _run_plan(simulation: Simulation, history: Path | None) -> RunOutput:
+    request = simulation.request
+    if request.pricing is None:
+        return RunOutput(simulation.run_plan(request.events, history), {})
+    prices = partial(prices_of_run, request.pricing, simulation.deck.units, request.start)
+    outcome, gradient = simulation.run_with_gradient(request.events, history, prices)
+    return RunOutput(outcome, {}, gradient)
 
 
 def output_of(run: BaseRun) -> RunOutput:

@@ -11,13 +11,15 @@ from functools import partial
 from sqlalchemy.orm import Session
 
 from infillopt.errors import InputError
+from optimizer.protocol import Answer
 from reservoir.simulator.check_up import machine_fault
 from reservoir.simulator.engines import Simulator
 from reservoir.simulator.flow import Interrupted
-from store import blobs, nodes, queue
+from store import blobs, gradients, nodes, queue
 from store.database import UNAVAILABLE, UNREACHABLE, Database, DiskFull, OverLimit, Strained
-from study.errors import SetupError, SimulationError
+from study.errors import NoGradient, SetupError, SimulationError, cause_of
 from study.jobs.choosing import ChoosingTask
+from study.jobs.simulation import SimulationRequest
 from study.service.settings import Settings
 from worker.execution.chooser import Chooser
 from worker.execution.lease import Lease
@@ -30,6 +32,10 @@ _LOG_KEPT = 1 << 17
 # What a check-up does not show may pass by itself, and must not use up a job's attempts at once.
 _REST_SECONDS = 3
 _PATIENCE_WITH_A_STRAIN = 600
+
+
+class _TaskFailed(Exception):
+    """A task has raised an error for which the machine is not to blame, so it would raise it again."""
 
 
 @dataclass(frozen=True)
@@ -77,15 +83,13 @@ class Slot:
 
         try:
             if isinstance(request, ChoosingTask):
-                answer = self.chooser.answer(claim.study, request, is_unwanted)
+                answer = self._answer(claim, request, is_unwanted)
                 seconds = time.monotonic() - began
                 self._store(partial(queue.answer, claim=claim, answer=answer, seconds=seconds))
             else:
                 with self.runner.run(request, is_unwanted, self._has_spare_core) as output:
                     seconds = time.monotonic() - began
-                    self._store(
-                        partial(_keep, claim=claim, deck=request.deck, output=output, seconds=seconds)
-                    )
+                    self._store(partial(_keep, claim=claim, request=request, output=output, seconds=seconds))
             log.info("%s done", kind, extra={**about, "seconds": round(seconds, 3)})
         except (Interrupted, *UNREACHABLE):
             log.info("%s handed back", kind, extra=about)
@@ -94,7 +98,7 @@ class Slot:
             log.warning("%s handed back", kind, extra={**about, "error": str(error)})
             self._hand_back(claim, time.monotonic() - began, wall_time)
             time.sleep(_REST_SECONDS)
-        except (SimulationError, InputError, OverLimit) as error:
+        except (SimulationError, InputError, OverLimit, _TaskFailed) as error:
             seconds, ending = time.monotonic() - began, ""
             if isinstance(error, SimulationError):
                 if self._is_broken(claim):
@@ -114,6 +118,24 @@ class Slot:
                 where = "in the database" if isinstance(error, Strained) else f"on {self.node}"
                 self._store(partial(queue.give_up, claim=claim, cause=f"{where}: {error}"))
                 time.sleep(_REST_SECONDS)
+
+    def _answer(self, claim: queue.Claim, task: ChoosingTask, is_unwanted: Callable[[], bool]) -> Answer:
+        try:
+            return self.chooser.answer(claim.study, task, is_unwanted, partial(self._gradient, is_unwanted))
+        except (Interrupted, *UNAVAILABLE, SetupError, OSError):
+            raise
+        except Exception as error:
+            if self.is_stopping():
+                raise Interrupted from error
+            log.exception("a task raised an error", extra={"study": claim.study, "job": claim.job})
+            raise _TaskFailed(cause_of(error)) from error
+
+    def _gradient(self, is_unwanted: Callable[[], bool], request: SimulationRequest) -> bytes | NoGradient:
+        """Run a request only for its gradient, and store that."""
+        with self.runner.run(request, is_unwanted, self._has_spare_core) as output:
+            assert output.gradient is not None
+            self._store(partial(gradients.put, request=request, gradient=output.gradient))
+            return output.gradient
 
     def _hand_back(self, claim: queue.Claim, seconds: float, began: WallTime) -> None:
         if self.is_stopping():
@@ -153,10 +175,15 @@ class Slot:
                 time.sleep(0.5)
 
 
-def _keep(session: Session, claim: queue.Claim, deck: str, output: RunOutput, seconds: float) -> None:
+def _keep(
+    session: Session, claim: queue.Claim, request: SimulationRequest, output: RunOutput, seconds: float
+) -> None:
+    deck = request.deck
     if output.files and not queue.deck_is_kept(session, deck):
         return
     for digest, path in output.files.items():
         with path.open("rb") as file:
             blobs.put(session, deck, digest, file)
+    if output.gradient is not None:
+        gradients.put(session, request, output.gradient)
     queue.succeed(session, claim, deck, output.outcome, seconds)

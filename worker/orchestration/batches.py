@@ -4,13 +4,13 @@ from collections.abc import Sequence
 
 from optimizer.protocol import EvaluationRequest
 from optimizer.replay import Replay
+from reservoir.planning.requests import PlanRequests
 from store import evaluations, queue
 from store.tables import EvaluationRow
 from study.answered.status import Role
 from study.decided.plan_json import as_stored
 from study.jobs.simulation import SimulationRequest
 from worker.orchestration.recorder import ResultRecorder
-from worker.orchestration.requests import PlanRequests
 
 
 def request_batch(
@@ -19,11 +19,19 @@ def request_batch(
     replay: Replay,
     role: Role,
     batch: Sequence[EvaluationRequest],
+    *,
+    with_gradients: bool,
 ) -> None:
     session, study = recorder.session, recorder.study
     # The starting plan's value is reported, so it is always from a full run.
     restarted = bool(study.restarts and replay.batches)
     wanted = [requests.one(*asked, restarted=restarted) for asked in batch]
+    if with_gradients and role != Role.CONTRIBUTION:
+        pricing = recorder.valuation.pricing
+        wanted = [
+            request if request.is_base_run else request.model_copy(update={"pricing": pricing(*asked)})
+            for asked, request in zip(batch, wanted, strict=True)
+        ]
     keys = [request.key for request in wanted]
     results = evaluations.cached(session, keys)
     failures = evaluations.failures(session, study.continues, keys) if study.continues else {}

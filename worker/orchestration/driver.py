@@ -3,13 +3,14 @@
 import logging
 from contextlib import suppress
 from datetime import UTC, datetime
-from functools import partial
+from functools import cached_property, partial
 
 from sqlalchemy.orm import Session
 
 from optimizer.replay import Replay, Resumption
 from optimizer.search import SearchDiverged
 from reservoir.economics.valuation import Valuation
+from reservoir.planning.requests import PlanRequests, base_request
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.advice.study_warnings import study_warnings
 from store import blobs, evaluations, queue, realisations, studies, usage
@@ -26,8 +27,8 @@ from worker.orchestration.conclusion import conclude
 from worker.orchestration.full_runs import FullRuns, enter_estimates
 from worker.orchestration.preparation import choose_simulator, enter_bases
 from worker.orchestration.recorder import ResultRecorder
-from worker.orchestration.requests import PlanRequests, base_request
 from worker.orchestration.restarts import check_shortcuts
+from worker.search.flow_slopes import uses_gradients
 from worker.search.stored_search import catch_up, new_search
 
 log = logging.getLogger(__name__)
@@ -82,8 +83,6 @@ class StudyDriver:
             enter_estimates(study, job)
         elif job.task and study.superseded < study.uncorrected:
             return  # it was to choose plans for a search that will begin again
-        elif job.task and job.error:
-            _fail(session, study, f"choosing the next plans failed: {job.error}")
         elif job.task:
             enter_answer(study, job)
         elif job.error:
@@ -121,8 +120,8 @@ class StudyDriver:
         study.batch_began_at = now
         recorder = self._recorder(session, study)
         actions = recorder.valuation.actions
-        baselines = [base.baseline for base in recorder.valuation.bases if base.baseline]
-        requests = PlanRequests(self._resolved, actions, self._base_requests(study), baselines)
+        simulator, bases = SimulatorId.model_validate(study.simulator), recorder.valuation.bases
+        requests = PlanRequests.of_study(self._resolved, actions, self._decks, simulator, bases)
         checks = CheckRuns(session, study)
         try:
             if study.superseded < study.uncorrected:
@@ -151,7 +150,13 @@ class StudyDriver:
             studies.end(session, study, State.FINISHED, reason=upcoming)
             log.info("study finished", extra={"study": study.id, "reason": upcoming})
         elif upcoming:
-            request_batch(recorder, requests, replay, *upcoming)
+            request_batch(recorder, requests, replay, *upcoming, with_gradients=self._uses_gradients)
+
+    @cached_property
+    def _uses_gradients(self) -> bool:
+        assert self._valuation
+        variables = [each.variables() for each in self._valuation.actions]
+        return uses_gradients(self._resolved.study.optimizer, variables)
 
     def _replayed(self, session: Session, study: StudyRow) -> Replay:
         """The search, told of every evaluation that is stored."""
@@ -170,7 +175,7 @@ class StudyDriver:
         )
         resumption = Resumption(plan=best, evaluations=spent, plans=plans, iterations=study.iterations + 1)
         study.superseded, study.resumption = spent, resumption.model_dump(mode="json")
-        study.batch, study.choosing = 0, False
+        study.batch, study.choosing, study.choice_failed = 0, False, False
         study.notes = [
             *study.notes,
             f"An earlier release made the first {spent} evaluations, and this one cannot build on them. "

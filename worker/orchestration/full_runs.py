@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
+from reservoir.planning.requests import PlanRequests
 from store import queue
 from store.tables import StudyRow
 from study.answered.status import ValuedPlan, best_of
@@ -12,7 +13,6 @@ from study.decided.plan import Plan
 from study.jobs.choosing import ChoosingTask, FullRun
 from study.jobs.simulation import Outcome, SimulationRequest
 from worker.orchestration.check_runs import CheckRuns, CheckRunsPending
-from worker.orchestration.requests import PlanRequests
 
 
 @dataclass(frozen=True)

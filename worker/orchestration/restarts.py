@@ -6,10 +6,10 @@ from math import ceil
 from optimizer.history import TrialHistory
 from optimizer.search import SearchDiverged
 from reservoir.economics.valuation import Valuation
+from reservoir.planning.requests import PlanRequests
 from study.decided.plan import Plan
 from study.errors import SimulationError
 from worker.orchestration.check_runs import TOLERANCE, CheckRuns, gap
-from worker.orchestration.requests import PlanRequests
 
 
 def check_shortcuts(

@@ -11,11 +11,14 @@ from optimizer.replay import Replay, Resumption
 from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
 from reservoir.model.state import ReservoirState
-from store import blobs, evaluations
+from reservoir.planning.requests import PlanRequests
+from store import blobs, evaluations, realisations
 from store.database import Database
 from store.results import StoredResults
 from store.tables import StudyRow
 from study.decided.plan_json import PLAN
+from study.deck.model import SimulatorId
+from worker.search.flow_slopes import MakeGradient, StoredSlopes, uses_gradients
 from worker.search.search_space import empty_history, search_space
 
 
@@ -25,8 +28,9 @@ def new_search(
     study: StudyRow,
     valuation: Valuation,
     between_plans: Callable[[], None] = lambda: None,
+    make_gradient: MakeGradient | None = None,
 ) -> Replay:
-    """The search at its beginning. Its estimator reads from the `database` later, if it is ever used."""
+    """The search at its beginning. Its estimator and its slopes read from the `database` later, if they are used."""
     assert study.reservoir
     assert study.base_npv is not None
     resolved = valuation.resolved
@@ -34,6 +38,12 @@ def new_search(
     if Estimator.is_possible(valuation.bases):
         estimator = Estimator(valuation, StoredResults(database, study.id), between_plans)
         space = replace(space, estimator=estimator)
+    if uses_gradients(resolved.study.optimizer, space.actions):
+        decks, simulator = realisations.decks(session, study.id), SimulatorId.model_validate(study.simulator)
+        requests = PlanRequests.of_study(resolved, valuation.actions, decks, simulator, valuation.bases)
+        space = replace(
+            space, flow_slopes=StoredSlopes(database, study.id, valuation, requests, make_gradient)
+        )
     resumption = Resumption.model_validate(study.resumption or {})
     return Replay(space, resolved.study.optimizer, empty_history(resolved.study), study.base_npv, resumption)
 

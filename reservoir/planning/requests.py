@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Self
 
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.decided.plan import Plan
 from study.deck.model import SimulatorId
-from study.jobs.simulation import Baseline, SimulationRequest
+from study.jobs.simulation import Baseline, Outcome, Pricing, SimulationRequest
 
 _BASE_RUN_LIMIT = 24 * 3600
 _LEAST_PLAN_LIMIT = 600
@@ -41,6 +42,19 @@ class PlanRequests:
     bases: Sequence[SimulationRequest]
     baselines: Sequence[Baseline]
 
+    @classmethod
+    def of_study(
+        cls,
+        resolved: ResolvedStudy,
+        actions: PossibleActions,
+        decks: Sequence[str],
+        simulator: SimulatorId,
+        outcomes: Sequence[Outcome],
+    ) -> Self:
+        """`decks` and the `outcomes` of the base runs are by realisation."""
+        bases = [base_request(resolved, deck, simulator) for deck in decks]
+        return cls(resolved, actions, bases, [each.baseline for each in outcomes if each.baseline])
+
     @property
     def can_restart(self) -> bool:
         return any(baseline.history for baseline in self.baselines)
@@ -58,6 +72,12 @@ class PlanRequests:
         history = baseline.history if restarted else None
         changes = {"is_base_run": False, "events": events, "restart": history is not None, "history": history}
         return base.model_copy(update={**changes, "time_limit": self._time_limit(realisation, 1)})
+
+    def priced(self, plan: Plan, realisation: int, pricing: Pricing, *, restarted: bool) -> SimulationRequest:
+        """The request for a run that gives a gradient too. A base run gives none, so it becomes a plan's full run."""
+        request = self.one(plan, realisation, restarted=restarted)
+        as_a_plan = {"is_base_run": False, "restart": False} if request.is_base_run else {}
+        return request.model_copy(update={**as_a_plan, "pricing": pricing})
 
     def finer(self, plan: Plan, realisation: int) -> SimulationRequest:
         """A full run with time steps a quarter as long or less. Flow's own may be shorter than the report steps."""
