@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Two test processes that each spread small matrices over every core only wait for each other.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2
+# Without bytecode, each process that a test starts would compile whatever was edited since the installation.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test test-extended quick lint benchmarks-toy lock reference fixtures
 

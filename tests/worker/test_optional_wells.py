@@ -24,6 +24,7 @@ def pools(plan, _):
     return sum(shares) - 8 * len(plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("method", "budget"), [("guided", 200), ("spsa", 1500)])
 def test_of_six_optional_wells_the_three_that_pay_are_drilled(method, budget):
     history = TrialHistory()
@@ -45,6 +46,7 @@ def paired_pools(plan, _):
     return sum(10 / (1 + gap**2 / 30) for gap in gaps) - 5 * len(plan)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(3))
 def test_guided_drops_a_well_where_that_pays_only_once_another_has_moved(seed):
     history = TrialHistory()

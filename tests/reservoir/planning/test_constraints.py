@@ -120,6 +120,7 @@ def assert_allowed(resolved, plan):
             assert distance > (constraints.min_spacing or 0) * 0.99999
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["guided", "spsa", "none"])
 @settings(max_examples=60)
 @given(

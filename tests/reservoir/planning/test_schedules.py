@@ -250,6 +250,7 @@ def random_study(chance):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["guided", "spsa"])
 @settings(max_examples=15)
 @given(seed=st.integers(0, 10**6))
