@@ -196,6 +196,7 @@ def test_files_that_realisations_share_are_stored_once(service, user, tmp_path):
 
     # With no slots, no base run adds files of its own.
     service.user(admin=True).patch(f"/v1/users/{user.name}", json={"max_slots": 0})
+    user.upload()  # so that the shape and the rock of this grid are stored already
     before = blobs()
     status = json.loads(
         infillopt("submit", ensemble_on_disk(tmp_path, [1, 2, 3]), "--json", env=user.env).stdout
