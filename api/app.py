@@ -22,6 +22,7 @@ from api.routes import (
     estimates,
     exports,
     history,
+    marginal_values,
     models,
     operation,
     results,
@@ -41,7 +42,7 @@ from store.database import Database
 from study.service.settings import Settings
 
 _SWITCH_SECONDS = 0.0005
-_COMPUTING = (submission, results, decisions, exports)
+_COMPUTING = (submission, results, decisions, marginal_values, exports)
 """The routes whose work grows with the study."""
 
 
@@ -101,6 +102,7 @@ def make_app(settings: Settings) -> FastAPI:
         history,
         results,
         decisions,
+        marginal_values,
         what_ifs,
         comparison,
         estimates,

@@ -10,11 +10,11 @@ from study.errors import NoGradient
 from study.jobs.simulation import SimulationRequest
 
 
-def put(session: Session, request: SimulationRequest, gradient: bytes | NoGradient) -> None:
-    """Nothing is stored for a deck that has been deleted meanwhile."""
+def put(session: Session, key: str, request: SimulationRequest, gradient: bytes | NoGradient) -> None:
+    """`key` is the request's `gradient_key`. Nothing is stored for a deck that has been deleted meanwhile."""
     if queue.deck_is_kept(session, request.deck):
         content = {"reason": str(gradient)} if isinstance(gradient, NoGradient) else {"packed": gradient}
-        row = {"key": request.gradient_key, "deck": request.deck, "simulation": request.key, **content}
+        row = {"key": key, "deck": request.deck, "simulation": request.key, **content}
         session.execute(insert(GradientRow).values(row).on_conflict_do_nothing())
 
 

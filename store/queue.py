@@ -13,7 +13,7 @@ from store.database import CHANNEL, Lock, notify
 from store.tables import DeckRow, JobRow, Json
 from store.usage import THIS_MONTH
 from study.jobs.choosing import ChoosingTask
-from study.jobs.simulation import Outcome, SimulationRequest
+from study.jobs.simulation import GradientJob, Outcome, SimulationRequest
 
 MAX_ATTEMPTS = 5
 GIVEN_UP = "given up after"
@@ -73,6 +73,7 @@ _CLAIM = text(f"""
     FROM chosen WHERE jobs.id = chosen.id
     RETURNING jobs.id, jobs.study_id, jobs.key, jobs."order",
               EXISTS (SELECT FROM simulations WHERE simulations.key = jobs.key)
+              OR EXISTS (SELECT FROM gradients WHERE gradients.key = jobs.key)
 """)
 # A claim need not wait for the disk: if Postgres crashes and forgets it, the next renewal tells the worker.
 _TAKE_TURN = text(
@@ -131,7 +132,7 @@ class Claim(NamedTuple):
     lease: UUID
     key: str
     """As it was when the job was queued. An upgrade since then may have changed `request.key`."""
-    request: SimulationRequest | ChoosingTask
+    request: SimulationRequest | ChoosingTask | GradientJob
 
 
 def add(session: Session, study_id: UUID, requests: Sequence[tuple[int | None, SimulationRequest]]) -> None:
@@ -176,7 +177,8 @@ def claim(
         if "task" in request:
             return Claim(job, study, lease, key, ChoosingTask(**request["task"]))
         if not is_cached:
-            return Claim(job, study, lease, key, SimulationRequest.model_validate(request))
+            kind = GradientJob if "gradient" in request else SimulationRequest
+            return Claim(job, study, lease, key, kind.model_validate(request))
         # Another study's run of it ended while this job was being added.
         session.execute(update(JobRow).filter_by(id=job).values(state="done", cached=True))
         notify(session)
@@ -195,7 +197,7 @@ def succeed(session: Session, claim: Claim, deck: str, outcome: Outcome, seconds
 
 
 def answer(session: Session, claim: Claim, answer: Json, seconds: float) -> None:
-    """Record what a task came to."""
+    """Record what a task came to. A `GradientJob` has stored its gradient, and comes to nothing more."""
     _change(session, claim, state="done", answer=answer, seconds=seconds)
     notify(session)
 

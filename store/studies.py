@@ -17,6 +17,8 @@ from study.deck.model import SimulatorId
 
 _SHORTEST_ID = 6  # or else a word such as 2030 would match ids by chance
 
+_GOES_ON = StudyRow.finished_at.is_(None)  # a finished study has a queue while its marginal values are made
+
 # Built once, since every poll and every step runs one.
 _GET = select(StudyRow).where(
     StudyRow.id == bindparam("id"),
@@ -129,11 +131,15 @@ def with_a_best_plan(session: Session) -> Sequence[StudyRow]:
 
 
 def unfinished(session: Session, pool: str) -> Sequence[UUID]:
-    return session.scalars(select(QueueRow.study_id).where(QueueRow.pool == pool)).all()
+    return session.scalars(
+        select(QueueRow.study_id).join(StudyRow).where(QueueRow.pool == pool, _GOES_ON)
+    ).all()
 
 
 def unfinished_in_pools(session: Session, prefix: str) -> Sequence[StudyRow]:
-    return session.scalars(select(StudyRow).join(QueueRow).where(QueueRow.pool.startswith(prefix))).all()
+    return session.scalars(
+        select(StudyRow).join(QueueRow).where(QueueRow.pool.startswith(prefix), _GOES_ON)
+    ).all()
 
 
 def begin(session: Session, study: StudyRow, simulator: SimulatorId) -> None:
@@ -203,7 +209,10 @@ def statuses(session: Session, studies: Sequence[StudyRow]) -> list[Status]:
     alive, fault = (nodes.alive(session), database_fault(session)) if any(is_active) else ([], None)
     return [
         _status(
-            study, (fault or _lack(study, alive) or usage.over_cpu(session, study.owner)) if active else None
+            study,
+            (fault or _lack(study, alive, study.pool) or usage.over_cpu(session, study.owner))
+            if active
+            else None,
         )
         for study, active in zip(studies, is_active, strict=True)
     ]
@@ -211,6 +220,15 @@ def statuses(session: Session, studies: Sequence[StudyRow]) -> list[Status]:
 
 def status(session: Session, study: StudyRow) -> Status:
     return statuses(session, [study])[0]
+
+
+def why_waiting(session: Session, study: StudyRow, pool: str) -> str | None:
+    """Why no worker of that pool could take a job of the study, if none could."""
+    return (
+        database_fault(session)
+        or _lack(study, nodes.alive(session), pool)
+        or usage.over_cpu(session, study.owner)
+    )
 
 
 def correction(study: StudyRow) -> str | None:
@@ -246,8 +264,8 @@ def _status(study: StudyRow, waiting: str | None) -> Status:
     )
 
 
-def _lack(study: StudyRow, alive: Sequence[NodeRow]) -> str | None:
-    in_pool = [node for node in alive if node.pool == study.pool]
+def _lack(study: StudyRow, alive: Sequence[NodeRow], pool: str) -> str | None:
+    in_pool = [node for node in alive if node.pool == pool]
     offered = sorted({simulator for node in in_pool for simulator in node.simulators})
     if not offered:
         return "no worker is running"

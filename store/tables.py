@@ -356,7 +356,10 @@ class ValueMapRow(Row):
 
 
 class QueueRow(Row):
-    """A study that is not over. Workers write here, and so never wait for the lock on the study's row."""
+    """A study that is not over, or that waits for its marginal values.
+
+    Workers write here, and so never wait for the lock on the study's row.
+    """
 
     __tablename__ = "queues"
     study_id: Mapped[UUID] = mapped_column(_part_of("studies.id"), primary_key=True)
@@ -380,10 +383,10 @@ class JobRow(Row):
     id: Mapped[int] = mapped_column(BigInteger, Identity(), primary_key=True)
     study_id: Mapped[UUID] = mapped_column(_part_of("queues.study_id"))
     evaluation: Mapped[int | None]
-    """None for a base run, a check or a task."""
+    """None for a base run, a check, a gradient or a task."""
     key: Mapped[str] = mapped_column(index=True)
     order: Mapped[Json]
-    """The `SimulationRequest`, or the `ChoosingTask` under the key `task`."""
+    """The `SimulationRequest`, the `GradientJob`, or the `ChoosingTask` under the key `task`."""
     state: Mapped[str] = mapped_column(default="pending")
     attempts: Mapped[Zero]
     lease: Mapped[UUID | None]

@@ -1,4 +1,4 @@
-"""The spreadsheets: a row for each simulation, for each thing to do, for each month, or for each well."""
+"""The spreadsheets: a row for each simulation, thing to do, month, well or marginal value."""
 
 import csv
 import io
@@ -11,6 +11,7 @@ from reservoir.reporting.analysis.monthly import HEADINGS
 from store.tables import EvaluationRow
 from study.answered.agenda import AgendaItem, agenda
 from study.answered.field_life import life_in_words
+from study.answered.marginal_values import MarginalValues
 from study.answered.status import ValuedPlan
 from study.answered.well_table import WellTable
 from study.decided.new_well import Placement
@@ -78,6 +79,19 @@ def wells_csv(table: WellTable, units: Units) -> bytes:
         rows.append([well.name, well.is_new, well.is_in_plan, *lives, remarks, units.liquid, units.gas])
     if notes and not table.wells:
         rows.append([table.note if column == "remarks" else None for column in columns])
+    return as_csv(rows)
+
+
+def marginal_values_csv(values: MarginalValues) -> bytes:
+    rows: list[Sequence[object]] = [
+        ["kind", "well", "from", "until", "layer", "value", "target", "unit", "source"]
+    ]
+    for rate in values.rates:
+        rows.append(
+            ["rate", rate.well, rate.begins, rate.until, None, rate.value, rate.target, rate.unit, "estimate"]
+        )
+    for each in values.layers:
+        rows.append(["layer", each.well, None, None, each.layer, each.value, None, None, "estimate"])
     return as_csv(rows)
 
 

@@ -17,6 +17,7 @@ from api.requests.problems import problems
 from api.routes.models import ModelDescription
 from api.routes.studies import find_study, with_models_up_to_date
 from api.routes.what_ifs import what_ifs_of
+from api.stored.best_gradients import marginal_values_at_hand
 from api.stored.study_results import PlanNumber, Realisation, StudyResults
 from reservoir.deck.deck import Deck
 from reservoir.reporting.exports.deviation_file import deviation_file
@@ -40,7 +41,7 @@ def _gives(media_type: str, *errors: int) -> dict[int | str, dict[str, Any]]:
     return {200: {"content": {media_type: {}}}, **problems(*errors)}
 
 
-def _attachment(name: str) -> dict[str, str]:
+def attachment(name: str) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{name}"'}
 
 
@@ -57,7 +58,7 @@ def get_include(
             (folder := scratch / "deck").mkdir()
             deck = Deck.of_files(*models.fetch_deck(session, model.deck, scratch), folder)
         text = include_file(export, deck)
-    return Response(text, 200, _attachment("infill.inc"), "text/plain")
+    return Response(text, 200, attachment("infill.inc"), "text/plain")
 
 
 @router.get("/wells.dev", responses=_gives("text/plain", 409))
@@ -70,7 +71,7 @@ def get_deviation_file(
         results = StudyResults(session, find_study(session, caller, study_id), plan)
         bores = results.bores(without_names(results.chosen.plan, results.chosen.not_done))
         text = deviation_file(bores, UNITS[results.resolved.model.facts.units].length)
-    return Response(text, 200, _attachment("wells.dev"), "text/plain")
+    return Response(text, 200, attachment("wells.dev"), "text/plain")
 
 
 @router.get("/evaluations.csv", responses=_gives("text/csv"))
@@ -81,7 +82,7 @@ def get_spreadsheet(study_id: UUID, service: TheService, caller: Caller) -> Resp
         query = select(EvaluationRow).filter_by(study_id=study_id).where(EvaluationRow.state != "pending")
         rows = session.scalars(query.order_by(EvaluationRow.number))
         sheet = as_csv(evaluation_rows(results.resolved, rows))
-    return Response(sheet, 200, _attachment("evaluations.csv"), "text/csv")
+    return Response(sheet, 200, attachment("evaluations.csv"), "text/csv")
 
 
 @router.get("/plan.csv", responses=_gives("text/csv", 409))
@@ -89,7 +90,7 @@ def get_agenda(study_id: UUID, service: TheService, caller: Caller, plan: PlanNu
     """The plan as a dated list, with what each action costs and contributes, and when the field stops."""
     with service.database.transaction() as session:
         dated = StudyResults(session, find_study(session, caller, study_id), plan).dated
-    return Response(agenda_csv(dated), 200, _attachment("plan.csv"), "text/csv")
+    return Response(agenda_csv(dated), 200, attachment("plan.csv"), "text/csv")
 
 
 @router.get("/forecast.csv", responses=_gives("text/csv", 409))
@@ -97,7 +98,7 @@ def get_forecast(study_id: UUID, service: TheService, caller: Caller, plan: Plan
     """A row for each month, with the volumes and the cash of the plan and of doing nothing."""
     with service.database.transaction() as session:
         columns = StudyResults(session, find_study(session, caller, study_id), plan).monthly()
-    return Response(forecast_csv(columns), 200, _attachment("forecast.csv"), "text/csv")
+    return Response(forecast_csv(columns), 200, attachment("forecast.csv"), "text/csv")
 
 
 @router.get("/wells.csv", responses=_gives("text/csv", 409))
@@ -106,7 +107,7 @@ def get_well_table(study_id: UUID, service: TheService, caller: Caller, plan: Pl
     with service.database.transaction() as session:
         results = StudyResults(session, find_study(session, caller, study_id), plan)
         sheet = wells_csv(results.well_table(), UNITS[results.resolved.model.facts.units])
-    return Response(sheet, 200, _attachment("wells.csv"), "text/csv")
+    return Response(sheet, 200, attachment("wells.csv"), "text/csv")
 
 
 @router.get("/report.html", responses=_gives("text/html"))
@@ -130,11 +131,12 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
             "analysis": results.analysis() if study.best else None,
             "wells": results.well_table() if study.best else None,
             "sensitivity": results.sensitivity() if study.best else None,
+            "marginal_values": marginal_values_at_hand(results),
             "what_ifs": what_ifs_of(session, caller, study),
             "alternatives": results.alternatives.page(0, _PLANS_IN_A_REPORT) if study.best else None,
         }
     report = Report.of(data)
-    headers = {**_attachment("report.html"), "Content-Security-Policy": report.policy}
+    headers = {**attachment("report.html"), "Content-Security-Policy": report.policy}
     return Response(report.html, 200, headers, "text/html")
 
 
@@ -147,7 +149,7 @@ async def get_deck(
         archive = await service.downloads.run(
             partial(_packed_deck, service, caller, study_id, realisation, plan)
         )
-    return StreamingResponse(_sent(archive), 200, _attachment("deck.zip"), "application/zip")
+    return StreamingResponse(_sent(archive), 200, attachment("deck.zip"), "application/zip")
 
 
 def _packed_deck(

@@ -82,7 +82,7 @@ class StudyResults:
 
     @cached_property
     def alternatives(self) -> SimulatedPlans:
-        return SimulatedPlans(self.session, self.study, self._own_valuation, self.best, self._reported)
+        return SimulatedPlans(self.session, self.study, self.valuation, self.best, self._reported)
 
     @cached_property
     def chosen(self) -> ValuedPlan:
@@ -126,20 +126,20 @@ class StudyResults:
         return [section_along(name, bore, self.resolved.model, self._state) for name, bore in bores.items()]
 
     def analysis(self) -> Analysis:
-        return analyse(self._own_valuation, self._state, self.dated, self._chosen_outcomes)
+        return analyse(self.valuation, self._state, self.dated, self._chosen_outcomes)
 
     def sensitivity(self, swing: float = USUAL_SWING) -> Sensitivity:
-        return sensitivity(self._own_valuation, self.chosen.plan, self._chosen_outcomes, swing)
+        return sensitivity(self.valuation, self.chosen.plan, self._chosen_outcomes, swing)
 
     def monthly(self) -> dict[str, list[object]]:
-        return monthly_columns(self._own_valuation, self.chosen.plan, self._chosen_outcomes)
+        return monthly_columns(self.valuation, self.chosen.plan, self._chosen_outcomes)
 
     def well_table(self) -> WellTable:
-        return well_table(self._own_valuation, self.chosen.plan, self._chosen_outcomes)
+        return well_table(self.valuation, self.chosen.plan, self._chosen_outcomes)
 
     def revaluation(self, change: NewPrices) -> Revaluation:
         best = self.best
-        valuation = self._valuation(replace(self.resolved, study=with_prices(self.resolved, change)))
+        valuation = self._valuation_of(replace(self.resolved, study=with_prices(self.resolved, change)))
         plans = evaluations.whole_plans(evaluations.in_force(self.session, self.study), len(self.models))
         outcomes = evaluations.each_outcome(self.session, [row.key for rows in plans for row in rows])
         searched = ((PLAN.validate_python(rows[0].wells), [next(outcomes) for _ in rows]) for rows in plans)
@@ -174,12 +174,12 @@ class StudyResults:
         return self.alternatives.outcomes(self.plan_number)
 
     @cached_property
-    def _own_valuation(self) -> Valuation:
+    def valuation(self) -> Valuation:
         if self.study.best is None:
             raise HTTPException(409, _NO_PLAN)
-        return self._valuation(self.resolved)
+        return self._valuation_of(self.resolved)
 
-    def _valuation(self, resolved: ResolvedStudy) -> Valuation:
+    def _valuation_of(self, resolved: ResolvedStudy) -> Valuation:
         return Valuation(
             resolved, realisations.bases(self.session, self.study.id), partial(blobs.read, self.session)
         )

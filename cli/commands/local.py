@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from cli.commands.options import AsJson, Host, Port, StudyFile, cores
+from cli.commands.options import AsJson, Host, MarginalValues, Port, StudyFile, cores
 
 commands = Typer()
 
@@ -23,6 +23,7 @@ def run(
     as_json: AsJson = False,
     out: Annotated[Path | None, Option(metavar="DIR", help=_OUT)] = None,
     workers: Annotated[int | None, Option(min=1, help=_SLOTS)] = None,
+    marginal_values: MarginalValues = False,
 ) -> None:
     """Optimise a study on this machine.
 
@@ -31,7 +32,7 @@ def run(
     from cli.printing.display import show_result
     from cli.work.local_run import run_locally
 
-    status, folder = run_locally(study, out, workers or cores())
+    status, folder = run_locally(study, out, workers or cores(), marginal_values=marginal_values)
     afterword = f"The report is {folder / 'report.html'}"
     if status.best and out:
         afterword += ", with the plan and the deck beside it."

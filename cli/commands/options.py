@@ -11,6 +11,10 @@ StudyId = Annotated[str, Argument(metavar="ID", help="A study's id, or the start
 AsJson = Annotated[bool, Option("--json", help="Print JSON, and nothing else, on standard output.")]
 Wait = Annotated[bool, Option("--wait", help="Follow the study to its end.")]
 Local = Annotated[bool, Option("--local", help="For what `infillopt run` has made on this machine.")]
+MarginalValues = Annotated[
+    bool,
+    Option("--marginal-values", help="Save marginal_values.csv, even if Flow must run the best plan again."),
+]
 Host = Annotated[str, Option(help="The address to listen on.")]
 Port = Annotated[int, Option(min=1, max=65535, help="The port to listen on.")]
 

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer
 
-from cli.commands.options import AsJson, Local, StudyFile, StudyId, Wait
+from cli.commands.options import AsJson, Local, MarginalValues, StudyFile, StudyId, Wait
 from cli.work.connecting import connect
 
 commands = Typer()
@@ -59,13 +59,22 @@ def download(
     study: StudyId,
     out: Annotated[Path, Option(metavar="DIR", help="The folder to save to.")] = Path(),
     local: Local = False,
+    marginal_values: MarginalValues = False,
 ) -> None:
     """Save a study's report, plan, deck and evaluations."""
-    from cli.work.downloads import download_all, prepare_folder
+    from cli.work.downloads import download_all, download_marginal_values, prepare_folder
+    from infillopt.errors import InputError
 
+    if local and marginal_values:
+        raise InputError.at(
+            "--marginal-values", "needs a worker, which --local lacks; give it to `infillopt run`"
+        )
     prepare_folder(out)
     with connect(local=local) as client:
-        print(*download_all(client.study(study), out), sep="\n")
+        found = client.study(study)
+        if marginal_values:
+            download_marginal_values(found, out)
+        print(*download_all(found, out), sep="\n")
 
 
 @commands.command()

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from cli.printing.display import as_json_text
 from infillopt import Status, Study
+from infillopt._study import MARGINAL_VALUES
 from infillopt.errors import InputError
 
 
@@ -25,7 +26,14 @@ def download_all(study: Study, out: Path) -> list[Path]:
     ]
     if status.best and status.best.wells and status.best.wells[0].heel:
         names.append("wells.dev")
+    if study.has_marginal_values():
+        names.append(MARGINAL_VALUES)
     return [*download_report(study, status, out), *(study.download(name, out) for name in names)]
+
+
+def download_marginal_values(study: Study, out: Path) -> None:
+    """Flow runs the best plan for them if it must. Call this first, so that the report has them too."""
+    study.download(MARGINAL_VALUES, out)
 
 
 def download_report(study: Study, status: Status, out: Path) -> list[Path]:

@@ -14,10 +14,17 @@ from cli.printing.progress import follow
 from cli.processes.services import operator, services
 from cli.processes.stack import Roles, local_stack, working_roles
 from cli.study_file import StudyFile
-from cli.work.downloads import default_folder, download_all, download_report, prepare_folder
+from cli.work.downloads import (
+    default_folder,
+    download_all,
+    download_marginal_values,
+    download_report,
+    prepare_folder,
+)
 from cli.work.run_pool import pool_for
 from infillopt import Status
 from infillopt._connection import trusting_nobody
+from infillopt.errors import InputError
 from reservoir.simulator.engines import installed_simulators
 from runtime.disk import disk_fault
 from store import studies, users
@@ -29,7 +36,9 @@ from study.service.user import User
 _USER = User(name="infillopt-run")
 
 
-def run_locally(path: Path, out: Path | None, slots: int) -> tuple[Status, Path]:
+def run_locally(
+    path: Path, out: Path | None, slots: int, *, marginal_values: bool = False
+) -> tuple[Status, Path]:
     """Returns the study's last status, and the folder that has its report."""
     local, settings = StudyFile.read(path), read_settings()
     if out:
@@ -47,12 +56,17 @@ def run_locally(path: Path, out: Path | None, slots: int) -> tuple[Status, Path]
         while study.status().waiting and not disk_fault(settings.data_dir):
             client.pause(0.1)
         status = follow(study)
+        folder = out or default_folder(path, status, settings.data_dir / "reports")
+        if marginal_values:
+            try:
+                download_marginal_values(study, folder)
+            except InputError as error:  # the study's result is good without them
+                console(stderr=True).print(str(error), markup=False)
         if out:
-            download_all(study, out)
+            download_all(study, folder)
         else:
-            out = default_folder(path, status, settings.data_dir / "reports")
-            download_report(study, status, out)
-    return status, out
+            download_report(study, status, folder)
+    return status, folder
 
 
 @contextmanager

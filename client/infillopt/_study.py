@@ -13,13 +13,15 @@ from uuid import UUID, uuid4
 from infillopt._connection import Connection
 from infillopt._progress import progress_line
 from infillopt._results import Plan, Revaluation, Status, Well, Workover
-from infillopt.errors import StudyFailed, Unreachable
+from infillopt.errors import AccessDenied, InputError, StudyFailed, Unreachable
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 Wells = Iterable[Well | Mapping[str, Any]]
 Workovers = Iterable[Workover | Mapping[str, Any]]
+
+MARGINAL_VALUES = "marginal_values.csv"
 
 _FIRST_POLL_SECONDS, _LAST_POLL_SECONDS = 0.25, 1.0
 
@@ -127,6 +129,23 @@ class Study:
         bars = self._ask("GET", "/sensitivity", params=_given(plan=plan, swing=swing))["bars"]
         return _table(bars, ["key", "low", "high", "low_input", "high_input"]).set_index("key")
 
+    def marginal_values(self, timeout: float | None = None) -> "DataFrame":
+        """Estimates of what a small change to each rate and layer adds to the best plan, as in marginal_values.csv.
+
+        If Flow must run the plan for them, it waits for that. After `timeout` seconds it raises `TimeoutError`.
+        """
+        self._wait_for_marginal_values(timeout)
+        return self._spreadsheet(MARGINAL_VALUES, ["from", "until"])
+
+    def has_marginal_values(self) -> bool:
+        """Whether they are at hand, so that asking for them starts no run of Flow."""
+        try:
+            return "rates" in (self._ask("GET", "/marginal-values", params={"start": False}) or ())
+        except AccessDenied:
+            raise
+        except InputError:  # the study has none, or the service is of an earlier release
+            return False
+
     def revalue(self, **economics: object) -> Revaluation:
         """The study's plans with these keys of `economics` changed. It simulates nothing."""
         return Revaluation.model_validate(self._ask("POST", "/revalue", {"economics": economics}))
@@ -152,6 +171,8 @@ class Study:
         realisation: int | None = None,
     ) -> Path:
         """Save an export, such as report.html or deck.zip. A file of that name is replaced only by a whole one."""
+        if name == MARGINAL_VALUES:
+            self._wait_for_marginal_values(None)
         path = Path(folder).expanduser() / name
         path.parent.mkdir(parents=True, exist_ok=True)
         partial = path.with_name(f".{path.name}.{uuid4().hex[:8]}")
@@ -166,6 +187,14 @@ class Study:
 
     def _ask(self, method: str, path: str = "", body: object = None, **options: Any) -> Any:
         return self._connection.ask(method, self._path + path, body, **options)
+
+    def _wait_for_marginal_values(self, timeout: float | None) -> None:
+        deadline = time.monotonic() + (inf if timeout is None else timeout)
+        while "rates" not in (answer := self._ask("GET", "/marginal-values")):
+            if time.monotonic() >= deadline:
+                cause = answer["waiting"] or "Flow has yet to run the plan"
+                raise TimeoutError(f"there are no marginal values after {timeout} s: {cause}")
+            self._connection.pause(_LAST_POLL_SECONDS)
 
     def _spreadsheet(self, name: str, dates: list[str] | None = None, **params: object) -> "DataFrame":
         import pandas  # slow to load, and most commands do without it

@@ -1,6 +1,7 @@
 """A simulation: the request that a worker is given, and what it returns."""
 
 import hashlib
+import json
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, Self
@@ -68,7 +69,9 @@ class SimulationRequest(Frozen):
     def gradient_key(self) -> str:
         """The key of its gradient, which does depend on the prices."""
         assert self.pricing
-        return hashlib.sha256(f"{self.key}{self.pricing.model_dump_json()}".encode()).hexdigest()
+        # Postgres gives the keys of a queued request's mappings back in an order of its own.
+        prices = json.dumps(self.pricing.model_dump(mode="json"), sort_keys=True)
+        return hashlib.sha256(f"{self.key}{prices}".encode()).hexdigest()
 
     @model_validator(mode="before")
     @classmethod
@@ -91,6 +94,12 @@ class SimulationRequest(Frozen):
         ]
         others = {key: value for key, value in stored.items() if key != "wells"}
         return {**others, "events": events, "is_base_run": not events}
+
+
+class GradientJob(Frozen):
+    """A run that is made only for its gradient, whether or not the cache has its volumes."""
+
+    gradient: SimulationRequest
 
 
 class Volumes(Frozen):

@@ -1,7 +1,7 @@
 """The list of studies, a study's page and the report, in a real browser."""
 
 from tests.harness import decks
-from tests.harness.browser import download, sign_in
+from tests.harness.browser import card_named, download, sign_in
 
 MARKUP = "</script><img src=x onerror=alert(1)><b>"
 
@@ -173,3 +173,22 @@ def test_on_a_phone_the_list_shows_progress_and_gain_and_the_comparison_both_stu
     assert page.locator(".scroll").evaluate_all(
         "all => all.every((box) => box.scrollWidth <= box.clientWidth + 1)"
     )
+
+
+def test_the_card_of_marginal_values_runs_flow_only_when_asked_and_is_then_in_the_report(
+    service, user, page, tmp_path
+):
+    study = user.finish(user.submit(economics={"oil_price": 417}))["id"]
+    page.set_viewport_size({"width": 380, "height": 800})
+    sign_in(page, f"{service.url}/#/studies/{study}", user.token)
+    card = card_named(page, "What is worth changing")
+    card.get_by_role("button", name="Estimate it").wait_for()
+    assert user.get(f"/v1/studies/{study}/marginal-values", params={"start": False}).status_code == 204
+    card.get_by_role("button", name="Estimate it").click()
+    card.get_by_text("Raise its liquid rate by 1 sm3/day, from 2021-01-01 to 2023-01-01").first.wait_for()
+    assert "10 % higher connection factor" in card.inner_text()
+    assert "They hold for small changes" in card.inner_text()
+    assert page.evaluate("document.documentElement.scrollWidth") <= 380
+    page.goto(download(page, "report.html", tmp_path / "report.html").as_uri())
+    assert "Raise its liquid rate" in card.inner_text()
+    assert page.errors == []

@@ -5,16 +5,20 @@ import gzip
 import io
 import json
 import subprocess
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 import pytest
+from sqlalchemy import select
 
+from cli.embedded.layout import Layout
 from cli.embedded.lifetime import embedded_servers
 from cli.study_file import StudyFile
+from store.database import Database
+from store.tables import JobRow
 from tests.harness import decks
 from tests.harness.forked import Cluster
 from tests.harness.release import RELEASES, exchange, interface, migrations
-from tests.harness.service import postgres_program
+from tests.harness.service import postgres_program, until
 
 # Sentences may be reworded.
 PROSE = {"detail", "cause", "title", "waiting", "quantity", "changes", "understood"}
@@ -148,6 +152,17 @@ def test_its_database_opens_whole(user):
         assert text in user.get(f"/v1/studies/{finished['id']}/{part}").text
 
 
+def test_its_finished_studies_get_marginal_values(user):
+    simulator = user.post("/v1/models", files={"file": decks.OIL_WATER}).json()["simulator"]
+    finished = [each for each in user.statuses if each["state"] == "finished"]
+    if any(each["simulator"] != simulator for each in finished):
+        pytest.skip("a study's marginal values wait for its own version of Flow")
+    for status in finished:
+        path = f"/v1/studies/{status['id']}/marginal-values"
+        until(lambda path=path: user.get(path).status_code != 202)
+        assert user.get(path).raise_for_status().json()["layers"]
+
+
 def test_its_paused_study_goes_on(user):
     [paused] = [status for status in user.statuses if status["state"] == "paused"]
     path = f"/v1/studies/{paused['id']}"
@@ -189,3 +204,21 @@ def test_the_second_releases_what_if_runs_are_kept_with_their_studies(tmp_path):
         [kept] = user.items(f"/v1/studies/{run['continues']}/what-ifs")
     assert kept["status"]["name"] == "fixed_plan"
     assert kept["changes"] == []  # that search kept its starting plan, which is this one
+
+
+AS_IF_CHOOSING = """
+    UPDATE public.studies SET choosing = true, answers = '[[{}]]' WHERE state = 'paused';
+    INSERT INTO public.jobs (study_id, key, "order", state, attempts, cached)
+    SELECT id, 'a task', '{"task": {"batch": 1}}', 'pending', 0, false FROM public.studies WHERE state = 'paused';
+"""
+
+
+@pytest.mark.slow
+def test_a_study_that_was_choosing_in_the_second_release_drops_its_tasks(tmp_path):
+    with restored(RELEASES / "0.2.0", tmp_path, slots=None, more_sql=AS_IF_CHOOSING) as user:
+        [paused] = (each for each in user.items("/v1/studies") if each["state"] == "paused")
+        database = Database(Layout.prepare(tmp_path / "data").database_url)
+        with closing(database), database.reading() as session:
+            jobs = session.scalars(select(JobRow.key)).all()
+    assert not paused["choosing"]
+    assert "a task" not in jobs

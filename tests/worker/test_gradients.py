@@ -4,7 +4,7 @@ from functools import partial
 from uuid import UUID
 
 import pytest
-from sqlalchemy import delete, select
+from sqlalchemy import delete, select, text
 
 from reservoir.economics.valuation import Valuation
 from reservoir.planning.requests import PlanRequests
@@ -96,3 +96,20 @@ def test_a_run_without_a_gradient_gives_its_reason(service, study, wheel):
     slopes, _ = slopes_of(service, study, wheel, lambda _: NoGradient("the deck has polymer"))
     with pytest.raises(NoGradient, match="polymer"):
         slopes((), 0)
+
+
+def test_a_task_that_raises_an_error_is_logged_and_the_study_finishes_with_a_note(service, user):
+    first = user.finish(submit(user, 0.2013, max_simulations=1))
+    another_file_as_the_reduced_model = text("""
+        UPDATE simulations
+        SET outcome = jsonb_set(outcome::jsonb, '{baseline,reduced}', outcome::jsonb #> '{baseline,state}')::text
+        WHERE key IN (SELECT base_key FROM realisations WHERE study_id = :study)
+    """)
+    with service.database.transaction() as session:
+        session.execute(another_file_as_the_reduced_model, {"study": first["id"]})
+    status = user.finish(submit(user, 0.2013, reduced_model=True))
+    lines = [line for line in service.log.read_text().splitlines() if status["id"] in line]
+    assert status["state"] == "finished"
+    assert any("Error" in note for note in status["notes"])
+    assert any("a task raised an error" in line and "Traceback" in line for line in lines)
+    assert not any("the machine failed" in line for line in lines)

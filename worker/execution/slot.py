@@ -19,7 +19,7 @@ from store import blobs, gradients, nodes, queue
 from store.database import UNAVAILABLE, UNREACHABLE, Database, DiskFull, OverLimit, Strained
 from study.errors import NoGradient, SetupError, SimulationError, cause_of
 from study.jobs.choosing import ChoosingTask
-from study.jobs.simulation import SimulationRequest
+from study.jobs.simulation import GradientJob, SimulationRequest
 from study.service.settings import Settings
 from worker.execution.chooser import Chooser
 from worker.execution.lease import Lease
@@ -40,7 +40,7 @@ class _TaskFailed(Exception):
 
 @dataclass(frozen=True)
 class Slot:
-    """Does one job at a time: a simulation, or a task of choosing plans."""
+    """Does one job at a time: a simulation, a gradient, or a task of choosing plans."""
 
     settings: Settings
     database: Database
@@ -86,6 +86,10 @@ class Slot:
                 answer = self._answer(claim, request, is_unwanted)
                 seconds = time.monotonic() - began
                 self._store(partial(queue.answer, claim=claim, answer=answer, seconds=seconds))
+            elif isinstance(request, GradientJob):
+                self._gradient(is_unwanted, request.gradient, claim.key)
+                seconds = time.monotonic() - began
+                self._store(partial(queue.answer, claim=claim, answer={}, seconds=seconds))
             else:
                 with self.runner.run(request, is_unwanted, self._has_spare_core) as output:
                     seconds = time.monotonic() - began
@@ -130,11 +134,17 @@ class Slot:
             log.exception("a task raised an error", extra={"study": claim.study, "job": claim.job})
             raise _TaskFailed(cause_of(error)) from error
 
-    def _gradient(self, is_unwanted: Callable[[], bool], request: SimulationRequest) -> bytes | NoGradient:
-        """Run a request only for its gradient, and store that."""
+    def _gradient(
+        self, is_unwanted: Callable[[], bool], request: SimulationRequest, key: str | None = None
+    ) -> bytes | NoGradient:
+        """Run a request only for its gradient, and store that. A job gives the `key` that it was queued under."""
         with self.runner.run(request, is_unwanted, self._has_spare_core) as output:
             assert output.gradient is not None
-            self._store(partial(gradients.put, request=request, gradient=output.gradient))
+            self._store(
+                partial(
+                    gradients.put, key=key or request.gradient_key, request=request, gradient=output.gradient
+                )
+            )
             return output.gradient
 
     def _hand_back(self, claim: queue.Claim, seconds: float, began: WallTime) -> None:
@@ -185,5 +195,5 @@ def _keep(
         with path.open("rb") as file:
             blobs.put(session, deck, digest, file)
     if output.gradient is not None:
-        gradients.put(session, request, output.gradient)
+        gradients.put(session, request.gradient_key, request, output.gradient)
     queue.succeed(session, claim, deck, output.outcome, seconds)

@@ -56,5 +56,5 @@ def record_stop(session: Session, claim: queue.Claim, seconds: float, began: Wal
     )
     queue.give_up(session, claim, cause)
     warning = f"A job was stopped, and fails after {queue.MAX_ATTEMPTS} such attempts: {cause}."
-    if warning not in study.study_warnings:
+    if study.finished_at is None and warning not in study.study_warnings:
         study.study_warnings = [*study.study_warnings, warning]

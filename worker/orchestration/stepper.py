@@ -7,7 +7,7 @@ from contextlib import suppress
 from uuid import UUID
 
 from infillopt.errors import InputError
-from store import studies
+from store import gradient_jobs, studies
 from store.database import UNREACHABLE, Database, OverLimit, Strained
 from study.answered.status import State
 from worker.orchestration.driver import StudyDriver
@@ -46,6 +46,8 @@ class Stepper:
                 if study and not State(study.state).is_over:
                     driver = driver or StudyDriver(session, study, self._database)
                     moved, study.trouble = driver.step(session, study), None
+                elif study:
+                    gradient_jobs.enter_done(session, study)
         except UNREACHABLE:
             raise
         except Strained as error:

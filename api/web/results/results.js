@@ -6,6 +6,7 @@ import { allWellsCard } from "infillopt/results/allwells.js";
 import { alternativesCard } from "infillopt/results/alternatives.js";
 import { forecastCards, incrementCard, wellsCard } from "infillopt/results/increment.js";
 import { inputsCard } from "infillopt/results/inputs.js";
+import { marginalCard } from "infillopt/results/marginal.js";
 import { oilMapView } from "infillopt/results/oilmap.js";
 import { searchCard } from "infillopt/results/search.js";
 import { spreadCards } from "infillopt/results/spread.js";
@@ -15,19 +16,19 @@ import { wellCards } from "infillopt/results/wells.js";
 import { whatIfTable } from "infillopt/results/whatifs.js";
 
 /**
- * The live page gives what a report cannot have: the elements `toolbar` and `whatIf`, `showLog(number)` for an element
- * with a failed simulation's log, `fetchLayer(layer)` for oil saturations, `plans` as in `alternativesCard`, and
- * `addressOfRun` as in `whatIfTable`.
+ * The live page gives what a report cannot have: the elements `toolbar`, `whatIf` and `marginal`, `showLog(number)`
+ * for an element with a failed simulation's log, `fetchLayer(layer)` for oil saturations, `plans` as in
+ * `alternativesCard`, and `addressOfRun` as in `whatIfTable`.
  */
-export function results({ toolbar, whatIf, showLog, fetchLayer, plans, addressOfRun } = {}) {
+export function results({ toolbar, whatIf, marginal, showLog, fetchLayer, plans, addressOfRun } = {}) {
   const oilMap = oilMapView(fetchLayer);
   const [news, figures, plan, map, doubts] = [part("div.stack"), part("dl.tiles"), part(), part("section.card"), part()];
-  const [warnings, schedule, alternatives, whatIfs, allWells] = [part(), part(), part(), part(), part()];
+  const [warnings, schedule, alternatives, whatIfs, allWells, storedMarginal] = [part(), part(), part(), part(), part(), part()];
   const [money, spread, wells, completions] = [part("div.columns"), part("div.columns"), part(), part("div.columns")];
   const [forecast, rates, search, failures, inputs] = [part("div.columns"), part("div.columns.three"), part("section.card"), part(), part()];
   const element = h("div.stack",
     h("div.stack.summary", news, figures, h("div.columns.answers", plan, map, doubts)),
-    warnings, toolbar, schedule, alternatives, whatIf, money, spread, wells, allWells, completions, forecast, rates, search, failures, inputs,
+    warnings, toolbar, schedule, alternatives, whatIf, marginal ?? storedMarginal, money, spread, wells, allWells, completions, forecast, rates, search, failures, inputs,
   );
   element.update = (study) => {
     const { status, points, iterations, analysis, what_ifs: runs } = study;
@@ -44,6 +45,7 @@ export function results({ toolbar, whatIf, showLog, fetchLayer, plans, addressOf
     schedule.show(best, () => acts && scheduleCard(study));
     whatIfs.show(runs, () => whatIfTable(runs, addressOfRun));
     alternatives.show([best, runs.length > 0], () => study.alternatives && study.alternatives.total + runs.length > Number(acts) && alternativesCard(study.alternatives, plans, whatIfs));
+    storedMarginal.show(best, () => study.marginal_values && marginalCard(study.marginal_values));
     money.show(best, () => (acts ? [incrementCard(study), tornadoCard(study.sensitivity)] : []));
     spread.show(best, () => (acts && status.best.spread ? spreadCards(status.best.spread, study.document.risk) : []));
     wells.show(best, () => analysis?.wells.length > 0 && wellsCard(study));
