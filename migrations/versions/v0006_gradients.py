@@ -23,4 +23,4 @@ def upgrade() -> None:
     op.execute(
         """DELETE FROM jobs WHERE "order" ? 'task' AND "order" #>> '{task,contributions_of}' IS NULL"""
     )
-    op.execute("UPDATE studies SET choosing = false, answers = NULL WHERE choosing OR answers IS NOT NULL")
+    op.execute("UPDATE studies SET answers = NULL WHERE answers IS NOT NULL")

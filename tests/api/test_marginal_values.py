@@ -15,7 +15,7 @@ from tests.harness.decks import well
 from tests.harness.service import infillopt, until
 
 UNVERIFIED = {"verify": False}
-# The adjoint takes one step from each report date to the next, so it needs more of them than the deck has.
+# The adjoint takes one step from each report date to the next, and the deck's own are half a year apart.
 FINE = {**UNVERIFIED, "max_step_days": 60}
 
 

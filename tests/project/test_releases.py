@@ -5,16 +5,12 @@ import gzip
 import io
 import json
 import subprocess
-from contextlib import closing, contextmanager
+from contextlib import contextmanager
 
 import pytest
-from sqlalchemy import select
 
-from cli.embedded.layout import Layout
 from cli.embedded.lifetime import embedded_servers
 from cli.study_file import StudyFile
-from store.database import Database
-from store.tables import JobRow
 from tests.harness import decks
 from tests.harness.forked import Cluster
 from tests.harness.release import RELEASES, exchange, interface, migrations
@@ -172,6 +168,7 @@ def test_its_paused_study_goes_on(user):
     user.post(f"{path}/resume").raise_for_status()
     status = user.finish(paused["id"])
     assert status["state"] == "finished"
+    assert "choosing the next failed" not in "".join(status["notes"])
     assert status["best"]["increment"] >= paused["best"]["increment"]
     assert [row for row in user.items(f"{path}/evaluations") if row in before] == before
 
@@ -204,21 +201,3 @@ def test_the_second_releases_what_if_runs_are_kept_with_their_studies(tmp_path):
         [kept] = user.items(f"/v1/studies/{run['continues']}/what-ifs")
     assert kept["status"]["name"] == "fixed_plan"
     assert kept["changes"] == []  # that search kept its starting plan, which is this one
-
-
-AS_IF_CHOOSING = """
-    UPDATE public.studies SET choosing = true, answers = '[[{}]]' WHERE state = 'paused';
-    INSERT INTO public.jobs (study_id, key, "order", state, attempts, cached)
-    SELECT id, 'a task', '{"task": {"batch": 1}}', 'pending', 0, false FROM public.studies WHERE state = 'paused';
-"""
-
-
-@pytest.mark.slow
-def test_a_study_that_was_choosing_in_the_second_release_drops_its_tasks(tmp_path):
-    with restored(RELEASES / "0.2.0", tmp_path, slots=None, more_sql=AS_IF_CHOOSING) as user:
-        [paused] = (each for each in user.items("/v1/studies") if each["state"] == "paused")
-        database = Database(Layout.prepare(tmp_path / "data").database_url)
-        with closing(database), database.reading() as session:
-            jobs = session.scalars(select(JobRow.key)).all()
-    assert not paused["choosing"]
-    assert "a task" not in jobs
