@@ -15,8 +15,6 @@ from tests.harness.decks import well
 from tests.harness.service import infillopt, until
 
 UNVERIFIED = {"verify": False}
-# The adjoint takes one step from each report date to the next, and the deck's own are half a year apart.
-FINE = {**UNVERIFIED, "max_step_days": 60}
 
 
 def deck_with(porosity, *changes):
@@ -57,12 +55,12 @@ def owner(service):
 
 @pytest.fixture(scope="module")
 def study(owner):
-    return owner.finish(owner.submit(simulation=FINE))["id"]
+    return owner.finish(owner.submit(simulation=UNVERIFIED))["id"]
 
 
 def npv(user, **changes):
     new = well(**{"completion": [1, 0.2, 1], **changes})
-    return user.finish(user.submit(wells=[new], simulation=FINE))["best"]["npv"]
+    return user.finish(user.submit(wells=[new], simulation=UNVERIFIED))["best"]["npv"]
 
 
 def test_a_rates_value_agrees_with_flows_central_difference(owner, study):

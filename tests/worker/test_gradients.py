@@ -113,3 +113,13 @@ def test_a_task_that_raises_an_error_is_logged_and_the_study_finishes_with_a_not
     assert any("Error" in note for note in status["notes"])
     assert any("a task raised an error" in line and "Traceback" in line for line in lines)
     assert not any("the machine failed" in line for line in lines)
+
+
+def test_a_study_takes_the_same_path_when_the_cache_has_its_runs_and_not_their_gradients(service, user):
+    first = user.finish(submit(user, 0.2014))["id"]
+    with service.database.transaction() as session:
+        for row in gradients_of(session, first):
+            session.delete(row)
+    again = user.finish(submit(user, 0.2014))
+    assert again["simulations"] == {"run": 0, "cached": 3, "failed": 0}
+    assert user.history(again["id"]) == user.history(first)
