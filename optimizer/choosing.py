@@ -1,8 +1,8 @@
 """Make the choice of a batch: stage by stage, from answers that workers have given."""
 
-from collections.abc import Callable, Generator, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from optimizer.protocol import Answer, Choice, Choosing, EvaluationRequest, Tasks
+from optimizer.protocol import ERROR, Answer, Choice, Choosing, EvaluationRequest, Tasks
 from optimizer.space import Space
 
 
@@ -23,22 +23,29 @@ def already_chosen(requests: Sequence[EvaluationRequest]) -> Choosing:
     return Choice(requests)
 
 
-def in_one_task(
-    choose: Callable[[], Sequence[EvaluationRequest]], space: Space
-) -> Generator[Tasks, Sequence[Answer], list[EvaluationRequest]]:
-    """The requests that `choose` gives, on whichever worker it is called."""
+def failure_among(answers: Sequence[Answer]) -> str | None:
+    """Why the first task that has failed did so."""
+    return next((answer[ERROR] for answer in answers if ERROR in answer), None)
+
+
+def in_one_task(choose: Callable[[], Choice], space: Space) -> Choosing:
+    """The choice that `choose` makes, on whichever worker it is called. If that fails, nothing is chosen."""
 
     def work(_: int) -> Answer:
+        choice = choose()
         requests = [
             [{action.name: space.numbers(action) for action in plan}, realisation]
-            for plan, realisation in choose()
+            for plan, realisation in choice.requests
         ]
-        return {"requests": requests}
+        return {"requests": requests, "notes": list(choice.notes)}
 
     [answer] = yield Tasks(1, work)
-    return [
+    if cause := failure_among([answer]):
+        return Choice([], notes=[f"The search passed over a batch, since choosing it failed: {cause}."])
+    requests = [
         EvaluationRequest(
             tuple(space.action(own, rows[own.name]) for own in space.actions if own.name in rows), number
         )
         for rows, number in answer["requests"]
     ]
+    return Choice(requests, notes=answer["notes"])

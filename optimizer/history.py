@@ -1,9 +1,8 @@
 """The history of a search: all that it has been told, by plan."""
 
-from collections.abc import Callable, Iterable, Sequence
-from statistics import fmean
+from collections.abc import Callable, Iterable
 
-from optimizer.protocol import Evaluated, EvaluationRequest, OilCuts, Trial
+from optimizer.protocol import Evaluated, EvaluationRequest, Trial
 from study.asked.risk import Risk, measure
 from study.decided.plan import Plan, merit
 
@@ -37,8 +36,7 @@ class TrialHistory:
                 if len(increments) == self.realisations
                 else None
             )
-            cuts = [each.oil_cuts for each in self._told[plan].values() if each.oil_cuts]
-            trial = self._trials[plan] = Trial(plan, value, cuts[0] if len(cuts) == 1 else _mean_cuts(cuts))
+            trial = self._trials[plan] = Trial(plan, value)
             if self._is_better(trial):
                 self.best = trial
         return list(map(self.trial, plans))
@@ -71,11 +69,3 @@ class TrialHistory:
         return self.best.value is None or merit(trial.plan, trial.value) > merit(
             self.best.plan, self.best.value
         )
-
-
-def _mean_cuts(by_realisation: Sequence[OilCuts]) -> OilCuts:
-    def mean(cuts: Iterable[float | None]) -> float | None:
-        known = [cut for cut in cuts if cut is not None]
-        return fmean(known) if known else None
-
-    return [list(map(mean, zip(*action, strict=True))) for action in zip(*by_realisation, strict=True)]

@@ -7,9 +7,6 @@ from optimizer.variables import Floats, Slopes
 from study.answered.status import ReducedModelUse, Role
 from study.decided.plan import Plan
 
-OilCuts = Sequence[Sequence[float | None]]
-"""By action and layer: the share of oil in what was produced there, if anything was."""
-
 
 class EvaluationRequest(NamedTuple):
     """A plan to be valued on one realisation. The budget counts these."""
@@ -23,7 +20,6 @@ class Evaluated(NamedTuple):
 
     request: EvaluationRequest
     increment: float | None
-    oil_cuts: OilCuts = ()
 
 
 class Trial(NamedTuple):
@@ -31,7 +27,6 @@ class Trial(NamedTuple):
 
     plan: Plan
     value: float | None
-    oil_cuts: OilCuts = ()
 
     def beats(self, other: "Trial") -> bool:
         return self.value is not None and (other.value is None or self.value > other.value)
@@ -44,6 +39,19 @@ class Batch(NamedTuple):
     plans: Sequence[Plan]
 
 
+class AnchoredModel(Protocol):
+    """The reduced model of one realisation. It stands at a plan, and is quickest for plans that are like that one."""
+
+    def increment(self, plan: Plan, *, roughly: bool = False) -> float:
+        """An estimate, or NaN."""
+
+    def move_to(self, plan: Plan) -> float:
+        """Stand at that plan, and give its estimate. This and `slopes` may raise `NoEstimate`."""
+
+    def slopes(self) -> tuple[Mapping[str, Slopes], Floats]:
+        """By action; and by [producing or injecting, I, J, K], what a unit of rate would add in each cell."""
+
+
 class Estimator(Protocol):
     """The reduced flow model, as a search sees it."""
 
@@ -52,10 +60,11 @@ class Estimator(Protocol):
     ) -> Floats:
         """An estimate for each plan, or NaN. That of the `anchor`, a plan that has a value, is exact.
 
-        With `like` they are far cheaper, and hold only for plans that change the field much as that one does.
+        They are quicker if the plans are much `like` one other.
         """
 
-    def oil_cuts(self, plan: Plan, realisation: int, like: Plan) -> OilCuts: ...
+    def anchored(self, anchor: Plan, realisation: int) -> AnchoredModel:
+        """It stands at the anchor. This may raise `NoEstimate`."""
 
 
 FlowSlopes = Callable[[Plan, int], Mapping[str, Slopes]]

@@ -17,6 +17,10 @@ class NoGradient(Exception):
     """A run of Flow has no gradient that can be trusted. The message is the reason, as part of a sentence."""
 
 
+class NoEstimate(Exception):
+    """The reduced model fails on a plan. The message is the reason, as part of a sentence."""
+
+
 def cause_of(error: Exception) -> str:
     """An error that nobody foresaw, in one line. Its message alone may be empty, or only a key."""
     return f"{type(error).__name__}: {error}".partition("\n")[0].removesuffix(": ")

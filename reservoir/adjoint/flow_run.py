@@ -10,10 +10,10 @@ from reservoir.adjoint.active_controls import ActiveControls
 from reservoir.adjoint.lift import LiftTables
 from reservoir.adjoint.segments import with_segments
 from reservoir.deck.deck import Deck
-from reservoir.equations.adjoint import Adjoint, SolvedStep, step_shares
+from reservoir.equations.adjoint import Adjoint, SolvedStep
 from reservoir.equations.aquifers import tanks_of, with_tanks
 from reservoir.equations.arrays import Floats, Integers
-from reservoir.equations.gradient import Gradient
+from reservoir.equations.gradient import Gradient, step_shares
 from reservoir.equations.network import ROCK_ARRAYS_OF_A_STATE, Rock
 from reservoir.equations.properties import AMOUNT
 from reservoir.equations.solver import NotSolved

@@ -86,9 +86,3 @@ class Adjoint:
                 wells.name, wells.span, controls.mode, by_rate, by_bhp, wells.well, wells.cell, by_factor
             )
         )
-
-
-def step_shares(step_ends: Floats, month_ends: Floats) -> Floats:
-    """By [time step, month]: the share of the step that lies in the month. Both are in days from `start`."""
-    steps, months = np.append(0, step_ends), np.append(0, month_ends)
-    return np.diff(((months - steps[:-1, None]) / np.diff(steps)[:, None]).clip(0, 1))

@@ -32,6 +32,7 @@ class Network(NamedTuple):
     saturation_region: Integers
     pvt_region: Integers
     connate_water: Floats
+    critical_gas: Floats
     stretches: Floats
     """As `end_points.stretches` gives them."""
     faces: Integers
@@ -133,6 +134,7 @@ class Rock:
             saturation_region=regions[largest],
             pvt_region=self.regions("PVTNUM")[largest],
             connate_water=given.get("SWL", usual["SWL"][regions[largest]]),
+            critical_gas=given.get("SGCR", usual["SGCR"][regions[largest]]),
             stretches=stretches(self.tables, regions[largest], given, three_points=three_points),
             faces=np.array(np.divmod(pairs, count)),
             transmissibility=np.asarray(summed, float),

@@ -40,7 +40,6 @@ AMOUNT, PHASE_PRESSURE, WEIGHT, INVERSE_VOLUME, MOBILITY, CARRIED = range(6)
 
 # A phase that is absent counts as this saturation for what it could carry. Otherwise its ratio would be undetermined.
 _LEAST_SATURATION = 1e-4
-_LARGEST_SATURATION_STEP, _LARGEST_PRESSURE_STEP = 0.2, 0.3  # of a Newton step; the second is a share
 
 
 @compiled
@@ -55,7 +54,9 @@ def properties_of(state: Floats, network: Network, tables: Tables) -> Floats:
     found = np.empty((len(state), 1 + count, 6, count))
     for node in range(len(state)):
         third, region, rock = (
-            _third_unknown(state, node, tables),
+            third_unknown(
+                state[node, WATER_SATURATION], state[node, GAS_SATURATION], tables.is_live, tables.is_wet
+            ),
             network.pvt_region[node],
             network.saturation_region[node],
         )
@@ -139,49 +140,11 @@ def properties_of(state: Floats, network: Network, tables: Tables) -> Floats:
 
 
 @compiled
-def updated(before: Floats, change: Floats, network: Network, tables: Tables) -> Floats:
-    """The state after a Newton step, which is cut short in each node where it is too long. Phases appear and vanish."""
-    state, count = before.copy(), len(tables.phases)
-    for node in range(len(state)):
-        third = _third_unknown(before, node, tables)
-        of_water, of_third = change[count * node + 1], change[count * node + 2] if count == 3 else 0.0
-        of_gas = of_third if third == GAS_SATURATION else 0.0
-        largest = max(abs(of_water), abs(of_gas), abs(of_water + of_gas), _LARGEST_SATURATION_STEP)
-        share, pressure = _LARGEST_SATURATION_STEP / largest, before[node, PRESSURE]
-        most = _LARGEST_PRESSURE_STEP * pressure
-        pressure += min(max(change[count * node] * tables.usual_pressure, -most), most)
-        water = min(max(before[node, WATER_SATURATION] + share * of_water, -0.1), 1.1)
-        gas = max(before[node, GAS_SATURATION] + share * of_gas, -0.1)
-
-        highest = min(pressure, before[node, BUBBLE_POINT_CAP])
-        step, part = _place(pressure / tables.pressure_step, tables.by_pressure.shape[1])
-        most_vaporised = _between(tables.by_pressure, network.pvt_region[node], step, part, GAS, RATIO)
-        bubble_point, vaporised = highest, most_vaporised
-        if third == BUBBLE_POINT:
-            bubble_point = max(before[node, BUBBLE_POINT] + of_third * tables.usual_pressure, 0.0)
-            gas = NUDGE if bubble_point > highest and water < 1 - 2 * NUDGE else 0.0
-        elif third == OIL_GAS_RATIO:
-            vaporised = max(before[node, OIL_GAS_RATIO] + of_third, 0.0)
-            gas = 1 - water - 4 * NUDGE * (vaporised > most_vaporised)
-        gas = min(gas, 1 - water) if tables.is_wet else gas
-        state[node, PRESSURE], state[node, WATER_SATURATION] = pressure, water
-        state[node, GAS_SATURATION] = max(gas, 0.0) if tables.is_live else gas
-        state[node, BUBBLE_POINT], state[node, OIL_GAS_RATIO] = (
-            min(bubble_point, highest),
-            min(vaporised, most_vaporised),
-        )
-    return state
-
-
-@compiled
-def _third_unknown(state: Floats, node: int, tables: Tables) -> int:
-    """Its column in the state."""
-    gas = state[node, GAS_SATURATION]
-    if tables.is_live and gas <= 0:
+def third_unknown(water: float, gas: float, is_live: bool, is_wet: bool) -> int:
+    """Its column in the state, in a node with these saturations."""
+    if is_live and gas <= 0:
         return BUBBLE_POINT
-    if tables.is_wet and gas > 0 and gas >= 1 - state[node, WATER_SATURATION]:
-        return OIL_GAS_RATIO
-    return GAS_SATURATION
+    return OIL_GAS_RATIO if is_wet and gas > 0 and gas >= 1 - water else GAS_SATURATION
 
 
 @compiled

@@ -8,7 +8,7 @@ iterations are joined by generalised conjugate residuals (Eisenstat, Elman and S
 from collections.abc import Callable
 
 import numpy as np
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, diags_array
 from scipy.sparse.linalg import splu
 
 from reservoir.equations.arrays import Floats, Integers, sums
@@ -17,7 +17,7 @@ from reservoir.equations.jacobian import Jacobian, inverse_pivots, product, swep
 from reservoir.equations.network import Network
 
 # Nodes are paired this often, and again while there are more aggregates than SuperLU factorises quickly.
-_PAIRINGS, _MOST_AGGREGATES = 3, 6000
+_PAIRINGS, _MOST_AGGREGATES = 4, 6000
 _WEAK = 0.1  # of a node's strongest face
 _DIRECTIONS_KEPT, _MOST_RESTARTS = 30, 8
 
@@ -30,7 +30,7 @@ class Solver:
     """Solves the systems of one network."""
 
     def __init__(self, network: Network) -> None:
-        self._aggregate = _aggregates(network)
+        self._aggregate = _in_a_good_order(_aggregates(network), network)
         self._count = int(self._aggregate.max()) + 1
         one, other = self._aggregate[network.faces]
         rows, columns = np.concatenate([[self._aggregate] * 2, [one, other], [other, one]], axis=1)
@@ -103,10 +103,10 @@ class Solver:
         try:
             pressure = splu(
                 csc_array((values, places), shape=(count, count)),
-                permc_spec="MMD_AT_PLUS_A",
+                permc_spec="NATURAL",
                 diag_pivot_thresh=0.01,
-                relax=4,
-                panel_size=4,
+                relax=1,
+                panel_size=1,
                 options={"SymmetricMode": True},
             )
         except RuntimeError as error:
@@ -156,6 +156,17 @@ def _aggregates(network: Network) -> Integers:
             sums(members, strengths[one != other], len(pairs)),
         )
     return aggregate
+
+
+def _in_a_good_order(aggregate: Integers, network: Network) -> Integers:
+    """The aggregates, numbered so that their matrix fills in little. Finding that order takes longer than factorising."""
+    count, (one, other) = aggregate.max() + 1, aggregate[network.faces]
+    links = csc_array((np.ones(len(one)), (one, other)), shape=(count, count))
+    dominant = csc_array(links + links.T + diags_array(np.full(count, 2.0 * len(one) + 1)))
+    order = splu(
+        dominant, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+    ).perm_c
+    return np.asarray(order[aggregate], np.int64)
 
 
 @compiled

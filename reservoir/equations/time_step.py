@@ -135,8 +135,6 @@ class TimeStep:
 def pressure_weights(properties: Floats) -> Floats:
     """By [node, component]: the weights under which the sum of what a node holds depends on its pressure alone."""
     by_water = properties[:, 2, AMOUNT]
-    if properties.shape[-1] == 2:
-        weights = by_water[:, ::-1] * (1, -1)
-    else:
-        weights = np.cross(by_water, properties[:, 3, AMOUNT])
+    has_gas = properties.shape[-1] == 3
+    weights = np.cross(by_water, properties[:, 3, AMOUNT]) if has_gas else by_water[:, ::-1] * (1, -1)
     return np.asarray(weights / weights[:, 1:2])

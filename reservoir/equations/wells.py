@@ -48,13 +48,9 @@ class Wells(NamedTuple):
         """1 for a producer, and -1 for an injector."""
         return np.where(self.injects == PRODUCER, 1.0, -1.0)
 
-    def followed_by(self, singles: Sequence["Wells"]) -> "Wells":
-        """Each of those is one well."""
-        joined = Wells._make(map(np.concatenate, zip(self, *singles, strict=True)))
-        numbers = np.repeat(
-            np.arange(len(self.name), len(joined.name)), [len(each.well) for each in singles] or 0
-        )
-        return joined._replace(well=np.append(self.well, numbers))
+    def followed_by(self, others: "Wells") -> "Wells":
+        others = others._replace(well=others.well + len(self.name))
+        return Wells._make(map(np.concatenate, zip(self, others, strict=True)))
 
     def only(self, stays: Mask) -> "Wells":
         kept, numbers = stays[self.well], np.cumsum(stays) - 1

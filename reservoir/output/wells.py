@@ -61,8 +61,8 @@ class WellTables:
         return icon[..., 1:4], icon[..., 5] > 0
 
     def connection_factors(self) -> Any:
-        """By [well, connection]: the factor, the depth and Kh."""
-        return self._by_connection("SCON")[..., [0, 1, 3]]
+        """By [well, connection]: the factor and Kh."""
+        return self._by_connection("SCON")[..., [0, 3]]
 
     def connection_flows(self) -> tuple[Any, Any]:
         """By [well, connection]: the rates of oil, water and gas; and the pressure in the bore."""

@@ -1,4 +1,4 @@
-"""The reduced flow model: a plan's volumes in milliseconds, to steer a search. docs/reduced-model.md describes it.
+"""The reduced flow model: the black-oil equations on a coarse network, in a few long steps. It steers a search.
 
-All of it is in the deck's own units.
+docs/reduced-model.md describes it. All of it is in the deck's own units.
 """

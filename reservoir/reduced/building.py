@@ -7,21 +7,29 @@ from pathlib import Path
 import numpy as np
 
 from reservoir.deck.deck import Deck
+from reservoir.equations.aquifers import tanks_of, with_tanks
+from reservoir.equations.network import ROCK_ARRAYS_OF_A_STATE, Rock
+from reservoir.equations.state import (
+    BUBBLE_POINT,
+    BUBBLE_POINT_CAP,
+    CELL_ARRAYS,
+    voidage_weights,
+    with_aquifers,
+)
+from reservoir.equations.tables import Tables
+from reservoir.equations.wells import measures
 from reservoir.output.aquifers import AQUIFER_ARRAYS, aquifers_of
-from reservoir.output.files import Arrays, last_arrays, states, time_of
+from reservoir.output.files import Arrays, states, time_of
 from reservoir.output.wells import WELL_ARRAYS
-from reservoir.reduced.aquifers import sized_tanks, tanks, with_tanks
+from reservoir.reduced.coarsening import CoarseGrid
 from reservoir.reduced.existing_wells import period_between
-from reservoir.reduced.field import STEP_ENDS, ReducedField, State
-from reservoir.reduced.fluids import fluids_at, with_room_for_gas
-from reservoir.reduced.mobility import hydrostatic_head
-from reservoir.reduced.network import MOST_NODES, ROCK_ARRAYS, CoarseGrid
-from reservoir.reduced.tables import Tables, stored_tables
+from reservoir.reduced.field import STEP_ENDS, ReducedField
 from study.terms.units import DARCY, DAYS_PER, UNITS
 
-_CELL_ARRAYS = ("PRESSURE", "SWAT", "SGAS", "RS")
-_CELLS_TO_A_LIVE_NODE, _LIVE_NODES_ALWAYS_AFFORDED = 8, 3000
-_TRACE_OF_GAS = 1e-4
+# A grid gets a node for each cell up to the first of these sizes. Beyond that it gets one for every few cells, so that
+# an estimate stays far cheaper than a run, and never more than the second.
+ALWAYS_AFFORDED, MOST_NODES = 3000, 10_000
+_CELLS_TO_A_NODE, _CELLS_TO_A_NODE_WITH_GAS = 3, 8
 _DAY = timedelta(days=1)
 # A deck without a history has its first state a minute after `start`.
 _A_MOMENT = timedelta(minutes=2)
@@ -29,15 +37,8 @@ _A_MOMENT = timedelta(minutes=2)
 
 def reduced_field(deck: Deck, run: Path, start_file: Path, start: datetime) -> ReducedField:
     """`run` is the path of the run's files, less their suffix. `start_file` has the state at `start`."""
-    rock = last_arrays(run.with_suffix(".INIT"), *ROCK_ARRAYS)
-    rock |= last_arrays(run.with_suffix(".EGRID"), "NNC1", "NNC2")
-    stored = stored_tables(deck, rock)
-    tables = Tables(stored)
-    grid = CoarseGrid(rock, deck.grid, tables.end_points(), _most_nodes(deck, rock))
-    cells, curves = grid.cells(), tables.curves()
-
     opening = max(time for time in _times(start_file) if time <= start + _A_MOMENT)
-    [first] = _states_at(start_file, [opening], *_CELL_ARRAYS, *AQUIFER_ARRAYS)
+    [first] = _states_at(start_file, [opening], *CELL_ARRAYS, *AQUIFER_ARRAYS, *ROCK_ARRAYS_OF_A_STATE)
     times = [time for time in _times(run.with_suffix(".UNRST")) if time > start + _A_MOMENT]
     ends = [start + share * (times[-1] - start) for share in STEP_ENDS]
     later = _states_at(
@@ -45,33 +46,29 @@ def reduced_field(deck: Deck, run: Path, start_file: Path, start: datetime) -> R
     )
     time_unit = DAYS_PER[UNITS[deck.units].time] * _DAY
 
-    aquifers = list(tanks(aquifers_of(start_file, first), cells, (ends[-1] - start) / time_unit))
-    network = with_tanks(grid.network(first.get("RS", 0)), aquifers)
-    gas = grid.mean(first.get("SGAS", 0))
-    initial = State(
-        np.append(grid.mean(first["PRESSURE"]), [tank.pressure for tank in aquifers]),
-        np.append(grid.flooded(first["SWAT"]), [2.0] * len(aquifers)),
-        np.append(gas * (gas > _TRACE_OF_GAS), [0.0] * len(aquifers)),
+    rock = Rock.of_run(deck, run, first)
+    tables = Tables.of(rock.tables, deck.units, float(np.median(first["PRESSURE"])))
+    cells_to_a_node = _CELLS_TO_A_NODE_WITH_GAS if "gas" in deck.phases else _CELLS_TO_A_NODE
+    grid = CoarseGrid(rock, min(max(len(rock.active) // cells_to_a_node, ALWAYS_AFFORDED), MOST_NODES))
+    cells, network, aquifers = grid.cells(), grid.network(), aquifers_of(start_file, first)
+    state = grid.state(first, network.pvt_region, tables)
+    state[:, BUBBLE_POINT_CAP] = (
+        state[:, BUBBLE_POINT] if "no re-solution" in rock.tables.features and tables.is_live else np.inf
     )
-    initial = with_room_for_gas(initial, network, tables, deck.units)
-    fluids = fluids_at(initial, network, tables, deck.units)
-    network = sized_tanks(network, aquifers, fluids, curves)
+    tanks = tanks_of(aquifers, deck, cells.node.astype(np.int64), (ends[-1] - start) / time_unit / 2)
+    network = with_tanks(network, tanks)
+    state = with_aquifers(state, np.array([tank.pressure(aquifers) for tank in tanks]))
 
     periods, added_resistance = [], np.log(grid.block_width) / (2 * np.pi * DARCY[deck.units])
-    for state in later:
-        before = max((each for each in (first, *later) if time_of(each) < time_of(state)), key=time_of)
-        duration = (time_of(state) - time_of(before)) / time_unit
-        periods.append(period_between(before, state, duration, cells, added_resistance))
-    head = hydrostatic_head(network, curves, fluids, initial)
+    kinds_of_rate = measures(voidage_weights(state, network, tables))
+    for after in later:
+        before = max((each for each in (first, *later) if time_of(each) < time_of(after)), key=time_of)
+        duration = (time_of(after) - time_of(before)) / time_unit
+        periods.append(period_between(before, after, duration, cells, added_resistance, kinds_of_rate))
     days = np.array([(end - start) / _DAY for end in ends])
-    return ReducedField(network, cells, stored, initial, periods, curves, head, days, added_resistance)
-
-
-def _most_nodes(deck: Deck, rock: Arrays) -> int:
-    """Live oil makes an estimate several times dearer, so such a grid is coarsened sooner."""
-    if not deck.find("RUNSPEC", "DISGAS"):
-        return MOST_NODES
-    return min(max(len(rock["DEPTH"]) // _CELLS_TO_A_LIVE_NODE, _LIVE_NODES_ALWAYS_AFFORDED), MOST_NODES)
+    return ReducedField(
+        network, cells, rock.tables, periods, state, days, tables.usual_pressure, added_resistance
+    )
 
 
 def _times(restart_file: Path) -> list[datetime]:

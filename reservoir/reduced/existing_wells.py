@@ -4,63 +4,57 @@ Reading what Flow did, and not the schedule, covers history control, lift tables
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from reservoir.equations.arrays import Floats, Mask
+from reservoir.equations.wells import GROUP, LIQUID, PRESSURE_LIMIT, PRODUCER, VOIDAGE, Groups, Wells
+from reservoir.equations.written_wells import active_modes, groups_of, injected_phases, uptimes, where_set
 from reservoir.output.files import Arrays
-from reservoir.output.wells import UNSET, WellTables
-from reservoir.reduced.field import GAS, LIQUID, WATER, Bores, Cells, Floats, Groups, Integers, Period, Wells
+from reservoir.output.wells import WellTables
+from reservoir.reduced.field import Bores, Cells, Period
 
-_PHASE_BY_TYPE = {3: WATER, 4: GAS}
-_PHASE_BY_CONTROL = {1: 0, 2: WATER, 3: GAS}
-_ON_PRESSURE = (6, 7)
 _BINDING = 0.05  # how near to a group's limit Flow's rates are, if that is what holds them
 
 
 def period_between(
-    before: Arrays, after: Arrays, duration: float, cells: Cells, added_resistance: float
+    before: Arrays, after: Arrays, duration: float, cells: Cells, added_resistance: float, measures: Floats
 ) -> Period:
-    """`added_resistance` is as in `ReducedField`."""
+    """`added_resistance` is as in `ReducedField`, and `measures` gives each kind of rate."""
     earlier, tables = WellTables(before), WellTables(after)
-    count = len(tables.wells)
-    injects = np.array([_PHASE_BY_TYPE.get(kind, -1) for kind in tables.type], np.int64)
+    count, injects, groups = len(tables.wells), injected_phases(tables), groups_of(tables)
     totals = tables.totals.copy()
     totals[: len(earlier.wells)] -= earlier.totals
     produced, injected = totals[:, :3], np.column_stack([np.zeros(count), totals[:, 3:]])
-    means = _with_liquid(np.where(injects[:, None] < 0, produced, injected).clip(0) / duration)
-    rates = _with_liquid(np.abs(tables.rates))
-    uptime = np.where(tables.uptime > 0, tables.uptime, 1)
-    groups, is_held = _groups(tables, injects, rates * uptime[:, None])
-
-    efficiency = uptime.astype(float)
-    limits, bhp = _set(tables.rate_limits[:, :4]) * uptime[:, None], tables.bhp_limit.astype(float)
-    for well, control in enumerate(tables.active_mode):
-        main = GAS if injects[well] == GAS else LIQUID
-        if rates[well].any() and control in _ON_PRESSURE:
-            bhp[well] = tables.bhp[well]
-            uptime[well] = min(uptime[well], means[well, main] / max(rates[well, main], 1e-30))
-            if tables.is_on_history[well]:  # the observed rates of single phases are no limits
-                limits[well, :LIQUID] = np.inf
-        elif not (rates[well].any() and control < 0 and is_held[well]):
-            phase = _PHASE_BY_CONTROL.get(control, main) if injects[well] < 0 else main
-            limits[well] = np.where(np.arange(4) == phase, means[well, phase], np.inf)
-
-    bores = _bores(tables, efficiency, cells, added_resistance)
-    is_open = (means.any(axis=1) & (uptime > 0))[bores.well]
-    owner = bores.well[is_open]
-    flows = np.isin(np.arange(count), owner)
+    means = np.where(injects[:, None] == PRODUCER, produced, injected).clip(0) / duration @ measures.T
+    bores = _bores(tables, uptimes(tables, groups), cells, added_resistance)
     wells = Wells(
-        name=bores.name[flows],
-        group=tables.group[flows],
-        injects=injects[flows],
-        limits=limits[flows],
-        bhp=bhp[flows],
-        datum=bores.datum[flows],
-        well=(np.cumsum(flows) - 1)[owner],
-        node=bores.node[is_open],
-        factor=uptime[owner] * bores.factor[is_open],
-        depth=bores.depth[is_open],
+        name=bores.name,
+        group=bores.group,
+        injects=injects,
+        limits=where_set(tables.rate_limits) * bores.uptime[:, None],
+        bhp=tables.bhp_limit.astype(float),
+        datum=bores.datum,
+        uptime=bores.uptime.copy(),
+        has_crossflow=bores.has_crossflow,
+        span=np.zeros((count, 2)),
+        well=bores.well,
+        node=bores.node,
+        cell=bores.cell,
+        factor=bores.factor,
     )
-    return Period(wells, groups, bores)
+    rates = np.abs(tables.rates)
+    groups, is_held = _as_they_bind(groups, wells, rates * bores.uptime[:, None], measures)
+    for well, mode in enumerate(active_modes(tables)):
+        voidage = rates[well] @ measures[VOIDAGE]
+        if voidage > 0 and mode == PRESSURE_LIMIT:
+            wells.bhp[well] = tables.bhp[well]
+            wells.uptime[well] = min(wells.uptime[well], means[well, VOIDAGE] / voidage)
+            if tables.is_on_history[well]:  # the observed rates of single phases are no limits
+                wells.limits[well, :LIQUID] = np.inf
+        elif not (voidage > 0 and mode == GROUP and is_held[well]):
+            kind = mode if mode < PRESSURE_LIMIT else LIQUID if injects[well] == PRODUCER else injects[well]
+            wells.limits[well] = np.where(np.arange(len(measures)) == kind, means[well, kind], np.inf)
+    flows = (means[:, VOIDAGE] > 0) & np.isin(np.arange(count), bores.well)
+    return Period(wells._replace(factor=bores.factor * wells.uptime[bores.well]).only(flows), groups, bores)
 
 
 def _bores(tables: WellTables, uptime: Floats, cells: Cells, added_resistance: float) -> Bores:
@@ -71,46 +65,28 @@ def _bores(tables: WellTables, uptime: Floats, cells: Cells, added_resistance: f
     is_open |= ~is_open.any(axis=1, keepdims=True) & has_factor
     nodes = cells.node[tuple(np.moveaxis(where - 1, -1, 0))]
     is_open &= nodes >= 0
-    factor, depth, kh = what[is_open].T.astype(float)
+    factor, kh = what[is_open].T.astype(float)
     return Bores(
         name=np.array(tables.wells, str),
         group=tables.group,
         uptime=uptime,
         datum=tables.datum.astype(float),
+        has_crossflow=tables.allows_crossflow,
         well=np.nonzero(is_open)[0],
         node=nodes[is_open].astype(np.int64),
-        layer=where[is_open][:, 2].astype(np.int64),
+        cell=where[is_open].astype(np.int64),
         factor=1 / (1 / np.maximum(factor, 1e-30) + added_resistance / np.maximum(kh, 1e-30)),
-        depth=depth,
     )
 
 
-def _groups(tables: WellTables, injects: Integers, rates: Floats) -> tuple[Groups, NDArray[np.bool_]]:
+def _as_they_bind(groups: Groups, wells: Wells, rates: Floats, measures: Floats) -> tuple[Groups, Mask]:
     """The groups, and for each well whether a limit of theirs explains why Flow held it back."""
-    count = len(tables.groups)
-    holds = np.zeros((count, count), bool)
-    above = np.arange(count)
-    while not holds[above, range(count)].all():
-        holds[above, range(count)] = True
-        above = tables.parent[above]
-    production, injection = _set(tables.production_limits), _set(tables.injection_limits[:, :3])
-    members = holds[:, tables.group]
-    produced, injected = (members * (injects < 0)) @ rates, (members * (injects == WATER)) @ rates[:, WATER]
+    produced = (groups.holds[:, wells.group] * (wells.injects == PRODUCER)) @ rates @ measures.T
     # Flow lets a group pass a limit for which the deck names no remedy.
-    production[produced > (1 + _BINDING) * production] = np.inf
-    production_binds = (produced > (1 - _BINDING) * production).any(axis=1)
-    injection_binds = (injected > (1 - _BINDING) * injection[:, 0]) | np.isfinite(injection[:, 1:]).any(
-        axis=1
-    )
-    is_held = np.where(
-        injects < 0, production_binds @ members, (injects == WATER) & (injection_binds @ members)
-    )
-    return Groups(np.array(tables.groups, str), holds, production, injection), is_held
-
-
-def _set(limits: Floats) -> Floats:
-    return np.where((limits > 0) & (limits < UNSET), limits, np.inf).astype(float)
-
-
-def _with_liquid(by_phase: Floats) -> Floats:
-    return np.column_stack([by_phase, by_phase[:, :2].sum(axis=1)])
+    groups.production[produced > (1 + _BINDING) * groups.production] = np.inf
+    is_held = np.zeros(len(rates), bool)
+    for limit in (limit for limits in groups.limits(wells, measures) for limit in limits):
+        # A share of what is produced always binds, though Flow follows it with some delay.
+        if not limit.amount or np.vdot(limit.weights, rates) > (1 - _BINDING) * limit.amount:
+            is_held |= limit.shared_by
+    return groups, is_held

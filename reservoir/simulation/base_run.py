@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir.deck.case import Case
 from reservoir.deck.writer import CASE
 from reservoir.model.state import ReservoirState, oil_saturation
 from reservoir.output.files import drop_states_after, last_arrays
@@ -59,7 +58,7 @@ def run_base(simulation: Simulation) -> BaseRun:
     oil_at_end, warnings = oil_saturation(states), list(unphysical(states))
     if not case.has_history:
         states = simulation.run(case.first_moment())[0] / f"{CASE}.UNRST"
-    reduced, notes = _reduced(case, folder, states)
+    reduced, notes = _reduced(simulation, folder, states)
     if case.has_history:
         drop_states_after(states, case.start)
     state = ReservoirState.of_run(folder / f"{CASE}.INIT", oil_saturation(states), oil_at_end, case.deck.grid)
@@ -90,11 +89,11 @@ def run_base(simulation: Simulation) -> BaseRun:
     )
 
 
-def _reduced(case: Case, folder: Path, start_file: Path) -> tuple[Path | None, list[str]]:
+def _reduced(simulation: Simulation, folder: Path, start_file: Path) -> tuple[Path | None, list[str]]:
     """The file of the reduced model's field, or else a note. A study can do without it, so nothing here is fatal."""
     try:
         with np.errstate(all="raise", under="ignore"):
-            packed = reduced_field(case.deck, folder / CASE, start_file, case.start).packed()
+            packed = reduced_field(simulation.deck, folder / CASE, start_file, simulation.case.start).packed()
     except Exception as error:
         logger.warning("no reduced model could be built", exc_info=True)
         return None, [f"There is no reduced model of this deck, since building it failed: {error}."]

@@ -141,6 +141,10 @@ class ReducedModelUse(Frozen):
     """Whether it chose the latest batch. It does not while Flow's values contradict it."""
     plans: int = 0
     """The plans that it has estimated."""
+    failed: int = 0
+    """Those of them for which its equations could not be solved."""
+    gradients: bool = False
+    """Whether the gradients of Flow's runs corrected it for the latest batch."""
     rank_correlation: float | None = None
     """Spearman's, between its estimates and Flow's values of the plans tried. Null until there are a few."""
     seconds: float = 0
@@ -149,7 +153,7 @@ class ReducedModelUse(Frozen):
     def after(self, earlier: "ReducedModelUse") -> "ReducedModelUse":
         """The same, with the earlier counts added."""
         totals = {"plans": self.plans + earlier.plans, "seconds": round(self.seconds + earlier.seconds, 2)}
-        return self.model_copy(update=totals)
+        return self.model_copy(update={**totals, "failed": self.failed + earlier.failed})
 
 
 _EXAMPLE_PLAN: JsonDict = {

@@ -59,7 +59,7 @@ class Acquisition:
         pool = self._new(self.moves.smallest_steps(best), seen)
         pool = pool.take(self.moves.random.permutation(pool.size)[:_OFFSPRING])
         scores = self._scores(surrogate, pool)
-        offspring = self.moves.by_oil_cut(self.trials[training[0]])
+        offspring = best.repeated(0)
         generations = 0 if only_small_steps and pool.size >= count else _GENERATIONS
         for generation in range(generations):
             parents = Plans.joined(best, best, known.take(slice(3)), Plans.of([*rivals.values()], space))

@@ -34,14 +34,8 @@ class Correction:
         plans = Plans.of([trials[n].plan for n in known.tolist()], space)
         self._surrogate = Surrogate(features, plans, differences / self.unit, slack / self.unit)
 
-    def gains(self, plans: Plans, estimates: Floats) -> Floats:
-        """What each plan is expected to gain on the best."""
-        return np.asarray(
-            estimates + self._level + self.unit * self._surrogate.predict(plans)[0] - self._best
-        )
-
     def gains_together(self, plans: Plans, estimates: Floats) -> tuple[Floats, Floats]:
-        """The same gains, and their covariance, both in terms of `unit`."""
+        """What each plan is expected to gain on the best, and the covariance of that, both in terms of `unit`."""
         mean, covariance = self._surrogate.predict_together(plans)
         return (estimates + self._level - self._best) / self.unit + mean, covariance
 

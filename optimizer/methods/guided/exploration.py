@@ -1,206 +1,114 @@
-"""Search widely on the reduced model, with the surrogate and acquisition that would otherwise choose Flow's runs.
+"""One search on the reduced model. Gradients move what is continuous, and what is discrete is tried, action by action."""
 
-Estimates are cheap only for plans that are like the one which the model is set up for. So a search sets it up
-anew as it moves on, as in a trust-region method.
-"""
-
-from collections.abc import Callable
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
 
 import numpy as np
 
-from optimizer.methods.guided.acquisition import Acquisition
-from optimizer.methods.guided.action_count import counts_in_turn, leaders
+from optimizer.methods.guided.ascent import Continuous, ascend
 from optimizer.methods.guided.candidates import Plans
-from optimizer.methods.guided.correction import Correction
-from optimizer.methods.guided.features import Features
+from optimizer.methods.guided.flow_slopes import FlowSlopes
 from optimizer.methods.guided.moves import Moves
-from optimizer.protocol import OilCuts, Trial
+from optimizer.methods.guided.settings import SETTINGS
+from optimizer.methods.guided.slope_correction import SlopeCorrection
+from optimizer.protocol import AnchoredModel
 from optimizer.variables import Floats
-from study.decided.plan import Plan, without_names
+from study.asked.risk import Risk, measure, weights
+from study.decided.plan import Plan, merit
+from study.errors import NoEstimate
 
-_NARROWEST, _WIDEST, _MOST_PATIENCE = 8, 32, 3
-_ESTIMATED_AGAIN = 6
-_MOST_STEPS = 250
-_MOST_PRUNINGS = 3
-
-
-@dataclass(frozen=True)
-class CheapModel:
-    """The reduced model on the realisations that one search sees. Each function's second argument is `like`."""
-
-    estimates: Callable[[list[Plan], Plan | None], Floats]
-    oil_cuts: Callable[[Plan, Plan], OilCuts]
+_LOOKED_AT_AGAIN = 2  # of the places that a rough estimate likes best
+_MOST_CLIMBS = 6
 
 
 class Exploration:
-    """One search on the reduced model. It maximises the gain: the estimate with its correction."""
+    """It stands at one plan, at first the best so far, and maximises the estimate with its slopes corrected."""
 
     def __init__(
-        self, model: CheapModel, correction: Correction, features: Features, moves: Moves, like: Plan
+        self, models: Sequence[AnchoredModel], risk: Risk, moves: Moves, variables: Continuous, of_flow: FlowSlopes
     ) -> None:
-        self._model, self._correction, self._features, self._moves = model, correction, features, moves
-        self._space, self._like = moves.space, like
-        variables = sum(
-            10 * bool(own.site) + len(own.zones) + 3 * len(own.scalars) for own in self._space.actions
-        )
-        self._width = int(np.clip(variables // 2, _NARROWEST, _WIDEST))
-        self._patience = float(np.clip(variables / 2 / _WIDEST, 1, _MOST_PATIENCE))
-        self._seen: set[bytes] = set()
-        self._gains: dict[Plan, float] = {}
-        self._estimates: dict[Plan, float] = {}
-        """Only those that were made with the model as it is set up now."""
-        self._is_careful = False
-        self._doubt = 0.0
-        """How far the other plans' gains may be off."""
-        self.count = 0
-        """Of the estimates made."""
+        """There is a model for each realisation that the search sees."""
+        self._models, self._risk, self._moves, self._variables = models, risk, moves, variables
+        self.values: dict[Plan, float] = {}
+        """Of the plans that might be run."""
+        self.count = self.failures = 0
+        runs = [of_flow.plans.take([row]) for row in range(len(of_flow.slopes))]
+        differences = [slopes - self._uncorrected(run)[1] for run, slopes in zip(runs, of_flow.slopes, strict=True)]
+        self.correction = SlopeCorrection(variables, of_flow.plans, differences)
+        self._best = of_flow.plans.take([0])
+        self.move_to(self._best)
 
-    def afresh(self, best: Plans, *, locations_first: bool) -> None:
-        """Start from the best plan's actions in new places."""
-        self._add(self._moves.scatterings(best, self._width) if self._moves.locations else best)
-        self._add(self._moves.random_changes(self._best(1), self._width // 2))
-        self._acquire(2, completions=not locations_first)
-        self._acquire(3)
-        self._move_on()
-        self._descend(2)
-        self._acquire(6)
-        self._move_on()
-        self._descend(2)
-        self._polish(3)
+    def move_to(self, plan: Plans) -> None:
+        self._here, whole = plan, plan.plan(0, self._moves.space)
+        increments = [model.move_to(whole) for model in self._models]
+        self._value = self.values[whole] = measure(self._risk, increments) + self.correction.at(plan)[0]
+        self.count += 1
 
-    def nearby(self, known: Plans) -> None:
-        """Start from the plans that Flow has run, the best of which is first."""
-        self._add(known.take(slice(self._width)))
-        self._add(self._moves.random_changes(known.take([0]), 2 * self._width))
-        self._descend(3)
-        self._acquire(5)
-        self._move_on()
-        self._descend(2)
-        self._polish(3)
+    def ascend(self, reach: float, iterations: int) -> None:
+        """Follow the gradient. Actions that are where Flow has run them stay within `reach`."""
 
-    def carefully(self, best: Plans) -> None:
-        """Take the smallest steps from the best plan, each with the model set up for itself. That is dear."""
-        self._is_careful = True
-        self._add(best)
-        self._polish(3)
+        def value_and_slopes(plan: Plans) -> tuple[float, Floats]:
+            try:
+                (value, slopes, _), (added, of_added) = self._uncorrected(plan), self.correction.at(plan)
+            except NoEstimate:
+                self.failures += 1
+                return -np.inf, np.zeros(self._variables.low.shape)
+            return value + added, slopes + of_added
 
-    def prune(self) -> None:
-        """Leave out of the best plan the optional actions that do not pay: each alone, and the worst together.
+        if (self._variables.moves & self._here.included[0][:, None]).any():
+            is_new = (self._here.at != self._best.at).any(axis=2) | ~self._best.included
+            found = ascend(self._variables, self._here, np.where(is_new[0], 1, reach), value_and_slopes, iterations)
+            # A half step is there for a wide batch, and for steps of open fractions that rounding has overshot.
+            halfway = (self._variables.point(found) + self._variables.point(self._here)) / 2
+            both = Plans.joined(found, self._variables.plan(self._here, halfway))
+            self._take_best(self._moves.allowed(both, self._here))
 
-        The other steps drop one action at a time, which is too slow for dozens of workovers.
-        """
-        for _ in range(_MOST_PRUNINGS if self._ranked() else 0):
-            plan = self._ranked()[0]
-            names = [action.name for action in plan if self._space.of(action).optional and len(plan) > 1]
-            gains = self._gains_without(plan, [[name] for name in names]) - self._gains[plan]
-            losing = [names[n] for n in np.argsort(-gains, kind="stable") if gains[n] >= 0]
-            counts = {min(len(losing), len(plan) - 1) >> halvings for halvings in range(3)} - {0}
-            self._gains_without(plan, [losing[:count] for count in sorted(counts)])
-            if self._ranked()[0] == plan:
+    def sweep(self, places: int, *, only_sites: bool = False) -> bool:
+        """Try each action in other places, and then by small steps for as long as those gain. True if any has moved."""
+        moves, before, last = self._moves, self._here, self.count + SETTINGS.trials
+        for index in moves.random.permutation(len(moves.space.actions)).tolist():
+            if self.count >= last:
                 break
-
-    def _gains_without(self, plan: Plan, left_out: list[list[str]]) -> Floats:
-        rests = [without_names(plan, names) for names in left_out]
-        return self._fresh_gains(Plans.of(rests, self._space)) if rests else np.empty(0)
-
-    def shortlist(self, count: int) -> tuple[Plans, Floats]:
-        """The best plans, and their estimates."""
-        plans = self._ranked()[:count]
-        return Plans.of(plans, self._space), np.array([self._estimates[plan] for plan in plans])
-
-    def _acquire(self, batches: int, *, completions: bool = True) -> None:
-        moves = self._moves if completions else replace(self._moves, completions=False)
-        for _ in range(round(batches * self._patience) if len(self._ranked()) > 1 else 0):
-            trials = [Trial(plan, gain if np.isfinite(gain) else None) for plan, gain in self._gains.items()]
-            errors = np.array([0 if plan in self._estimates else self._doubt for plan in self._gains])
-            choked = moves.by_oil_cut(self._best_trial()).take(slice(2))
-            for count in counts_in_turn(self._space, trials):
-                acquisition = Acquisition(self._features, moves, trials, errors, self._seen, count)
-                if self._add(acquisition.choose(self._width, choked, only_small_steps=False)):
+            has_site = moves.locations and moves.space.has_site[index]
+            if only_sites and not has_site:
+                continue
+            if has_site:
+                elsewhere = moves.elsewhere(self._here, index, self._uncorrected(self._here)[2], places)
+                looks = np.array([self._estimate(elsewhere.take([row]), roughly=True) for row in range(elsewhere.size)])
+                self._take_best(elsewhere.take(np.argsort(-looks, kind="stable")[:_LOOKED_AT_AGAIN]))
+            for _ in range(_MOST_CLIMBS):
+                if not self._take_best(moves.discrete_steps(self._here, index, may_drop=not only_sites)):
                     break
+        self._take_best(moves.swapped_turns(self._here))
+        return self._here is not before
 
-    def _descend(self, sweeps: int) -> None:
-        """Coordinate search: try every step from the best plan, and then those that gain together.
+    def _take_best(self, plans: Plans) -> bool:
+        """Move to the best of these, if it gains."""
+        rows = [plans.take([row]) for row in range(plans.size)]
+        merits = [merit(np.flatnonzero(row.included), np.nan_to_num(self._estimate(row), nan=-1e30)) for row in rows]
+        if not rows or max(merits) <= merit(np.flatnonzero(self._here.included), self._value):
+            return False
+        self.move_to(rows[merits.index(max(merits))])
+        return True
 
-        Rates, dates and workovers add many variables that hardly depend on each other. The acquisition changes one
-        at a time, which is too slow for them. Wells that only have places and completions do without this.
-        """
-        has_settings = any(not own.site or own.moving_scalars(locations=False) for own in self._space.actions)
-        for _ in range(sweeps if has_settings and self._ranked() else 0):
-            before, best, moves = self._best_trial(), self._best(1), self._moves
-            steps = Plans.joined(moves.smallest_steps(best), moves.long_steps(best)).unseen(
-                self._space, set()
-            )
-            steps = steps.take(moves.random.permutation(steps.size)[:_MOST_STEPS])
-            self._add(moves.by_oil_cut(before))
-            gains = self._fresh_gains(steps) - self._gains[before.plan]
-            gaining = np.argsort(-gains, kind="stable")[: np.count_nonzero(gains > 0)]
-            joined = moves.joined_steps(best, steps.take(gaining))
-            self._fresh_gains(
-                joined.take(
-                    np.unique(np.geomspace(1, joined.size or 1, 10).round().astype(int))[: joined.size] - 1
-                )
-            )
-            if self._ranked()[0] == before.plan:
-                break
-            self._move_on()
-            if not self._ranked():
-                break
+    def _estimate(self, plan: Plans, *, roughly: bool = False) -> float:
+        if (whole := plan.plan(0, self._moves.space)) in self.values:
+            return self.values[whole]
+        increments = [model.increment(whole, roughly=roughly) for model in self._models]
+        self.count += 1
+        if np.isnan(increments).any():
+            self.failures += 1
+            return np.nan
+        value = measure(self._risk, increments) + self.correction.at(plan)[0]
+        if not roughly:
+            self.values[whole] = value
+        return value
 
-    def _fresh_gains(self, plans: Plans) -> Floats:
-        """The gain of each, from the model as it is set up now. It is NaN where the model fails."""
-        self._seen.update(plans.keys(self._space))
-        each = [plans.plan(row, self._space) for row in range(plans.size)]
-        if lacking := [plan for plan in dict.fromkeys(each) if plan not in self._estimates]:
-            self._estimate(lacking)
-        return np.array([self._gains[plan] for plan in each])
-
-    def _polish(self, batches: int) -> None:
-        """Try the smallest steps from the best plan, and join those that gain."""
-        for _ in range(round(2 * batches * self._patience) if self._ranked() else 0):
-            steps = self._moves.smallest_steps(self._best(1)).unseen(self._space, set(self._seen))
-            self._add(self._moves.crossings(self._best(3), 2))
-            self._add(steps.take(self._moves.random.permutation(steps.size)[: self._width // 2]))
-
-    def _move_on(self) -> None:
-        """Set the model up for the best plan so far. Only the best are estimated again, and the rest shifted."""
-        ranked = self._ranked()
-        if not ranked or ranked[0] == self._like:
-            return
-        of_counts = leaders([Trial(plan, self._gains[plan]) for plan in ranked]).values()
-        again = list(dict.fromkeys([*ranked[:_ESTIMATED_AGAIN], *(trial.plan for trial in of_counts)]))
-        before, self._like, self._estimates = dict(self._gains), ranked[0], {}
-        self._estimate(again)
-        if changes := [self._gains[plan] - before[plan] for plan in self._ranked()]:
-            shift, self._doubt = float(np.mean(changes)), float(np.std(changes))
-            ceiling = np.nextafter(self._gains[self._ranked()[0]], -np.inf)
-            self._gains |= {
-                plan: min(gain + shift, ceiling) for plan, gain in before.items() if plan not in again
-            }
-
-    def _add(self, plans: Plans) -> int:
-        """Estimate those that are new, and return their number."""
-        new = plans.unseen(self._space, self._seen)
-        if new.size:
-            self._estimate([new.plan(row, self._space) for row in range(new.size)])
-        return new.size
-
-    def _estimate(self, plans: list[Plan]) -> None:
-        estimates = self._model.estimates(plans, None if self._is_careful else self._like)
-        gains = self._correction.gains(Plans.of(plans, self._space), estimates)
-        self._estimates.update(zip(plans, estimates.tolist(), strict=True))
-        self._gains.update(zip(plans, gains.tolist(), strict=True))
-        self.count += len(plans)
-
-    def _ranked(self) -> list[Plan]:
-        """The plans that have an estimate from the model as it is set up now, from the best down."""
-        usable = (plan for plan, estimate in self._estimates.items() if np.isfinite(estimate))
-        return sorted(usable, key=lambda plan: -self._gains[plan])
-
-    def _best(self, count: int) -> Plans:
-        return Plans.of(self._ranked()[:count] or [self._like], self._space)
-
-    def _best_trial(self) -> Trial:
-        plan = self._ranked()[0]
-        return Trial(plan, self._gains[plan], self._model.oil_cuts(plan, self._like))
+    def _uncorrected(self, plan: Plans) -> tuple[float, Floats, Floats]:
+        """The model's own value, slopes, and values of the cells. The models then stand at that plan."""
+        whole = plan.plan(0, self._moves.space)
+        increments = [model.move_to(whole) for model in self._models]
+        shares = weights(self._risk, increments)
+        found = [(share, *model.slopes()) for share, model in zip(shares, self._models, strict=True) if share]
+        self.count += 1
+        slopes = np.sum([share * self._variables.slopes(plan, own) for share, own, _ in found], axis=0)
+        return measure(self._risk, increments), slopes, np.sum([share * cells for share, _, cells in found], axis=0)

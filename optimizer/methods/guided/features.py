@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimizer.methods.guided.candidates import Plans
-from optimizer.methods.guided.opening_levels import log_scale
+from optimizer.methods.guided.fractions import log_scale
 from optimizer.space import Space
 from optimizer.start import distance_to
 from optimizer.variables import Floats, Integers, Mask

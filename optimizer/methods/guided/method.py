@@ -14,12 +14,16 @@ from optimizer.choosing import in_one_task
 from optimizer.history import TrialHistory
 from optimizer.methods.guided.acquisition import Acquisition
 from optimizer.methods.guided.action_count import counts_in_turn, leaders
+from optimizer.methods.guided.ascent import Continuous, ascend
 from optimizer.methods.guided.candidates import Plans
 from optimizer.methods.guided.features import Features
+from optimizer.methods.guided.flow_slopes import FlowSlopes
 from optimizer.methods.guided.moves import Moves
 from optimizer.methods.guided.reduced_search import ReducedSearch
 from optimizer.methods.guided.screening import Screening
-from optimizer.protocol import Choice, Choosing, EvaluationRequest, LazyBatch, Search, Step, Trial
+from optimizer.methods.guided.settings import SETTINGS
+from optimizer.methods.guided.slope_correction import SlopeCorrection
+from optimizer.protocol import Choice, Choosing, LazyBatch, Search, Step, Trial
 from optimizer.space import Space
 from optimizer.start import spread_out, starting_columns
 from optimizer.workable import workable
@@ -27,8 +31,6 @@ from study.answered.status import Role, StopReason
 from study.asked.options import OptimizerOptions
 from study.decided.plan import Plan
 
-# A gain smaller than this share of the increment is lost in Flow's own noise, and counts as a block.
-_LEAST_GAIN = 2e-4
 _STALLS_TO_END_LOCATING = 2
 # On the reduced model, the search ends once this share of `max_blocked` is used up, if no plan is expected to gain
 # that share of the increment.
@@ -41,17 +43,15 @@ def guided(
     state = _State(space, start.plan, options, history)
     steps = 0
     while state.blocked < options.max_blocked:
-        before, role = history.best, state.role
-        trials = yield LazyBatch(
-            Role.SEARCH if state.has_reduced_model else role, state.choose, needs=history.realisations
-        )
+        before, role = history.best, Role.SEARCH if state.has_reduced_model else state.role
+        trials = yield LazyBatch(role, state.choose, needs=history.realisations)
         if not trials:
             break
         state.add([trial.plan for trial in trials])
         for stage in range(1, len(state.screening.stages)):
             count = max(len(trials) >> stage, 1)
             yield LazyBatch(Role.CONFIRMATION, partial(state.confirm, stage, count), needs=0)
-        state.after_batch(role)
+        state.after_batch()
         if history.best is not before:
             yield Step(history.best)
             steps += 1
@@ -63,7 +63,7 @@ def guided(
 def _gains_on(old: Trial | None, new: Trial) -> bool:
     if old is None or old.value is None:
         return True
-    return new.beats(old._replace(value=old.value + _LEAST_GAIN * abs(old.value)))
+    return new.beats(old._replace(value=old.value + SETTINGS.least_gain * abs(old.value)))
 
 
 def _usual_width(tried: int) -> int:
@@ -81,7 +81,6 @@ class _State:
         self._locations = options.strategy != "completion"
         has_nothing_to_locate = options.strategy == "sequential" and not space.has_site.any()
         self._completions = options.strategy in ("completion", "simultaneous") or has_nothing_to_locate
-        self._choked = False
         given = starting_columns(space) | space.columns(start)
         self._homes = Plans.of([spread_out(space, given, kept=start) or start], space)
         self.screening = Screening(space, self._features, history, is_on=options.screening)
@@ -107,9 +106,8 @@ class _State:
         self.plans += plans
         self._seen.update(Plans.of(plans, self._space).keys(self._space))
 
-    def after_batch(self, role: Role) -> None:
-        """Count a block unless the batch, which had this role, gained; and see whether completions start to move."""
-        self._choked = self._completions and role != Role.SURVEY
+    def after_batch(self) -> None:
+        """Count a block unless the batch gained; and see whether completions start to move."""
         before, self._leaders = self._leaders, leaders(list(map(self._history.trial, self.plans)))
         has_gained = any(_gains_on(before.get(count), leader) for count, leader in self._leaders.items())
         self.blocked, self._stalls = (0, 0) if has_gained else (self.blocked + 1, self._stalls + 1)
@@ -118,22 +116,22 @@ class _State:
 
     def choose(self, left: int) -> Choosing:
         """The next batch: from the reduced model while Flow bears it out, or else from the surrogate alone."""
-        history, use = self._history, None
+        history, proposal = self._history, None
         if self.has_reduced_model:
-            plans, hope, use = yield from self._reduced_search(left).propose()
+            use, notes, plans, hope = proposal = yield from self._reduced_search(left).propose()
             has_stalled = self._stalls >= ceil(_EARLY_END * self._options.max_blocked)
-            if has_stalled and hope < _LEAST_HOPE * abs(history.best.value or 0):
-                return Choice([], use)
-            if plans:
-                affordable = plans[: left // history.realisations]
-                return Choice([request for plan in affordable for request in history.missing(plan)], use)
-        return Choice((yield from in_one_task(partial(self._first_runs, left), self._space)), use)
+            if use.used:
+                is_over = has_stalled and hope < _LEAST_HOPE * abs(history.best.value or 0)
+                affordable = () if is_over else plans[: left // history.realisations]
+                return Choice([request for plan in affordable for request in history.missing(plan)], use, notes)
+        choice = yield from in_one_task(partial(self._first_runs, left), self._space)
+        return Choice(choice.requests, proposal.use, [*proposal.notes, *choice.notes]) if proposal else choice
 
     def confirm(self, stage: int, count: int, left: int) -> Choosing:
         if not any(map(self._history.missing, self.plans)):
             return Choice([])
         further_runs = partial(self.screening.further_runs, self.plans, stage, count, left)
-        return Choice((yield from in_one_task(further_runs, self._space)))
+        return (yield from in_one_task(lambda: Choice(further_runs()), self._space))
 
     def _reduced_search(self, left: int) -> ReducedSearch:
         assert self._space.estimator
@@ -142,13 +140,23 @@ class _State:
         known = self._options, self._history, self.plans
         return ReducedSearch(self._space.estimator, self._features, moves, *known, width, self._stalls)
 
-    def _first_runs(self, left: int) -> list[EvaluationRequest]:
+    def _first_runs(self, left: int) -> Choice:
         moves = self._moves(completions=self._completions)
-        batch = self._batch(self.screening.affordable(left))
-        plans = self._choose(moves, batch)
+        batch, (uphill, notes) = self._batch(self.screening.affordable(left)), self._uphill(moves)
+        plans = self._choose(moves, batch, uphill)
         if not plans and self._options.strategy == "sequential":
-            plans = self._choose(replace(moves, completions=True), batch)
-        return self.screening.first_runs(plans, len(self.plans), left)
+            plans = self._choose(replace(moves, completions=True), batch, uphill)
+        return Choice(self.screening.first_runs(plans, len(self.plans), left), notes=notes)
+
+    def _uphill(self, moves: Moves) -> tuple[Plans, list[str]]:
+        """A long step and a short one from the best plan, by Flow's slopes alone; and why there are none."""
+        variables = Continuous(moves)
+        plans, slopes, notes = FlowSlopes.of(self._space, variables, self._history, self.plans)
+        best, steps = plans.take([0]), [plans.repeated(0)]
+        for halvings in (self.blocked, self.blocked + 1) if slopes else ():
+            reach = np.full(len(self._space.actions), SETTINGS.reach / 2**halvings)
+            steps.append(ascend(variables, best, reach, SlopeCorrection(variables, plans, slopes).at, SETTINGS.iterations))
+        return moves.allowed(Plans.joined(*steps), best), notes
 
     def _moves(self, *, completions: bool) -> Moves:
         random = np.random.default_rng([self._options.seed, len(self.plans)])
@@ -162,23 +170,21 @@ class _State:
         """The study's own size of a batch, within the budget that is left. The work of choosing grows with it."""
         return self._options.batch and min(self._options.batch, affordable)
 
-    def _choose(self, moves: Moves, batch: int | None) -> list[Plan]:
-        plans = self._survey(moves, batch) if self.role == Role.SURVEY else self._search(moves, batch)
+    def _choose(self, moves: Moves, batch: int | None, uphill: Plans) -> list[Plan]:
+        plans = (self._survey if self.role == Role.SURVEY else self._search)(moves, batch, uphill)
         return [plans.plan(row, self._space) for row in range(plans.size)]
 
-    def _search(self, moves: Moves, batch: int | None) -> Plans:
+    def _search(self, moves: Moves, batch: int | None, uphill: Plans) -> Plans:
         trials, errors = self.screening.estimated(self.plans)
-        # Where a run says which layers make water, that is tried before the surrogate knows of layers.
-        fixed = moves.by_oil_cut(self._history.best).take(slice(0 if self._choked else 2))
         for count in counts_in_turn(self._space, trials):
             width = batch or _usual_width(sum(len(plan) == count for plan in self.plans))
             acquisition = Acquisition(self._features, moves, trials, errors, self._seen, count)
-            plans = acquisition.choose(width, fixed, only_small_steps=self.role == Role.STEP)
+            plans = acquisition.choose(width, uphill, only_small_steps=self.role == Role.STEP)
             if plans.size:
                 break
         return plans
 
-    def _survey(self, moves: Moves, batch: int | None) -> Plans:
+    def _survey(self, moves: Moves, batch: int | None, uphill: Plans) -> Plans:
         """The initial design, while there is nothing to fit: fewer actions, and promising places not yet tried."""
         space, start, width = self._space, self.plans[0], batch or _usual_width(len(self.plans))
         optional = [action for action in start if space.of(action).optional]
@@ -189,7 +195,7 @@ class _State:
             plans.append(spread_out(space, {}, tried) or start)
             tried += space.columns(plans[-1]).values()
         candidates = (
-            moves.by_oil_cut(self._history.trial(start)).take(slice(2)),
+            uphill,
             Plans.of(list(filter(None, (workable(space, plan) for plan in plans))), space),
             moves.random_changes(Plans.of([start], space), 20 * width),
         )

@@ -1,4 +1,4 @@
-"""Ways to make candidates from known plans. The surrogate then decides which are worth a simulation."""
+"""Ways to make candidates from known plans. The reduced model or the surrogate then values them."""
 
 from bisect import bisect_left
 from collections.abc import Iterator
@@ -10,18 +10,19 @@ import numpy as np
 
 from optimizer.layout import paths_fit
 from optimizer.methods.guided.candidates import Plans
+from optimizer.methods.guided.fractions import at_log_scale, log_scale
 from optimizer.methods.guided.mutations import Mutations
-from optimizer.methods.guided.opening_levels import OpeningLevels
-from optimizer.protocol import Trial
 from optimizer.space import Space
+from optimizer.start import promising_columns
 from optimizer.variables import DAY, Category, Floats, Integers, Mask
 from optimizer.workable import make_workable
 
-_THROTTLES = np.array([[0.4], [0.6], [0.8], [1.3], [2]])
 _NEIGHBOURS = [(i, j) for i in (-1, 0, 1) for j in (-1, 0, 1) if i or j]
-_LEVEL_STEPS = (-999, -1, 1, 999)  # to either end of the list, or by one place
-_SCALAR_STEPS = np.array([0.03, 0.12])  # of the range
-_LONG_STEPS = np.linspace(0, 1, 3)
+_STEPS = np.array([-999, -1, 1, 999])  # to either end, or by one step
+_LOG_STEP = 0.07
+_SCALAR_STEPS = np.array([-0.12, 0.12, -0.03, 0.03])  # of the range
+_FAINT = 0.05  # of a well's most open layer
+_TRIES = 8  # for each plan that is wanted, since some break a constraint
 _CHANCE_OF_DROPPING = 0.1
 
 
@@ -60,76 +61,70 @@ class Moves:
             crossed[from_one] = donor[from_one]
         return self.allowed(other, parents.take([0]))
 
-    def scatterings(self, plan: Plans, count: int) -> Plans:
-        """The plan's actions as they start, with every site and shape drawn anew."""
-        plans = plan.repeated(count)
-        for index in np.flatnonzero(plan.included[0] & self.space.has_site).tolist():
+    def afresh(self, plan: Plans) -> Plans:
+        """The plan with its wells as they start, in places that are drawn anew. There is none if they do not fit."""
+        plans = plan.repeated(_TRIES)
+        for index in np.flatnonzero(plan.included[0] & self.space.has_site & self.locations).tolist():
             if self.completions and self.homes.included[0, index]:
                 plans.fractions[:, index] = self.homes.fractions[0, index]
-            moved = plans.take(np.arange(count))
-            self._mutations[index].jump(moved, np.arange(count))
+            moved = plans.take(np.arange(_TRIES))
+            self._mutations[index].jump(moved, np.arange(_TRIES))
             if self.space.actions[index].trajectory:
-                self._mutations[index].reshape(moved, np.arange(count))
+                self._mutations[index].reshape(moved, np.arange(_TRIES))
             fits = self._fit(moved, plans)
             plans.at[fits], plans.scalars[fits] = moved.at[fits], moved.scalars[fits]
-        return self.allowed(plans, plan.take([0]))
+        return self.allowed(plans.take((plans.at != plan.at).any(axis=(1, 2))), plan).take(slice(1))
+
+    def elsewhere(self, plan: Plans, index: int, of_cells: Floats, count: int) -> Plans:
+        """The plan with that well in so many promising columns, which are apart. One that it lacks is added.
+
+        `of_cells` is by [producing or injecting, I, J, K]: what a unit of rate would add there.
+        """
+        own, plans = self.space.actions[index], plan.repeated(_TRIES * count)
+        assert own.site
+        if not plan.included[0, index]:
+            self._add(plans, np.arange(plans.size), index)
+        injects = np.full(plans.size, not own.site.is_producer)
+        if (place := own.place_of(own.site.type_key)) is not None:
+            plans.scalars[:, index, place] = injects = np.arange(plans.size) % 2
+        opened = plans.fractions[0, index, : self.space.grid[2]] if own.trajectory is None else None
+        for kind in np.unique(injects):
+            rows = np.flatnonzero(injects == kind)
+            columns = promising_columns(self.space, own, of_cells[int(kind)], opened, self.random, count)
+            plans.at[rows, index] = columns[np.arange(len(rows)) % len(columns)]
+        if own.trajectory:  # most are tried in other shapes, and some of those where the well stands
+            self._mutations[index].reshape(plans, np.flatnonzero(np.arange(plans.size) % 3))
+            plans.at[1::3, index] = plan.at[0, index] if plan.included[0, index] else plans.at[1::3, index]
+        return self.allowed(plans, plan).unseen(self.space, set()).take(slice(count * (1 + bool(own.trajectory))))
 
     def smallest_steps(self, plan: Plans) -> Plans:
         """The plan's neighbourhood: every smallest change to one of its actions."""
-        steps = (
-            step for index in np.flatnonzero(plan.included).tolist() for step in self._steps_of(plan, index)
-        )
-        return self.allowed(Plans.joined(plan.repeated(0), *steps, *self._swapped_turns(plan)), plan)
+        steps = (step for n in np.flatnonzero(plan.included).tolist() for step in self._steps_of(plan, n))
+        return Plans.joined(self.allowed(Plans.joined(plan.repeated(0), *steps), plan), self.swapped_turns(plan))
 
-    def long_steps(self, plan: Plans) -> Plans:
-        """Every change of one setting to either end or the middle of its range, and each workover that it lacks."""
-        steps = [plan.repeated(0)]
-        for index, own in enumerate(self.space.actions):
-            if plan.included[0, index]:
-                for place in own.moving_scalars(locations=False):
-                    moved, scalar = plan.repeated(len(_LONG_STEPS)), own.scalars[place]
-                    moved.scalars[:, index, place] = scalar.nearest(
-                        scalar.low + _LONG_STEPS * (scalar.high - scalar.low)
-                    )
-                    steps.append(moved)
-            elif not own.site:
-                added = plan.repeated(1)
-                self._add_or_drop(added, np.arange(1), index)
-                steps += [added, *self._steps_of(added, index)]
-        return self.allowed(Plans.joined(*steps), plan)
+    def discrete_steps(self, plan: Plans, index: int, *, may_drop: bool) -> Plans:
+        """Those changes to one action that no gradient makes. An action that the plan lacks is added."""
+        steps = list(self._steps_of(plan, index, only_discrete=True)) if plan.included[0, index] else []
+        if not plan.included[0, index] and not (self.locations and self.space.has_site[index]):
+            self._add(added := plan.repeated(1), np.arange(1), index)
+            steps = [added, *self._steps_of(added, index, only_discrete=True)]
+        plans = self.allowed(Plans.joined(plan.repeated(0), *steps), plan)
+        return plans if may_drop else plans.take(plans.included[:, index])
 
-    def joined_steps(self, plan: Plans, steps: Plans) -> Plans:
-        """The plan with the first two of these steps from it, with the first three, and so on.
-
-        A step is passed over if it changes a variable that an earlier one has.
-        """
-        joined, plans = plan.repeated(1), [plan.repeated(0)]
-        for row in range(steps.size):
-            step = steps.take([row])
-            changes = [own != before for own, before in zip(step, plan, strict=True)]
-            if not any(
-                (change & (own != before)).any()
-                for change, own, before in zip(changes, joined, plan, strict=True)
-            ):
-                joined = Plans._make(map(np.where, changes, step, joined))
-                plans.append(joined)
-        return self.allowed(Plans.joined(*plans).take(slice(1, None)), plan)
-
-    def by_oil_cut(self, trial: Trial) -> Plans:
-        """Producers choked where they made water, from mildly to hard: all at once, and then each alone."""
-        plan = Plans.of([trial.plan], self.space)
-        if not (self.completions and trial.oil_cuts):
-            return plan.repeated(0)
-        cuts = self._cuts_by_zone(trial)
-        best = np.nan_to_num(cuts).max(axis=1, keepdims=True)
-        relative = np.nan_to_num(cuts / np.maximum(best, 1e-9), nan=1) + (best == 0)
-        fractions = np.array([self._scaled(plan.fractions[0], by) for by in _chokes(np.minimum(relative, 1))])
-        choked = [plan.repeated(len(fractions))._replace(fractions=fractions)]
-        for index in range(len(cuts)):
-            alone = plan.repeated(len(fractions))
-            alone.fractions[:, index] = fractions[:, index]
-            choked.append(alone)
-        return self.allowed(Plans.joined(*choked), plan)
+    def swapped_turns(self, plan: Plans) -> Plans:
+        """For each two wells on the rigs, the plan in which each wishes for the other's day."""
+        queue = [
+            (index, place, own.rig_days)
+            for index, own in enumerate(self.space.actions)
+            if own.rig_days and plan.included[0, index] and (place := own.place_of(DAY)) is not None
+        ]
+        pairs = list(combinations(queue, 2))
+        swapped = plan.repeated(len(pairs))
+        for row, pair in enumerate(pairs):
+            for (index, place, days), (other, its_place, its_days) in (pair, pair[::-1]):
+                wish = its_days[int(plan.scalars[0, other, its_place])]
+                swapped.scalars[row, index, place] = min(bisect_left(days, wish), len(days) - 1)
+        return self.allowed(swapped, plan)
 
     def allowed(self, plans: Plans, given: Plans) -> Plans:
         """Those that take an action, and have each site in a column that is open to it and clear of the others.
@@ -170,66 +165,58 @@ class Moves:
         return is_allowed
 
     @cached_property
-    def _levels(self) -> OpeningLevels:
-        return OpeningLevels(self.space.fraction_steps)
-
-    @cached_property
     def _mutations(self) -> list[Mutations]:
-        return [Mutations(self.space, n, self.random, self._levels) for n in range(len(self.space.actions))]
+        return [Mutations(self.space, n, self.random) for n in range(len(self.space.actions))]
 
-    def _steps_of(self, plan: Plans, index: int) -> Iterator[Plans]:
-        """The site by one cell, one zone by one level or to either end, all layers, one scalar, or no action."""
-        own, fractions = self.space.actions[index], plan.fractions[0, index]
+    def _steps_of(self, plan: Plans, index: int, *, only_discrete: bool = False) -> Iterator[Plans]:
+        """The site by one cell, one zone by a step or to either end, one scalar, or no action."""
+        own, steps = self.space.actions[index], self.space.fraction_steps
         if self.locations and own.site:
             moved = plan.repeated(len(_NEIGHBOURS))
             moved.at[:, index] += _NEIGHBOURS
             yield moved
-        if self.completions and own.completion:
-            zones = np.repeat(range(len(own.zones)), len(_LEVEL_STEPS))[:, None]
-            stepped = self._levels.at(
-                self._levels.index(fractions) + np.tile(_LEVEL_STEPS, len(own.zones))[:, None]
-            )
-            changed = plan.repeated(len(zones) + len(_THROTTLES))
-            changed.fractions[: len(zones), index] = np.where(
-                self.space.zone_numbers[index] == zones, stepped, fractions
-            )
-            changed.fractions[len(zones) :, index] = self._levels.nearest(fractions * _THROTTLES)
+        for zone in own.zones if self.completions else ():
+            if only_discrete and not steps:  # each open layer may have a cost, which no slope shows
+                is_faint = 0 < plan.fractions[0, index, zone.start] < _FAINT * plan.fractions[0, index].max()
+                fractions = np.zeros(int(is_faint and bool(own.site)))
+            elif steps:
+                fractions = np.take(steps, np.searchsorted(steps, plan.fractions[0, index, zone.start]) + _STEPS, mode="clip")
+            else:
+                fractions = at_log_scale(log_scale(plan.fractions[0, index, zone.start]) + _LOG_STEP * _STEPS, None)
+            changed = plan.repeated(len(fractions))
+            changed.fractions[:, index, zone.start : zone.stop] = fractions[:, None]
             yield changed
         for place in own.moving_scalars(locations=self.locations):
             scalar = own.scalars[place]
-            steps = [1] if isinstance(scalar, Category) else _SCALAR_STEPS * (scalar.high - scalar.low)
-            moved = plan.repeated(2 * len(steps))
-            numbers = moved.scalars[:, index, place] + np.outer(steps, (-1, 1)).ravel()
-            moved.scalars[:, index, place] = scalar.nearest(numbers)
+            if isinstance(scalar, Category):
+                changes = _STEPS
+            elif place < own.shape_size or not only_discrete:
+                changes = _SCALAR_STEPS[: 2 if only_discrete else None] * (scalar.high - scalar.low)
+            else:
+                continue
+            moved = plan.repeated(len(changes))
+            moved.scalars[:, index, place] = scalar.nearest(moved.scalars[:, index, place] + changes)
             yield moved
         if own.optional:
             dropped = plan.repeated(1)
             dropped.included[:, index] = False
             yield dropped
 
-    def _swapped_turns(self, plan: Plans) -> Iterator[Plans]:
-        """For each two wells on the rigs, the plan in which each wishes for the other's day."""
-        queue = [
-            (index, place, own.rig_days)
-            for index, own in enumerate(self.space.actions)
-            if own.rig_days and plan.included[0, index] and (place := own.place_of(DAY)) is not None
-        ]
-        for pair in combinations(queue, 2):
-            swapped = plan.repeated(1)
-            for (index, place, days), (other, its_place, its_days) in (pair, pair[::-1]):
-                wish = its_days[int(plan.scalars[0, other, its_place])]
-                swapped.scalars[0, index, place] = min(bisect_left(days, wish), len(days) - 1)
-            yield swapped
-
     def _add_or_drop(self, plans: Plans, rows: Integers, index: int) -> Integers:
         """Add the action to the plans that lack it, and now and then drop it. Returns the other rows."""
         was_included = plans.included[rows, index]
         is_dropped = was_included & (self.random.random(len(rows)) < _CHANCE_OF_DROPPING)
         plans.included[rows[is_dropped], index] = False
-        new, own = rows[~was_included], self.space.actions[index]
+        self._add(plans, rows[~was_included], index)
+        return np.asarray(rows[was_included & ~is_dropped])
+
+    def _add(self, plans: Plans, new: Integers, index: int) -> None:
+        """Add the action to these rows, in place of those that it rules out."""
+        own = self.space.actions[index]
         moves_site = self.locations and own.site
         first = self.homes if own.site and not moves_site else Plans.of([(own.at_start((1, 1)),)], self.space)
-        plans.included[np.ix_(new, self._rivals(index))] = False
+        rivals = np.flatnonzero([each.name in own.rules_out for each in self.space.actions])
+        plans.included[np.ix_(new, rivals)] = False
         for array, values in zip(plans, first, strict=True):
             array[new, index] = values[0, index]
         if moves_site:
@@ -242,30 +229,3 @@ class Moves:
             borrowed = plans.fractions[new, self.random.choice(alike, len(new))]
             has_any = borrowed.any(axis=1)
             plans.fractions[new[has_any], index] = borrowed[has_any]
-        return np.asarray(rows[was_included & ~is_dropped])
-
-    def _rivals(self, index: int) -> Integers:
-        """The actions that this one rules out."""
-        rules_out = self.space.actions[index].rules_out
-        return np.flatnonzero([own.name in rules_out for own in self.space.actions])
-
-    def _cuts_by_zone(self, trial: Trial) -> Floats:
-        """By [action, layer]: the mean oil cut of the layer's zone, or NaN where nothing was produced."""
-        cuts = np.full(self.space.openable.shape, np.nan)
-        for action, by_layer in zip(trial.plan, trial.oil_cuts, strict=True):
-            for zone in self.space.of(action).zones:
-                in_zone = np.array(by_layer, float)[zone]
-                if not np.isnan(in_zone).all():
-                    cuts[self.space.index[action.name], zone] = np.nanmean(in_zone)
-        return cuts
-
-    def _scaled(self, fractions: Floats, factor: Floats) -> Floats:
-        """The fractions times the factor, with the most open layer of each well kept as open as it was."""
-        scaled = fractions * factor
-        scaled *= fractions.max(axis=1, keepdims=True) / np.maximum(scaled.max(axis=1, keepdims=True), 1e-12)
-        return np.where((factor == 1).all(axis=1, keepdims=True), fractions, self._levels.nearest(scaled))
-
-
-def _chokes(relative_oil_cut: Floats) -> Iterator[Floats]:
-    yield from (relative_oil_cut**power for power in (1.5, 3, 0.7))
-    yield from ((relative_oil_cut >= least).astype(float) for least in (0.2, 0.5))

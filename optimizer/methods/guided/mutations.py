@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from optimizer.methods.guided.candidates import Plans
-from optimizer.methods.guided.opening_levels import OpeningLevels
+from optimizer.methods.guided.fractions import at_log_scale, log_scale
 from optimizer.space import Space
 from optimizer.start import opportunity_map
 from optimizer.variables import Floats, Integers, Mask
@@ -25,7 +25,6 @@ class Mutations:
     space: Space
     index: int
     random: np.random.Generator
-    levels: OpeningLevels
 
     def on_offer(self, *, locations: bool, completions: bool) -> list[Mutation]:
         """Those that suit the action's variables. One that is listed twice is drawn twice as often."""
@@ -78,19 +77,19 @@ class Mutations:
 
     def _set_stretch(self, plans: Plans, rows: Integers) -> None:
         """Set neighbouring zones to one value, often shut or fully open."""
-        fractions = self.levels.at(self.random.integers(-4, len(self.levels) + 3, size=(len(rows), 1)))
-        self._set_in_a_stretch(plans, rows, fractions)
+        self._set_in_a_stretch(plans, rows, self.random.uniform(-0.25, 1.25, (len(rows), 1)))
 
     def _nudge_layers(self, plans: Plans, rows: Integers) -> None:
         """Open or close two stretches a little."""
         for _ in range(2):
             shift = self.random.normal(0, 0.15, (len(rows), 1))
-            self._set_in_a_stretch(plans, rows, self.levels.nearest(plans.fractions[rows, self.index], shift))
+            self._set_in_a_stretch(plans, rows, log_scale(plans.fractions[rows, self.index]) + shift)
 
     def _throttle(self, plans: Plans, rows: Integers) -> None:
         """Scale all layers by one factor, which matters once the BHP limit is reached."""
         factor = np.exp(self.random.normal(0, 1, (len(rows), 1)))
-        plans.fractions[rows, self.index] = self.levels.nearest(plans.fractions[rows, self.index] * factor)
+        places = log_scale(plans.fractions[rows, self.index] * factor)
+        plans.fractions[rows, self.index] = at_log_scale(places, self.space.fraction_steps)
 
     def _move_scalar(self, moving: range, plans: Plans, rows: Integers) -> None:
         """Move one of the scalars at these places, by a small or a large part of its range."""
@@ -102,8 +101,9 @@ class Mutations:
             moved = plans.scalars[entries] + shares[which == place] * (scalar.high - scalar.low)
             plans.scalars[entries] = scalar.nearest(moved)
 
-    def _set_in_a_stretch(self, plans: Plans, rows: Integers, fractions: Floats) -> None:
-        before = plans.fractions[rows, self.index]
+    def _set_in_a_stretch(self, plans: Plans, rows: Integers, places: Floats) -> None:
+        """`places` are on the scale of logarithms."""
+        before, fractions = plans.fractions[rows, self.index], at_log_scale(places, self.space.fraction_steps)
         plans.fractions[rows, self.index] = np.where(self._stretches(len(rows)), fractions, before)
 
     def _stretches(self, count: int) -> Mask:

@@ -1,47 +1,54 @@
 """Choose a batch on the reduced flow model. Each stage is made of tasks that workers do side by side.
 
 1. Estimate the plans that Flow has valued, on each realisation. If they are ranked badly, give up.
-2. Explore: one search goes on from the best plans, and others start afresh. Each names a few finalists.
-3. Estimate the finalists on each realisation, more exactly than a search can afford.
+2. Explore: one search goes on from the best plan, and others may start afresh. Each names some finalists.
+3. If the searches saw only some realisations, estimate the finalists on all.
 4. Pick a small, varied batch of them.
 """
 
 from collections.abc import Generator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.choosing import failure_among
 from optimizer.history import TrialHistory
+from optimizer.methods.guided.ascent import Continuous
 from optimizer.methods.guided.candidates import Plans
 from optimizer.methods.guided.correction import Correction, gini_correlation, rank_correlation
-from optimizer.methods.guided.exploration import CheapModel, Exploration
+from optimizer.methods.guided.exploration import Exploration
 from optimizer.methods.guided.features import Features
+from optimizer.methods.guided.flow_slopes import FlowSlopes, with_gradients
 from optimizer.methods.guided.moves import Moves
 from optimizer.methods.guided.picking import believer_batch, log_chance_of_running, log_expected_improvement
-from optimizer.protocol import Answer, Estimator, Tasks, Trial
+from optimizer.methods.guided.settings import SETTINGS
+from optimizer.protocol import ERROR, Answer, Estimator, Tasks, Trial
 from optimizer.variables import Floats
 from study.answered.status import ReducedModelUse
 from study.asked.options import OptimizerOptions
 from study.asked.risk import measures
 from study.decided.plan import Plan
+from study.errors import NoEstimate, NoGradient
 
-_BEST_KEPT, _LATEST_KEPT, _FIRST_KEPT = 14, 8, 4
+_BEST_KEPT, _LATEST_KEPT, _FIRST_KEPT = 8, 6, 2
 _TRIALS_TO_JUDGE_BY, _LEAST_CORRELATION = 6, 0.5
 _REALISATIONS_EXPLORED = 5
-_SHORTLIST = 120
-_HOPELESS = 3  # standard deviations below the best plan
+_SHORTLIST = 60
+_HOPELESS = 2  # standard deviations below the best plan
 _LIKE_A_FAILURE = -1  # of `log_chance_of_running`
 
 
 class Proposal(NamedTuple):
     """The plans that the reduced model would have Flow run."""
 
-    plans: list[Plan]
-    hope: float
-    """The highest expected improvement of any finalist on the best plan."""
     use: ReducedModelUse
+    notes: Sequence[str]
+    plans: Sequence[Plan] = ()
+    hope: float = 0
+    """The highest expected improvement of any finalist on the best plan."""
 
 
 @dataclass(frozen=True)
@@ -59,108 +66,129 @@ class ReducedSearch:
     """The batches since the last that gained."""
 
     def propose(self) -> Generator[Tasks, Sequence[Answer], Proposal]:
-        plans = [trial.plan for trial in self._known]
-        of_known = yield from self._on_every_realisation(plans)
-        estimates = self._measured(of_known)
-        is_known = np.isfinite(estimates)
-        pairs = estimates[is_known], np.array([trial.value for trial in self._known], float)[is_known]
-        use = ReducedModelUse(used=False, rank_correlation=rank_correlation(*pairs))
-        if not is_known[0] or (
-            is_known.sum() >= _TRIALS_TO_JUDGE_BY and gini_correlation(*pairs) < _LEAST_CORRELATION
-        ):
-            return Proposal([], np.nan, use)
+        space, count, use = self.moves.space, self.history.realisations, ReducedModelUse(used=False)
 
-        found = yield Tasks(max(self.width // 2, 2), partial(self._explore, of_known))
-        finalists = Plans.joined(*(Plans.of_json(answer["finalists"], self.moves.space) for answer in found))
-        use = use.model_copy(update={"used": True, "plans": sum(answer["count"] for answer in found)})
-        if not finalists.size:
-            return Proposal([], -np.inf, use)
-        plans = [finalists.plan(row, self.moves.space) for row in range(finalists.size)]
-        of_finalists = self._measured((yield from self._on_every_realisation(plans)))
-        if np.isnan(of_finalists).all():
-            return Proposal([], np.nan, use.model_copy(update={"used": False}))
-        [picked] = yield Tasks(1, lambda _: self._pick(estimates, finalists, of_finalists))
-        return Proposal([plans[row] for row in picked["rows"]], picked["hope"], use)
+        def without_it(reason: str) -> Proposal:
+            return Proposal(use, [f"Some plans were chosen without the reduced model, since {reason}."])
+
+        answers = yield Tasks(count, self._estimate_known)
+        if cause := failure_among(answers):
+            return without_it(f"it failed: {cause}")
+        estimates, values = self._measured(answers), np.array([trial.value for trial in self._known], float)
+        pairs = estimates[np.isfinite(estimates)], values[np.isfinite(estimates)]
+        use = ReducedModelUse(used=False, rank_correlation=rank_correlation(*pairs))
+        if len(pairs[0]) >= _TRIALS_TO_JUDGE_BY and gini_correlation(*pairs) < _LEAST_CORRELATION:
+            return without_it("Flow did not bear out its ranking")
+
+        may_start_afresh = self.moves.locations and space.has_site.any() and (len(self.tried) == 1 or self.stalls % 2)
+        found = yield Tasks(max((self.options.batch or 0) // 2, 1 + bool(may_start_afresh)), self._explore)
+        if cause := failure_among(found):
+            return without_it(f"its search failed: {cause}")
+        finalists = Plans.joined(*(Plans.of_json(answer["finalists"], space) for answer in found))
+        plans = [finalists.plan(row, space) for row in range(finalists.size)]
+        of_finalists, added = (np.concatenate([answer[key] for answer in found]) for key in ("values", "corrections"))
+        if plans and count > _REALISATIONS_EXPLORED:
+            answers = yield Tasks(count, partial(self._estimate, plans, like=self.history.best.plan))
+            if cause := failure_among(answers):
+                return without_it(f"it failed: {cause}")
+            of_finalists = self._measured(answers) + added
+        [picked] = yield Tasks(1, lambda _: self._pick(estimates + found[0]["of known"], finalists, of_finalists))
+        if cause := failure_among([picked]):
+            return without_it(f"picking among its plans failed: {cause}")
+        counts = {key: sum(answer[key] for answer in found) for key in ("plans", "failed")}
+        use = use.model_copy(update={"used": True, "gradients": found[0]["gradients"], **counts})
+        return Proposal(use, found[0]["notes"], [plans[row] for row in picked["rows"]], picked["hope"])
 
     @cached_property
-    def _trials(self) -> list[Trial]:
-        return list(map(self.history.trial, self.tried))
+    def _variables(self) -> Continuous:
+        return Continuous(self.moves)
 
     @cached_property
     def _known(self) -> list[Trial]:
         """The trials that the model is held against: the best plan, then other good ones, the latest and the first."""
-        valued = [trial for trial in self._trials if trial.value is not None]
+        valued = [trial for trial in map(self.history.trial, self.tried) if trial.value is not None]
         ranked = sorted(valued, key=lambda trial: -(trial.value or 0))
         kept = (self.history.best, *ranked[:_BEST_KEPT], *valued[-_LATEST_KEPT:], *valued[:_FIRST_KEPT])
         return list({trial.plan: trial for trial in kept}.values())
 
-    def _on_every_realisation(self, plans: Sequence[Plan]) -> Generator[Tasks, Sequence[Answer], Floats]:
-        """The estimates by [realisation, plan]."""
-        answers = yield Tasks(
-            self.history.realisations, lambda n: {"estimates": _as_json(self._estimates(plans, n))}
-        )
-        return np.array([answer["estimates"] for answer in answers], float)
+    def _estimate_known(self, realisation: int) -> Answer:
+        """A gradient that the cache lacks takes a run of Flow. So they are asked for here, once and side by side."""
+        space = self.moves.space
+        with suppress(NoGradient):  # the searches meet it again, and report it
+            for plan in with_gradients(space, self._variables, self.history, self.tried):
+                assert space.flow_slopes
+                space.flow_slopes(plan, realisation)
+        try:
+            self.estimator.anchored(self.history.best.plan, realisation)
+        except NoEstimate as error:
+            return {ERROR: str(error)}
+        return self._estimate([trial.plan for trial in self._known], realisation)
 
-    def _estimates(self, plans: Sequence[Plan], realisation: int, like: Plan | None = None) -> Floats:
-        return self.estimator.increments(plans, realisation, self.history.best.plan, like)
+    def _estimate(self, plans: Sequence[Plan], realisation: int, like: Plan | None = None) -> Answer:
+        estimates = self.estimator.increments(plans, realisation, self.history.best.plan, like)
+        return {"estimates": [each if np.isfinite(each) else None for each in estimates.tolist()]}
 
-    def _measured(self, by_realisation: Floats) -> Floats:
+    def _measured(self, by_realisation: Sequence[Answer]) -> Floats:
         """By plan: the study's measure of risk, or NaN if an estimate is missing."""
-        return np.array(measures(self.history.risk, by_realisation.T.tolist()))
+        estimates = np.array([answer["estimates"] for answer in by_realisation], float)
+        return np.array(measures(self.history.risk, estimates.T.tolist()))
 
-    def _explore(self, of_known: Floats, number: int) -> Answer:
-        """One search. Of many realisations it sees a few, and the correction makes up for the rest."""
+    def _explore(self, number: int) -> Answer:
+        """One search. Of many realisations it sees a few, and Flow's slopes make up for the rest."""
         space, random = self.moves.space, np.random.default_rng([self.options.seed, len(self.tried), number])
-        moves = replace(self.moves, random=random)
-        realisations = sorted(random.permutation(len(of_known))[:_REALISATIONS_EXPLORED].tolist())
+        moves, history, is_first = replace(self.moves, random=random), self.history, len(self.tried) == 1
+        realisations = sorted(random.permutation(history.realisations)[:_REALISATIONS_EXPLORED].tolist())
+        models = [self.estimator.anchored(history.best.plan, n) for n in realisations]
+        of_flow = FlowSlopes.of(space, self._variables, history, self.tried)
+        search = Exploration(models, history.risk, moves, self._variables, of_flow)
 
-        def estimates(plans: list[Plan], like: Plan | None) -> Floats:
-            return self._measured(np.array([self._estimates(plans, n, like) for n in realisations]))
+        is_afresh = number > 0 and (elsewhere := moves.afresh(of_flow.plans.take([0]))).size > 0
+        if is_afresh:
+            search.move_to(elsewhere)
+        reach = (1 if is_first or is_afresh else SETTINGS.reach / 2**self.stalls) / (1 if is_afresh else 1 + number)
+        if (is_first or is_afresh) and self.options.strategy == "sequential":
+            search.sweep(SETTINGS.places, only_sites=True)
+        search.ascend(reach, SETTINGS.iterations * (1 + is_first))
+        if search.sweep(SETTINGS.places if is_first or is_afresh else SETTINGS.places // 2):
+            search.ascend(reach, SETTINGS.iterations)
 
-        model = CheapModel(estimates, lambda plan, like: self.estimator.oil_cuts(plan, realisations[0], like))
-        correction = Correction(space, self.features, self._known, self._measured(of_known[realisations]))
-        exploration = Exploration(model, correction, self.features, moves, like=self.history.best.plan)
-        known = Plans.of([trial.plan for trial in self._known], space)
-        if number > 0 or (len(self.tried) == 1 and moves.locations):
-            exploration.afresh(known.take([0]), locations_first=self.options.strategy == "sequential")
-        elif self.stalls % 2:
-            exploration.carefully(known.take([0]))
-        else:
-            exploration.nearby(known)
-        exploration.prune()
+        finalists = self._shortlist(search.values)
+        rows, known = (
+            [Plans.of([plan], space) for plan in plans] for plans in (finalists, [trial.plan for trial in self._known])
+        )
+        return {
+            "finalists": Plans.of(finalists, space).as_json(),
+            "values": [search.values[plan] for plan in finalists],
+            "corrections": [search.correction.at(row)[0] for row in rows],
+            "of known": [search.correction.at(row)[0] for row in known],
+            **{"plans": search.count, "failed": search.failures},
+            **{"gradients": bool(of_flow.slopes), "notes": of_flow.notes},
+        }
 
-        plans, values = exploration.shortlist(_SHORTLIST)
-        rows = self._believed(correction, plans, values, self.width)
-        return {"finalists": plans.take(rows).as_json(), "count": exploration.count}
+    def _shortlist(self, values: dict[Plan, float]) -> list[Plan]:
+        """The best plans that have not been tried. Unless the study sets its `batch`, each layout has only one."""
+        space, ranked = self.moves.space, sorted(values, key=lambda plan: -values[plan])
+        tried, plans, by_layout = set(Plans.of(self.tried, space).keys(space)), Plans.of(ranked, space), {}
+        for row, key in enumerate(plans.keys(space)):
+            layout = key if self.options.batch else self._variables.layout(plans.take([row]))
+            by_layout.setdefault(layout, None if key in tried else ranked[row])
+        most = _SHORTLIST if self.history.realisations <= _REALISATIONS_EXPLORED else 2 * self.width
+        return list(filter(None, by_layout.values()))[: max(most, self.width)]
 
     def _pick(self, of_known: Floats, finalists: Plans, estimates: Floats) -> Answer:
-        correction = Correction(self.moves.space, self.features, self._known, of_known)
-        usable = np.flatnonzero(np.isfinite(estimates))
-        mean, covariance = correction.gains_together(finalists.take(usable), estimates[usable])
-        deviation = np.sqrt(np.diag(covariance).clip(1e-12))
-        hope = correction.unit * np.exp(log_expected_improvement(mean, deviation)).max()
-        rows = self._believed(correction, finalists, estimates, self.width)
-        if not self.options.batch:  # or else the study has asked for that many
-            hopeless = usable[mean + _HOPELESS * deviation < 0]
-            rows = [row for row in rows if row == rows[0] or row not in hopeless]
-        return {"rows": rows, "hope": float(hope)}
-
-    def _believed(self, correction: Correction, plans: Plans, estimates: Floats, count: int) -> list[int]:
-        """The rows of a varied batch of those plans that have an estimate and have not been tried."""
-        space = self.moves.space
-        tried = set(Plans.of(self.tried, space).keys(space))
-        keyed = enumerate(plans.keys(space))
-        rows = list(
-            {key: row for row, key in keyed if key not in tried and np.isfinite(estimates[row])}.values()
-        )
-        if not rows:
-            return []
-        mean, covariance = correction.gains_together(plans.take(rows), estimates[rows])
-        handicap = log_chance_of_running(self.features, space, self._trials, plans.take(rows))
+        space, keyed = self.moves.space, enumerate(finalists.keys(self.moves.space))
+        rows = list({key: row for row, key in keyed if np.isfinite(estimates[row])}.values())
+        if len(rows) < 2:
+            return {"rows": rows, "hope": float(sum(estimates[rows] - of_known[0]))}
+        correction = Correction(space, self.features, self._known, of_known)
+        mean, covariance = correction.gains_together(finalists.take(rows), estimates[rows])
+        deviation, trials = np.sqrt(np.diag(covariance).clip(1e-12)), list(map(self.history.trial, self.tried))
+        handicap = log_chance_of_running(self.features, space, trials, finalists.take(rows))
         # A plan that is expected to gain, and to run, goes first however little there is to learn from it.
         first = [int(mean.argmax())] if mean.max() > 0 and handicap[mean.argmax()] > _LIKE_A_FAILURE else []
-        return [rows[pick] for pick in believer_batch(mean, covariance, handicap, count, first, optimism=[1])]
-
-
-def _as_json(estimates: Floats) -> list[float | None]:
-    return [estimate if np.isfinite(estimate) else None for estimate in estimates.tolist()]
+        picks = believer_batch(mean, covariance, handicap, self.width, first, optimism=[1])
+        if not self.options.batch:  # or else the study has asked for that many
+            bar = max(mean[picks[0]], 0)
+            picks = [picks[0], *(pick for pick in picks[1:] if mean[pick] + _HOPELESS * deviation[pick] > bar)]
+        hope = correction.unit * np.exp(log_expected_improvement(mean, deviation)).max()
+        return {"rows": [rows[pick] for pick in picks], "hope": float(hope)}

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reservoir.economics.estimation import Estimator
-from reservoir.reduced.field import Floats
+from reservoir.equations.arrays import Floats
 from reservoir.reporting.analysis.maps import column_map
 from study.answered.analysis import ColumnMap, Estimate
 from study.answered.status import ValuedPlan

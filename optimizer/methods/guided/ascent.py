@@ -1,0 +1,104 @@
+"""Move a plan's continuous variables up their gradient: open fractions, rates, pressures and the shapes of paths."""
+
+from collections.abc import Callable, Mapping
+
+import numpy as np
+
+from optimizer.methods.guided.candidates import Plans
+from optimizer.methods.guided.fractions import at_log_scale, log_scale, per_log_scale
+from optimizer.methods.guided.moves import Moves
+from optimizer.methods.guided.settings import SETTINGS
+from optimizer.variables import Floats, Real, Slopes
+
+_GROWTH, _SHRINKING, _LONGEST_STEP = 1.3, 0.5, 0.25
+
+
+class Continuous:
+    """A plan as a *point*, by [action, variable]: its fractions and then its scalars, each on a scale from 0 to 1."""
+
+    def __init__(self, moves: Moves) -> None:
+        self._moves, self._space = moves, (space := moves.space)
+        self._first = first = space.most_fractions
+        steps, shape = space.fraction_steps or (0, 1), (len(space.actions), first + space.most_scalars)
+        self.low, self.high, self._origins, self._spans = np.zeros(shape), *np.zeros((2, *shape)), np.ones(shape)
+        self.low[:, :first] = log_scale(np.array(steps[0]))
+        self.high[:, :first] = np.where(space.openable & moves.completions, log_scale(np.array(steps[-1])), 0)
+        self.is_shape = np.zeros(shape, bool)
+        for index, own in enumerate(space.actions):
+            self.is_shape[index, first : first + own.shape_size] = True
+            for place in own.moving_scalars(locations=moves.locations):
+                if isinstance(scalar := own.scalars[place], Real) and scalar.high > scalar.low:
+                    at = index, first + place
+                    self._origins[at], self._spans[at] = scalar.low, scalar.high - scalar.low
+                    self.low[at], self.high[at] = (-1, 2) if scalar.is_cyclic else (0, 1)
+        self.moves, self.shares = self.high > self.low, np.ones(shape)
+        """A zone's layers move together, and so each counts for only its share in a sum."""
+        for index, own in enumerate(space.actions):
+            for zone in own.zones:
+                self.shares[index, zone.start : zone.stop] = 1 / len(zone)
+
+    def layout(self, plan: Plans) -> bytes:
+        """All that is discrete in it."""
+        is_discrete = ~self.moves | self.is_shape
+        is_discrete[:, : self._first] |= bool(self._space.fraction_steps)
+        return plan.included.tobytes() + plan.at.tobytes() + self.point(plan)[is_discrete].tobytes()
+
+    def point(self, plan: Plans) -> Floats:
+        return (np.hstack([log_scale(plan.fractions[0]), plan.scalars[0]]) - self._origins) / self._spans
+
+    def slopes(self, plan: Plans, by_action: Mapping[str, Slopes]) -> Floats:
+        """By the point's entries, and NaN where unknown. Each layer of a zone has that of the whole zone."""
+        slopes, scale = np.full(self.low.shape, np.nan), per_log_scale(plan.fractions[0])
+        for name, by_key in by_action.items():
+            own = self._space.actions[index := self._space.index[name]]
+            of_layers = np.atleast_1d(by_key.get("completion", ()))
+            of_layers = (of_layers * scale[index, : len(of_layers)]).tolist()
+            for zone in own.zones:
+                if known := [each for each in of_layers[zone.start : zone.stop] if each == each]:
+                    slopes[index, zone.start : zone.stop] = sum(known)
+            for place, scalar in enumerate(own.scalars, self._first):
+                slopes[index, place] = by_key.get(scalar.key, np.nan)
+        return np.where(self.moves, slopes * self._spans, np.nan)
+
+    def plan(self, like: Plans, point: Floats, *, on_steps: bool = True) -> Plans:
+        """The plan `like`, moved to that point and rounded. A path that may not go there keeps its shape."""
+        plan, has_moved = like.repeated(1), self.moves & like.included[0][:, None] & (point != self.point(like))
+        fractions = at_log_scale(point[:, : self._first], self._space.fraction_steps if on_steps else None)
+        np.copyto(plan.fractions[0], fractions, where=has_moved[:, : self._first])
+        numbers = (self._origins + point * self._spans)[:, self._first :]
+        for index, place in np.argwhere(has_moved[:, self._first :]).tolist():
+            plan.scalars[0, index, place] = self._space.actions[index].scalars[place].nearest(numbers[index, place])
+        if (has_moved & self.is_shape).any() and not self._moves.allowed(plan, like).size:
+            np.copyto(plan.scalars[0], like.scalars[0], where=self.is_shape[:, self._first :])
+        return plan
+
+
+def ascend(
+    variables: Continuous,
+    start: Plans,
+    reach: Floats,
+    value_and_slopes: Callable[[Plans], tuple[float, Floats]],
+    iterations: int,
+) -> Plans:
+    """The best plan that is found within `reach` of the start, which is by action.
+
+    Each variable steps by the sign of its slope alone, further while that stays the same: Rprop (Riedmiller and Braun,
+    1993). A mature field sits on kinks, where a well changes its control, and those would end a line search.
+    """
+    plan = best = start
+    point, highest, stalls = variables.point(start), -np.inf, 0
+    low, high = np.maximum(variables.low, point - reach[:, None]), np.minimum(variables.high, point + reach[:, None])
+    steps, last = SETTINGS.first_step * reach[:, None] * np.where(variables.is_shape, 0.3, 1), np.zeros(point.shape)
+    for _ in range(iterations):
+        value, slopes = value_and_slopes(plan)
+        stalls = 0 if value > highest + SETTINGS.least_gain * abs(value) else stalls + 1
+        if value > highest:
+            best, highest = plan, value
+        signs = np.sign(np.nan_to_num(slopes))
+        steps = np.minimum(steps * np.select([signs * last > 0, signs * last < 0], [_GROWTH, _SHRINKING], 1), _LONGEST_STEP)
+        last = np.where(signs * last < 0, 0, signs)
+        point = np.where(last != 0, np.clip(point + last * steps, low, high), point)
+        if stalls >= SETTINGS.patience or not signs.any():
+            break
+        plan = variables.plan(plan, point, on_steps=False)
+    return variables.plan(start, variables.point(best))

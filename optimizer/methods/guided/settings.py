@@ -1,0 +1,30 @@
+"""The settings of the search on the reduced model. docs/methods.md says what each is worth."""
+
+from dataclasses import dataclass
+
+
+@dataclass
+class Settings:
+    """Counts bound the work, so that a seed gives one result. Distances are shares of a variable's range."""
+
+    least_gain: float = 2e-4
+    """A smaller share of the increment is lost in Flow's own noise."""
+    first_step: float = 0.1
+    """Of an ascent, as a share of its reach."""
+    iterations: int = 25
+    """The most of one ascent. The first search has twice as many."""
+    patience: int = 5
+    """An ascent ends after so many iterations without a gain."""
+    reach: float = 0.4
+    """The trust region of a step from a plan that Flow has run. It is halved by each batch without a gain."""
+    fading: float = 0.2
+    """The distance over which Flow's slope corrects the reduced model's."""
+    gradients: int = 5
+    """The runs whose slopes are used: the best plan's, and the latest."""
+    places: int = 12
+    """The columns to which a well is tried in one sweep."""
+    trials: int = 300
+    """The most estimates of discrete changes in one sweep."""
+
+
+SETTINGS = Settings()
