@@ -1,5 +1,6 @@
 """The studies that methods are compared on. The public decks are read from tests.harness.decks.SHARED."""
 
+import json
 from collections.abc import Callable
 from datetime import date, timedelta
 from functools import cache, partial
@@ -74,6 +75,24 @@ def injection_rates() -> Document:
     return {**public("egg_bhp", 0), "workovers": workovers, "control_dates": years}
 
 
+def pattern_everything() -> Document:
+    """Fifty wells, each with its layers and its rate free."""
+    path = decks.SHARED / "cases/pattern_everything.json"
+    study = json.loads(path.read_text())
+    return {**study, "model": str((path.parent / study["model"]).resolve())}
+
+
+def pattern_producers() -> Document:
+    """The paper's field case: four producers at 95 STB/d of liquid, down to 1 atm."""
+    study, well = pattern_everything(), {"type": "producer", "liquid_rate": 15.1, "bhp": 1.01325}
+    return {
+        **study,
+        "economics": {**study["economics"], "well_cost": 800_000},
+        "workovers": [],
+        "wells": _copies(well, 4),
+    }
+
+
 def one_rig(*, placed: bool) -> Document:
     """Four unlike wells on `mature`, at half a year each. If they are `placed`, only their order is left to find."""
     study = example("mature")
@@ -146,6 +165,8 @@ CASES: dict[str, Callable[[], Document]] = {
     "mature, recompletions": partial(recompletions, 0),
     "mature, recompletions and producers": partial(recompletions, 3),
     "Egg, injection rates": injection_rates,
+    "pattern, everything": pattern_everything,
+    "pattern, four producers": pattern_producers,
     "mature, one rig": partial(one_rig, placed=False),
     "mature, one rig, placed": partial(one_rig, placed=True),
     **{

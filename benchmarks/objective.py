@@ -6,7 +6,6 @@ benchmarks/out, which makes a benchmark resumable and lets methods share simulat
 
 import fcntl
 import hashlib
-import json
 import os
 import pickle
 import shutil
@@ -14,6 +13,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 from unittest.mock import patch
@@ -24,9 +24,12 @@ from infillopt._deck.reader import Reader
 from optimizer.history import TrialHistory
 from optimizer.protocol import Evaluated, EvaluationRequest, Trial
 from optimizer.replay import Replay
+from optimizer.variables import Slopes
 from reservoir.deck.deck import Deck
 from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
+from reservoir.economics.volume_prices import prices_of_run
+from reservoir.equations.gradient import Gradient
 from reservoir.model.intake import take_in
 from reservoir.model.state import ReservoirState
 from reservoir.planning.calendar import Calendar
@@ -43,11 +46,12 @@ from study.asked.document import Study
 from study.asked.options import OptimizerOptions
 from study.decided.events import WellEvent
 from study.decided.plan import Plan
-from study.errors import SimulationError
-from study.jobs.simulation import CACHE_VERSION, Outcome
+from study.errors import NoGradient, SimulationError
+from study.jobs.simulation import CACHE_VERSION, Outcome, Pricing
 from study.service.settings import Settings
 from tests.harness.choosing import next_batch
 from worker.execution.runner import output_of
+from worker.search.flow_slopes import uses_gradients
 from worker.search.search_space import empty_history, search_space
 
 
@@ -70,6 +74,12 @@ def building_timed() -> Iterator[list[float]]:
 
     with patch.object(base_run, "reduced_field", timed):
         yield times
+
+
+class Result(NamedTuple):
+    seconds: float
+    outcome: Outcome | None
+    gradient: bytes | NoGradient | None = None
 
 
 class Course(NamedTuple):
@@ -98,6 +108,7 @@ class Objective:
         )
         self.space = search_space(self.resolved, self.state)
         self.base_npv = self.valuation.base_npv
+        self._with_gradients = False
         self.latest: Course | None = None
         """The last search, which is dear to make again even when its simulations are kept."""
         self.start_clock()
@@ -120,7 +131,16 @@ class Objective:
 
     def run(self, plan: Plan, realisation: int) -> tuple[float, Outcome | None]:
         """The CPU seconds that the simulation took, whenever it was run, and its outcome."""
-        return self.realisations[realisation].run(self.valuation.actions.events(plan, realisation))
+        return self._run(plan, realisation)[:2]
+
+    def slopes(self, plan: Plan, realisation: int) -> dict[str, Slopes]:
+        if isinstance(gradient := self._run(plan, realisation)[2], NoGradient):
+            raise gradient
+        return self.valuation.actions.slopes(plan, Gradient.load(gradient), realisation)
+
+    def _run(self, plan: Plan, realisation: int) -> Result:
+        pricing = self.valuation.pricing(plan, realisation) if self._with_gradients else None
+        return self.realisations[realisation].run(self.valuation.actions.events(plan, realisation), pricing)
 
     def trials(self, plans: Sequence[Plan]) -> list[Trial]:
         history = empty_history(self.resolved.study)
@@ -131,11 +151,16 @@ class Objective:
 
     def optimise(self, **options: object) -> Course:
         history, batches = empty_history(self.resolved.study), []
-        space = replace(self.space, estimator=self.estimator())
-        replay = Replay(space, OptimizerOptions.model_validate(options), history, self.base_npv)
+        settings = OptimizerOptions.model_validate(options)
+        self._with_gradients = uses_gradients(settings, self.space.actions)
+        space = replace(
+            self.space, estimator=self.estimator(), flow_slopes=self.slopes if self._with_gradients else None
+        )
+        replay = Replay(space, settings, history, self.base_npv)
         while not isinstance(upcoming := next_batch(replay), StopReason):
             batches.append(self._evaluate(upcoming[1]))
             replay.tell(replay.batches, batches[-1])
+        self._with_gradients = False
         self.latest = Course(batches, history, replay.steps)
         return self.latest
 
@@ -149,7 +174,7 @@ class Objective:
             if outcome is None:
                 return Evaluated(pair, None)
             increment = self.valuation.npv(*pair, outcome) - self.valuation.base_npvs[pair.realisation]
-            return Evaluated(pair, increment, outcome.oil_cuts(pair.plan))
+            return Evaluated(pair, increment)
 
         return list(map(evaluate, pairs))
 
@@ -170,21 +195,25 @@ class Realisation:
         self._deck = Deck.load(self._folder / "copy")
         self.history = self._folder / "history.UNRST" if self.base.baseline.history else None
 
-    def run(self, events: Sequence[WellEvent]) -> tuple[float, Outcome | None]:
-        if not events:
-            return 0, self.base
-        path = self._folder / "results" / hashlib.sha256(repr(events).encode()).hexdigest()
+    def run(self, events: Sequence[WellEvent], pricing: Pricing | None = None) -> Result:
+        """With `pricing`, it has the gradient too, and the seconds count that."""
+        if not (events or pricing):
+            return Result(0, self.base)
+        path = self._folder / "results" / hashlib.sha256(repr((events, pricing)).encode()).hexdigest()
         if not path.exists():
             with scratch_folder(OUT.resolve()) as scratch:
-                began = cpu_seconds()
+                began, simulation = cpu_seconds(), self.simulation(scratch)
                 try:
-                    text = self.simulation(scratch).run_plan(events, self.history).model_dump_json()
+                    if pricing:
+                        prices = partial(prices_of_run, pricing, self._deck.units, simulation.request.start)
+                        found = simulation.run_with_gradient(events, self.history, prices)
+                    else:
+                        found = (simulation.run_plan(events, self.history),)
                 except SimulationError:
-                    text = "null"
-                (scratch / "result").write_text(f"[{cpu_seconds() - began}, {text}]")
+                    found = (None,)
+                (scratch / "result").write_bytes(pickle.dumps((cpu_seconds() - began, *found)))
                 (scratch / "result").rename(path)
-        seconds, stored = json.loads(path.read_text())
-        return seconds, stored and Outcome.model_validate(stored)
+        return Result(*pickle.loads(path.read_bytes()))
 
     def simulation(self, scratch: Path) -> Simulation:
         request = base_request(ResolvedStudy(self._study, [self.model]), "", self._simulator.id)
@@ -200,7 +229,7 @@ class Realisation:
             began = cpu_seconds()
             with building_timed() as building:
                 base = base_run.run_base(self.simulation(scratch))
-            seconds, (outcome, paths) = cpu_seconds() - began, output_of(base)
+            seconds, (outcome, paths, *_) = cpu_seconds() - began, output_of(base)
             files = {digest: path.read_bytes() for digest, path in paths.items() if path != base.history}
             kept = (self.model, outcome, files, seconds, sum(building))
             if base.history:

@@ -103,7 +103,12 @@ def opportunity_map(space: Space, own: ActionSpace) -> Floats:
 
 
 def promising_columns(
-    space: Space, own: ActionSpace, of_cells: Floats, opened: Floats | None, random: np.random.Generator, count: int
+    space: Space,
+    own: ActionSpace,
+    of_cells: Floats,
+    opened: Floats | None,
+    random: np.random.Generator,
+    count: int,
 ) -> Integers:
     """Rows of (I - 1, J - 1) for its site, the best first, and apart. `of_cells` is the worth of a unit of its rate.
 
@@ -113,7 +118,9 @@ def promising_columns(
     kh = space.maps.kh[:, :, own.layers] * (1 if opened is None or not opened.any() else opened[own.layers])
     total, at = kh.sum(axis=2), tuple(own.site.columns.T - 1)
     # A well draws on more than its own cell, and needs some permeability to reach its rate.
-    worth, weight = (gaussian_filter(each, 1)[at] for each in ((kh * of_cells[:, :, own.layers]).sum(axis=2), total))
+    worth, weight = (
+        gaussian_filter(each, 1)[at] for each in ((kh * of_cells[:, :, own.layers]).sum(axis=2), total)
+    )
     scores = worth / np.maximum(weight, 1e-20)
     scores = (scores - scores.min() + 1e-12) * total[at] / (total[at] + 0.1 * np.median(total[at]) + 1e-20)
     scores *= random.uniform(0.8, 1, len(scores))

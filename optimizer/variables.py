@@ -172,7 +172,7 @@ class ActionSpace:
     starts_included: bool = True
     """Whether the starting plan has it."""
     design: str | None = None
-    """The same for actions that can swap places: optional ones that differ only in their names and starts."""
+    """The same for actions that can swap places: those that differ only in their names and starts."""
 
     @property
     def zones(self) -> Sequence[range]:

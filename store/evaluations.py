@@ -51,7 +51,6 @@ _AFTER = (
         _PROPOSED,
         EvaluationRow.realisation,
         EvaluationRow.increment,
-        EvaluationRow.oil_cuts,
     )
     .where(EvaluationRow.study_id == bindparam("study"), EvaluationRow.number > bindparam("number"))
     .order_by(EvaluationRow.number)
@@ -203,8 +202,8 @@ def whole_plans(rows: Iterable[EvaluationRow], realisations: int) -> list[list[E
 
 def after(
     session: Session, study_id: UUID, number: int
-) -> Sequence[Columns[int, JsonList, int, float | None, list[list[float | None]]]]:
-    """The batch, wells, realisation, increment and oil cuts of each later evaluation, in order."""
+) -> Sequence[Columns[int, JsonList, int, float | None]]:
+    """The batch, wells, realisation and increment of each later evaluation, in order."""
     return session.execute(_AFTER, {"study": study_id, "number": number}).all()
 
 

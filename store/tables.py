@@ -325,6 +325,7 @@ class EvaluationRow(Row):
     plan_npv: Mapped[float | None]
     """Over all realisations. It stands on the last evaluation of a plan that the study could drill."""
     oil_cuts: Mapped[list[list[float | None]]] = mapped_column(JSONB, default=list)
+    """Empty, but for what releases up to 0.2.0 stored to steer their search."""
     seconds: Mapped[float | None]
     error: Mapped[str | None]
     log: Mapped[Log] = mapped_column(deferred=True)

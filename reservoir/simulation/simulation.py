@@ -22,7 +22,7 @@ from reservoir.simulator import flow_log
 from reservoir.simulator.flow import Flow
 from reservoir.simulator.selection import case_for, options_for
 from study.decided.events import WellEvent, new_bores, worked_over
-from study.errors import NoGradient, SimulationError
+from study.errors import NoGradient, SimulationError, cause_of
 from study.jobs.simulation import Outcome, SimulationRequest
 
 logger = logging.getLogger(__name__)
@@ -64,7 +64,7 @@ class Simulation:
             return outcome, failure
         except Exception as error:  # the run has been paid for, and is good without it
             logger.warning("the adjoint failed", exc_info=True)
-            return outcome, NoGradient(f"the adjoint failed: {error or type(error).__name__}")
+            return outcome, NoGradient(f"the adjoint failed: {cause_of(error)}")
         return outcome, gradient.packed()
 
     def _run_plan(

@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from datetime import date
 from typing import Any, Self
 
@@ -11,7 +11,6 @@ from pydantic import Field, model_validator
 from study.asked.economics import Economics
 from study.asked.options import ForecastOptions
 from study.decided.events import IndexedConnections, WellEvent
-from study.decided.plan import Plan
 from study.deck.model import SimulatorId
 from study.jobs.readback import GROUPS_LIMIT, Departure, WellRecord
 from study.terms.values import Frozen
@@ -228,21 +227,3 @@ class Outcome(Frozen):
         days, keys = self.volumes.days[:months], ("wells", "worked_over")
         wells = {key: tuple(well.until(days) for well in getattr(self, key)) for key in keys}
         return self.model_copy(update=wells)
-
-    def oil_cuts(self, plan: Plan) -> list[list[float | None]]:
-        """By action, and by layer or section: the share of oil in what was produced there, if anything was."""
-        produced: dict[tuple[str, int], list[LayerVolumes]] = {}
-        for well in self.wells:
-            for flow in well.layers:
-                if min(flow.oil, flow.water) >= 0 and flow.oil + flow.water > 0:
-                    produced.setdefault((well.name, flow.section or flow.layer), []).append(flow)
-        cuts = {
-            key: round(sum(flow.oil for flow in flows) / sum(flow.oil + flow.water for flow in flows), 4)
-            for key, flows in produced.items()
-        }
-        return by_level(plan, cuts)
-
-
-def by_level(plan: Plan, values: Mapping[tuple[str, int], float]) -> list[list[float | None]]:
-    """By action, a value or None for each entry of its completion. The keys are a well and an entry from 1."""
-    return [[values.get((each.well_name, n + 1)) for n in range(len(each.fractions))] for each in plan]

@@ -46,7 +46,6 @@ class ResultRecorder:
         evaluation.state = "cached" if cached else "run"
         evaluation.npv = self.valuation.npv(plan, realisation, outcome)
         evaluation.increment = evaluation.npv - self.valuation.base_npvs[realisation]
-        evaluation.oil_cuts = outcome.oil_cuts(plan)
         self.study.cached += cached
         self.study.run += not cached
 

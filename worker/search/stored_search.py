@@ -56,11 +56,7 @@ def catch_up(session: Session, study: StudyRow, replay: Replay) -> None:
         if study.choosing and batch >= study.batch:
             break
         told = [
-            Evaluated(
-                EvaluationRequest(PLAN.validate_python(row.wells), row.realisation),
-                row.increment,
-                row.oil_cuts,
-            )
+            Evaluated(EvaluationRequest(PLAN.validate_python(row.wells), row.realisation), row.increment)
             for row in rows
         ]
         replay.tell(batch, told)

@@ -5,12 +5,17 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from optimizer.methods.guided.candidates import Plans
-from optimizer.methods.guided.fractions import at_log_scale, log_scale, per_log_scale
+from optimizer.methods.guided.fractions import at_log_scale, from_log_scale, log_scale, per_log_scale
 from optimizer.methods.guided.moves import Moves
 from optimizer.methods.guided.settings import SETTINGS
 from optimizer.variables import Floats, Real, Slopes
 
-_GROWTH, _SHRINKING, _LONGEST_STEP = 1.3, 0.5, 0.25
+_MEMORY, _MEMORY_OF_SIZE = 0.45, 0.7
+_LAST_STEP, _OF_A_SHAPE = (
+    0.1,
+    0.3,
+)  # shares of the first step. The slope of a path holds only within its cells
+_NO_GAIN = 1e-4  # of the increment
 
 
 class Continuous:
@@ -20,7 +25,11 @@ class Continuous:
         self._moves, self._space = moves, (space := moves.space)
         self._first = first = space.most_fractions
         steps, shape = space.fraction_steps or (0, 1), (len(space.actions), first + space.most_scalars)
-        self.low, self.high, self._origins, self._spans = np.zeros(shape), *np.zeros((2, *shape)), np.ones(shape)
+        self.low, self.high, self._origins, self._spans = (
+            np.zeros(shape),
+            *np.zeros((2, *shape)),
+            np.ones(shape),
+        )
         self.low[:, :first] = log_scale(np.array(steps[0]))
         self.high[:, :first] = np.where(space.openable & moves.completions, log_scale(np.array(steps[-1])), 0)
         self.is_shape = np.zeros(shape, bool)
@@ -38,10 +47,11 @@ class Continuous:
                 self.shares[index, zone.start : zone.stop] = 1 / len(zone)
 
     def layout(self, plan: Plans) -> bytes:
-        """All that is discrete in it."""
+        """All that is discrete in it, whichever of two like wells is which."""
         is_discrete = ~self.moves | self.is_shape
         is_discrete[:, : self._first] |= bool(self._space.fraction_steps)
-        return plan.included.tobytes() + plan.at.tobytes() + self.point(plan)[is_discrete].tobytes()
+        table = np.column_stack([self._space.designs, plan.at[0], self.point(plan) * is_discrete])
+        return b"".join(sorted(row.tobytes() for row in table[plan.included[0]]))
 
     def point(self, plan: Plans) -> Floats:
         return (np.hstack([log_scale(plan.fractions[0]), plan.scalars[0]]) - self._origins) / self._spans
@@ -60,14 +70,20 @@ class Continuous:
                 slopes[index, place] = by_key.get(scalar.key, np.nan)
         return np.where(self.moves, slopes * self._spans, np.nan)
 
-    def plan(self, like: Plans, point: Floats, *, on_steps: bool = True) -> Plans:
-        """The plan `like`, moved to that point and rounded. A path that may not go there keeps its shape."""
-        plan, has_moved = like.repeated(1), self.moves & like.included[0][:, None] & (point != self.point(like))
-        fractions = at_log_scale(point[:, : self._first], self._space.fraction_steps if on_steps else None)
+    def plan(self, like: Plans, point: Floats, *, rounded: bool = True) -> Plans:
+        """The plan `like`, moved to that point. A path that may not go there keeps its shape."""
+        plan, has_moved = (
+            like.repeated(1),
+            self.moves & like.included[0][:, None] & (point != self.point(like)),
+        )
+        places, numbers = np.hsplit(self._origins + point * self._spans, [self._first])
+        fractions = at_log_scale(places, self._space.fraction_steps) if rounded else from_log_scale(places)
         np.copyto(plan.fractions[0], fractions, where=has_moved[:, : self._first])
-        numbers = (self._origins + point * self._spans)[:, self._first :]
-        for index, place in np.argwhere(has_moved[:, self._first :]).tolist():
-            plan.scalars[0, index, place] = self._space.actions[index].scalars[place].nearest(numbers[index, place])
+        np.copyto(plan.scalars[0], numbers, where=has_moved[:, self._first :])
+        for index, place in np.argwhere((has_moved & (rounded | self.is_shape))[:, self._first :]).tolist():
+            plan.scalars[0, index, place] = (
+                self._space.actions[index].scalars[place].nearest(numbers[index, place])
+            )
         if (has_moved & self.is_shape).any() and not self._moves.allowed(plan, like).size:
             np.copyto(plan.scalars[0], like.scalars[0], where=self.is_shape[:, self._first :])
         return plan
@@ -82,23 +98,27 @@ def ascend(
 ) -> Plans:
     """The best plan that is found within `reach` of the start, which is by action.
 
-    Each variable steps by the sign of its slope alone, further while that stays the same: Rprop (Riedmiller and Braun,
-    1993). A mature field sits on kinks, where a well changes its control, and those would end a line search.
+    Each variable steps by its recent mean slope over its recent size of slope: Adam (Kingma and Ba, 2015). A mature
+    field sits on kinks, where a well changes its control. Those end a line search, but only shorten these steps.
     """
     plan = best = start
-    point, highest, stalls = variables.point(start), -np.inf, 0
-    low, high = np.maximum(variables.low, point - reach[:, None]), np.minimum(variables.high, point + reach[:, None])
-    steps, last = SETTINGS.first_step * reach[:, None] * np.where(variables.is_shape, 0.3, 1), np.zeros(point.shape)
-    for _ in range(iterations):
+    point, highest = variables.point(start), -np.inf
+    low, high = (
+        np.maximum(variables.low, point - reach[:, None]),
+        np.minimum(variables.high, point + reach[:, None]),
+    )
+    first_steps = SETTINGS.first_step * reach[:, None] * np.where(variables.is_shape, _OF_A_SHAPE, 1)
+    mean, square = np.zeros((2, *point.shape))
+    for count in range(1, iterations + 1):
         value, slopes = value_and_slopes(plan)
-        stalls = 0 if value > highest + SETTINGS.least_gain * abs(value) else stalls + 1
         if value > highest:
             best, highest = plan, value
-        signs = np.sign(np.nan_to_num(slopes))
-        steps = np.minimum(steps * np.select([signs * last > 0, signs * last < 0], [_GROWTH, _SHRINKING], 1), _LONGEST_STEP)
-        last = np.where(signs * last < 0, 0, signs)
-        point = np.where(last != 0, np.clip(point + last * steps, low, high), point)
-        if stalls >= SETTINGS.patience or not signs.any():
+        slopes = np.nan_to_num(slopes)
+        mean += (slopes - mean) * (1 - _MEMORY) / (1 - _MEMORY**count)
+        square += (slopes**2 - square) * (1 - _MEMORY_OF_SIZE) / (1 - _MEMORY_OF_SIZE**count)
+        steps = first_steps * _LAST_STEP ** (count / iterations) * mean / (np.sqrt(square) + 1e-30)
+        before, point = point, np.where(steps != 0, np.clip(point + steps, low, high), point)
+        if not np.abs(slopes * (point - before)).sum() > _NO_GAIN * abs(value):
             break
-        plan = variables.plan(plan, point, on_steps=False)
+        plan = variables.plan(plan, point, rounded=False)
     return variables.plan(start, variables.point(best))

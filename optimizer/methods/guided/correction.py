@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.stats import rankdata, spearmanr
 
 from optimizer.methods.guided.candidates import Plans
 from optimizer.methods.guided.features import Features
@@ -44,7 +43,7 @@ def rank_correlation(estimates: Floats, values: Floats) -> float | None:
     """Spearman's. None if there are fewer than three plans, or nothing to rank."""
     if len(values) < 3 or not (np.ptp(estimates) and np.ptp(values)):
         return None
-    return round(float(spearmanr(estimates, values).statistic), 3)
+    return round(float(np.corrcoef(_ranks(estimates), _ranks(values))[0, 1]), 3)
 
 
 def gini_correlation(estimates: Floats, values: Floats) -> float:
@@ -53,4 +52,9 @@ def gini_correlation(estimates: Floats, values: Floats) -> float:
     So a model is not blamed for mixing up plans that are as good as equal.
     """
     spread = values - values.mean()
-    return float(spread @ rankdata(estimates) / (spread @ rankdata(values))) if np.ptp(values) else 1.0
+    return float(spread @ _ranks(estimates) / (spread @ _ranks(values))) if np.ptp(values) else 1.0
+
+
+def _ranks(numbers: Floats) -> Floats:
+    """Equal numbers share a rank. Every role would wait a second for `scipy.stats`."""
+    return np.asarray(np.sign(numbers[:, None] - numbers).sum(axis=1))

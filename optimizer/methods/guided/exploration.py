@@ -24,7 +24,12 @@ class Exploration:
     """It stands at one plan, at first the best so far, and maximises the estimate with its slopes corrected."""
 
     def __init__(
-        self, models: Sequence[AnchoredModel], risk: Risk, moves: Moves, variables: Continuous, of_flow: FlowSlopes
+        self,
+        models: Sequence[AnchoredModel],
+        risk: Risk,
+        moves: Moves,
+        variables: Continuous,
+        of_flow: FlowSlopes,
     ) -> None:
         """There is a model for each realisation that the search sees."""
         self._models, self._risk, self._moves, self._variables = models, risk, moves, variables
@@ -32,7 +37,9 @@ class Exploration:
         """Of the plans that might be run."""
         self.count = self.failures = 0
         runs = [of_flow.plans.take([row]) for row in range(len(of_flow.slopes))]
-        differences = [slopes - self._uncorrected(run)[1] for run, slopes in zip(runs, of_flow.slopes, strict=True)]
+        differences = [
+            slopes - self._uncorrected(run)[1] for run, slopes in zip(runs, of_flow.slopes, strict=True)
+        ]
         self.correction = SlopeCorrection(variables, of_flow.plans, differences)
         self._best = of_flow.plans.take([0])
         self.move_to(self._best)
@@ -56,7 +63,9 @@ class Exploration:
 
         if (self._variables.moves & self._here.included[0][:, None]).any():
             is_new = (self._here.at != self._best.at).any(axis=2) | ~self._best.included
-            found = ascend(self._variables, self._here, np.where(is_new[0], 1, reach), value_and_slopes, iterations)
+            found = ascend(
+                self._variables, self._here, np.where(is_new[0], 1, reach), value_and_slopes, iterations
+            )
             # A half step is there for a wide batch, and for steps of open fractions that rounding has overshot.
             halfway = (self._variables.point(found) + self._variables.point(self._here)) / 2
             both = Plans.joined(found, self._variables.plan(self._here, halfway))
@@ -73,7 +82,9 @@ class Exploration:
                 continue
             if has_site:
                 elsewhere = moves.elsewhere(self._here, index, self._uncorrected(self._here)[2], places)
-                looks = np.array([self._estimate(elsewhere.take([row]), roughly=True) for row in range(elsewhere.size)])
+                looks = np.array(
+                    [self._estimate(elsewhere.take([row]), roughly=True) for row in range(elsewhere.size)]
+                )
                 self._take_best(elsewhere.take(np.argsort(-looks, kind="stable")[:_LOOKED_AT_AGAIN]))
             for _ in range(_MOST_CLIMBS):
                 if not self._take_best(moves.discrete_steps(self._here, index, may_drop=not only_sites)):
@@ -84,7 +95,9 @@ class Exploration:
     def _take_best(self, plans: Plans) -> bool:
         """Move to the best of these, if it gains."""
         rows = [plans.take([row]) for row in range(plans.size)]
-        merits = [merit(np.flatnonzero(row.included), np.nan_to_num(self._estimate(row), nan=-1e30)) for row in rows]
+        merits = [
+            merit(np.flatnonzero(row.included), np.nan_to_num(self._estimate(row), nan=-1e30)) for row in rows
+        ]
         if not rows or max(merits) <= merit(np.flatnonzero(self._here.included), self._value):
             return False
         self.move_to(rows[merits.index(max(merits))])
@@ -111,4 +124,8 @@ class Exploration:
         found = [(share, *model.slopes()) for share, model in zip(shares, self._models, strict=True) if share]
         self.count += 1
         slopes = np.sum([share * self._variables.slopes(plan, own) for share, own, _ in found], axis=0)
-        return measure(self._risk, increments), slopes, np.sum([share * cells for share, _, cells in found], axis=0)
+        return (
+            measure(self._risk, increments),
+            slopes,
+            np.sum([share * cells for share, _, cells in found], axis=0),
+        )

@@ -26,7 +26,9 @@ class FlowSlopes(NamedTuple):
     notes: list[str]
 
     @classmethod
-    def of(cls, space: Space, variables: Continuous, history: TrialHistory, tried: Sequence[Plan]) -> "FlowSlopes":
+    def of(
+        cls, space: Space, variables: Continuous, history: TrialHistory, tried: Sequence[Plan]
+    ) -> "FlowSlopes":
         wanted = with_gradients(space, variables, history, tried)
         plans, slopes = Plans.of(wanted or [history.best.plan], space), list[Floats]()
         try:
@@ -34,16 +36,24 @@ class FlowSlopes(NamedTuple):
                 assert space.flow_slopes
                 shares = weights(history.risk, list(history.increments(plan).values()))
                 own = [(share, space.flow_slopes(plan, n)) for n, share in enumerate(shares) if share]
-                slopes.append(np.sum([share * variables.slopes(plans.take([row]), each) for share, each in own], axis=0))
+                slopes.append(
+                    np.sum([share * variables.slopes(plans.take([row]), each) for share, each in own], axis=0)
+                )
         except NoGradient as reason:
             note = f"The search did without the gradient of some of Flow's runs, since {reason}."
             return cls(plans, slopes, [note])
         if is_borne_out(variables, plans, [history.trial(plan).value or 0 for plan in wanted], slopes):
             return cls(plans, slopes, [])
-        return cls(plans, [], ["Flow's values did not bear out its gradients, so some plans were chosen without those."])
+        return cls(
+            plans,
+            [],
+            ["Flow's values did not bear out its gradients, so some plans were chosen without those."],
+        )
 
 
-def with_gradients(space: Space, variables: Continuous, history: TrialHistory, tried: Sequence[Plan]) -> list[Plan]:
+def with_gradients(
+    space: Space, variables: Continuous, history: TrialHistory, tried: Sequence[Plan]
+) -> list[Plan]:
     """The plans whose gradients are of use."""
     if not (space.flow_slopes and variables.moves.any() and history.best.value is not None):
         return []

@@ -21,10 +21,14 @@ def per_log_scale(fractions: Floats) -> Floats:
     return (fractions + _SMALL_FRACTION) * _SPAN
 
 
+def from_log_scale(places: Floats) -> Floats:
+    return _SMALL_FRACTION * np.expm1(places.clip(0, 1) * _SPAN)
+
+
 def at_log_scale(places: Floats, steps: Sequence[float] | None) -> Floats:
     """The nearest of the study's own steps. Without those, the fractions to about two figures."""
     if steps:
         scaled = log_scale(np.array(steps))
         return np.array(steps, float)[np.searchsorted((scaled[1:] + scaled[:-1]) / 2, places)]
-    fractions = _SMALL_FRACTION * np.expm1(places.clip(0, 1) * _SPAN)
+    fractions = from_log_scale(places)
     return np.where(fractions < 0.1, fractions.round(DECIMALS), fractions.round(DECIMALS - 1))

@@ -34,7 +34,7 @@ from study.decided.plan import Plan
 _STALLS_TO_END_LOCATING = 2
 # On the reduced model, the search ends once this share of `max_blocked` is used up, if no plan is expected to gain
 # that share of the increment.
-_EARLY_END, _LEAST_HOPE = 0.5, 1e-3
+_EARLY_END, _LEAST_HOPE = 0.2, 1e-3
 
 
 def guided(
@@ -123,7 +123,9 @@ class _State:
             if use.used:
                 is_over = has_stalled and hope < _LEAST_HOPE * abs(history.best.value or 0)
                 affordable = () if is_over else plans[: left // history.realisations]
-                return Choice([request for plan in affordable for request in history.missing(plan)], use, notes)
+                return Choice(
+                    [request for plan in affordable for request in history.missing(plan)], use, notes
+                )
         choice = yield from in_one_task(partial(self._first_runs, left), self._space)
         return Choice(choice.requests, proposal.use, [*proposal.notes, *choice.notes]) if proposal else choice
 
@@ -155,7 +157,11 @@ class _State:
         best, steps = plans.take([0]), [plans.repeated(0)]
         for halvings in (self.blocked, self.blocked + 1) if slopes else ():
             reach = np.full(len(self._space.actions), SETTINGS.reach / 2**halvings)
-            steps.append(ascend(variables, best, reach, SlopeCorrection(variables, plans, slopes).at, SETTINGS.iterations))
+            steps.append(
+                ascend(
+                    variables, best, reach, SlopeCorrection(variables, plans, slopes).at, SETTINGS.iterations
+                )
+            )
         return moves.allowed(Plans.joined(*steps), best), notes
 
     def _moves(self, *, completions: bool) -> Moves:

@@ -95,12 +95,18 @@ class Moves:
         if own.trajectory:  # most are tried in other shapes, and some of those where the well stands
             self._mutations[index].reshape(plans, np.flatnonzero(np.arange(plans.size) % 3))
             plans.at[1::3, index] = plan.at[0, index] if plan.included[0, index] else plans.at[1::3, index]
-        return self.allowed(plans, plan).unseen(self.space, set()).take(slice(count * (1 + bool(own.trajectory))))
+        return (
+            self.allowed(plans, plan)
+            .unseen(self.space, set())
+            .take(slice(count * (1 + bool(own.trajectory))))
+        )
 
     def smallest_steps(self, plan: Plans) -> Plans:
         """The plan's neighbourhood: every smallest change to one of its actions."""
         steps = (step for n in np.flatnonzero(plan.included).tolist() for step in self._steps_of(plan, n))
-        return Plans.joined(self.allowed(Plans.joined(plan.repeated(0), *steps), plan), self.swapped_turns(plan))
+        return Plans.joined(
+            self.allowed(Plans.joined(plan.repeated(0), *steps), plan), self.swapped_turns(plan)
+        )
 
     def discrete_steps(self, plan: Plans, index: int, *, may_drop: bool) -> Plans:
         """Those changes to one action that no gradient makes. An action that the plan lacks is added."""
@@ -180,9 +186,13 @@ class Moves:
                 is_faint = 0 < plan.fractions[0, index, zone.start] < _FAINT * plan.fractions[0, index].max()
                 fractions = np.zeros(int(is_faint and bool(own.site)))
             elif steps:
-                fractions = np.take(steps, np.searchsorted(steps, plan.fractions[0, index, zone.start]) + _STEPS, mode="clip")
+                fractions = np.take(
+                    steps, np.searchsorted(steps, plan.fractions[0, index, zone.start]) + _STEPS, mode="clip"
+                )
             else:
-                fractions = at_log_scale(log_scale(plan.fractions[0, index, zone.start]) + _LOG_STEP * _STEPS, None)
+                fractions = at_log_scale(
+                    log_scale(plan.fractions[0, index, zone.start]) + _LOG_STEP * _STEPS, None
+                )
             changed = plan.repeated(len(fractions))
             changed.fractions[:, index, zone.start : zone.stop] = fractions[:, None]
             yield changed

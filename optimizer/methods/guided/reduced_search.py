@@ -80,19 +80,25 @@ class ReducedSearch:
         if len(pairs[0]) >= _TRIALS_TO_JUDGE_BY and gini_correlation(*pairs) < _LEAST_CORRELATION:
             return without_it("Flow did not bear out its ranking")
 
-        may_start_afresh = self.moves.locations and space.has_site.any() and (len(self.tried) == 1 or self.stalls % 2)
+        may_start_afresh = (
+            self.moves.locations and space.has_site.any() and (len(self.tried) == 1 or self.stalls % 2)
+        )
         found = yield Tasks(max((self.options.batch or 0) // 2, 1 + bool(may_start_afresh)), self._explore)
         if cause := failure_among(found):
             return without_it(f"its search failed: {cause}")
         finalists = Plans.joined(*(Plans.of_json(answer["finalists"], space) for answer in found))
         plans = [finalists.plan(row, space) for row in range(finalists.size)]
-        of_finalists, added = (np.concatenate([answer[key] for answer in found]) for key in ("values", "corrections"))
+        of_finalists, added = (
+            np.concatenate([answer[key] for answer in found]) for key in ("values", "corrections")
+        )
         if plans and count > _REALISATIONS_EXPLORED:
             answers = yield Tasks(count, partial(self._estimate, plans, like=self.history.best.plan))
             if cause := failure_among(answers):
                 return without_it(f"it failed: {cause}")
             of_finalists = self._measured(answers) + added
-        [picked] = yield Tasks(1, lambda _: self._pick(estimates + found[0]["of known"], finalists, of_finalists))
+        [picked] = yield Tasks(
+            1, lambda _: self._pick(estimates + found[0]["of known"], finalists, of_finalists)
+        )
         if cause := failure_among([picked]):
             return without_it(f"picking among its plans failed: {cause}")
         counts = {key: sum(answer[key] for answer in found) for key in ("plans", "failed")}
@@ -145,16 +151,19 @@ class ReducedSearch:
         is_afresh = number > 0 and (elsewhere := moves.afresh(of_flow.plans.take([0]))).size > 0
         if is_afresh:
             search.move_to(elsewhere)
-        reach = (1 if is_first or is_afresh else SETTINGS.reach / 2**self.stalls) / (1 if is_afresh else 1 + number)
+        reach = (1 if is_first or is_afresh else SETTINGS.reach / 2**self.stalls) / (
+            1 if is_afresh else 1 + number
+        )
         if (is_first or is_afresh) and self.options.strategy == "sequential":
             search.sweep(SETTINGS.places, only_sites=True)
         search.ascend(reach, SETTINGS.iterations * (1 + is_first))
         if search.sweep(SETTINGS.places if is_first or is_afresh else SETTINGS.places // 2):
             search.ascend(reach, SETTINGS.iterations)
 
-        finalists = self._shortlist(search.values)
+        finalists = self._shortlist(search.values, is_afresh=is_afresh)
         rows, known = (
-            [Plans.of([plan], space) for plan in plans] for plans in (finalists, [trial.plan for trial in self._known])
+            [Plans.of([plan], space) for plan in plans]
+            for plans in (finalists, [trial.plan for trial in self._known])
         )
         return {
             "finalists": Plans.of(finalists, space).as_json(),
@@ -165,10 +174,16 @@ class ReducedSearch:
             **{"gradients": bool(of_flow.slopes), "notes": of_flow.notes},
         }
 
-    def _shortlist(self, values: dict[Plan, float]) -> list[Plan]:
+    def _shortlist(self, values: dict[Plan, float], *, is_afresh: bool) -> list[Plan]:
         """The best plans that have not been tried. Unless the study sets its `batch`, each layout has only one."""
         space, ranked = self.moves.space, sorted(values, key=lambda plan: -values[plan])
-        tried, plans, by_layout = set(Plans.of(self.tried, space).keys(space)), Plans.of(ranked, space), {}
+        tried, plans, by_layout = (
+            set(Plans.of(self.tried, space).keys(space)),
+            Plans.of(ranked, space),
+            dict[bytes, Plan | None](),
+        )
+        if is_afresh:  # the first search knows better how to run the wells where they are
+            by_layout[self._variables.layout(Plans.of([self.history.best.plan], space))] = None
         for row, key in enumerate(plans.keys(space)):
             layout = key if self.options.batch else self._variables.layout(plans.take([row]))
             by_layout.setdefault(layout, None if key in tried else ranked[row])
@@ -182,13 +197,19 @@ class ReducedSearch:
             return {"rows": rows, "hope": float(sum(estimates[rows] - of_known[0]))}
         correction = Correction(space, self.features, self._known, of_known)
         mean, covariance = correction.gains_together(finalists.take(rows), estimates[rows])
-        deviation, trials = np.sqrt(np.diag(covariance).clip(1e-12)), list(map(self.history.trial, self.tried))
+        deviation, trials = (
+            np.sqrt(np.diag(covariance).clip(1e-12)),
+            list(map(self.history.trial, self.tried)),
+        )
         handicap = log_chance_of_running(self.features, space, trials, finalists.take(rows))
         # A plan that is expected to gain, and to run, goes first however little there is to learn from it.
         first = [int(mean.argmax())] if mean.max() > 0 and handicap[mean.argmax()] > _LIKE_A_FAILURE else []
         picks = believer_batch(mean, covariance, handicap, self.width, first, optimism=[1])
         if not self.options.batch:  # or else the study has asked for that many
             bar = max(mean[picks[0]], 0)
-            picks = [picks[0], *(pick for pick in picks[1:] if mean[pick] + _HOPELESS * deviation[pick] > bar)]
+            picks = [
+                picks[0],
+                *(pick for pick in picks[1:] if mean[pick] + _HOPELESS * deviation[pick] > bar),
+            ]
         hope = correction.unit * np.exp(log_expected_improvement(mean, deviation)).max()
         return {"rows": [rows[pick] for pick in picks], "hope": float(hope)}

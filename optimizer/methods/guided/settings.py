@@ -9,12 +9,10 @@ class Settings:
 
     least_gain: float = 2e-4
     """A smaller share of the increment is lost in Flow's own noise."""
-    first_step: float = 0.1
+    first_step: float = 0.22
     """Of an ascent, as a share of its reach."""
-    iterations: int = 25
+    iterations: int = 20
     """The most of one ascent. The first search has twice as many."""
-    patience: int = 5
-    """An ascent ends after so many iterations without a gain."""
     reach: float = 0.4
     """The trust region of a step from a plan that Flow has run. It is halved by each batch without a gain."""
     fading: float = 0.2

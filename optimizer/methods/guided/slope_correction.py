@@ -50,12 +50,20 @@ class SlopeCorrection:
         return np.asarray(np.exp(-distances / 2) * (plan.included & self._best.included)[0])
 
 
-def is_borne_out(variables: Continuous, plans: Plans, values: Sequence[float], slopes: Sequence[Floats]) -> bool:
+def is_borne_out(
+    variables: Continuous, plans: Plans, values: Sequence[float], slopes: Sequence[Floats]
+) -> bool:
     """False if, for most steps from the first plan, the slopes at both ends point clearly against Flow's values."""
     best, verdicts = plans.take([0]), []
     for row in range(1, plans.size):
-        if variables.layout(plan := plans.take([row])) == variables.layout(best):
+        plan = plans.take([row])
+        if variables.layout(plan) == variables.layout(best) and (plan.at == best.at).all():
             step = (variables.point(plan) - variables.point(best)) * variables.shares
-            expected, gain = np.array([np.nansum(slopes[end] * step) for end in (0, row)]), values[row] - values[0]
-            verdicts.append((expected * gain < 0).all() and abs(expected.mean() - gain) > _CLEARLY_WRONG * abs(values[0]))
+            expected, gain = (
+                np.array([np.nansum(slopes[end] * step) for end in (0, row)]),
+                values[row] - values[0],
+            )
+            verdicts.append(
+                (expected * gain < 0).all() and abs(expected.mean() - gain) > _CLEARLY_WRONG * abs(values[0])
+            )
     return sum(verdicts) < max(2, len(verdicts) / 2)

@@ -102,7 +102,7 @@ class DrilledWell(PossibleAction[Chosen]):
             rig_days=calendar.days(well.name) if on_a_rig else (),
             optional=well.optional,
             starts_included=well.name in calendar.first_openings if on_a_rig else well.starts_taken,
-            design=well.model_dump_json(exclude=_ONLY_ITS_START) if well.optional else None,
+            design=well.model_dump_json(exclude=_ONLY_ITS_START),
         )
 
     @cached_property
