@@ -141,6 +141,8 @@ class ReducedModelUse(Record):
     plans: int
     rank_correlation: float | None
     seconds: float
+    failed: int = 0
+    gradients: bool = False
 
 
 class Status(Record):

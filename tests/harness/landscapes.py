@@ -54,6 +54,10 @@ def bowl(plan, centre=(15, 8), fractions=(1, 0, 0.5)):
     )
 
 
+def bowl_slopes(plan, fractions=(1, 0, 0.5)):
+    return {well.name: {"completion": -60 * np.subtract(well.completion, fractions)} for well in plan}
+
+
 @dataclass
 class Course:
     batches: list = field(default_factory=list)

@@ -28,6 +28,8 @@ class Reduced:
         """Flow's."""
         return self.valued.valuation.npv(plan, 0, self.outcome(plan)) - self.valued.base_npv
 
-    def model(self, plan, changeable=()):
+    def run(self, plan, changeable=()):
         start, model = self.valued.resolved.start, self.valued.resolved.model
-        return ReducedModel(self.field, model.facts.units, start, self.events(plan), changeable, model.rules)
+        return ReducedModel(self.field, model.facts.units, start, changeable, model.rules).run(
+            self.events(plan)
+        )

@@ -1,18 +1,18 @@
 """What `guided` does beyond the contract of all methods."""
 
 import csv
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from optimizer.history import TrialHistory
-from optimizer.protocol import Evaluated
 from optimizer.replay import Replay
 from optimizer.search import search
 from study.asked.options import OptimizerOptions
 from study.decided.new_well import Placement
-from tests.harness.choosing import chosen, next_batch
-from tests.harness.landscapes import bowl, drive, evaluated, optimise, space
+from tests.harness.choosing import next_batch
+from tests.harness.landscapes import bowl, bowl_slopes, drive, evaluated, optimise, space
 
 
 def test_it_finds_the_top_of_a_bowl_in_few_simulations_and_then_stops_by_itself():
@@ -43,6 +43,7 @@ def test_wells_that_lose_money_are_still_placed_where_they_lose_least():
     assert course.best.plan[0].at == (15, 8)
 
 
+@pytest.mark.slow
 def test_twenty_wells_and_a_hundred_layers_are_improved():
     where = space(*[None] * 20, grid=(30, 30, 100))
     course = optimise(where, bowl, strategy="simultaneous", max_simulations=25)
@@ -50,12 +51,11 @@ def test_twenty_wells_and_a_hundred_layers_are_improved():
     assert course.best.value > course.trials[0].value
 
 
-def test_layers_that_made_water_are_shut_at_once():
-    method = search(space((5, 5), grid=(9, 9, 40)), OptimizerOptions(strategy="completion"), TrialHistory())
-    [start] = chosen(next(method))
-    cuts = [0.02 if 10 <= k < 25 else 0.8 for k in range(40)]
-    first = chosen(method.send([Evaluated(start, 1.0, [cuts])]))[0].plan
-    assert first[0].completion == tuple(float(cut > 0.5) for cut in cuts)
+def test_flows_slopes_alone_move_forty_layers_at_once():
+    top = [float(not 10 <= k < 25) for k in range(40)]
+    where = replace(space((5, 5), grid=(9, 9, 40)), flow_slopes=lambda plan, _: bowl_slopes(plan, top))
+    course = optimise(where, lambda plan: bowl(plan, fractions=top), strategy="completion", max_simulations=9)
+    assert course.best.plan[0].completion == pytest.approx(top, abs=0.05)
 
 
 def test_it_keeps_away_from_where_simulations_fail():

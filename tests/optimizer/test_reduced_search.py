@@ -8,11 +8,12 @@ import pytest
 
 from optimizer.choosing import next_stage
 from optimizer.history import TrialHistory
-from optimizer.protocol import Evaluated, Tasks
+from optimizer.protocol import ERROR, Evaluated, Tasks
 from optimizer.replay import Replay
 from study.asked.options import OptimizerOptions
+from study.errors import NoEstimate, NoGradient
 from tests.harness.choosing import chosen
-from tests.harness.landscapes import bowl, optimise, space
+from tests.harness.landscapes import bowl, bowl_slopes, optimise, space
 
 pytestmark = pytest.mark.slow
 
@@ -22,20 +23,43 @@ def true_value(plan, realisation=0):
 
 
 class Analytic:
-    def __init__(self, estimate):
-        self.estimate = estimate
+    """It is its own `AnchoredModel`, with slopes by differences."""
+
+    def __init__(self, estimate, anchor=(), level=0):
+        self.estimate, self.plan, self.level = estimate, anchor, level
 
     def increments(self, plans, realisation, anchor, like=None):
-        level = true_value(anchor, realisation) - self.estimate(anchor)
-        return level + np.array([self.estimate(plan) for plan in plans], float)
+        return np.array(list(map(self.anchored(anchor, realisation).increment, plans)), float)
 
-    def oil_cuts(self, plan, realisation, like):
-        return [[None] * 3 for _ in plan]
+    def anchored(self, anchor, realisation):
+        if np.isnan(level := true_value(anchor, realisation) - self.estimate(anchor)):
+            raise NoEstimate("it is not a number")
+        return Analytic(self.estimate, anchor, level)
+
+    def increment(self, plan, roughly=False):
+        return self.level + self.estimate(plan)
+
+    def move_to(self, plan):
+        if np.isnan(self.increment(plan)):
+            raise NoEstimate("it is not a number")
+        self.plan = plan
+        return self.increment(plan)
+
+    def slopes(self):
+        def slope(well, nudge):
+            moved = well.model_copy(update={"completion": tuple(well.completion + nudge)})
+            plan = tuple(moved if each is well else each for each in self.plan)
+            return (self.estimate(plan) - self.estimate(self.plan)) / nudge.max()
+
+        slopes = {
+            well.name: {"completion": [slope(well, each) for each in 1e-6 * np.eye(3)]} for well in self.plan
+        }
+        return slopes, np.ones((2, 21, 21, 3))
 
 
-def search_on(estimate, where=None, realisations=1, value=true_value, **options):
+def search_on(estimate, where=None, realisations=1, value=true_value, slopes=None, **options):
     """Every answer passes through JSON, as between a worker and the orchestrator."""
-    where = replace(where or space((2, 20)), estimator=Analytic(estimate))
+    where = replace(where or space((2, 20)), estimator=Analytic(estimate), flow_slopes=slopes)
     replay, choices = Replay(where, OptimizerOptions(**options), TrialHistory(realisations), base_npv=0), []
     while not replay.is_over:
         stages = []
@@ -70,6 +94,58 @@ def test_a_model_that_fails_on_every_plan_leaves_the_search_as_it_is_without_one
     _, choices = search_on(lambda _: np.nan, max_simulations=13)
     without = optimise(space((2, 20)), true_value, max_simulations=13)
     assert [each.plan for choice in choices for each in choice.requests] == without.plans
+    assert choices[1].notes == [
+        "Some plans were chosen without the reduced model, since it failed: it is not a number."
+    ]
+
+
+def with_wrong_fractions(plan):
+    return bowl(plan, fractions=(0.4, 0.2, 1))
+
+
+def test_flows_slopes_lead_to_the_top_that_the_model_has_in_the_wrong_place():
+    options = {"where": space((15, 8)), "strategy": "completion", "max_simulations": 10}
+    corrected, choices = search_on(with_wrong_fractions, slopes=lambda plan, _: bowl_slopes(plan), **options)
+    uncorrected, _ = search_on(with_wrong_fractions, **options)
+    assert choices[1].reduced_model.gradients
+    assert uncorrected.history.best.value < 995 < 999.7 < corrected.history.best.value
+
+
+def test_a_run_without_a_gradient_leaves_the_search_as_it_is_without_any_and_a_note_says_why():
+    def none(plan, realisation):
+        raise NoGradient("the deck has polymer")
+
+    (_, choices), (_, without) = (search_on(bowl, slopes=each, max_simulations=4) for each in (none, None))
+    assert [choice.requests for choice in choices] == [choice.requests for choice in without]
+    assert "since the deck has polymer" in choices[1].notes[0]
+
+
+def test_slopes_that_flows_values_contradict_are_dropped():
+    def backwards(plan, _):
+        return {name: {"completion": -300 * own["completion"]} for name, own in bowl_slopes(plan).items()}
+
+    where = space((15, 8), completion=(0.5, 0.3, 0.2))
+    replay, choices = search_on(bowl, where, slopes=backwards, strategy="completion", max_simulations=10)
+    assert any("did not bear out its gradients" in note for choice in choices for note in choice.notes)
+    assert replay.history.best.value > 999.5
+
+
+@pytest.mark.parametrize("stage", range(3))
+def test_a_task_that_fails_leaves_the_batch_to_the_surrogate(stage):
+    replay = Replay(replace(space((2, 20)), estimator=Analytic(bowl)), OptimizerOptions(), TrialHistory(), 0)
+    replay.tell(0, [Evaluated(each, true_value(*each)) for each in chosen(replay.pending)])
+    stages = []
+    while isinstance(tasks := next_stage(replay.pending.choose(), stages), Tasks):
+        stages.append(
+            [{ERROR: "KeyError"} if len(stages) == stage else tasks.work(n) for n in range(tasks.size)]
+        )
+    assert len(tasks.requests) == 4
+    assert tasks.notes[0].endswith("failed: KeyError.")
+
+
+def test_open_fractions_keep_to_the_studys_steps():
+    replay, _ = search_on(bowl, space((2, 20), steps=(0, 0.4, 1)), max_simulations=4)
+    assert replay.history.best.plan[0].completion == (1, 0, 0.4)
 
 
 def test_plans_that_the_model_or_flow_fails_on_are_kept_away_from():

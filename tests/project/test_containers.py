@@ -55,10 +55,9 @@ def test_compose_publishes_only_the_api_checks_health_and_has_no_password_of_its
 
 WITH_KERNELS = decks.ROOT / "deploy/with-kernels.sh"
 CACHE_HITS = """
-import numpy as np
-from reservoir.reduced.kernels import solve_lower
-solve_lower((np.zeros(2, int), np.zeros(0, int), np.zeros(0)), np.ones(1))
-print(solve_lower.stats.cache_hits.total())
+from reservoir.equations.properties import third_unknown
+third_unknown(0.5, 0.5, True, True)
+print(third_unknown.stats.cache_hits.total())
 """
 
 

@@ -15,6 +15,7 @@ OWN_MODULES = (
     "study/asked/workover.py",
     "study/decided/workover.py",
     "reservoir/planning/actions/workover.py",
+    "reservoir/planning/actions/deviated_well.py",
 )
 
 

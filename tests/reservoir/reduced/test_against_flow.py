@@ -3,12 +3,9 @@
 import numpy as np
 import pytest
 
-from reservoir.reduced import building
-from reservoir.reduced.field import GAS, OIL, WATER
-from reservoir.reduced.fluids import fluids_at, oil_saturation, water_saturation
-from reservoir.reduced.model import ReducedModel
-from reservoir.reduced.tables import Tables
-from study.decided.events import Control
+from reservoir.equations.properties import AMOUNT
+from reservoir.reduced import building, newton
+from reservoir.reduced.newton import TOLERANCE
 from study.decided.new_well import Placement
 from tests.harness import decks
 from tests.harness.decks import OIL_WATER, edited, well
@@ -47,6 +44,11 @@ DECKS = {
     "gravity": edited(SMALL, ("PERMZ 0.01", "PERMZ 1"), ("144*5 /", "144*15 /")),
     "Fetkovich": with_aquifer("AQUFETP\n 1 2010 1* 5e8 1e-4 2 1 /"),
     "Carter-Tracy": with_aquifer("AQUCT\n 1 2010 1* 20 0.2 1e-4 400 15 90 1 1 /"),
+    "Carter-Tracy with its own table": edited(
+        with_aquifer("AQUCT\n 1 2010 1* 20 0.2 1e-4 400 15 90 1 2 /"),
+        (" 4* 1 100 /", " 2* 2 10 1 100 /"),
+        ("SOLUTION", "AQUTAB\n 0.01 0.112\n 1 0.8\n 10 1.65\n 100 3.5\n 1000 21.5 /\nSOLUTION"),
+    ),
     "gas out of solution": edited(LIVE_OIL, ("RATE 200", "RATE 130")),
     "a gas cap": edited(LIVE_OIL, (" 2000 200 2100 0 1900 0 1 /", " 2005 180 2100 0 2005 0 1 /")),
     "a limit on oil": edited(SMALL, ("WCONINJE", "GCONPROD\n G ORAT 30 3* RATE /\n/\nWCONINJE")),
@@ -59,22 +61,10 @@ OTHER_PLANS = [
 ]
 CELLS = 139
 
-USUAL_ERROR, USUAL_IMBALANCE = 0.15, 0.01
-# Where the model is known to miss those, it is held to a little more than what was measured.
-ERRORS_FROM_NOTHING = {
-    "scaled end points": 0.32,
-    "gas out of solution": 1.2,
-    "a gas cap": 0.27,
-    "a limit on oil": 0.82,
-}
-ERRORS_FROM_A_PLAN = {"gravity": 0.2, "gas out of solution": 0.65, "a gas cap": 0.22, "a limit on oil": 0.76}
-IMBALANCES = {
-    ("gas out of solution", "LRAT"): 0.24,
-    ("gas out of solution", "BHP"): 0.13,
-    ("a gas cap", "LRAT"): 0.1,
-    ("a gas cap", "BHP"): 0.015,
-    ("a limit on oil", "BHP"): 0.02,
-}
+USUAL_ERROR = 0.15
+# Where the model is known to miss that, it is held to a little more than what was measured.
+ERRORS_FROM_NOTHING = {}
+ERRORS_FROM_A_PLAN = {}
 
 
 class Trial:
@@ -87,7 +77,7 @@ class Trial:
         self.of_flow = np.array([self.reduced.valued.increment, *map(self.reduced.increment, OTHER_PLANS)])
 
     def estimates(self, anchor):
-        """With each plan's own mobilities, and with those of the first."""
+        """Each from its own start, and from the run of the first."""
         return np.array(
             [self.reduced.estimator.increments(self.plans, 0, anchor, each) for each in (None, self.plans[0])]
         )
@@ -119,33 +109,22 @@ def test_plans_are_ranked_as_flow_ranks_them(trial):
     assert np.argsort(trial.estimates(())).tolist() == [np.argsort(trial.of_flow).tolist()] * 2
 
 
-def in_place(field, state):
-    """By phase, in surface volumes. An aquifer's water is counted from where it stood at `start`."""
-    network, tables = field.network, Tables(field.tables)
-    fluids, first = (fluids_at(each, network, tables, "METRIC") for each in (state, field.start))
-    saturations = [oil_saturation(network, state), water_saturation(network, state), state.gas.clip(0)]
-    volumes = saturations * fluids.shrinkage * network.pore_volume * (1 + 5e-5 * (state.pressure - 200))
-    volumes[GAS] += volumes[OIL] * fluids.dissolved_gas
-    capacity = network.pore_volume * first.compressibility * first.shrinkage[WATER]
-    in_aquifers = (capacity * (state.pressure - field.start.pressure))[CELLS:].sum()
-    return volumes[:, :CELLS].sum(axis=1) + in_aquifers * (np.arange(3) == WATER)
-
-
-@pytest.mark.parametrize("mode", ["LRAT", "BHP"])
-def test_what_leaves_the_field_is_what_it_has_lost(trial, mode):
-    """The largest imbalance of a phase, as a share of what was produced or injected of it."""
-    field, resolved = trial.reduced.field, trial.reduced.valued.resolved
-    control = Control(
-        type="producer", mode=mode, **({"bhp": 150} if mode == "BHP" else {"rate": 150, "bhp": 120})
+def test_what_leaves_the_field_is_what_it_has_lost(trial):
+    """Of each component, to a thousandth of what was produced or injected of it."""
+    estimator = trial.reduced.estimator
+    reservoir, run = estimator.model(0).reservoir, estimator.run(trial.plans[0], 0)
+    first, last = (
+        reservoir.properties(state)[:, 0, AMOUNT].sum(axis=0)
+        for state in (trial.reduced.field.start, run.steps[-1].state)
     )
-    events = [each.model_copy(update={"control": control}) for each in trial.reduced.events(trial.plans[0])]
-    model = ReducedModel(field, "METRIC", resolved.start, events, (), resolved.model.rules)
-    oil, water, gas, injected = model.production.volumes.sum(axis=1)
-    lost = in_place(field, field.start) - in_place(field, [*model.steps(events)][-1][1].state)
-    imbalance = np.abs(lost - [oil, water - injected, gas]) / [oil, max(water, injected), max(gas, 1)]
-    # The model's state does not say how much of a gas cap has gone into solution.
-    phases = [OIL, WATER] if trial.name == "a gas cap" else [OIL, WATER, GAS]
-    assert_within(imbalance[phases].max(), USUAL_IMBALANCE, IMBALANCES.get((trial.name, mode)))
+    oil, water, gas, injected, _ = run.production.volumes.sum(axis=1)
+    count = len(first)
+    imbalance = (first - last) * reservoir.tables.units[:count] - [oil, water - injected, gas][:count]
+    assert np.abs(imbalance / [oil, max(water, injected), gas][:count]).max() < 1e-3
+
+
+def test_each_step_is_solved_to_its_tolerance(trial):
+    assert max(trial.reduced.run(plan).error for plan in trial.plans) <= TOLERANCE
 
 
 @pytest.mark.extended
@@ -156,11 +135,48 @@ def test_an_installed_flow_gives_a_model_that_is_as_good(flow, tmp_path):
 def test_blocks_of_cells_give_estimates_near_flows_increments(wheel, tmp_path, monkeypatch):
     monkeypatch.setattr(building, "MOST_NODES", 60)
     coarse = Trial("oil and water", wheel, tmp_path)
-    assert len(coarse.reduced.field.head) == 36
-    assert coarse.reduced.field.network.pore_volume.sum() == pytest.approx(
+    assert len(coarse.reduced.field.start) == 36
+    network = coarse.reduced.field.network
+    assert (network.pore_volume + 200 * network.expansion).sum() == pytest.approx(
         CELLS * 50 * 50 * 5 * 0.2, rel=1e-3
     )
     assert_within(coarse.error(()), USUAL_ERROR, None)
+
+
+@pytest.mark.parametrize(
+    "shale",
+    ["EQUALS\n MULTX 1e-9 3 3 1 6 1 3 /\n/\n", "EQUALS\n PERMX 1e-7 4 4 1 6 1 3 /\n/\n"],
+    ids=["a multiplier", "cells"],
+)
+def test_a_shale_inside_a_block_still_parts_the_injector_from_the_producer(
+    shale, wheel, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(building, "MOST_NODES", 60)
+    deck = edited(SMALL, ("72*30.4375", "6*365.25"), ("PROPS", f"{shale}PROPS"))
+    reduced = Reduced(deck, STUDY, wheel, tmp_path)
+    nodes = reduced.field.cells.node
+    assert nodes[0, 3, 0] == nodes[1, 3, 0]
+    assert not set(nodes[2].flat) & set(nodes[3].flat) - {-1}
+    injected = reduced.run(()).production.volumes[3].sum()
+    assert injected < 1000
+
+
+def test_gas_that_a_plan_no_longer_injects_is_in_its_estimate(wheel, tmp_path):
+    deck = edited(LIVE_OIL, ("72*30.4375", "24*91.3125"), ("WATER OPEN RATE 200", "GAS OPEN RATE 20000"))
+    shut = {"wells": [], "workovers": [{"well": "I1", "action": "shut"}]}
+    reduced = Reduced(
+        deck, STUDY | shut | {"economics": {"oil_price": 0.01, "gas_price": 1}}, wheel, tmp_path
+    )
+    [estimate] = reduced.estimator.increments([reduced.valued.plan], 0, ())
+    assert estimate == pytest.approx(reduced.valued.increment, rel=USUAL_ERROR)
+
+
+def test_a_plan_that_cannot_be_solved_has_no_estimate_and_the_log_says_why(trial, monkeypatch, caplog):
+    model = trial.reduced.estimator.anchored((), 0)
+    model.move_to(())
+    monkeypatch.setattr(newton, "_MOST_ITERATIONS", 0)
+    assert np.isnan(model.increment(trial.plans[0]))
+    assert "did not converge" in caplog.records[-1].error
 
 
 @pytest.mark.parametrize(("units", "scale"), [("FIELD", 1), ("LAB", 1 / 24)])
@@ -169,7 +185,7 @@ def test_a_well_on_its_pressure_limit_gives_flows_volumes_in_other_units(units, 
     deck = edited(SMALL, ("METRIC", units), ("72*30.4375", f"24*{91.3125 / scale}"), ("RATE 200", "RATE 1e9"))
     study = {**STUDY, "wells": [well(liquid_rate=None, bhp=150, diameter=0.3)]}
     reduced = Reduced(deck, study, wheel, tmp_path)
-    oil, water = reduced.model(reduced.valued.plan).production.volumes[:2].sum(axis=1)
+    oil, water = reduced.run(reduced.valued.plan).production.volumes[:2].sum(axis=1)
     volumes = reduced.valued.outcome.volumes
     assert oil + water == pytest.approx(sum(volumes.oil) + sum(volumes.water), rel=0.1)
 

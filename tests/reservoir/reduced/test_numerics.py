@@ -1,44 +1,95 @@
-"""The reduced model's parts, against answers that are known exactly."""
+"""The equations and their solvers, against answers that are known exactly."""
 
 import numpy as np
 import pytest
-from scipy.sparse import csc_array
 
-from reservoir.reduced.field import LAST_POINT, OIL, WATER, Fluids, Groups, Network, State, Wells
-from reservoir.reduced.mobility import Mobilities
-from reservoir.reduced.pressure import PressureEquation
-from reservoir.reduced.rates import Deliverability, allocate
-from reservoir.reduced.transport import Transport, WellFlows
+from reservoir.equations.arrays import OIL, WATER
+from reservoir.equations.jacobian import product
+from reservoir.equations.network import Network
+from reservoir.equations.properties import AMOUNT
+from reservoir.equations.solver import NotSolved
+from reservoir.equations.state import WATER_SATURATION
+from reservoir.equations.tables import KROW, KRW, SATURATION_STEPS, Tables
+from reservoir.equations.time_step import Reservoir, TimeStep, pressure_weights
+from reservoir.equations.wells import (
+    GROUP,
+    LIQUID,
+    PRESSURE_LIMIT,
+    PRODUCER,
+    STOPPED,
+    Groups,
+    Wells,
+    measures,
+)
+from reservoir.reduced import newton
+from reservoir.reduced.switching import Switching
 
 OIL_VISCOSITY = 4
+MEASURES = measures(np.ones(3))
 
 
-def core(count, duration, depth=0.0):
-    """A row of nodes that hold one pore volume of oil together, with quadratic curves."""
+def core(count, *, rise=0.0, transmissibility=1.0):
+    """A row of nodes that hold one pore volume together, with quadratic curves and fluids that do not expand."""
     ones, zeros, regions = np.ones(count), np.zeros(count), np.zeros(count, np.int64)
     faces = np.array([np.arange(count - 1), np.arange(1, count)])
+    rock = regions, regions, zeros, zeros, np.empty((0, 3, 2, 4))
+    between = faces, transmissibility * count * ones[1:], zeros[1:]
     network = Network(
-        ones / count, depth * np.arange(count), zeros, ones, regions, regions, zeros, faces, ones[1:]
+        ones / count, 1e-8 * ones / count, rise * np.arange(count, dtype=float), *rock, *between
     )
-    viscosity, gradient = np.outer([OIL_VISCOSITY, 1, 1], ones), np.outer([0.8, 1, 0.1], ones)
-    fluids = Fluids(np.ones((3, count)), viscosity, gradient, *[zeros] * 5)
-    flooded, curves = np.linspace(0, 2, LAST_POINT + 1).clip(0, 1), np.zeros((1, 3, LAST_POINT + 1))
-    curves[0, OIL], curves[0, WATER] = (1 - flooded) ** 2, flooded**2
-    return Transport(network, fluids, Mobilities(network, curves, fluids), ones[1:], duration)
+    saturations, curves = np.linspace(0, 1, SATURATION_STEPS + 1), np.zeros((1, 3, SATURATION_STEPS + 1))
+    curves[0, KRW] = curves[0, KROW] = saturations**2
+    fluids = np.tile([1.0, 1, 0, 0, 0], (1, 2, 3, 1))
+    fluids[0, :, OIL, 1] = 1 / OIL_VISCOSITY
+    weights = np.array([[0.8, 1, 0]])
+    return Reservoir(
+        network, Tables(fluids, curves, weights, np.ones(3), 100.0, 1000.0, False, False, (OIL, WATER))
+    )
+
+
+def wells(*rows):
+    """Each is its node, what it injects, its liquid rate and its BHP."""
+    node, injects, rate, bhp = np.reshape(rows, (-1, 4)).T
+    ones, numbers, limits = np.ones(len(rows)), np.arange(len(rows)), np.full((len(rows), 5), np.inf)
+    limits[:, LIQUID] = rate
+    by_well = numbers.astype(str), 0 * numbers, injects.astype(int), limits, bhp.copy(), ones, ones, ones > 0
+    return Wells(
+        *by_well, np.ones((len(rows), 2)), numbers, node.astype(int), np.ones((len(rows), 3), int), ones
+    )
+
+
+def state_with(water):
+    state = np.zeros((len(water), 6))
+    state[:, 0], state[:, WATER_SATURATION], state[:, 5] = 100, water, np.inf
+    return state
+
+
+def switching(step, field_limit=np.inf):
+    production = np.where(np.arange(5) == LIQUID, field_limit, np.inf)[None]
+    return Switching(
+        step,
+        Groups(np.array(["FIELD"]), np.ones((1, 1), bool), production, np.full((1, 8), np.inf)),
+        MEASURES,
+    )
+
+
+def run(reservoir, own_wells, state, duration, steps):
+    """The saturations at the end, and the water that came out."""
+    step = TimeStep(reservoir, duration / steps, own_wells, np.zeros(len(own_wells.name)))
+    amounts, produced = reservoir.properties(state)[:, 0, AMOUNT], 0
+    for _ in range(steps):
+        _, state, _, _, rates, amounts, _, _ = newton.solved(step, switching(step), amounts, state, 1e-5)
+        produced += step.duration * rates[own_wells.injects == PRODUCER, WATER].sum()
+    return state[:, WATER_SATURATION], produced
+
+
+def flood(count, steps, pore_volumes):
+    ends = wells((0, WATER, 1, 1e3), (count - 1, PRODUCER, np.inf, 90))
+    return run(core(count), ends, state_with(np.zeros(count)), pore_volumes, steps)
 
 
 def water_share(saturation):
     return saturation**2 / (saturation**2 + (1 - saturation) ** 2 / OIL_VISCOSITY)
-
-
-def flood(count, steps, pore_volumes):
-    """The saturations at the end, and the water that came out."""
-    transport, zeros, produced = core(count, pore_volumes / steps), np.zeros(count), 0
-    state, ends = State(zeros, zeros, zeros), np.eye(count)[[-1, 0]]
-    for _ in range(steps):
-        state = transport.moved(state, zeros, -np.arange(count, dtype=float), WellFlows(*ends, zeros))
-        produced += water_share(state.flooded[-1]) * pore_volumes / steps
-    return state.flooded, produced
 
 
 def test_a_waterflood_converges_to_the_solution_of_buckley_and_leverett():
@@ -49,61 +100,62 @@ def test_a_waterflood_converges_to_the_solution_of_buckley_and_leverett():
     def error(count):
         middles = (np.arange(count) + 0.5) / count
         exact = np.interp(middles, places[::-1], behind[::-1], right=0)
-        return np.abs(flood(count, count, 0.3)[0] - exact).mean()
+        return np.abs(flood(count, count // 2, 0.3)[0] - exact).mean()
 
-    assert error(800) < min(0.006, error(50) / 4)
+    assert error(320) < min(0.01, error(20) / 4)
 
 
-@pytest.mark.parametrize("steps", [1, 5, 100])
+@pytest.mark.parametrize("steps", [1, 5, 50])
 def test_no_water_is_lost_however_long_the_steps(steps):
-    flooded, produced = flood(40, steps, pore_volumes=2)
-    assert flooded.mean() + produced == pytest.approx(2, rel=1e-3)
-    assert 0 <= flooded.min() <= flooded.max() <= 1
+    water, produced = flood(10, steps, pore_volumes=2)
+    assert water.mean() + produced == pytest.approx(2, rel=1e-4)
+
+
+def test_a_step_that_is_not_solved_says_so():
+    with pytest.raises(NotSolved, match="did not converge in 25 iterations"):
+        flood(400, 1, pore_volumes=2)
 
 
 def test_water_sinks_through_oil_and_keeps_its_volume():
-    transport, zeros = core(10, duration=1, depth=5.0), np.zeros(10)
-    state = State(zeros, np.repeat([1.0, 0], 5), zeros)
-    for _ in range(300):
-        state = transport.segregated(state)
-    assert state.flooded.sum() == pytest.approx(5)
-    assert state.flooded[:4].max() < 0.1 < 0.9 < state.flooded[6:].min()
+    water, _ = run(core(10, rise=5), wells(), state_with(np.repeat([1.0, 0], 5)), duration=100, steps=50)
+    assert water.sum() == pytest.approx(5)
+    assert water[:4].max() < 0.1 < 0.9 < water[6:].min()
 
 
-@pytest.mark.parametrize("pooled_share", [0, 30, -0.9])
-def test_the_pressure_equation_gives_what_a_dense_solver_does(pooled_share):
-    random = np.random.default_rng(0)
-    links = np.triu(random.random((40, 40)) * (random.random((40, 40)) < 0.1), 1)
-    storage, sources = random.random((2, 40))
-    matrix = np.diag((links + links.T).sum(axis=0) + storage) - links - links.T
-    pooled = pooled_share * storage if pooled_share else None
-    inverse = np.linalg.inv(matrix + pooled_share * np.outer(storage, storage) / storage.sum())
-    ports, rates = [3, 17, 5, 5], np.array([1, -2, 0.5, 0.25])
-
-    def withdrawals(at_rest, influence):
-        assert at_rest == pytest.approx((inverse @ sources)[ports])
-        assert influence == pytest.approx(inverse[np.ix_(ports, ports)])
-        return rates
-
-    equation = PressureEquation(csc_array(matrix), np.array(ports[:2]))
-    solution = equation.solve(sources, np.array(ports[2:]), withdrawals, pooled)
-    assert solution == pytest.approx(inverse @ sources - inverse[:, ports] @ rates)
+def test_the_linear_solver_gives_what_a_dense_one_does_both_ways():
+    reservoir, random = core(40, rise=0.5), np.random.default_rng(0)
+    own = wells((0, WATER, 1, 1e3), (20, PRODUCER, 5, 50), (39, PRODUCER, 5, 50), (30, PRODUCER, 1, 99.9))
+    step, properties = (
+        TimeStep(reservoir, 0.1, own, np.zeros(4)),
+        reservoir.properties(state_with(random.random(40))),
+    )
+    bhp, controls = switching(step, field_limit=0.9).controls(properties, own.bhp, np.full(4, -1))
+    _, matrix, *_ = step.linearised(properties, properties[:, 0, AMOUNT], bhp, controls)
+    right, weights = random.normal(size=85), pressure_weights(properties)
+    dense = np.column_stack([product(matrix, unit) for unit in np.eye(85)])
+    assert reservoir.solver.solve(matrix, weights, right, 1e-9) == pytest.approx(
+        np.linalg.solve(dense, right), rel=1e-4
+    )
+    transposed = reservoir.solver.solve_transposed(matrix, weights, right, 0 * right, 1e-9)
+    assert transposed == pytest.approx(np.linalg.solve(dense.T, right), rel=1e-4)
 
 
-def rates_of_three_producers(margins, limits, field_limit=np.inf):
-    """Each loses 1 of pressure to a unit of its own rate, and 0.1 to a unit of another's."""
-    by_phase = np.column_stack([np.full((3, 3), np.inf), limits])
-    wells = Wells(np.array(list("ABC")), np.zeros(3, int), np.full(3, -1), by_phase, *[np.empty(0)] * 6)
-    production, injection = np.array([[np.inf, np.inf, np.inf, field_limit]]), np.full((1, 3), np.inf)
-    groups = Groups(np.array(["FIELD"]), np.ones((1, 1), bool), production, injection)
-    able = Deliverability(np.array(margins, float), 0.9 * np.eye(3) + 0.1, np.ones(3))
-    return allocate(wells, groups, np.tile([0.5, 0.5, 0, 1], (3, 1)), able)
+def three_producers(bhps, limits, field_limit=np.inf):
+    """Their modes and rates, in water at a pressure of 100. Each has a productivity of 1."""
+    own = wells(*zip(range(3), [PRODUCER] * 3, limits, bhps, strict=True))
+    step = TimeStep(reservoir := core(3), 1, own, np.zeros(3))
+    properties = reservoir.properties(state_with(np.ones(3)))
+    bhp, controls = switching(step, field_limit).controls(properties, own.bhp, np.full(3, PRESSURE_LIMIT))
+    return controls.mode.tolist(), step.rates(properties, bhp).surface.sum(axis=1)
 
 
 def test_each_well_flows_at_its_rate_or_at_its_pressure_limit_or_not_at_all():
-    assert rates_of_three_producers([100, 30, 2], [50, 50, 50]) == pytest.approx([50, 25, 0])
+    modes, rates = three_producers([10, 75, 102], [50, 50, 50])
+    assert modes == [LIQUID, PRESSURE_LIMIT, STOPPED]
+    assert rates == pytest.approx([50, 25, 0], abs=1e-4)
 
 
 def test_a_groups_limit_is_shared_by_potential_among_the_wells_that_can_give_more():
-    rates = rates_of_three_producers([1000, 1000, 1000], [10, 200, 200], field_limit=110)
-    assert rates == pytest.approx([10, 50, 50])
+    modes, rates = three_producers([10, 10, 70], [10, 200, 200], field_limit=70)
+    assert modes == [LIQUID, GROUP, GROUP]
+    assert rates == pytest.approx([10, 45, 15], abs=1e-4)

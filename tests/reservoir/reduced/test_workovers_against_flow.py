@@ -20,8 +20,7 @@ FIELDS = {
     "a group's limit": edited(
         SMALL, *MORE_WELLS, ("WCONINJE", "GCONPROD\n G LRAT 3* 190 RATE /\n/\nWCONINJE")
     ),
-    # With water to spare, since the model cannot follow a field that is blown down.
-    "live oil": edited(LIVE_OIL, *MORE_WELLS, ("'P*' OPEN LRAT 3* 90", "'P*' OPEN LRAT 3* 50")),
+    "live oil": edited(LIVE_OIL, *MORE_WELLS),
 }
 WINDOW = ["2022-01-01", "2024-01-01"]
 CHOICES = {
@@ -77,12 +76,10 @@ def test_a_well_that_may_be_worked_over_flows_as_it_did_while_it_is_not(wheel, t
     reduced = Reduced(
         FIELDS["oil and water"], decks.study(**{**STUDY, "workovers": workovers}), wheel, tmp_path
     )
-    in_matrix, apart = reduced.model(()), reduced.model((), ["P1", "P2", "S3", "I1"])
+    in_matrix, apart = reduced.run(()), reduced.run((), ["P1", "P2", "S3", "I1"])
     assert apart.production.volumes.sum(axis=1) == pytest.approx(
-        in_matrix.production.volumes.sum(axis=1), rel=0.02
+        in_matrix.production.volumes.sum(axis=1), rel=1e-3
     )
-    first, second, third = (apart.oil_cuts(())["P2", layer] for layer in (1, 2, 3))
-    assert second < min(first, third)
 
 
 def with_later(first, second):

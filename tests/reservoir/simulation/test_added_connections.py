@@ -117,7 +117,7 @@ def test_the_reduced_model_estimates_the_oil_that_they_add(plain, events):
     field, rules = ReducedField.load(plain.base.reduced.read_bytes()), plain.resolved.model.rules
     field = field.with_steps_ending([(DAY - FIRST_DAY).days])
     without, with_them = (
-        ReducedModel(field, "METRIC", FIRST_DAY, each, ["P1"], rules).production.volumes[0].sum()
+        ReducedModel(field, "METRIC", FIRST_DAY, ["P1"], rules).run(each).production.volumes[0].sum()
         for each in ([], events)
     )
     outcome = run(plain, events)

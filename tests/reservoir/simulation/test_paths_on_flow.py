@@ -61,9 +61,10 @@ def test_a_vertical_path_is_worth_what_the_vertical_well_is(tmp_path, simulator)
         decks.value(main, each, simulator, tmp_path) for each in (decks.study(), decks.study(wells=[path]))
     )
     assert deviated.increment == pytest.approx(vertical.increment, rel=1e-4)
-    assert np.array(deviated.outcome.oil_cuts(deviated.plan)) == pytest.approx(
-        np.array(vertical.outcome.oil_cuts(vertical.plan)), abs=2e-3
+    of_path, of_column = (
+        [layer.oil for layer in each.outcome.wells[0].layers] for each in (deviated, vertical)
     )
+    assert of_path == pytest.approx(of_column, rel=5e-3)
 
 
 TURNED = "MAPAXES\n 456100.25 5935000.25 456000.25 5935000.25 456000.25 5934900.25 /\n"
