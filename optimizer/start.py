@@ -3,11 +3,10 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.ndimage import gaussian_filter
 
 from optimizer.layout import Layout, Place
 from optimizer.space import Space
-from optimizer.variables import ActionSpace, Floats, Integers
+from optimizer.variables import ActionSpace, Floats
 from optimizer.workable import workable
 from study.decided.plan import Plan
 from study.terms.values import Column
@@ -100,35 +99,6 @@ def opportunity_map(space: Space, own: ActionSpace) -> Floats:
         return np.asarray(oil_left * can_flow + 1e-12)
     oil_cut = ((maps.oil_cut + maps.oil_cut_around)[:, :, layers] * kh).sum(axis=2) / np.maximum(total, 1e-20)
     return np.asarray(oil_cut * np.sqrt(oil_left) * can_flow + 1e-12)
-
-
-def promising_columns(
-    space: Space,
-    own: ActionSpace,
-    of_cells: Floats,
-    opened: Floats | None,
-    random: np.random.Generator,
-    count: int,
-) -> Integers:
-    """Rows of (I - 1, J - 1) for its site, the best first, and apart. `of_cells` is the worth of a unit of its rate.
-
-    `opened` has the open fraction of each layer, if it is a vertical well.
-    """
-    assert own.site
-    kh = space.maps.kh[:, :, own.layers] * (1 if opened is None or not opened.any() else opened[own.layers])
-    total, at = kh.sum(axis=2), tuple(own.site.columns.T - 1)
-    # A well draws on more than its own cell, and needs some permeability to reach its rate.
-    worth, weight = (
-        gaussian_filter(each, 1)[at] for each in ((kh * of_cells[:, :, own.layers]).sum(axis=2), total)
-    )
-    scores = worth / np.maximum(weight, 1e-20)
-    scores = (scores - scores.min() + 1e-12) * total[at] / (total[at] + 0.1 * np.median(total[at]) + 1e-20)
-    scores *= random.uniform(0.8, 1, len(scores))
-    columns, chosen, apart = own.site.columns - 1, [], np.sqrt(len(scores) / count) / 2
-    for _ in range(min(count, len(scores))):
-        chosen.append(columns[scores.argmax()])
-        scores *= np.minimum(np.linalg.norm(columns - chosen[-1], axis=1) / apart, 1) ** 2
-    return np.array(chosen)
 
 
 def distance_to(columns: Sequence[Column], space: Space) -> Floats:

@@ -31,6 +31,7 @@ from study.terms.units import DAYS_PER, UNITS
 LARGEST_RESIDUAL = 0.15
 """Of all that flows. Flow takes several steps between two states, so even the same physics leaves some."""
 
+_LEAST_FLOW = 0.01  # of the pore volume, for a field that is nearly at rest
 _DAY = timedelta(days=1)
 
 
@@ -77,7 +78,8 @@ class FlowRun:
     @property
     def residual(self) -> float:
         """Of the steps so far: the error in the cells' balances or in the wells' rates, as a share of what flows."""
-        return float((self._errors / np.maximum(self._totals, 1e-30)).max())
+        least = _LEAST_FLOW * self._rock.pore_volume.sum()
+        return float((self._errors / np.maximum(self._totals, least)).max())
 
     def backwards(self) -> Iterator[SolvedStep]:
         """The steps from the last to the first."""

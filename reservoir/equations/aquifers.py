@@ -72,6 +72,7 @@ def with_tanks(network: Network, tanks: Sequence[Tank]) -> Network:
         saturation_region=network.saturation_region[like],
         pvt_region=network.pvt_region[like],
         connate_water=network.connate_water[like],
+        flooded_water=network.flooded_water[like],
         critical_gas=network.critical_gas[like],
         stretches=network.stretches[like] if len(network.stretches) else network.stretches,
         faces=np.ascontiguousarray(faces[:, order]),

@@ -182,7 +182,8 @@ def _flow(wells: Connections, well: int, nodes: Floats, bhp: float, flows: Float
         drawdown = nodes[row, _PRESSURE] - bhp
         inflow += max(drawdown, 0.0) * inwards * nodes[row, _MOBILITY]
         outflow -= min(drawdown, 0.0) * outwards * nodes[row, _MOBILITY]
-    in_the_bore = max(inflow, outflow, 1e-300)
+    # A well at rest has as much of the one as of the other, and its derivatives would be wrong at a kink there.
+    in_the_bore = max(inflow, outflow / 2) if wells.injects[well] == PRODUCER else max(outflow, inflow / 2)
     for component in range(count):
         mixture = 0.0
         for row in range(first, last):

@@ -32,6 +32,8 @@ class Network(NamedTuple):
     saturation_region: Integers
     pvt_region: Integers
     connate_water: Floats
+    flooded_water: Floats
+    """The water saturation at which the oil stops flowing."""
     critical_gas: Floats
     stretches: Floats
     """As `end_points.stretches` gives them."""
@@ -134,6 +136,7 @@ class Rock:
             saturation_region=regions[largest],
             pvt_region=self.regions("PVTNUM")[largest],
             connate_water=given.get("SWL", usual["SWL"][regions[largest]]),
+            flooded_water=1 - given.get("SOWCR", usual["SOWCR"][regions[largest]]),
             critical_gas=given.get("SGCR", usual["SGCR"][regions[largest]]),
             stretches=stretches(self.tables, regions[largest], given, three_points=three_points),
             faces=np.array(np.divmod(pairs, count)),

@@ -19,7 +19,7 @@ def compile_for(phases: Phases) -> None:
     one, two, first = np.ones(1), np.ones(2), np.zeros(1, np.int64)
     regions, faces = np.zeros(2, np.int64), np.array([[0], [1]])
     network = Network(
-        two, two, two, regions, regions, 0 * two, 0 * two, np.empty((0, 6, 2, 4)), faces, one, 0 * one
+        two, two, two, regions, regions, 0 * two, two, 0 * two, np.empty((0, 6, 2, 4)), faces, one, 0 * one
     )
     curves = np.tile(np.linspace(0, 1, SATURATION_STEPS + 1), (1, 6, 1))
     fluids = np.tile([1.0, 1, 0, 0, 0], (1, 2, 3, 1))

@@ -1,6 +1,6 @@
 """The reduced flow model: from a plan's events to volumes, and back to the gradient of their value."""
 
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import NamedTuple
@@ -13,7 +13,7 @@ from reservoir.equations.gradient import LEAST_FRACTION, Gradient
 from reservoir.equations.properties import AMOUNT, CARRIED, INVERSE_VOLUME, MOBILITY, WEIGHT
 from reservoir.equations.solver import NotSolved
 from reservoir.equations.state import GAS_SATURATION, PRESSURE, WATER_SATURATION, voidage_weights
-from reservoir.equations.tables import Tables
+from reservoir.equations.tables import KRG, SATURATION_STEPS, Tables
 from reservoir.equations.time_step import Reservoir, TimeStep
 from reservoir.equations.wells import PRODUCER, STOPPED, Wells, measures
 from reservoir.reduced.field import Production, ReducedField
@@ -26,19 +26,25 @@ from study.deck.rules import DeckRules
 from study.jobs.simulation import VOLUME_KINDS
 from study.terms.units import DAYS_PER, UNITS, UnitSystem
 
-_SHORTER_STEPS = (0.05, 0.2, 0.5)
+_UNLIKE = 0.15  # a difference in water saturation beyond which another run is no guide
+_TOE = 0.03  # of gas saturation
+_SHORTEST_PART = 1 / 32
+
+Part = tuple[int, float, float]
+"""A time step's number, and the shares of it at which the part begins and ends. It is all of it, unless that failed."""
 
 
 class Run(NamedTuple):
     """A plan on the reduced model."""
 
     production: Production
-    steps: list[Solution]
+    steps: dict[Part, Solution]
+    """In their order."""
 
     @property
     def error(self) -> float:
         """The largest residual that was left in a step, as `newton.TOLERANCE` measures it."""
-        return max(step.error for step in self.steps)
+        return max(step.error for step in self.steps.values())
 
 
 class Sensitivity(NamedTuple):
@@ -62,7 +68,9 @@ class ReducedModel:
     ) -> None:
         """`changeable` are those of the deck's wells that plans may work over, and `rules` says how it runs them."""
         self.field, self._plan_wells = field, PlanWells(field, units, start, changeable, rules)
-        self.reservoir = Reservoir(field.network, Tables.of(field.tables, units, field.usual_pressure))
+        self.reservoir = Reservoir(
+            field.network, _with_a_smooth_toe(Tables.of(field.tables, units, field.usual_pressure))
+        )
         self._durations = np.diff(field.days, prepend=0) / DAYS_PER[UNITS[units].time]
         self._measures = measures(voidage_weights(field.start, field.network, self.reservoir.tables))
         self._at_start = self.reservoir.properties(field.start)[:, 0].copy()
@@ -71,13 +79,15 @@ class ReducedModel:
         """The run of a like plan, `near`, saves iterations. A new well that passes its highest water cut is shut for the next step."""
         new, shut, tolerance = new_bores(events), set[str](), ROUGH_TOLERANCE if roughly else TOLERANCE
         volumes, flows_until = np.zeros((len(VOLUME_KINDS), len(self._durations))), dict[str, float]()
-        steps: list[Solution] = []
+        steps: dict[Part, Solution] = {}
         for number, spells in enumerate(self._plan_wells.spells(events)):
             wells = self._plan_wells.wells(number, [spell for spell in spells if spell.well not in shut])
-            steps.append(end := self._solved(wells, steps, near, tolerance))
-            volumes[: GAS + 1, number] = (wells.injects == PRODUCER) @ end.rates
-            for phase, kind in INJECTED.items():
-                volumes[kind, number] = (wells.injects == phase) @ end.rates[:, phase]
+            for end in self._parts(number, wells, steps, near.steps if near else {}, tolerance):
+                volumes[: GAS + 1, number] += end.step.duration * (wells.injects == PRODUCER) @ end.rates
+                for phase, kind in INJECTED.items():
+                    volumes[kind, number] += (
+                        end.step.duration * (wells.injects == phase) @ end.rates[:, phase]
+                    )
             flows = (end.controls.mode != STOPPED) & (wells.limits.min(axis=1) > LEAST_FRACTION)
             for name, (oil, water, _) in zip(
                 wells.name[flows].tolist(), end.rates[flows].tolist(), strict=True
@@ -86,14 +96,13 @@ class ReducedModel:
                     flows_until[name], highest = float(self.field.days[number]), new[name].max_water_cut
                     if highest and water > highest * (oil + water):
                         shut.add(name)
-        return Run(Production(self.field.days, volumes * self._durations, flows_until), steps)
+        return Run(Production(self.field.days, volumes, flows_until), steps)
 
     def sensitivity(self, run: Run, prices: Floats) -> Sensitivity:
         """`prices` are by [time step, kind of volume]."""
         adjoint, of_nodes = Adjoint(), np.zeros((2, len(self.field.start)))
-        for (step, state, bhp, controls, _, amounts, _, _), own in zip(
-            run.steps[::-1], prices[::-1], strict=True
-        ):
+        for (number, _, _), (step, state, bhp, controls, _, amounts, _, _) in reversed(run.steps.items()):
+            own = prices[number]
             properties = self.reservoir.properties(state)
             equations = step.linearised(properties, amounts, bhp, controls)
             adjoint.step_back(SolvedStep(step, properties, bhp, controls, equations), own)
@@ -101,27 +110,37 @@ class ReducedModel:
             of_nodes += step.duration * self._small_wells(properties[:, 0], adjoint.values, own)
         return Sensitivity(adjoint.gradient, of_nodes)
 
-    def _solved(
-        self, wells: Wells, earlier: Sequence[Solution], near: Run | None, tolerance: float
-    ) -> Solution:
-        number, field = len(earlier), self.field
-        step = TimeStep(self.reservoir, self._durations[number], wells, self._heads(wells))
-        switching = Switching(step, field.periods[number].groups, self._measures)
-        state, amounts = (
-            (earlier[-1].state, earlier[-1].amounts) if earlier else (field.start, self._at_start[:, AMOUNT])
-        )
-        guess = near.steps[number].state if near else state
-        if near and earlier:
-            guess = self._shifted(guess, near.steps[number - 1].state, state)
-        try:
-            return solved(step, switching, amounts, guess, tolerance)
-        except NotSolved:
-            # A shorter step is easier, and its end is a better guess for a longer one.
-            for share in _SHORTER_STEPS:
-                state = solved(
-                    replace(step, duration=share * step.duration), switching, amounts, state, ROUGH_TOLERANCE
-                ).state
-            return solved(step, switching, amounts, state, tolerance)
+    def _parts(
+        self,
+        number: int,
+        wells: Wells,
+        steps: dict[Part, Solution],
+        near: Mapping[Part, Solution],
+        tolerance: float,
+    ) -> Iterator[Solution]:
+        """Solve a time step, and add it to the `steps`. It is cut as the like run's was, and again where that fails."""
+        whole = TimeStep(self.reservoir, self._durations[number], wells, self._heads(wells))
+        switching = Switching(whole, self.field.periods[number].groups, self._measures)
+        parts = [part for part in near if part[0] == number] or [(number, 0.0, 1.0)]
+        while parts:
+            _, begins, ends = part = parts.pop(0)
+            last = next(reversed(steps), None)
+            state, amounts = (
+                (steps[last].state, steps[last].amounts)
+                if last
+                else (self.field.start, self._at_start[:, AMOUNT])
+            )
+            if part in near and (last is None or last in near):
+                state = self._shifted(near[part].state, near[last].state, state) if last else near[part].state
+            step = whole if ends - begins == 1 else replace(whole, duration=(ends - begins) * whole.duration)
+            try:
+                steps[part] = solved(step, switching, amounts, state, tolerance)
+            except NotSolved:
+                if ends - begins <= _SHORTEST_PART:
+                    raise
+                parts[:0] = (number, begins, (begins + ends) / 2), (number, (begins + ends) / 2, ends)
+                continue
+            yield steps[part]
 
     def _shifted(self, guess: Floats, theirs: Floats, own: Floats) -> Floats:
         """Another run's state, with the difference that this run had from it a step before."""
@@ -132,7 +151,10 @@ class ReducedModel:
             change[:, GAS_SATURATION] *= (guess[:, GAS_SATURATION] > 0) & (
                 guess[:, GAS_SATURATION] < 1 - guess[:, WATER_SATURATION]
             )
-        return updated(guess, change.ravel(), self.field.network, tables)
+        shifted = updated(guess, change.ravel(), self.field.network, tables)
+        is_unlike = np.abs(change[:, WATER_SATURATION]) > _UNLIKE
+        shifted[is_unlike, WATER_SATURATION:] = own[is_unlike, WATER_SATURATION:]
+        return shifted
 
     def _heads(self, wells: Wells) -> Floats:
         """A bore holds what would flow into it at `start`, or what is injected."""
@@ -157,3 +179,11 @@ class ReducedModel:
         total = np.maximum((mobility / properties[:, INVERSE_VOLUME]).sum(axis=1), 1e-30)
         of_water = (prices[INJECTED[WATER]] + values[:, WATER]) * properties[:, INVERSE_VOLUME, WATER]
         return np.array([(gains * mobility).sum(axis=1) / total, of_water])
+
+
+def _with_a_smooth_toe(tables: Tables) -> Tables:
+    """The gas curve begins as a parabola. Gas out of solution stays near its corner, where Newton's method would chatter."""
+    curves = tables.by_saturation.copy()
+    for of_gas in curves[:, KRG] if GAS in tables.phases else ():
+        of_gas *= np.minimum(np.cumsum(of_gas > 0) / (_TOE * SATURATION_STEPS), 1)
+    return tables._replace(by_saturation=curves)

@@ -51,6 +51,7 @@ def _network(old: Arrays, stored: StoredTables, tables: Tables) -> Network:
         saturation_region=rock,
         pvt_region=fluid,
         connate_water=np.minimum(table_end_points(stored)["SWL"][rock], critical),
+        flooded_water=critical + mobile,
         critical_gas=table_end_points(stored)["SGCR"][rock],
         stretches=stretches(stored, rock, given, three_points=False),
         faces=np.ascontiguousarray(faces[:, order]),

@@ -18,6 +18,8 @@ _WATER_STEP, _GAS_STEP, _PRESSURE_STEP = 0.2, 0.2, 0.3  # the last is a share of
 # A little free gas flows far more easily than oil. So the part above the critical saturation begins small, and then
 # changes by these factors at most, until it is only a trace (after Appleyard, 1983).
 _FIRST_MOBILE_GAS, _GAS_GROWTH, _GAS_DECLINE, _TRACE_OF_GAS = 0.01, 2.0, 0.25, 0.002
+_LAST_MOBILE_OIL = 0.01  # a step stops so far before the oil stops flowing, where the equations go flat
+_JUST_BELOW = 0.95  # the bubble point
 _BEYOND = 0.1  # how far a saturation may leave 0 to 1 on the way
 
 
@@ -32,7 +34,11 @@ def updated(before: Floats, change: Floats, network: Network, tables: Tables) ->
         )
         third = third_unknown(water, gas, tables.is_live, tables.is_wet)
         pressure += _within(change[count * node] * tables.usual_pressure, _PRESSURE_STEP * pressure)
+        if third == BUBBLE_POINT and water < 1:  # below it, the oil gives far more for each unit of pressure
+            pressure = max(pressure, min(_JUST_BELOW * state[node, BUBBLE_POINT], state[node, PRESSURE]))
         water = min(max(water + _within(change[count * node + 1], _WATER_STEP), -_BEYOND), 1 + _BEYOND)
+        if state[node, WATER_SATURATION] < network.flooded_water[node] - 2 * _LAST_MOBILE_OIL:
+            water = min(water, network.flooded_water[node] - _LAST_MOBILE_OIL)
         state[node, PRESSURE], state[node, WATER_SATURATION] = pressure, water
         if count < 3:
             continue
@@ -41,7 +47,11 @@ def updated(before: Floats, change: Floats, network: Network, tables: Tables) ->
         most_vaporised = tables.by_pressure[network.pvt_region[node], row, GAS, RATIO]
         bubble_point, vaporised = highest, most_vaporised
         if third == BUBBLE_POINT:
-            bubble_point = max(state[node, BUBBLE_POINT] + of_third * tables.usual_pressure, 0.0)
+            bubble_point = max(
+                state[node, BUBBLE_POINT]
+                + _within(of_third * tables.usual_pressure, _PRESSURE_STEP * pressure / 2),
+                0.0,
+            )
             if bubble_point > highest:
                 gas = NUDGE
                 state[node, WATER_SATURATION] = water = min(water, 1 - 4 * NUDGE)

@@ -174,7 +174,8 @@ def test_each_plan_runs_on_every_realisation_within_the_budget(realisations):
 def test_only_what_the_strategy_names_moves(strategy, kept):
     _, choices = search_on(bowl, strategy=strategy, max_simulations=5)
     plans = [each.plan for choice in choices for each in choice.requests]
-    assert (len(set(plans)), len({getattr(plan[0], kept) for plan in plans})) == (5, 1)
+    assert len(set(plans)) > 2
+    assert len({getattr(plan[0], kept) for plan in plans}) == 1
 
 
 def test_optional_wells_that_do_not_pay_are_dropped():

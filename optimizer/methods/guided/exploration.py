@@ -1,6 +1,7 @@
 """One search on the reduced model. Gradients move what is continuous, and what is discrete is tried, action by action."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,7 +17,6 @@ from study.asked.risk import Risk, measure, weights
 from study.decided.plan import Plan, merit
 from study.errors import NoEstimate
 
-_LOOKED_AT_AGAIN = 2  # of the places that a rough estimate likes best
 _MOST_CLIMBS = 6
 
 
@@ -52,7 +52,52 @@ class Exploration:
 
     def ascend(self, reach: float, iterations: int) -> None:
         """Follow the gradient. Actions that are where Flow has run them stay within `reach`."""
+        is_new = (self._here.at != self._best.at).any(axis=2) | ~self._best.included
+        found = self._uphill(self._here, np.where(is_new[0], 1, reach), iterations)
+        # A half step is there for a wide batch, and for steps of open fractions that rounding has overshot.
+        halfway = self._variables.plan(
+            self._here, (self._variables.point(found) + self._variables.point(self._here)) / 2
+        )
+        self._take_best(self._moves.allowed(Plans.joined(found, halfway), self._here))
 
+    def sweep(self, places: int, *, only_sites: bool = False) -> bool:
+        """Try each action in other places, and then by small steps for as long as those gain. True if any has moved."""
+        moves = replace(self._moves, completions=False) if only_sites else self._moves
+        before, last = self._here, self.count + SETTINGS.trials
+        for index in moves.random.permutation(len(moves.space.actions)).tolist():
+            has_site = moves.locations and moves.space.has_site[index]
+            if self.count >= last or (only_sites and not has_site):
+                continue
+            if has_site:
+                self._take_best(
+                    self._most_hopeful(
+                        moves, index, moves.elsewhere(self._here, index, self._of_cells(), places)
+                    )
+                )
+            if moves.space.has_site[index]:
+                self._take_best(self._most_hopeful(moves, index, moves.reopened(self._here, index), looks=1))
+            for _ in range(_MOST_CLIMBS):
+                if not self._take_best(moves.discrete_steps(self._here, index, may_drop=not only_sites)):
+                    break
+        self._take_best(moves.swapped_turns(self._here))
+        return self._here is not before
+
+    def _of_cells(self) -> Floats:
+        return self._uncorrected(self._here)[2]
+
+    def _most_hopeful(self, moves: Moves, index: int, plans: Plans, looks: int | None = None) -> Plans:
+        """Those that a rough estimate likes best. The well gets some steps uphill in each, as it has had where it is."""
+        rough = np.array([self._estimate(plans.take([row]), roughly=True) for row in range(plans.size)])
+        plans = plans.take(np.argsort(-rough, kind="stable")[: looks or SETTINGS.second_looks])
+        if not (moves.completions and plans.size):
+            return plans
+        reach = 1.0 * (np.arange(len(moves.space.actions)) == index)
+        tuned = (
+            self._uphill(plans.take([row]), reach, SETTINGS.iterations // 4) for row in range(plans.size)
+        )
+        return moves.allowed(Plans.joined(*tuned), self._here)
+
+    def _uphill(self, start: Plans, reach: Floats, iterations: int) -> Plans:
         def value_and_slopes(plan: Plans) -> tuple[float, Floats]:
             try:
                 (value, slopes, _), (added, of_added) = self._uncorrected(plan), self.correction.at(plan)
@@ -61,36 +106,8 @@ class Exploration:
                 return -np.inf, np.zeros(self._variables.low.shape)
             return value + added, slopes + of_added
 
-        if (self._variables.moves & self._here.included[0][:, None]).any():
-            is_new = (self._here.at != self._best.at).any(axis=2) | ~self._best.included
-            found = ascend(
-                self._variables, self._here, np.where(is_new[0], 1, reach), value_and_slopes, iterations
-            )
-            # A half step is there for a wide batch, and for steps of open fractions that rounding has overshot.
-            halfway = (self._variables.point(found) + self._variables.point(self._here)) / 2
-            both = Plans.joined(found, self._variables.plan(self._here, halfway))
-            self._take_best(self._moves.allowed(both, self._here))
-
-    def sweep(self, places: int, *, only_sites: bool = False) -> bool:
-        """Try each action in other places, and then by small steps for as long as those gain. True if any has moved."""
-        moves, before, last = self._moves, self._here, self.count + SETTINGS.trials
-        for index in moves.random.permutation(len(moves.space.actions)).tolist():
-            if self.count >= last:
-                break
-            has_site = moves.locations and moves.space.has_site[index]
-            if only_sites and not has_site:
-                continue
-            if has_site:
-                elsewhere = moves.elsewhere(self._here, index, self._uncorrected(self._here)[2], places)
-                looks = np.array(
-                    [self._estimate(elsewhere.take([row]), roughly=True) for row in range(elsewhere.size)]
-                )
-                self._take_best(elsewhere.take(np.argsort(-looks, kind="stable")[:_LOOKED_AT_AGAIN]))
-            for _ in range(_MOST_CLIMBS):
-                if not self._take_best(moves.discrete_steps(self._here, index, may_drop=not only_sites)):
-                    break
-        self._take_best(moves.swapped_turns(self._here))
-        return self._here is not before
+        can_move = (self._variables.moves.any(axis=1) & start.included[0] & (reach > 0)).any()
+        return ascend(self._variables, start, reach, value_and_slopes, iterations) if can_move else start
 
     def _take_best(self, plans: Plans) -> bool:
         """Move to the best of these, if it gains."""

@@ -4,7 +4,8 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import combinations
+from itertools import combinations, groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from optimizer.layout import paths_fit
 from optimizer.methods.guided.candidates import Plans
 from optimizer.methods.guided.fractions import at_log_scale, log_scale
 from optimizer.methods.guided.mutations import Mutations
+from optimizer.methods.guided.places import best_layers, promising_columns
 from optimizer.space import Space
-from optimizer.start import promising_columns
 from optimizer.variables import DAY, Category, Floats, Integers, Mask
 from optimizer.workable import make_workable
 
@@ -80,26 +81,47 @@ class Moves:
 
         `of_cells` is by [producing or injecting, I, J, K]: what a unit of rate would add there.
         """
-        own, plans = self.space.actions[index], plan.repeated(_TRIES * count)
-        assert own.site
+        space, own, found = self.space, self.space.actions[index], list[Plans]()
+        assert own.site and own.completion
+        like = plan.repeated(1)
         if not plan.included[0, index]:
-            self._add(plans, np.arange(plans.size), index)
-        injects = np.full(plans.size, not own.site.is_producer)
-        if (place := own.place_of(own.site.type_key)) is not None:
-            plans.scalars[:, index, place] = injects = np.arange(plans.size) % 2
-        opened = plans.fractions[0, index, : self.space.grid[2]] if own.trajectory is None else None
-        for kind in np.unique(injects):
-            rows = np.flatnonzero(injects == kind)
-            columns = promising_columns(self.space, own, of_cells[int(kind)], opened, self.random, count)
-            plans.at[rows, index] = columns[np.arange(len(rows)) % len(columns)]
-        if own.trajectory:  # most are tried in other shapes, and some of those where the well stands
-            self._mutations[index].reshape(plans, np.flatnonzero(np.arange(plans.size) % 3))
-            plans.at[1::3, index] = plan.at[0, index] if plan.included[0, index] else plans.at[1::3, index]
-        return (
-            self.allowed(plans, plan)
-            .unseen(self.space, set())
-            .take(slice(count * (1 + bool(own.trajectory))))
-        )
+            self._add(like, np.arange(1), index)
+        place, fractions = own.place_of(own.site.type_key), like.fractions[0, index, : space.grid[2]]
+        for injects in (0, 1) if place is not None else (int(not own.site.is_producer),):
+            ways = [np.ones(space.grid) * (fractions if fractions.any() and not own.trajectory else 1)]
+            if self.completions and not own.trajectory and len(own.zones) > 1:
+                ways.append(best_layers(space, index, of_cells[injects]))
+            for opened in ways:
+                columns = promising_columns(space, index, of_cells[injects], opened, self.random, count)
+                plans = like.repeated(len(columns) * (_TRIES if own.trajectory else 1))
+                plans.at[:, index] = np.resize(columns, (plans.size, 2))
+                if place is not None:
+                    plans.scalars[:, index, place] = injects
+                if own.trajectory:  # most are tried in other shapes, and some of those where the well stands
+                    self._mutations[index].reshape(plans, np.flatnonzero(np.arange(plans.size) % 3))
+                    plans.at[1::3, index] = like.at[0, index]
+                elif opened is not ways[0]:
+                    plans.fractions[:, index, : space.grid[2]] = opened[tuple(columns.T)]
+                most = 2 * count if own.trajectory else -(-count // len(ways))
+                found.append(self.allowed(plans, plan).take(slice(most)))
+        return Plans.joined(*found).unseen(space, set())
+
+    def reopened(self, plan: Plans, index: int) -> Plans:
+        """The well with a run of its shut zones wide open, or half of one. A zone can lose if ajar, and gain if open."""
+        zones, fractions = self.space.actions[index].zones, plan.fractions[0, index]
+        is_shut = [fractions[zone.start] < _FAINT * fractions.max() for zone in zones]
+        runs = [
+            [zone for zone, _ in run]
+            for shut, run in groupby(zip(zones, is_shut, strict=True), itemgetter(1))
+            if shut
+        ]
+        runs += [
+            half for run in runs if len(run) > 2 for half in (run[: len(run) // 2], run[len(run) // 2 :])
+        ]
+        plans = plan.repeated(len(runs) * self.completions)
+        for opened, run in zip(plans.fractions[:, index], runs, strict=False):
+            opened[run[0].start : run[-1].stop] = fractions.max()
+        return self.allowed(plans, plan)
 
     def smallest_steps(self, plan: Plans) -> Plans:
         """The plan's neighbourhood: every smallest change to one of its actions."""

@@ -83,7 +83,9 @@ class ReducedSearch:
         may_start_afresh = (
             self.moves.locations and space.has_site.any() and (len(self.tried) == 1 or self.stalls % 2)
         )
-        found = yield Tasks(max((self.options.batch or 0) // 2, 1 + bool(may_start_afresh)), self._explore)
+        found = yield Tasks(
+            max(self.width // 2 if self.options.batch else 1, 1 + bool(may_start_afresh)), self._explore
+        )
         if cause := failure_among(found):
             return without_it(f"its search failed: {cause}")
         finalists = Plans.joined(*(Plans.of_json(answer["finalists"], space) for answer in found))
@@ -154,7 +156,7 @@ class ReducedSearch:
         reach = (1 if is_first or is_afresh else SETTINGS.reach / 2**self.stalls) / (
             1 if is_afresh else 1 + number
         )
-        if (is_first or is_afresh) and self.options.strategy == "sequential":
+        if is_first and not is_afresh and self.options.strategy == "sequential":
             search.sweep(SETTINGS.places, only_sites=True)
         search.ascend(reach, SETTINGS.iterations * (1 + is_first))
         if search.sweep(SETTINGS.places if is_first or is_afresh else SETTINGS.places // 2):

@@ -21,6 +21,8 @@ class Settings:
     """The runs whose slopes are used: the best plan's, and the latest."""
     places: int = 12
     """The columns to which a well is tried in one sweep."""
+    second_looks: int = 2
+    """The best of those, in which its layers and rates are then tuned."""
     trials: int = 300
     """The most estimates of discrete changes in one sweep."""
 

@@ -18,7 +18,12 @@ LIVE_OIL = edited(
     (DEAD_OIL, decks.LIVE_OIL),
     ("2100 0 /\n", "2100 0 1900 0 1 /\nRSVD\n 1900 97 \n 2100 97 /\n"),
 )
-GAS_CAP = edited(LIVE_OIL, (" 2000 200 2100 0 1900 0 1 /", " 2005 194 2100 0 2005 0 1 /"))
+GAS_CAP = edited(
+    LIVE_OIL,
+    (" 2000 200 2100 0 1900 0 1 /", " 2005 194 2100 0 2005 0 1 /"),
+    ("PERMZ 0.01", "PERMZ 0.001"),
+    (" '*' 2* 1 3", " '*' 2* 2 3"),
+)
 _DRY_GAS = decks.LIVE_OIL[decks.LIVE_OIL.index("PVDG") : decks.LIVE_OIL.index("SGOF")]
 _WET_GAS = (
     "PVTG\n 100 1e-4 0.0112 0.017\n 0 0.011 0.016 /\n 200 5e-4 0.0057 0.024\n 0 0.0054 0.021 /\n"
@@ -53,9 +58,27 @@ def with_aquifer(keyword, *changes):
     return edited(FLOOD, runspec("AQUDIMS\n 2* 2 10 1 100 /"), ("SUMMARY", connected), weaker, *changes)
 
 
-def in_units(name, time=1):
-    """The same numbers mean a very different field there."""
-    return edited(FLOOD, ("METRIC", name), ("4*91.5 8*91.25", f"4*{91.5 * time} 8*{91.25 * time}"))
+FIELD = edited(
+    FLOOD,
+    ("METRIC", "FIELD"),
+    ("144*50 /", "144*120 /"),
+    (" 200 1.01 4e-5", " 3000 1.01 3e-6"),
+    (" 200 5e-5", " 3000 3e-6"),
+    (" 850 1010 1 /", " 53 63 0.06 /"),
+    (DEAD_OIL, "PVDO\n 300 1.12 3.0\n 7500 1.07 3.5 /\n"),
+    (" 2000 200 2100", " 2000 3000 2100"),
+    ("BHP 5* 185", "BHP 5* 2800"),
+    ("1* 280", "1* 4500"),
+)
+# The same numbers mean a very different field there. Its times are in hours.
+LAB = edited(
+    FLOOD,
+    ("METRIC", "LAB"),
+    ("4*91.5 8*91.25", "4*2196 8*2190"),
+    ("144*50 /", "144*250 /"),
+    ("48*100 48*600 48*50", "48*0.3 48*1.8 48*0.15"),
+    (" 850 1010 1 /", " 0.85 1.01 0.001 /"),
+)
 
 
 def study(*, new=None, old=("P1", "I1"), **changes):
@@ -89,7 +112,8 @@ def limited(keywords, deck=FLOOD):
     """Under a group's limit, with the wells' own rates too high to bind."""
     wide = ("LRAT 3* 70 1* 80", "LRAT 3* 900 1* 150"), ("BHP 5* 185", "BHP 5* 140")
     new = {"liquid_rate": None, "bhp": {"min": 120, "max": 180}}
-    return edited(deck, *wide, schedule(keywords)), study(new=new, old=["I1"])
+    on_pressure = "WCONINJE\n I2 WATER OPEN BHP 2* 210 /\n/\n"
+    return edited(deck, *wide, schedule(on_pressure + keywords)), study(new=new, old=["I1"])
 
 
 def injection_limited(keywords):
@@ -99,10 +123,8 @@ def injection_limited(keywords):
 
 PHYSICS = {
     "oil and water": FLOOD,
-    "FIELD units": edited(
-        in_units("FIELD"), ("144*50 /", "144*120 /"), ("100 48*600 48*50", "9000 48*30000 48*5000")
-    ),
-    "PVT-M units": in_units("PVT-M"),
+    "FIELD units": FIELD,
+    "LAB units": LAB,
     "table regions": edited(
         FLOOD,
         ("TABDIMS\n/", "TABDIMS\n 2 2 /"),
@@ -141,10 +163,7 @@ PHYSICS = {
         ("SOLUTION", "AQUTAB\n 0.01 0.112\n 1 0.8\n 10 1.65\n 100 3.5\n 1000 21.5 /\nSOLUTION"),
     ),
     "gas out of solution": edited(LIVE_OIL, ("OPEN RATE 100", "OPEN RATE 60")),
-    "a gas cap": GAS_CAP,
-    "wet gas": edited(GAS_CAP, ("DISGAS", "DISGAS\nVAPOIL"), (_DRY_GAS, _WET_GAS)),
-    "no re-solution": edited(GAS_CAP, schedule("DRSDT\n 0 /\n")),
-    "gas injection": edited(LIVE_OIL, schedule("WCONINJE\n I2 GAS OPEN BHP 2* 205 /\n/\n")),
+    "gas injection": edited(LIVE_OIL, schedule("WCONINJE\n I2 GAS OPEN RATE 22000 1* 400 /\n/\n")),
     "hysteresis": edited(
         FLOOD,
         ("TABDIMS\n/", "TABDIMS\n 2 /\nSATOPTS\n HYSTER /"),
@@ -180,4 +199,14 @@ CONTROLS = {
         study(economics={**decks.study()["economics"], "abandon": True, "monthly_field_cost": 500_000}),
     ),
 }
-CASES = {name: (deck, study()) for name, deck in PHYSICS.items()} | CONTROLS
+UNDER_GAS = {
+    "a gas cap": GAS_CAP,
+    "wet gas": edited(GAS_CAP, ("DISGAS", "DISGAS\nVAPOIL"), (_DRY_GAS, _WET_GAS)),
+    "no re-solution": edited(GAS_CAP, schedule("DRSDT\n 0 /\n")),
+}
+_BELOW_THE_CAP = {"liquid_rate": {"min": 0, "max": 80}, "completion": [0, 0.2, 0.6]}
+CASES = {
+    **{name: (deck, study()) for name, deck in PHYSICS.items()},
+    **{name: (deck, study(new=_BELOW_THE_CAP)) for name, deck in UNDER_GAS.items()},
+    **CONTROLS,
+}

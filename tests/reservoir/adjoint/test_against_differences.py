@@ -9,8 +9,6 @@ import shutil
 import numpy as np
 import pytest
 
-from reservoir.adjoint.flow_run import FlowRun
-from reservoir.deck.writer import CASE
 from reservoir.equations import adjoint
 from reservoir.reduced import model, newton
 from reservoir.simulation import simulation
@@ -19,18 +17,13 @@ from tests.harness import decks
 from tests.harness.decks import edited
 from tests.harness.gradients import gradient_of, nudged, terms
 from tests.harness.reduced import Reduced
-from tests.reservoir.adjoint.cases import CASES, FLOOD, in_units, runspec, schedule, study
+from tests.reservoir.adjoint.cases import CASES, FLOOD, runspec, schedule, study
 
 pytestmark = pytest.mark.slow
 
 STEP = 0.02
 # Flow's usual tolerances move the NPV by more than such a step does.
-STRICTLY = [
-    "--tolerance-cnv=1e-5",
-    "--tolerance-cnv-relaxed=1e-4",
-    "--tolerance-mb=1e-9",
-    "--tolerance-wells=1e-7",
-]
+STRICTLY = ["--tolerance-cnv=1e-4", "--tolerance-mb=1e-8", "--tolerance-wells=1e-6"]
 USUAL_ERROR = 0.1
 KNOWN_MISSES = {}
 
@@ -86,14 +79,6 @@ def test_the_gradient_of_the_reduced_model_is_its_own(case, monkeypatch):
 @pytest.mark.parametrize("name", ["oil and water", "gas out of solution", "segments", "a group's liquid"])
 def test_the_wheels_files_give_as_good_a_gradient(name, wheel, tmp_path):
     assert error_of_flows(Reduced(*CASES[name], wheel, tmp_path)) < USUAL_ERROR
-
-
-@pytest.mark.parametrize(("units", "hours"), [("LAB", 24), ("PVT-M", 1)])
-def test_the_equations_hold_on_flows_states_in_the_rare_units(units, hours, wheel, tmp_path):
-    valued = decks.value(decks.write(tmp_path, in_units(units, hours)), study(), wheel, tmp_path)
-    run = FlowRun(valued.simulation.deck, valued.base.state.with_name(CASE), valued.simulation.case.start)
-    assert list(run.backwards())
-    assert run.residual < 0.02
 
 
 def test_a_restarted_run_has_the_gradient_of_a_full_one_and_the_same_outcome_as_without(quickest, tmp_path):

@@ -115,7 +115,7 @@ def test_what_leaves_the_field_is_what_it_has_lost(trial):
     reservoir, run = estimator.model(0).reservoir, estimator.run(trial.plans[0], 0)
     first, last = (
         reservoir.properties(state)[:, 0, AMOUNT].sum(axis=0)
-        for state in (trial.reduced.field.start, run.steps[-1].state)
+        for state in (trial.reduced.field.start, [*run.steps.values()][-1].state)
     )
     oil, water, gas, injected, _ = run.production.volumes.sum(axis=1)
     count = len(first)

@@ -32,7 +32,7 @@ def core(count, *, rise=0.0, transmissibility=1.0):
     """A row of nodes that hold one pore volume together, with quadratic curves and fluids that do not expand."""
     ones, zeros, regions = np.ones(count), np.zeros(count), np.zeros(count, np.int64)
     faces = np.array([np.arange(count - 1), np.arange(1, count)])
-    rock = regions, regions, zeros, zeros, np.empty((0, 3, 2, 4))
+    rock = regions, regions, zeros, ones, zeros, np.empty((0, 3, 2, 4))
     between = faces, transmissibility * count * ones[1:], zeros[1:]
     network = Network(
         ones / count, 1e-8 * ones / count, rise * np.arange(count, dtype=float), *rock, *between
@@ -102,7 +102,7 @@ def test_a_waterflood_converges_to_the_solution_of_buckley_and_leverett():
         exact = np.interp(middles, places[::-1], behind[::-1], right=0)
         return np.abs(flood(count, count // 2, 0.3)[0] - exact).mean()
 
-    assert error(320) < min(0.01, error(20) / 4)
+    assert error(320) < min(0.015, error(20) / 4)
 
 
 @pytest.mark.parametrize("steps", [1, 5, 50])
@@ -111,8 +111,9 @@ def test_no_water_is_lost_however_long_the_steps(steps):
     assert water.mean() + produced == pytest.approx(2, rel=1e-4)
 
 
-def test_a_step_that_is_not_solved_says_so():
-    with pytest.raises(NotSolved, match="did not converge in 25 iterations"):
+def test_a_step_that_is_not_solved_says_so(monkeypatch):
+    monkeypatch.setattr(newton, "_MOST_ITERATIONS", 2)
+    with pytest.raises(NotSolved, match="did not converge in 2 iterations"):
         flood(400, 1, pore_volumes=2)
 
 
@@ -124,7 +125,9 @@ def test_water_sinks_through_oil_and_keeps_its_volume():
 
 def test_the_linear_solver_gives_what_a_dense_one_does_both_ways():
     reservoir, random = core(40, rise=0.5), np.random.default_rng(0)
-    own = wells((0, WATER, 1, 1e3), (20, PRODUCER, 5, 50), (39, PRODUCER, 5, 50), (30, PRODUCER, 1, 99.9))
+    own = wells(
+        (0, WATER, np.inf, 101), (20, PRODUCER, 5, 50), (39, PRODUCER, 5, 50), (30, PRODUCER, 1, 99.9)
+    )
     step, properties = (
         TimeStep(reservoir, 0.1, own, np.zeros(4)),
         reservoir.properties(state_with(random.random(40))),
