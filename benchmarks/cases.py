@@ -66,6 +66,18 @@ def recompletions(producers: int) -> Document:
     }
 
 
+def layers_and_rates() -> Document:
+    """`mature`, with the layers and the rate of each old producer free, for each half of the forecast."""
+    rates = {"action": "control", "liquid_rate": {"min": 0, "max": 130}}
+    workovers = [{"well": f"P{n}", **each} for each in ({"action": "recomplete"}, rates) for n in range(1, 6)]
+    return {
+        **example("mature"),
+        "wells": [],
+        "workovers": workovers,
+        "control_dates": sized(["2025-01-01"], []),
+    }
+
+
 def injection_rates() -> Document:
     """Egg, with each injector anywhere from shut to twice the deck's rate, by year."""
     workovers = [
@@ -164,6 +176,7 @@ CASES: dict[str, Callable[[], Document]] = {
     "Egg, deviated": partial(deviated, "Egg", 7),
     "mature, recompletions": partial(recompletions, 0),
     "mature, recompletions and producers": partial(recompletions, 3),
+    "mature, layers and rates": layers_and_rates,
     "Egg, injection rates": injection_rates,
     "pattern, everything": pattern_everything,
     "pattern, four producers": pattern_producers,

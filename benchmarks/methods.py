@@ -21,6 +21,8 @@ from study.decided.plan_json import as_stored
 from tests.harness import landscapes
 from tests.harness.choosing import chosen
 
+RIVALS = {"CMA-ES": "cma_es", "GP": "optuna_gp", "ropt": "ropt"}
+
 
 def curve_path(name: str) -> Path:
     return OUT / "curves" / f"{name}.json"
@@ -35,11 +37,10 @@ def compare(
     def take(name: str, seed: int) -> Figures:
         own, figures = objective(case), Figures()
         own.start_clock()
-        if label in ("CMA-ES", "GP"):
+        if name_of_rival := RIVALS.get(label.split(",")[0]):
             from benchmarks import rivals
 
-            rival = rivals.cma_es if label == "CMA-ES" else rivals.optuna_gp
-            trials = rival(own, max(budgets), seed)
+            trials = getattr(rivals, name_of_rival)(own, max(budgets), seed, **options)
         else:
             course = own.optimise(**options, max_simulations=max(budgets), seed=seed)
             trials = course.trials
@@ -74,6 +75,16 @@ def rivals() -> None:
     # Optuna's GP needs torch, and so has no toy size.
     for label in sized(("CMA-ES", "GP"), ("CMA-ES",)):
         compare(case, label, budgets)
+    # ropt's two settings are tuned on a seed of their own, on this very case.
+    tried = [{"perturbations": count, "size": size} for count in (4, 10) for size in (0.1, 0.3)][
+        : sized(4, 1)
+    ]
+    tuning = [
+        compare(case, f"ropt, {each['perturbations']} of {each['size']}", budgets, [9], **each)[0]
+        for each in tried
+    ]
+    best = max(zip(tuning, tried, strict=True), key=lambda each: each[0][f"at {sized(100, 2)}"])[1]
+    compare(case, "ropt", budgets, **best)
 
 
 def spsa() -> None:

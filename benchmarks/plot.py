@@ -1,4 +1,4 @@
-"""Draw docs/methods.png from the curves that the benchmarks `methods`, `reduced` and `paths` have left."""
+"""Draw docs/methods.png from the curves that the benchmarks have left."""
 
 import json
 from collections import defaultdict
@@ -15,8 +15,9 @@ COLOURS = {
     "spsa": "#d55e00",
     "CMA-ES": "#009e73",
     "GP": "#000000",
+    "ropt": "#cc79a7",
 }
-PANELS = ("mature, three producers", "dome, deviated")
+PANELS = ("mature, three producers", "pattern, everything", "Egg, injection rates")
 
 Curve = dict[str, list[float]]
 
@@ -31,7 +32,7 @@ def curves_of(case: str) -> dict[str, list[Curve]]:
 
 
 def main() -> None:
-    figure, panels = plt.subplots(1, 2, figsize=(12, 4.8), layout="constrained")
+    figure, panels = plt.subplots(1, len(PANELS), figsize=(13, 4.4), layout="constrained")
     lines = {}
     for case, panel in zip(PANELS, panels.flat, strict=True):
         for label, curves in curves_of(case).items():
@@ -51,7 +52,9 @@ def main() -> None:
         panel.set(title=case, xlabel="CPU seconds", ylabel="best increment (millions)", xscale="log")
         panel.grid(alpha=0.3)
     title = "Lines: the median of the seeds. Bands: from the worst seed to the best."
-    figure.legend(lines.values(), lines, loc="outside lower center", ncols=5, frameon=False, title=title)
+    figure.legend(
+        lines.values(), lines, loc="outside lower center", ncols=len(COLOURS), frameon=False, title=title
+    )
     figure.savefig(sized(ROOT / "docs", OUT) / "methods.png", dpi=90)
 
 

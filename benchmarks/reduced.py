@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 from scipy.stats import spearmanr
 
-from benchmarks.cases import CASES, SEEDS, objective, shortened
+from benchmarks.cases import CASES, objective, shortened
 from benchmarks.decks import SIMULATORS, write_large
 from benchmarks.methods import compare
 from benchmarks.objective import Objective, building_timed, cpu_seconds
@@ -32,7 +32,7 @@ BUDGETS = {
     "field limit": ([12], [12, 50]),
     "five realisations": ([15, 30], [30, 200]),
     "Egg": ([3, 5, 7], [7, 80]),
-    "SPE9": ([7, 20, 50], [7, 50]),
+    "SPE9": ([7, 20], [7, 50]),
 }
 PUBLIC = ("Egg", "SPE9", "Drogon")
 AT_HAND = sized([case for case in BUDGETS if case not in PUBLIC or decks.SHARED.is_dir()], ["dome"])
@@ -72,7 +72,7 @@ def ranking(cases: list[str] = AT_HAND) -> None:
 def _ranking(case: str, values: dict[Plan, float]) -> Figures:
     own, plans, best = objective(case), list(values), max(values, key=values.__getitem__)
     estimator, figures = own.estimator(), Figures()
-    for name, like in (("own set-up", None), ("shared set-up", best)):
+    for name, like in (("from the start", None), ("from the best plan", best)):
         by_realisation, seconds = [], 0.0
         for number in range(len(own.realisations)):
             estimator.increments([best], number, best, best)
@@ -83,8 +83,13 @@ def _ranking(case: str, values: dict[Plan, float]) -> Figures:
             0
         ]
         figures[f"ms, {name}"] = 1000 * seconds / np.size(by_realisation)
+    anchored = estimator.anchored(best, 0)
+    anchored.slopes()
+    began = time.process_time()
+    anchored.slopes()
     return {
         **figures,
+        "ms, gradient": 1000 * (time.process_time() - began),
         "nodes": estimator.nodes(0),
         "Flow s": statistics.median(own.run(plan, 0)[0] for plan in plans),
         "building s": own.realisations[0].building_seconds,
@@ -139,14 +144,13 @@ def threads() -> None:
 
 
 def drogon() -> None:
-    """One study with a dozen runs."""
+    """The ranking of the plans of one study with a dozen runs."""
 
     def take() -> Figures:
         trials = (objective("Drogon").latest or objective("Drogon").optimise(max_simulations=12)).trials
         return _ranking("Drogon", {trial.plan: trial.value for trial in trials if trial.value is not None})
 
     if "Egg" in AT_HAND:
-        compare("Drogon", "guided", [1, 3, 12], SEEDS[:1])
         measure("ranking on Drogon", take)
 
 
@@ -167,9 +171,9 @@ def large() -> None:
             set_up = time.process_time()
             reduced.estimator.increments([plan] * 5, 0, (), plan)
         return {
-            "nodes": len(reduced.field.head),
+            "nodes": len(reduced.field.start),
             "building s": building[0],
-            "set-up s": (set_up - began) / 2,
+            "first s": set_up - began,
             "ms": 200 * (time.process_time() - set_up),
             "peak GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6,
         }

@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import optuna
 from cmaes import CMA
+from ropt.simple import optimize
 
 from benchmarks.objective import Objective
 from optimizer.methods.scaling import Scaling
@@ -25,6 +26,35 @@ def cma_es(objective: Objective, budget: int, seed: int) -> list[Trial]:
         trials.update((trial.plan, trial) for trial in tried)
         strategy.tell([(point, -(trial.value or -1e12)) for point, trial in zip(points, tried, strict=True)])
     return list(trials.values())[:budget]
+
+
+def ropt(
+    objective: Objective, budget: int, seed: int, perturbations: int = 10, size: float = 0.2
+) -> list[Trial]:
+    """Everest's optimiser, on SPSA's scaled variables: SLSQP with ensemble gradients. It begins again when it stops."""
+    start = starting_plan(objective.space)
+    scaling = Scaling(objective.space, start, locations=True, completions=True)
+    trials = {trial.plan: trial for trial in objective.trials([start])}
+    unit = 0.1 * max(abs(objective.base_npv), abs(trials[start].value or 0))
+
+    def cost(point: np.ndarray, _: object) -> float:
+        if len(trials) >= budget:
+            return 0.0
+        [trial] = objective.trials([scaling.plan(point)])
+        trials[trial.plan] = trial
+        return np.nan if trial.value is None else -trial.value / unit
+
+    for attempt in range(budget):
+        first = scaling.point(max(trials.values(), key=lambda trial: trial.value or -np.inf).plan)
+        variables = {"variable_count": len(first), "lower_bounds": -1, "upper_bounds": 1}
+        config = {
+            "variables": {**variables, "perturbation_magnitudes": size, "seed": (seed, attempt)},
+            "gradient": {"number_of_perturbations": perturbations},
+        }
+        optimize(config, first, cost, report=lambda _: len(trials) >= budget)
+        if len(trials) >= budget:
+            break
+    return list(trials.values())
 
 
 def optuna_gp(objective: Objective, budget: int, seed: int) -> list[Trial]:

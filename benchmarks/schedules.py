@@ -5,25 +5,12 @@ from itertools import permutations
 
 from benchmarks.cases import FREEDOMS, SEEDS, objective
 from benchmarks.methods import compare
-from benchmarks.report import IS_TOY, Figures, measure, run_parts, sized
-from tests.harness import decks
-
-HAS_EGG = decks.SHARED.is_dir() and not IS_TOY
+from benchmarks.report import Figures, measure, run_parts, sized
 
 
 def workovers() -> None:
     compare("mature, recompletions", "guided", [30], SEEDS[:1])
     compare("mature, recompletions and producers", "guided", [30, 60], SEEDS[:1])
-
-
-def rates() -> None:
-    if HAS_EGG:
-        compare("Egg, injection rates", "guided", [12, 30], SEEDS[:1])
-
-
-def rates_by_spsa() -> None:
-    if HAS_EGG:
-        compare("Egg, injection rates", "spsa", [30, 100, 300], SEEDS[:1], method="spsa")
 
 
 def freedom() -> None:
@@ -60,4 +47,4 @@ def rig_order() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(workovers, rig_order, freedom, rates, rates_by_spsa)
+    run_parts(workovers, rig_order, freedom)

@@ -65,7 +65,7 @@ class ActiveControls:
                 self._of_flow[well], thp, tables.lift[row]
             )
             measure[well] -= slopes / self.wells.uptime[well]
-        for well in np.flatnonzero(held_by >= 0):
+        for well in np.flatnonzero(held_by >= 0).tolist():
             measure[well], by_potential[well] = self._guide(
                 well, binding[held_by[well]].measure, potentials[well]
             )
@@ -111,7 +111,7 @@ class ActiveControls:
             phase = MODES.get(self.tables.guide_phase[row], VOIDAGE)
             return self.measures[phase] if is_producer and phase < VOIDAGE else measure, np.zeros(3)
         if not is_producer or (phase := MODES.get(number, VOIDAGE)) not in _OTHER_POTENTIALS:
-            return measure, measure / max(measure @ potentials, 1e-30)
+            return measure, measure / max(float(measure @ potentials), 1e-30)
 
         def logarithm(potentials: Floats) -> float:
             own = self.measures[phase] @ potentials

@@ -25,6 +25,7 @@ log = logging.getLogger(__name__)
 
 _REALISATIONS_KEPT, _RUNS_KEPT, _PRODUCTIONS_KEPT, _ACTIONS_KEPT = 5, 12, 2000, 4000
 _MOST_ADDED_STEPS = 10
+_FIXED_EFFORT, _EFFORT_OF_GAS = 700, 3
 
 
 class Results(Protocol):
@@ -60,11 +61,18 @@ class Estimator:
         return AnchoredModel(self, realisation, anchor, of_flow)
 
     def estimates(
-        self, plans: Sequence[Plan], realisation: int, anchor: Plan, like: Plan | None = None
+        self,
+        plans: Sequence[Plan],
+        realisation: int,
+        anchor: Plan,
+        like: Plan | None = None,
+        *,
+        in_a_row: bool = False,
     ) -> tuple[Floats, list[tuple[str, ...]]]:
-        """For each plan: its increment, or NaN if the model fails on it; and its actions that come after the field stops.
+        """By plan: its increment, or NaN if the model fails on it; and its actions that come after the field stops.
 
-        With `like`, all start from that plan's run, which is faster.
+        With `like`, all start from that plan's run, which is faster. `in_a_row` is faster still, for plans that are
+        each like the one before: it starts from that one's run, and solves them roughly.
         """
         increments, not_done = np.full(len(plans), np.nan), [tuple[str, ...]()] * len(plans)
         with _logged():
@@ -74,12 +82,9 @@ class Estimator:
             )
             for n, plan in enumerate(plans):
                 with _logged():
-                    production = (
-                        self.run(plan, realisation, near).production
-                        if near
-                        else self.production(plan, realisation)
-                    )
-                    cash = model.cash(plan, production)
+                    run = self.run(plan, realisation, near, roughly=in_a_row) if near else None
+                    near = run if in_a_row else near
+                    cash = model.cash(plan, run.production if run else self.production(plan, realisation))
                     increments[n], not_done[n] = (
                         cash.npv - self.valuation.base_npvs[realisation],
                         cash.not_done,
@@ -92,8 +97,12 @@ class Estimator:
         return self.estimates(plans, realisation, anchor, like)[0]
 
     def nodes(self, realisation: int) -> int:
-        """The size of the model, which the time for an estimate goes by."""
         return len(self.model(realisation).field.start)
+
+    def effort(self, realisation: int) -> int:
+        """What the time for an estimate goes by. It is in nodes of oil and water."""
+        has_gas = "gas" in self.model(realisation).field.tables.features
+        return (self.nodes(realisation) + _FIXED_EFFORT) * (_EFFORT_OF_GAS if has_gas else 1)
 
     def run(self, plan: Plan, realisation: int, near: "Run | None" = None, *, roughly: bool = False) -> "Run":
         self._between_plans()
@@ -124,7 +133,8 @@ class AnchoredModel:
     def __init__(self, estimator: Estimator, realisation: int, anchor: Plan, of_flow: Outcome) -> None:
         self._estimator, self._valuation, self._realisation = estimator, estimator.valuation, realisation
         self._volumes, self._plan = of_flow.volumes, anchor
-        self._of_anchor, self._run = estimator.production(anchor, realisation), None
+        self._of_anchor = estimator.production(anchor, realisation)
+        self._run: Run | None = None
         months = np.array(self._volumes.days, float)
         self._by_month = np.array([getattr(self._volumes, kind) or 0 * months for kind in VOLUME_KINDS])
         self._shares = step_shares(self._of_anchor.days, months)

@@ -1,4 +1,4 @@
-"""The adjoint: the gradient of a run's NPV from one linear system for each time step, solved from the last to the first.
+"""The adjoint: the gradient of a run's NPV, from one linear system for each time step, the last one first.
 
 Its unknowns are values: what one more unit of each component in each node would add to the NPV.
 """

@@ -81,7 +81,7 @@ def _saturations(points: Mapping[str, Floats], curve: int, three_points: bool) -
 
 
 def _stretch(before: Floats, after: Floats) -> Floats:
-    """By [node, item]: the stretch that takes three points to three others. A side with no width has the other's slope."""
+    """By [node, item]: the stretch that takes three points to three others. An empty side has the other's slope."""
     widths = np.diff(before, axis=0)
     overall = (after[2] - after[0]) / np.maximum(before[2] - before[0], _NARROWEST)
     slopes = np.where(widths > _NARROWEST, np.diff(after, axis=0) / np.maximum(widths, _NARROWEST), overall)

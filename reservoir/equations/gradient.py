@@ -123,4 +123,4 @@ class Gradient:
 def step_shares(step_ends: Floats, month_ends: Floats) -> Floats:
     """By [time step, month]: the share of the step that lies in the month. Both are in days from `start`."""
     steps, months = np.append(0, step_ends), np.append(0, month_ends)
-    return np.diff(((months - steps[:-1, None]) / np.diff(steps)[:, None]).clip(0, 1))
+    return np.asarray(np.diff(((months - steps[:-1, None]) / np.diff(steps)[:, None]).clip(0, 1)))

@@ -51,7 +51,7 @@ def product(matrix: Jacobian, x: Floats) -> Floats:
 
 @compiled
 def inverse_pivots(matrix: Jacobian, size: int) -> tuple[Floats, Floats]:
-    """Those of the incomplete LU factors that change only the diagonal: a block for each node, a number for the rest."""
+    """Those of the incomplete LU factors that change only the diagonal: a block for a node, a number for the rest."""
     count, nodes = len(matrix.phases), len(matrix.diagonal)
     pivots, inverses, of_wells = (
         matrix.diagonal.copy(),
@@ -87,7 +87,7 @@ def swept(matrix: Jacobian, inverses: Floats, of_wells: Floats, residual: Floats
         for face in range(matrix.starts[node], matrix.starts[node + 1]):
             _add(rest, matrix.others[face], -1, matrix.lower, face, x, node, phases)
     for back in range(nodes):
-        node = np.uint32(nodes - 1 - back)
+        node = max(nodes - 1 - back, 0)  # which tells Numba that it is not negative
         for unknown in range(len(phases)):
             rest[len(phases) * node + unknown] = 0
         for face in range(matrix.starts[node], matrix.starts[node + 1]):
@@ -103,7 +103,7 @@ def swept(matrix: Jacobian, inverses: Floats, of_wells: Floats, residual: Floats
 
 @compiled
 def weighted(matrix: Jacobian, left: Floats, right: Floats, slots: Integers, size: int) -> Floats:
-    """Each block between the two vectors, summed by slot. `slots` are for the diagonal, upper and lower blocks in turn."""
+    """Each block between the two vectors, summed by slot. `slots` are for the diagonal, upper and lower blocks."""
     totals, phases, nodes, faces = np.zeros(size), matrix.phases, len(matrix.diagonal), len(matrix.others)
     for node in range(nodes):
         totals[slots[node]] += _between(left, node, matrix.diagonal, node, right, node, phases)

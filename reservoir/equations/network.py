@@ -91,7 +91,7 @@ class Rock:
 
     @cached_property
     def faces(self) -> tuple[Integers, Floats, Floats]:
-        """The pairs of cells that fluid can pass between, neighbours or not; their transmissibilities and thresholds."""
+        """The pairs of cells that fluid passes between, neighbours or not; their transmissibilities and thresholds."""
         arrays, shape, numbers = self.arrays, self.deck.grid, self.numbers.ravel(order="F")
         pairs, values = [], []
         for axis, name in enumerate(("TRANX", "TRANY", "TRANZ")):

@@ -1,8 +1,8 @@
 """Solve the linear system of a time step, or its transpose.
 
 Each iteration is sequential. It solves for the pressure, with the nodes gathered into aggregates and the wells as they
-are, and then sweeps through the nodes for the saturations. That is the CPR preconditioner (Wallis, 1983). The
-iterations are joined by generalised conjugate residuals (Eisenstat, Elman and Schultz, 1983).
+are, and then sweeps through the nodes for the saturations. That is the CPR preconditioner. The iterations are
+joined by the method of generalised conjugate residuals.
 """
 
 from collections.abc import Callable
@@ -74,7 +74,7 @@ class Solver:
         allowed: float,
         restarts: int,
     ) -> tuple[Floats, float]:
-        """The solution and the norm of its residual. `direction` gives a step for a residual, and what that step does."""
+        """The solution and the norm of its residual. `direction` gives a step for a residual, and its effect."""
         solution, residual, left = np.zeros(len(right)), right.copy(), float(np.linalg.norm(right))
         steps, effects = np.empty((2, _DIRECTIONS_KEPT, len(right)))
         for iteration in range(_DIRECTIONS_KEPT * restarts):
@@ -138,7 +138,7 @@ def _advance(step: Floats, effect: Floats, solution: Floats, residual: Floats) -
 
 
 def _aggregates(network: Network) -> Integers:
-    """By node. Each round pairs what the strongest faces join, as in Notay (2010). An aquifer stays by itself."""
+    """By node. Each round pairs what the strongest faces join. An aquifer stays by itself."""
     aggregate, is_inner = (
         np.arange(len(network.depth)),
         network.faces[1] < len(network.depth) - network.aquifers,
@@ -159,7 +159,7 @@ def _aggregates(network: Network) -> Integers:
 
 
 def _in_a_good_order(aggregate: Integers, network: Network) -> Integers:
-    """The aggregates, numbered so that their matrix fills in little. Finding that order takes longer than factorising."""
+    """The aggregates, numbered so that their matrix fills in little. Finding that order is slow, so it is kept."""
     count, (one, other) = aggregate.max() + 1, aggregate[network.faces]
     links = csc_array((np.ones(len(one)), (one, other)), shape=(count, count))
     dominant = csc_array(links + links.T + diags_array(np.full(count, 2.0 * len(one) + 1)))

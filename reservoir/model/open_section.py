@@ -59,7 +59,7 @@ class OpenSection:
         return {connection[:3]: connection.fraction * factor for connection, factor in opened}
 
     def by_section(self, by_cell: Mapping[tuple[int, int, int], float]) -> tuple[float, ...]:
-        """From the slopes by the cells' fractions to those by the sections'. NaN for a section with none of the cells."""
+        """From the slopes by the cells' fractions to those by the sections'. NaN for one with none of these cells."""
         slopes = np.array([by_cell.get((i, j, k), np.nan) for i, j, k in self._cells])
         shares = (self._lengths / self._lengths.sum(axis=1, keepdims=True))[~np.isnan(slopes)]
         return tuple(np.where(shares.any(axis=0), slopes[~np.isnan(slopes)] @ shares, np.nan).tolist())

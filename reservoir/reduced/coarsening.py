@@ -46,7 +46,9 @@ class CoarseGrid:
 
     def state(self, arrays: Arrays, regions: Integers, tables: Tables) -> Floats:
         """From the arrays of a restart file. `regions` are the nodes' PVT regions."""
-        mean = {name: self._mean(arrays[name]) for name in ("PRESSURE", "SWAT", "SGAS") if name in arrays}
+        mean: Arrays = {
+            name: self._mean(arrays[name]) for name in ("PRESSURE", "SWAT", "SGAS") if name in arrays
+        }
         if tables.is_wet:
             mean["RV"] = self._mean(arrays["RV"], arrays["SGAS"])
         if tables.is_live:

@@ -76,7 +76,7 @@ class ReducedModel:
         self._at_start = self.reservoir.properties(field.start)[:, 0].copy()
 
     def run(self, events: Sequence[WellEvent], near: Run | None = None, *, roughly: bool = False) -> Run:
-        """The run of a like plan, `near`, saves iterations. A new well that passes its highest water cut is shut for the next step."""
+        """A like plan's run, `near`, saves iterations. A new well is shut after a step above its highest water cut."""
         new, shut, tolerance = new_bores(events), set[str](), ROUGH_TOLERANCE if roughly else TOLERANCE
         volumes, flows_until = np.zeros((len(VOLUME_KINDS), len(self._durations))), dict[str, float]()
         steps: dict[Part, Solution] = {}
@@ -182,7 +182,7 @@ class ReducedModel:
 
 
 def _with_a_smooth_toe(tables: Tables) -> Tables:
-    """The gas curve begins as a parabola. Gas out of solution stays near its corner, where Newton's method would chatter."""
+    """The gas curve begins as a parabola. At a corner there, gas out of solution would make Newton's method chatter."""
     curves = tables.by_saturation.copy()
     for of_gas in curves[:, KRG] if GAS in tables.phases else ():
         of_gas *= np.minimum(np.cumsum(of_gas > 0) / (_TOE * SATURATION_STEPS), 1)

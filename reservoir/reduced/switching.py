@@ -11,7 +11,7 @@ _TINY = 1e-30
 
 
 class Switching:
-    """Works on one time step. A well's rates are nearly straight in its drawdown, so each limit allows some more or less of that."""
+    """For one time step. A well's rates are nearly straight in its drawdown, so each limit allows so much of that."""
 
     def __init__(self, step: TimeStep, groups: Groups, measures: Floats) -> None:
         self._step, self._measures, self._limits = step, measures, groups.limits(step.wells, measures)
@@ -56,7 +56,7 @@ class Switching:
 
     def _within_groups(self, controls: Controls, rates: Rates, more: Floats, potentials: Floats) -> Controls:
         """Hold wells back, in place. Flow's default is to share a limit by the wells' potentials."""
-        tried = []
+        tried: list[GroupLimit] = []
         for limits in self._limits:
             planned = np.maximum(rates.surface + rates.productivity * more[:, None], 0)
             level, limit = min(

@@ -1,4 +1,4 @@
-"""Apply a Newton step to the state. It is cut short where the equations are far from straight, and phases come and go."""
+"""Apply a Newton step to the state. It is cut short where the equations bend, and phases come and go."""
 
 from reservoir.equations.arrays import GAS, Floats
 from reservoir.equations.compiled import NUDGE, compiled
@@ -16,7 +16,7 @@ from reservoir.equations.tables import RATIO, Tables
 
 _WATER_STEP, _GAS_STEP, _PRESSURE_STEP = 0.2, 0.2, 0.3  # the last is a share of the pressure
 # A little free gas flows far more easily than oil. So the part above the critical saturation begins small, and then
-# changes by these factors at most, until it is only a trace (after Appleyard, 1983).
+# changes by these factors at most, until it is only a trace.
 _FIRST_MOBILE_GAS, _GAS_GROWTH, _GAS_DECLINE, _TRACE_OF_GAS = 0.01, 2.0, 0.25, 0.002
 _LAST_MOBILE_OIL = 0.01  # a step stops so far before the oil stops flowing, where the equations go flat
 _JUST_BELOW = 0.95  # the bubble point
@@ -25,6 +25,7 @@ _BEYOND = 0.1  # how far a saturation may leave 0 to 1 on the way
 
 @compiled
 def updated(before: Floats, change: Floats, network: Network, tables: Tables) -> Floats:
+    """`change` has the unknowns of each node in turn."""
     state, count = before.copy(), len(tables.phases)
     for node in range(len(state)):
         pressure, water, gas = (

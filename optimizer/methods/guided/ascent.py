@@ -98,7 +98,7 @@ def ascend(
 ) -> Plans:
     """The best plan that is found within `reach` of the start, which is by action.
 
-    Each variable steps by its recent mean slope over its recent size of slope: Adam (Kingma and Ba, 2015). A mature
+    Each variable steps by its recent mean slope over its recent size of slope, as in Adam. A mature
     field sits on kinks, where a well changes its control. Those end a line search, but only shorten these steps.
     """
     plan = best = start

@@ -1,4 +1,4 @@
-"""One search on the reduced model. Gradients move what is continuous, and what is discrete is tried, action by action."""
+"""One search on the reduced model. Gradients move what is continuous, and discrete changes are tried in turn."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -86,7 +86,7 @@ class Exploration:
         return self._uncorrected(self._here)[2]
 
     def _most_hopeful(self, moves: Moves, index: int, plans: Plans, looks: int | None = None) -> Plans:
-        """Those that a rough estimate likes best. The well gets some steps uphill in each, as it has had where it is."""
+        """Those that a rough estimate likes best. In each, the well gets some steps uphill, as it has had here."""
         rough = np.array([self._estimate(plans.take([row]), roughly=True) for row in range(plans.size)])
         plans = plans.take(np.argsort(-rough, kind="stable")[: looks or SETTINGS.second_looks])
         if not (moves.completions and plans.size):

@@ -29,6 +29,6 @@ def at_log_scale(places: Floats, steps: Sequence[float] | None) -> Floats:
     """The nearest of the study's own steps. Without those, the fractions to about two figures."""
     if steps:
         scaled = log_scale(np.array(steps))
-        return np.array(steps, float)[np.searchsorted((scaled[1:] + scaled[:-1]) / 2, places)]
+        return np.asarray(np.take(steps, np.searchsorted((scaled[1:] + scaled[:-1]) / 2, places)), float)
     fractions = from_log_scale(places)
     return np.where(fractions < 0.1, fractions.round(DECIMALS), fractions.round(DECIMALS - 1))

@@ -82,7 +82,7 @@ class Moves:
         `of_cells` is by [producing or injecting, I, J, K]: what a unit of rate would add there.
         """
         space, own, found = self.space, self.space.actions[index], list[Plans]()
-        assert own.site and own.completion
+        assert own.site
         like = plan.repeated(1)
         if not plan.included[0, index]:
             self._add(like, np.arange(1), index)
@@ -107,7 +107,7 @@ class Moves:
         return Plans.joined(*found).unseen(space, set())
 
     def reopened(self, plan: Plans, index: int) -> Plans:
-        """The well with a run of its shut zones wide open, or half of one. A zone can lose if ajar, and gain if open."""
+        """The well with a run of shut zones wide open, or half of one. A zone may lose if ajar, yet gain if open."""
         zones, fractions = self.space.actions[index].zones, plan.fractions[0, index]
         is_shut = [fractions[zone.start] < _FAINT * fractions.max() for zone in zones]
         runs = [

@@ -172,8 +172,10 @@ class ReducedSearch:
             "values": [search.values[plan] for plan in finalists],
             "corrections": [search.correction.at(row)[0] for row in rows],
             "of known": [search.correction.at(row)[0] for row in known],
-            **{"plans": search.count, "failed": search.failures},
-            **{"gradients": bool(of_flow.slopes), "notes": of_flow.notes},
+            "plans": search.count,
+            "failed": search.failures,
+            "gradients": bool(of_flow.slopes),
+            "notes": of_flow.notes,
         }
 
     def _shortlist(self, values: dict[Plan, float], *, is_afresh: bool) -> list[Plan]:

@@ -66,4 +66,4 @@ def is_borne_out(
             verdicts.append(
                 (expected * gain < 0).all() and abs(expected.mean() - gain) > _CLEARLY_WRONG * abs(values[0])
             )
-    return sum(verdicts) < max(2, len(verdicts) / 2)
+    return bool(sum(verdicts) < max(2, len(verdicts) / 2))

@@ -15,9 +15,7 @@ from study.asked.risk import measures
 from study.decided.plan import Plan, without
 
 _REALISATIONS_FOR_A_PLAN, _REALISATIONS_FOR_A_MAP = 10, 3
-_MOST_WITH_THEIR_OWN_MOBILITIES = 16  # actions; beyond that, estimating their contributions would be slow
-# An estimate takes as long as this many nodes more, and a map may take so many nodes in all.
-_OVERHEAD, _NODES_FOR_A_MAP = 2500, 1e7
+_EFFORT_FOR_A_MAP = 1.8e6  # as `Estimator.effort` counts it
 
 
 def estimate_of(estimator: Estimator, plan: Plan, best: ValuedPlan | None) -> Estimate | None:
@@ -32,9 +30,8 @@ def estimate_of(estimator: Estimator, plan: Plan, best: ValuedPlan | None) -> Es
 def estimated_contributions(estimator: Estimator, plan: Plan) -> dict[str, float]:
     """What each action adds to a plan that Flow has run, by name. Those that the model fails on are left out."""
     realisations = _some(estimator, _REALISATIONS_FOR_A_PLAN)
-    like = plan if len(plan) > _MOST_WITH_THEIR_OWN_MOBILITIES else None
     plans = [plan, *(without(plan, action) for action in plan)]
-    (whole, *rests), _ = _measured(estimator, plans, realisations, plan, like)
+    (whole, *rests), _ = _measured(estimator, plans, realisations, plan, like=plan)
     shares = {action.name: float(whole - rest) for action, rest in zip(plan, rests, strict=True)}
     return {name: share for name, share in shares.items() if np.isfinite(share)}
 
@@ -48,14 +45,18 @@ def value_map(estimator: Estimator, name: str, initial: Plan) -> ColumnMap:
     quantity = f"the estimated increment of {name} alone"
     values, not_done = np.full((2, *allowed.shape), np.nan)
     if len(columns):
-        most = _NODES_FOR_A_MAP / (estimator.nodes(0) + _OVERHEAD) / len(realisations)
+        most = _EFFORT_FOR_A_MAP / estimator.effort(0) / len(realisations)
         stride, sample = next(
             (n, rows) for n in count(1) if len(rows := _one_in_each_block(columns, n)) <= max(most, 9)
         )
+        # To and fro, so that each column is next to the one before.
+        line = (sample[:, 0] - 1) // stride
+        sample = sample[np.lexsort((sample[:, 1] * (-1) ** line, line))]
         plans = [(own.at_start((i, j)),) for i, j in sample.tolist()]
-        like = tuple(action for action in initial if action.name == name) or plans[len(plans) // 2]
-        anchor = initial if initial == like else ()
-        values[tuple(sample.T - 1)], too_late = _measured(estimator, plans, realisations, anchor, like)
+        anchor = initial if [action.name for action in initial] == [name] else ()
+        values[tuple(sample.T - 1)], too_late = _measured(
+            estimator, plans, realisations, anchor, (), in_a_row=True
+        )
         not_done[tuple(sample.T - 1)] = list(map(bool, too_late))
         if stride > 1:
             quantity += f", interpolated from one column in each {stride} by {stride}"
@@ -79,10 +80,12 @@ def _measured(
     realisations: Sequence[int],
     anchor: Plan,
     like: Plan | None = None,
+    *,
+    in_a_row: bool = False,
 ) -> tuple[Floats, list[tuple[str, ...]]]:
     """By plan: the measure of its increments, and the actions that are done in none of these realisations."""
     increments, not_done = zip(
-        *(estimator.estimates(plans, n, anchor, like) for n in realisations), strict=True
+        *(estimator.estimates(plans, n, anchor, like, in_a_row=in_a_row) for n in realisations), strict=True
     )
     nowhere_done = [
         tuple(name for name in first if all(name in each for each in others))

@@ -1,4 +1,4 @@
-"""A small waterflood with each piece of physics and each kind of control in turn, and a plan that touches every well."""
+"""A small waterflood with each piece of physics and each kind of control in turn, and a plan for its wells."""
 
 from tests.harness import decks
 from tests.harness.decks import OIL_WATER, edited, well
