@@ -75,15 +75,18 @@ def rivals() -> None:
     # Optuna's GP needs torch, and so has no toy size.
     for label in sized(("CMA-ES", "GP"), ("CMA-ES",)):
         compare(case, label, budgets)
-    # ropt's two settings are tuned on a seed of their own, on this very case.
+    # ropt's two settings are tuned on this very case, with a seed of their own.
     tried = [{"perturbations": count, "size": size} for count in (4, 10) for size in (0.1, 0.3)][
         : sized(4, 1)
     ]
-    tuning = [
-        compare(case, f"ropt, {each['perturbations']} of {each['size']}", budgets, [9], **each)[0]
-        for each in tried
-    ]
-    best = max(zip(tuning, tried, strict=True), key=lambda each: each[0][f"at {sized(100, 2)}"])[1]
+
+    def found(settings: dict[str, float]) -> float:
+        [figures] = compare(
+            case, "ropt, {perturbations} of {size}".format(**settings), budgets, [9], **settings
+        )
+        return figures[f"at {sized(100, 2)}"]
+
+    best = max(tried, key=found)
     compare(case, "ropt", budgets, **best)
 
 

@@ -79,6 +79,7 @@ class Moves:
     def elsewhere(self, plan: Plans, index: int, of_cells: Floats, count: int) -> Plans:
         """The plan with that well in so many promising columns, which are apart. One that it lacks is added.
 
+        A vertical well is tried with its own layers, with the best of each column, and with a like well's.
         `of_cells` is by [producing or injecting, I, J, K]: what a unit of rate would add there.
         """
         space, own, found = self.space, self.space.actions[index], list[Plans]()
@@ -91,6 +92,11 @@ class Moves:
             ways = [np.ones(space.grid) * (fractions if fractions.any() and not own.trajectory else 1)]
             if self.completions and not own.trajectory and len(own.zones) > 1:
                 ways.append(best_layers(space, index, of_cells[injects]))
+                alike = (
+                    plan.included[0] & (space.designs == space.designs[index]) & plan.fractions[0].any(axis=1)
+                )
+                for other in self.random.permutation(np.setdiff1d(np.flatnonzero(alike), index))[:1]:
+                    ways.append(np.ones(space.grid) * plan.fractions[0, other, : space.grid[2]])
             for opened in ways:
                 columns = promising_columns(space, index, of_cells[injects], opened, self.random, count)
                 plans = like.repeated(len(columns) * (_TRIES if own.trajectory else 1))
