@@ -21,7 +21,7 @@ class OptimizerOptions(Frozen):
     gradients: Annotated[int, Field(ge=1, le=1000), AsNumber] = 5
     """Ng: the number of gradients that SPSA averages, at two simulations each."""
     batch: Annotated[int, Field(ge=1, le=500), AsNumber] | None = None
-    """The plans that `guided` simulates at once. Default: from 2, growing to 8 as the study goes on; without the
+    """The plans that `guided` simulates at once. Default: up to 2, growing to 8 as the study goes on; without the
     reduced model, from 4 to 16."""
     reduced_model: bool = True
     """`guided` searches on a reduced flow model, for as long as Flow bears it out."""
@@ -36,7 +36,7 @@ class OptimizerOptions(Frozen):
     max_iterations: Count | None = None
     """Stop after this many accepted steps. Default: 100 for `spsa`, and no limit for `guided`."""
     max_blocked: Annotated[int, Field(ge=1, le=1000), AsNumber] = 10
-    """Stop after this many iterations in a row that found nothing better. On the reduced model, half as
+    """Stop after this many iterations in a row that found nothing better. On the reduced model, a fifth as
     many are enough once it expects no gain."""
     seed: Annotated[int, Field(ge=0, lt=2**63), AsNumber] = 0
     """Random seed. A study and a seed give one result on one simulator."""
