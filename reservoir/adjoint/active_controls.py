@@ -51,10 +51,8 @@ class ActiveControls:
         held_by, binding = self._binding(mode == GROUP)
         # A well that Flow holds for no reason that the file shows keeps its rate.
         mode = np.where((mode == GROUP) & (held_by < 0), STOPPED, mode)
-        measure, by_potential = (
-            self.measures[np.where(mode < PRESSURE_LIMIT, mode, VOIDAGE)],
-            np.zeros(rates.shape),
-        )
+        measure = self.measures[np.where(mode < PRESSURE_LIMIT, mode, VOIDAGE)]
+        by_potential = np.zeros(rates.shape)
         # Friction goes with the square of the rate, and acts as a lift table does.
         by_voidage = -2 * self.friction / np.maximum(rates @ self.measures[VOIDAGE], 1e-30)
         measure[mode == PRESSURE_LIMIT] *= by_voidage[mode == PRESSURE_LIMIT, None]

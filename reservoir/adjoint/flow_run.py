@@ -113,10 +113,8 @@ class FlowRun:
         active = ActiveControls(state, tables, rows, wells, groups, measures(voidage), self._lift, friction)
         controls = active.controls(rates, potentials)
 
-        of_flow, weights = (
-            np.abs(tables.rates[rows]) * wells.uptime[:, None],
-            step.duration / self._reservoir.tables.units,
-        )
+        of_flow = np.abs(tables.rates[rows]) * wells.uptime[:, None]
+        weights = step.duration / self._reservoir.tables.units
         self._errors[1] += (np.abs(rates - of_flow) @ weights).sum()
         self._totals[1] += (of_flow @ weights).sum()
         return SolvedStep(step, properties, bhp, controls, step.linearised(properties, before, bhp, controls))
@@ -130,11 +128,9 @@ def _flowing(
     factors, nodes = tables.connection_factors()[..., 0], numbers[tuple(np.moveaxis(cells - 1, -1, 0))]
     is_open &= (factors > 0) & (nodes >= 0) & flows.any(axis=(1, 2))[:, None]
     is_open &= (pressures > 0) | tables.has_segments[:, None]
-    rows, owners, uptime = (
-        np.flatnonzero(is_open.any(axis=1)),
-        np.nonzero(is_open)[0],
-        uptimes(tables, groups),
-    )
+    rows = np.flatnonzero(is_open.any(axis=1))
+    owners = np.nonzero(is_open)[0]
+    uptime = uptimes(tables, groups)
     wells = Wells(
         name=np.array(tables.wells, str),
         group=tables.group,

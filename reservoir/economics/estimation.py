@@ -76,19 +76,15 @@ class Estimator:
         """
         increments, not_done = np.full(len(plans), np.nan), [tuple[str, ...]()] * len(plans)
         with _logged():
-            model, near = (
-                self.anchored(anchor, realisation),
-                None if like is None else self.first_run(like, realisation),
-            )
+            model = self.anchored(anchor, realisation)
+            near = None if like is None else self.first_run(like, realisation)
             for n, plan in enumerate(plans):
                 with _logged():
                     run = self.run(plan, realisation, near, roughly=in_a_row) if near else None
                     near = run if in_a_row else near
                     cash = model.cash(plan, run.production if run else self.production(plan, realisation))
-                    increments[n], not_done[n] = (
-                        cash.npv - self.valuation.base_npvs[realisation],
-                        cash.not_done,
-                    )
+                    increments[n] = cash.npv - self.valuation.base_npvs[realisation]
+                    not_done[n] = cash.not_done
         return increments, not_done
 
     def increments(

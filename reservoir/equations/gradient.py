@@ -73,10 +73,8 @@ class Gradient:
 
     def of_cells(self, well: str, since: float = 0) -> dict[tuple[int, int, int], float]:
         """By the logarithm of the factor of each of the well's open connections, from that day on."""
-        rows, found = (
-            self._by_well[1].get(well[:NAME_LENGTH], np.empty(0, int)),
-            dict[tuple[int, int, int], float](),
-        )
+        rows = self._by_well[1].get(well[:NAME_LENGTH], np.empty(0, int))
+        found = dict[tuple[int, int, int], float]()
         slopes = self.by_factor[rows] * self._shares(self.spell[rows], (since, np.inf))
         for (i, j, k), slope in zip(self.cell[rows].tolist(), slopes.tolist(), strict=True):
             found[i, j, k] = found.get((i, j, k), 0) + slope

@@ -93,11 +93,9 @@ def derivatives_of(
                     if wells.node[row] == node:
                         diagonal[node, component, unknown] += duration * slope
                     elif slope != 0:
-                        rows[used], columns[used], values[used] = (
-                            count * wells.node[row] + component,
-                            column,
-                            duration * slope,
-                        )
+                        rows[used] = count * wells.node[row] + component
+                        columns[used] = column
+                        values[used] = duration * slope
                         used += 1
             for limit in range(-1, len(of_limits)):
                 slope = 0.0

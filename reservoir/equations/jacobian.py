@@ -53,11 +53,9 @@ def product(matrix: Jacobian, x: Floats) -> Floats:
 def inverse_pivots(matrix: Jacobian, size: int) -> tuple[Floats, Floats]:
     """Those of the incomplete LU factors that change only the diagonal: a block for a node, a number for the rest."""
     count, nodes = len(matrix.phases), len(matrix.diagonal)
-    pivots, inverses, of_wells = (
-        matrix.diagonal.copy(),
-        np.empty((nodes, count, count)),
-        np.zeros(size - count * nodes),
-    )
+    pivots = matrix.diagonal.copy()
+    inverses = np.empty((nodes, count, count))
+    of_wells = np.zeros(size - count * nodes)
     for node in range(nodes):
         _invert(pivots, inverses, node, matrix.phases)
         for face in range(matrix.starts[node], matrix.starts[node + 1]):
@@ -154,12 +152,10 @@ def _invert(blocks: Floats, inverses: Floats, node: int, phases: Phases) -> None
             if count == 2:
                 inverses[node, column, row] = blocks[node, 1 - row, 1 - column] * (1 if row == column else -1)
             else:
-                down, twice_down, right, twice_right = (
-                    (row + 1) % 3,
-                    (row + 2) % 3,
-                    (column + 1) % 3,
-                    (column + 2) % 3,
-                )
+                down = (row + 1) % 3
+                twice_down = (row + 2) % 3
+                right = (column + 1) % 3
+                twice_right = (column + 2) % 3
                 inverses[node, column, row] = (
                     blocks[node, down, right] * blocks[node, twice_down, twice_right]
                     - blocks[node, down, twice_right] * blocks[node, twice_down, right]

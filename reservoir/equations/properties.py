@@ -45,21 +45,15 @@ _LEAST_SATURATION = 1e-4
 @compiled
 def properties_of(state: Floats, network: Network, tables: Tables) -> Floats:
     """By [node, slot, property, phase]. Slot 0 has the values, and each later one the derivatives by an unknown."""
-    count, table, curves, stretches = (
-        len(tables.phases),
-        tables.by_pressure,
-        tables.by_saturation,
-        network.stretches,
-    )
+    count, table = len(tables.phases), tables.by_pressure
+    curves, stretches = tables.by_saturation, network.stretches
     found = np.empty((len(state), 1 + count, 6, count))
     for node in range(len(state)):
-        third, region, rock = (
-            third_unknown(
-                state[node, WATER_SATURATION], state[node, GAS_SATURATION], tables.is_live, tables.is_wet
-            ),
-            network.pvt_region[node],
-            network.saturation_region[node],
+        third = third_unknown(
+            state[node, WATER_SATURATION], state[node, GAS_SATURATION], tables.is_live, tables.is_wet
         )
+        region = network.pvt_region[node]
+        rock = network.saturation_region[node]
         for slot in range(1 + count):
             pressure = state[node, PRESSURE] + (slot == 1) * NUDGE * tables.usual_pressure
             water, of_third = state[node, WATER_SATURATION] + (slot == 2) * NUDGE, (slot == 3) * NUDGE
@@ -94,27 +88,13 @@ def properties_of(state: Floats, network: Network, tables: Tables) -> Floats:
             else:  # the transmissibility of an aquifer is its productivity index
                 oil_mobility, water_mobility = 0.0, b_water
 
-            of_oil, of_water, of_gas = (
-                tables.weights[region, OIL],
-                tables.weights[region, WATER],
-                tables.weights[region, GAS],
-            )
-            own = (
-                pores * oil * b_oil,
-                pressure,
-                (of_oil + dissolved * of_gas) * b_oil,
-                b_oil,
-                oil_mobility,
-                dissolved,
-            )
-            _put(found, node, slot, OIL, own)
-            _put(
-                found,
-                node,
-                slot,
-                WATER,
-                (pores * water * b_water, water_pressure, of_water * b_water, b_water, water_mobility, 0.0),
-            )
+            of_oil = tables.weights[region, OIL]
+            of_water = tables.weights[region, WATER]
+            of_gas = tables.weights[region, GAS]
+            amount, weight = pores * oil * b_oil, (of_oil + dissolved * of_gas) * b_oil
+            _put(found, node, slot, OIL, (amount, pressure, weight, b_oil, oil_mobility, dissolved))
+            amount, weight = pores * water * b_water, of_water * b_water
+            _put(found, node, slot, WATER, (amount, water_pressure, weight, b_water, water_mobility, 0.0))
             if count == 3:
                 most = _between(table, region, step, part, GAS, RATIO)
                 vaporised = state[node, OIL_GAS_RATIO] + of_third if third == OIL_GAS_RATIO else most
@@ -133,9 +113,8 @@ def properties_of(state: Floats, network: Network, tables: Tables) -> Floats:
         for slot in range(1, 1 + count):
             for row in range(6):
                 for phase in range(count):
-                    found[node, slot, row, phase] = (
-                        found[node, slot, row, phase] - found[node, 0, row, phase]
-                    ) * (1 / NUDGE)
+                    change = found[node, slot, row, phase] - found[node, 0, row, phase]
+                    found[node, slot, row, phase] = change * (1 / NUDGE)
     return found
 
 

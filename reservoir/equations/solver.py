@@ -139,10 +139,8 @@ def _advance(step: Floats, effect: Floats, solution: Floats, residual: Floats) -
 
 def _aggregates(network: Network) -> Integers:
     """By node. Each round pairs what the strongest faces join. An aquifer stays by itself."""
-    aggregate, is_inner = (
-        np.arange(len(network.depth)),
-        network.faces[1] < len(network.depth) - network.aquifers,
-    )
+    aggregate = np.arange(len(network.depth))
+    is_inner = network.faces[1] < len(network.depth) - network.aquifers
     faces, strengths = network.faces[:, is_inner], network.transmissibility[is_inner]
     for pairing in range(4 * _PAIRINGS):
         count = aggregate.max() + 1
@@ -151,10 +149,8 @@ def _aggregates(network: Network) -> Integers:
         joined = _paired(np.ascontiguousarray(faces), strengths, np.argsort(-strengths, kind="stable"), count)
         aggregate, (one, other) = joined[aggregate], np.sort(joined[faces], axis=0)
         pairs, members = np.unique((one * count + other)[one != other], return_inverse=True)
-        faces, strengths = (
-            np.array(np.divmod(pairs, count)),
-            sums(members, strengths[one != other], len(pairs)),
-        )
+        faces = np.array(np.divmod(pairs, count))
+        strengths = sums(members, strengths[one != other], len(pairs))
     return aggregate
 
 

@@ -72,14 +72,13 @@ class Tables(NamedTuple):
     pressure_step: float
     is_live: bool
     is_wet: bool
+    """Whether the oil may hold gas, and the gas oil."""
     phases: Phases
 
     @classmethod
     def of(cls, stored: StoredTables, system: UnitSystem, usual_pressure: float) -> "Tables":
-        init, (has_gas, is_live, is_wet) = (
-            stored.init,
-            np.isin(["gas", "live oil", "wet gas"], stored.features),
-        )
+        init = stored.init
+        (has_gas, is_live, is_wet) = np.isin(["gas", "live oil", "wet gas"], stored.features)
         pressures = np.linspace(0, _HIGHEST_PRESSURE * usual_pressure, _PRESSURE_STEPS + 1)
         table = np.zeros((init.pvt_regions, 3, 5, len(pressures)))
         for region, phases in enumerate(table):

@@ -100,10 +100,8 @@ class Groups(NamedTuple):
         ):
             for group in order[np.isfinite(table[order]).any(axis=1)]:
                 members = self.holds[group, wells.group]
-                shared_by, producers = (
-                    members & (wells.injects == side),
-                    members & (wells.injects == PRODUCER),
-                )
+                shared_by = members & (wells.injects == side)
+                producers = members & (wells.injects == PRODUCER)
                 kinds = np.flatnonzero(np.isfinite(table[group])).tolist()
                 if shared_by.any():
                     found.append(
@@ -129,10 +127,9 @@ def _limit(
 class Controls(NamedTuple):
     """What holds each well, as an equation for each and one for each group limit that binds.
 
-    | a well's `mode` | its equation |
-    | a kind of rate, or `STOPPED` | measure . rates = target |
-    | `PRESSURE_LIMIT` | bhp + measure . rates = target. The measure is 0, or from the slope of a lift table |
-    | `GROUP` | measure . rates = level of the limit * guide rate, which is the target too |
+    On a rate, or `STOPPED`, a well has `measure @ rates = target`. Under a `GROUP` the target is its share of the
+    limit, which goes with its guide rate. On its `PRESSURE_LIMIT` it has `bhp + measure @ rates = target`, where the
+    measure is 0 unless a lift table or friction gives it one.
     """
 
     mode: Integers

@@ -125,11 +125,8 @@ class ReducedModel:
         while parts:
             _, begins, ends = part = parts.pop(0)
             last = next(reversed(steps), None)
-            state, amounts = (
-                (steps[last].state, steps[last].amounts)
-                if last
-                else (self.field.start, self._at_start[:, AMOUNT])
-            )
+            state = steps[last].state if last else self.field.start
+            amounts = steps[last].amounts if last else self._at_start[:, AMOUNT]
             if part in near and (last is None or last in near):
                 state = self._shifted(near[part].state, near[last].state, state) if last else near[part].state
             step = whole if ends - begins == 1 else replace(whole, duration=(ends - begins) * whole.duration)

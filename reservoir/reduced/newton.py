@@ -47,10 +47,8 @@ def solved(step: TimeStep, switching: Switching, before: Floats, guess: Floats, 
         properties = reservoir.properties(state)
         bhp, controls = switching.controls(properties, bhp, modes)
         residual, jacobian, rates, _, _ = step.linearised(properties, before, bhp, controls)
-        of_nodes, flow = (
-            residual[: before.size].reshape(before.shape),
-            step.duration * np.abs(rates.flows).sum() + least_flow,
-        )
+        of_nodes = residual[: before.size].reshape(before.shape)
+        flow = step.duration * np.abs(rates.flows).sum() + least_flow
         error = float(
             ((np.abs(of_nodes) @ by_component).sum() + np.abs(residual[before.size :]).sum()) / flow
         )
@@ -64,11 +62,9 @@ def solved(step: TimeStep, switching: Switching, before: Floats, guess: Floats, 
         change = reservoir.solver.solve(jacobian, pressure_weights(properties), -residual, _LINEAR_TOLERANCE)
         if iteration >= _FREE_ITERATIONS:
             _shorten_reversals(change[: before.size].reshape(before.shape)[:, WATER_SATURATION:], moved)
-        earlier, state, modes = (
-            state,
-            updated(state, change, reservoir.network, reservoir.tables),
-            controls.mode,
-        )
+        earlier = state
+        state = updated(state, change, reservoir.network, reservoir.tables)
+        modes = controls.mode
         moved = state[:, WATER_SATURATION : before.shape[1]] - earlier[:, WATER_SATURATION : before.shape[1]]
         bhp = bhp + change[before.size : before.size + len(bhp)] * reservoir.tables.usual_pressure
     if best is None or not best.error < ROUGH_TOLERANCE:

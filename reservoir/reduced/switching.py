@@ -37,10 +37,8 @@ class Switching:
     ) -> tuple[Floats, Controls]:
         """By well: the drawdown to add, and the control that then holds."""
         wells, numbers = self._step.wells, np.arange(len(bhp))
-        by_kind, slopes = (
-            rates.surface @ self._measures.T,
-            np.maximum(rates.productivity @ self._measures.T, _TINY),
-        )
+        by_kind = rates.surface @ self._measures.T
+        slopes = np.maximum(rates.productivity @ self._measures.T, _TINY)
         allowed = np.column_stack([wells.limits - by_kind, self._step.signs * (bhp - wells.bhp)])
         allowed[:, :PRESSURE_LIMIT] /= slopes
         allowed[:, :PRESSURE_LIMIT][slopes <= _TINY] = np.inf

@@ -28,11 +28,9 @@ def updated(before: Floats, change: Floats, network: Network, tables: Tables) ->
     """`change` has the unknowns of each node in turn."""
     state, count = before.copy(), len(tables.phases)
     for node in range(len(state)):
-        pressure, water, gas = (
-            state[node, PRESSURE],
-            state[node, WATER_SATURATION],
-            state[node, GAS_SATURATION],
-        )
+        pressure = state[node, PRESSURE]
+        water = state[node, WATER_SATURATION]
+        gas = state[node, GAS_SATURATION]
         third = third_unknown(water, gas, tables.is_live, tables.is_wet)
         pressure += _within(change[count * node] * tables.usual_pressure, _PRESSURE_STEP * pressure)
         if third == BUBBLE_POINT and water < 1:  # below it, the oil gives far more for each unit of pressure
@@ -69,10 +67,8 @@ def updated(before: Floats, change: Floats, network: Network, tables: Tables) ->
             )
         gas = min(gas, 1 - water + _BEYOND * (not tables.is_wet))
         state[node, GAS_SATURATION] = max(gas, 0.0) if tables.is_live else gas
-        state[node, BUBBLE_POINT], state[node, OIL_GAS_RATIO] = (
-            min(bubble_point, highest),
-            min(vaporised, most_vaporised),
-        )
+        state[node, BUBBLE_POINT] = min(bubble_point, highest)
+        state[node, OIL_GAS_RATIO] = min(vaporised, most_vaporised)
     return state
 
 

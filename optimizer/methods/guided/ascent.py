@@ -1,6 +1,7 @@
 """Move a plan's continuous variables up their gradient: open fractions, rates, pressures and the shapes of paths."""
 
 from collections.abc import Callable, Mapping
+from math import isnan
 
 import numpy as np
 
@@ -11,10 +12,8 @@ from optimizer.methods.guided.settings import SETTINGS
 from optimizer.variables import Floats, Real, Slopes
 
 _MEMORY, _MEMORY_OF_SIZE = 0.45, 0.7
-_LAST_STEP, _OF_A_SHAPE = (
-    0.1,
-    0.3,
-)  # shares of the first step. The slope of a path holds only within its cells
+_LAST_STEP = 0.1
+_OF_A_SHAPE = 0.3
 _NO_GAIN = 1e-4  # of the increment
 
 
@@ -25,11 +24,8 @@ class Continuous:
         self._moves, self._space = moves, (space := moves.space)
         self._first = first = space.most_fractions
         steps, shape = space.fraction_steps or (0, 1), (len(space.actions), first + space.most_scalars)
-        self.low, self.high, self._origins, self._spans = (
-            np.zeros(shape),
-            *np.zeros((2, *shape)),
-            np.ones(shape),
-        )
+        self.low, self.high = np.zeros(shape), np.zeros(shape)
+        self._origins, self._spans = np.zeros(shape), np.ones(shape)
         self.low[:, :first] = log_scale(np.array(steps[0]))
         self.high[:, :first] = np.where(space.openable & moves.completions, log_scale(np.array(steps[-1])), 0)
         self.is_shape = np.zeros(shape, bool)
@@ -64,7 +60,7 @@ class Continuous:
             of_layers = np.atleast_1d(by_key.get("completion", ()))
             of_layers = (of_layers * scale[index, : len(of_layers)]).tolist()
             for zone in own.zones:
-                if known := [each for each in of_layers[zone.start : zone.stop] if each == each]:
+                if known := [each for each in of_layers[zone.start : zone.stop] if not isnan(each)]:
                     slopes[index, zone.start : zone.stop] = sum(known)
             for place, scalar in enumerate(own.scalars, self._first):
                 slopes[index, place] = by_key.get(scalar.key, np.nan)
@@ -72,10 +68,8 @@ class Continuous:
 
     def plan(self, like: Plans, point: Floats, *, rounded: bool = True) -> Plans:
         """The plan `like`, moved to that point. A path that may not go there keeps its shape."""
-        plan, has_moved = (
-            like.repeated(1),
-            self.moves & like.included[0][:, None] & (point != self.point(like)),
-        )
+        plan = like.repeated(1)
+        has_moved = self.moves & like.included[0][:, None] & (point != self.point(like))
         places, numbers = np.hsplit(self._origins + point * self._spans, [self._first])
         fractions = at_log_scale(places, self._space.fraction_steps) if rounded else from_log_scale(places)
         np.copyto(plan.fractions[0], fractions, where=has_moved[:, : self._first])
@@ -103,10 +97,8 @@ def ascend(
     """
     plan = best = start
     point, highest = variables.point(start), -np.inf
-    low, high = (
-        np.maximum(variables.low, point - reach[:, None]),
-        np.minimum(variables.high, point + reach[:, None]),
-    )
+    low = np.maximum(variables.low, point - reach[:, None])
+    high = np.minimum(variables.high, point + reach[:, None])
     first_steps = SETTINGS.first_step * reach[:, None] * np.where(variables.is_shape, _OF_A_SHAPE, 1)
     mean, square = np.zeros((2, *point.shape))
     for count in range(1, iterations + 1):

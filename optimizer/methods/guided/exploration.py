@@ -69,33 +69,29 @@ class Exploration:
             if self.count >= last or (only_sites and not has_site):
                 continue
             if has_site:
-                self._take_best(
-                    self._most_hopeful(
-                        moves, index, moves.elsewhere(self._here, index, self._of_cells(), places)
-                    )
+                of_cells = self._uncorrected(self._here)[2]
+                self._try(
+                    moves, index, moves.elsewhere(self._here, index, of_cells, places), SETTINGS.second_looks
                 )
+            elif not self._here.included[0, index]:
+                self._try(moves, index, moves.added(self._here, index), 1)
             if moves.space.has_site[index]:
-                self._take_best(self._most_hopeful(moves, index, moves.reopened(self._here, index), looks=1))
+                self._try(moves, index, moves.reopened(self._here, index), 1)
             for _ in range(_MOST_CLIMBS):
                 if not self._take_best(moves.discrete_steps(self._here, index, may_drop=not only_sites)):
                     break
         self._take_best(moves.swapped_turns(self._here))
         return self._here is not before
 
-    def _of_cells(self) -> Floats:
-        return self._uncorrected(self._here)[2]
-
-    def _most_hopeful(self, moves: Moves, index: int, plans: Plans, looks: int | None = None) -> Plans:
-        """Those that a rough estimate likes best. In each, the well gets some steps uphill, as it has had here."""
+    def _try(self, moves: Moves, index: int, plans: Plans, looks: int) -> None:
+        """Look again at those that a rough estimate likes best, after some steps uphill for that one action."""
         rough = np.array([self._estimate(plans.take([row]), roughly=True) for row in range(plans.size)])
-        plans = plans.take(np.argsort(-rough, kind="stable")[: looks or SETTINGS.second_looks])
-        if not (moves.completions and plans.size):
-            return plans
-        reach = 1.0 * (np.arange(len(moves.space.actions)) == index)
-        tuned = (
-            self._uphill(plans.take([row]), reach, SETTINGS.iterations // 4) for row in range(plans.size)
-        )
-        return moves.allowed(Plans.joined(*tuned), self._here)
+        plans = plans.take(np.argsort(-rough, kind="stable")[:looks])
+        if moves.completions and plans.size:
+            reach, iterations = 1.0 * (np.arange(len(moves.space.actions)) == index), SETTINGS.iterations // 4
+            tuned = [self._uphill(plans.take([row]), reach, iterations) for row in range(plans.size)]
+            plans = moves.allowed(Plans.joined(*tuned), self._here)
+        self._take_best(plans)
 
     def _uphill(self, start: Plans, reach: Floats, iterations: int) -> Plans:
         def value_and_slopes(plan: Plans) -> tuple[float, Floats]:

@@ -22,7 +22,7 @@ def per_log_scale(fractions: Floats) -> Floats:
 
 
 def from_log_scale(places: Floats) -> Floats:
-    return _SMALL_FRACTION * np.expm1(places.clip(0, 1) * _SPAN)
+    return np.clip(_SMALL_FRACTION * np.expm1(places * _SPAN), 0, 1)
 
 
 def at_log_scale(places: Floats, steps: Sequence[float] | None) -> Floats:

@@ -136,12 +136,15 @@ class Moves:
             self.allowed(Plans.joined(plan.repeated(0), *steps), plan), self.swapped_turns(plan)
         )
 
+    def added(self, plan: Plans, index: int) -> Plans:
+        """The plan with an action that it lacks: as that starts, and each of its discrete steps."""
+        self._add(first := plan.repeated(1), np.arange(1), index)
+        plans = self.allowed(Plans.joined(first, *self._steps_of(first, index, only_discrete=True)), plan)
+        return plans.take(plans.included[:, index]).unseen(self.space, set())
+
     def discrete_steps(self, plan: Plans, index: int, *, may_drop: bool) -> Plans:
-        """Those changes to one action that no gradient makes. An action that the plan lacks is added."""
-        steps = list(self._steps_of(plan, index, only_discrete=True)) if plan.included[0, index] else []
-        if not plan.included[0, index] and not (self.locations and self.space.has_site[index]):
-            self._add(added := plan.repeated(1), np.arange(1), index)
-            steps = [added, *self._steps_of(added, index, only_discrete=True)]
+        """Those changes to one action that no gradient makes."""
+        steps = self._steps_of(plan, index, only_discrete=True) if plan.included[0, index] else ()
         plans = self.allowed(Plans.joined(plan.repeated(0), *steps), plan)
         return plans if may_drop else plans.take(plans.included[:, index])
 

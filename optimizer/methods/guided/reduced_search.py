@@ -153,9 +153,8 @@ class ReducedSearch:
         is_afresh = number > 0 and (elsewhere := moves.afresh(of_flow.plans.take([0]))).size > 0
         if is_afresh:
             search.move_to(elsewhere)
-        reach = (1 if is_first or is_afresh else SETTINGS.reach / 2**self.stalls) / (
-            1 if is_afresh else 1 + number
-        )
+        # The further searches of a wide batch take shorter steps, unless they start afresh.
+        reach = 1 if is_afresh else (1 if is_first else SETTINGS.reach / 2**self.stalls) / (1 + number)
         if is_first and not is_afresh and self.options.strategy == "sequential":
             search.sweep(SETTINGS.places, only_sites=True)
         search.ascend(reach, SETTINGS.iterations * (1 + is_first))
@@ -163,15 +162,15 @@ class ReducedSearch:
             search.ascend(reach, SETTINGS.iterations)
 
         finalists = self._shortlist(search.values, is_afresh=is_afresh)
-        rows, known = (
-            [Plans.of([plan], space) for plan in plans]
-            for plans in (finalists, [trial.plan for trial in self._known])
-        )
+
+        def correction(plan: Plan) -> float:
+            return search.correction.at(Plans.of([plan], space))[0]
+
         return {
             "finalists": Plans.of(finalists, space).as_json(),
             "values": [search.values[plan] for plan in finalists],
-            "corrections": [search.correction.at(row)[0] for row in rows],
-            "of known": [search.correction.at(row)[0] for row in known],
+            "corrections": list(map(correction, finalists)),
+            "of known": [correction(trial.plan) for trial in self._known],
             "plans": search.count,
             "failed": search.failures,
             "gradients": bool(of_flow.slopes),
@@ -181,11 +180,9 @@ class ReducedSearch:
     def _shortlist(self, values: dict[Plan, float], *, is_afresh: bool) -> list[Plan]:
         """The best plans that have not been tried. Unless the study sets its `batch`, each layout has only one."""
         space, ranked = self.moves.space, sorted(values, key=lambda plan: -values[plan])
-        tried, plans, by_layout = (
-            set(Plans.of(self.tried, space).keys(space)),
-            Plans.of(ranked, space),
-            dict[bytes, Plan | None](),
-        )
+        tried = set(Plans.of(self.tried, space).keys(space))
+        plans = Plans.of(ranked, space)
+        by_layout = dict[bytes, Plan | None]()
         if is_afresh:  # the first search knows better how to run the wells where they are
             by_layout[self._variables.layout(Plans.of([self.history.best.plan], space))] = None
         for row, key in enumerate(plans.keys(space)):
@@ -201,10 +198,8 @@ class ReducedSearch:
             return {"rows": rows, "hope": float(sum(estimates[rows] - of_known[0]))}
         correction = Correction(space, self.features, self._known, of_known)
         mean, covariance = correction.gains_together(finalists.take(rows), estimates[rows])
-        deviation, trials = (
-            np.sqrt(np.diag(covariance).clip(1e-12)),
-            list(map(self.history.trial, self.tried)),
-        )
+        deviation = np.sqrt(np.diag(covariance).clip(1e-12))
+        trials = list(map(self.history.trial, self.tried))
         handicap = log_chance_of_running(self.features, space, trials, finalists.take(rows))
         # A plan that is expected to gain, and to run, goes first however little there is to learn from it.
         first = [int(mean.argmax())] if mean.max() > 0 and handicap[mean.argmax()] > _LIKE_A_FAILURE else []

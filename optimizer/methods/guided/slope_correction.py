@@ -59,10 +59,8 @@ def is_borne_out(
         plan = plans.take([row])
         if variables.layout(plan) == variables.layout(best) and (plan.at == best.at).all():
             step = (variables.point(plan) - variables.point(best)) * variables.shares
-            expected, gain = (
-                np.array([np.nansum(slopes[end] * step) for end in (0, row)]),
-                values[row] - values[0],
-            )
+            expected = np.array([np.nansum(slopes[end] * step) for end in (0, row)])
+            gain = values[row] - values[0]
             verdicts.append(
                 (expected * gain < 0).all() and abs(expected.mean() - gain) > _CLEARLY_WRONG * abs(values[0])
             )

@@ -107,11 +107,9 @@ class DeviatedWell(DrilledWell[Path]):
             return sum(shares) - self.costs(path, realisation, None)[0].amount
 
         own = self._cut(action.points, realisation).open_factors(action.completion)
-        shape, found, before = (
-            {each.key: getattr(action, each.key) for each in self._shapes.variables()},
-            {},
-            value(action),
-        )
+        shape = {each.key: getattr(action, each.key) for each in self._shapes.variables()}
+        found = {}
+        before = value(action)
         for each in (each for each in self._shapes.variables() if each.high > each.low):
             nudge = (
                 _SHAPE_NUDGE
