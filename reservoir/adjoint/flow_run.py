@@ -17,7 +17,7 @@ from reservoir.equations.gradient import Gradient, step_shares
 from reservoir.equations.network import ROCK_ARRAYS_OF_A_STATE, Rock
 from reservoir.equations.properties import AMOUNT
 from reservoir.equations.solver import NotSolved
-from reservoir.equations.state import CELL_ARRAYS, state_of, voidage_weights, with_aquifers
+from reservoir.equations.state import CELL_ARRAYS, PRESSURE, state_of, voidage_weights, with_aquifers
 from reservoir.equations.tables import Tables
 from reservoir.equations.time_step import Reservoir, TimeStep
 from reservoir.equations.wells import Groups, Wells, measures
@@ -32,6 +32,7 @@ LARGEST_RESIDUAL = 0.15
 """Of all that flows. Flow takes several steps between two states, so even the same physics leaves some."""
 
 _LEAST_FLOW = 0.01  # of the pore volume, for a field that is nearly at rest
+_ROUNDING = 2e-7  # of a pressure in the file. Between thin cells, even that much drives a large flow
 _DAY = timedelta(days=1)
 
 
@@ -91,8 +92,11 @@ class FlowRun:
                 properties = reservoir.properties(state := self._state(number - 1))
             solved = self._step(number, own, properties[:, 0, AMOUNT], voidage)
             if number:  # the state at `start` is not written
-                cells = (len(own) - reservoir.network.aquifers) * own.shape[-1]
-                self._errors[0] += np.abs(solved.equations.residual[:cells]).sum()
+                cells = len(own) - reservoir.network.aquifers
+                rounding = _ROUNDING * np.abs(solved.equations.jacobian.diagonal[:cells, :, PRESSURE]).ravel()
+                self._errors[0] += np.maximum(
+                    np.abs(solved.equations.residual[: len(rounding)]) - rounding, 0
+                ).sum()
                 self._totals[0] += solved.equations.moved
             yield solved
 
