@@ -72,7 +72,7 @@ class Estimator:
         """By plan: its increment, or NaN if the model fails on it; and its actions that come after the field stops.
 
         With `like`, all start from that plan's run, which is faster. `in_a_row` is faster still, for plans that are
-        each like the one before: it starts from that one's run, and solves them roughly.
+        each like the one before: it starts from that one's run.
         """
         increments, not_done = np.full(len(plans), np.nan), [tuple[str, ...]()] * len(plans)
         with _logged():
@@ -80,7 +80,7 @@ class Estimator:
             near = None if like is None else self.first_run(like, realisation)
             for n, plan in enumerate(plans):
                 with _logged():
-                    run = self.run(plan, realisation, near, roughly=in_a_row) if near else None
+                    run = self.run(plan, realisation, near) if near else None
                     near = run if in_a_row else near
                     cash = model.cash(plan, run.production if run else self.production(plan, realisation))
                     increments[n] = cash.npv - self.valuation.base_npvs[realisation]
