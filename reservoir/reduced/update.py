@@ -18,7 +18,7 @@ _WATER_STEP, _GAS_STEP, _PRESSURE_STEP = 0.2, 0.2, 0.3  # the last is a share of
 # A little free gas flows far more easily than oil. So the part above the critical saturation begins small, and then
 # changes by these factors at most, until it is only a trace.
 _FIRST_MOBILE_GAS, _GAS_GROWTH, _GAS_DECLINE, _TRACE_OF_GAS = 0.01, 2.0, 0.25, 0.002
-_LAST_MOBILE_OIL = 0.01  # a step stops so far before the oil stops flowing, where the equations go flat
+_LAST_MOBILE_OIL = 0.01  # steps are this short near residual oil, where the equations go flat
 _JUST_BELOW = 0.95  # the bubble point
 _BEYOND = 0.1  # how far a saturation may leave 0 to 1 on the way
 
@@ -35,15 +35,20 @@ def updated(before: Floats, change: Floats, network: Network, tables: Tables) ->
         pressure += _within(change[count * node] * tables.usual_pressure, _PRESSURE_STEP * pressure)
         if third == BUBBLE_POINT and water < 1:  # below it, the oil gives far more for each unit of pressure
             pressure = max(pressure, min(_JUST_BELOW * state[node, BUBBLE_POINT], state[node, PRESSURE]))
-        water = min(max(water + _within(change[count * node + 1], _WATER_STEP), -_BEYOND), 1 + _BEYOND)
-        if state[node, WATER_SATURATION] < network.flooded_water[node] - 2 * _LAST_MOBILE_OIL:
-            water = min(water, network.flooded_water[node] - _LAST_MOBILE_OIL)
+        mobile_oil = network.flooded_water[node] - water
+        rise = mobile_oil - _LAST_MOBILE_OIL if mobile_oil > 2 * _LAST_MOBILE_OIL else 2 * _LAST_MOBILE_OIL
+        fall = 2 * (abs(mobile_oil) + _LAST_MOBILE_OIL)
+        water += min(max(_within(change[count * node + 1], _WATER_STEP), -fall), rise)
+        water = min(max(water, -_BEYOND), 1 + _BEYOND)
         state[node, PRESSURE], state[node, WATER_SATURATION] = pressure, water
         if count < 3:
             continue
         of_third, highest = change[count * node + 2], min(pressure, state[node, BUBBLE_POINT_CAP])
-        row = min(int(pressure / tables.pressure_step), tables.by_pressure.shape[1] - 1)
-        most_vaporised = tables.by_pressure[network.pvt_region[node], row, GAS, RATIO]
+        row, part = divmod(pressure / tables.pressure_step, 1)
+        ratios = tables.by_pressure[
+            network.pvt_region[node], min(int(row), tables.by_pressure.shape[1] - 2) :, GAS, RATIO
+        ]
+        most_vaporised = ratios[0] + part * (ratios[1] - ratios[0])
         bubble_point, vaporised = highest, most_vaporised
         if third == BUBBLE_POINT:
             bubble_point = max(

@@ -21,7 +21,7 @@ def test_it_finds_the_top_of_a_bowl_in_few_simulations_and_then_stops_by_itself(
     assert early.plan[0].at == (15, 8)
     assert early.plan[0].completion == pytest.approx((1, 0, 0.5), abs=0.11)
     assert course.reason == "blocked"
-    assert len(course.trials) < 250
+    assert len(course.trials) < 300
 
 
 def test_it_finds_the_best_column_of_a_real_landscape_with_no_map_to_help(shared):

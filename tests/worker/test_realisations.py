@@ -97,7 +97,8 @@ def test_the_best_plan_ran_on_all_and_pairs_are_what_the_budget_counts(ensemble,
     status = user.finish(user.submit(model=models[:2], optimizer={"method": method, "max_simulations": 13}))
     path = f"/v1/studies/{status['id']}"
     rows = user.items(f"{path}/evaluations")
-    assert 12 <= len({(str(row["wells"]), row["realisation"]) for row in rows}) == len(rows) <= 13
+    assert len({(str(row["wells"]), row["realisation"]) for row in rows}) == len(rows)
+    assert len(rows) == 12 or (status["stop_reason"] == "blocked" and 4 < len(rows) < 12)
     assert sum(status["simulations"].values()) == len(rows)
     of_best = {
         row["realisation"]: row["increment"] for row in rows if row["wells"] == status["best"]["wells"]

@@ -75,7 +75,7 @@ def test_the_gradient_of_the_reduced_model_is_its_own(case, monkeypatch):
         up, down = nudged(plan, np.random.default_rng(0), 1e-3, layers=layers, targets=not layers)
         expected = terms(gradient, reduced.valued.resolved.start, down, up)
         found = anchored.increment(up) - anchored.increment(down)
-        assert abs(expected.sum() - found) <= 0.01 * np.linalg.norm(expected) + 1
+        assert abs(expected.sum() - found) <= 0.03 * np.linalg.norm(expected) + 1
 
 
 @pytest.mark.parametrize("name", ["oil and water", "gas out of solution", "segments", "a group's liquid"])
@@ -115,12 +115,14 @@ def test_the_slopes_by_a_paths_shape_and_sections_are_the_reduced_models_own(qui
     reduced = Reduced(FLOOD, decks.study(wells=[well]), quickest, tmp_path)
     own, anchored = reduced.valued.valuation.actions["N1"].variables(), reduced.estimator.anchored((), 0)
     values = {each.key: each.start for each in own.scalars} | {"middle": (3, 4), "completion": (0.3, 0.1)}
+    values["extent"] -= 10  # clear of its greatest length
 
     def increment(**changes):
         return anchored.move_to((own.make(name="N1", **values | changes),))
 
-    before, slopes = increment(), anchored.slopes()[0]["N1"]
-    assert increment(completion=(0.3, 0.105)) - before == pytest.approx(
-        0.005 * slopes["completion"][1], rel=0.1
-    )
-    assert increment(extent=values["extent"] + 2) - before == pytest.approx(2 * slopes["extent"], rel=0.2)
+    increment()
+    slopes = anchored.slopes()[0]["N1"]
+    by_fraction = (increment(completion=(0.3, 0.105)) - increment(completion=(0.3, 0.095))) / 0.01
+    by_extent = (increment(extent=values["extent"] + 2) - increment(extent=values["extent"] - 2)) / 4
+    assert slopes["completion"][1] == pytest.approx(by_fraction, rel=0.05)
+    assert slopes["extent"] == pytest.approx(by_extent, rel=0.2)

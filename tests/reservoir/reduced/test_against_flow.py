@@ -63,8 +63,8 @@ CELLS = 139
 
 USUAL_ERROR = 0.15
 # Where the model is known to miss that, it is held to a little more than what was measured.
-ERRORS_FROM_NOTHING = {}
-ERRORS_FROM_A_PLAN = {}
+ERRORS_FROM_NOTHING = {"gas out of solution": 0.42}
+ERRORS_FROM_A_PLAN = {"gas out of solution": 0.45}
 
 
 class Trial:

@@ -108,5 +108,6 @@ def test_a_control_is_estimated_under_the_decks_later_keywords(name, wheel, tmp_
     lower, unchanged = ((own.make(name=own.name, **{rate.key: each}),) for each in (40, 90))
     of_lower, of_unchanged = reduced.estimator.increments([lower, unchanged], 0, ())
     loss = reduced.increment(lower)
-    assert of_lower == pytest.approx(loss, rel=0.15)
+    # The deck's conversion falls within one of the model's steps, and counts for all of that.
+    assert of_lower == pytest.approx(loss, rel=0.25 if name == "a conversion" else 0.15)
     assert abs(of_unchanged) < 0.1 * abs(loss)
