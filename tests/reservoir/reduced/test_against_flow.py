@@ -179,10 +179,21 @@ def test_a_plan_that_cannot_be_solved_has_no_estimate_and_the_log_says_why(trial
     assert "did not converge" in caplog.records[-1].error
 
 
-@pytest.mark.parametrize(("units", "scale"), [("FIELD", 1), ("LAB", 1 / 24)])
-def test_a_well_on_its_pressure_limit_gives_flows_volumes_in_other_units(units, scale, wheel, tmp_path):
+IN_OTHER_UNITS = {
+    "FIELD": [("72*30.4375", "24*91.3125")],
+    # Tighter rock and g/cc, or else a step would pass 10,000 pore volumes through this core.
+    "LAB": [
+        ("72*30.4375", "24*2191.5"),
+        ("48*100 48*600 48*50", "48*0.003 48*0.018 48*0.0015"),
+        (" 850 1010 1 /", " 0.85 1.01 0.001 /"),
+    ],
+}
+
+
+@pytest.mark.parametrize("units", IN_OTHER_UNITS)
+def test_a_well_on_its_pressure_limit_gives_flows_volumes_in_other_units(units, wheel, tmp_path):
     """The same numbers mean a very different field there, in which Darcy's constant alone sets the rates."""
-    deck = edited(SMALL, ("METRIC", units), ("72*30.4375", f"24*{91.3125 / scale}"), ("RATE 200", "RATE 1e9"))
+    deck = edited(SMALL, ("METRIC", units), ("RATE 200", "RATE 1e9"), *IN_OTHER_UNITS[units])
     study = {**STUDY, "wells": [well(liquid_rate=None, bhp=150, diameter=0.3)]}
     reduced = Reduced(deck, study, wheel, tmp_path)
     oil, water = reduced.run(reduced.valued.plan).production.volumes[:2].sum(axis=1)
