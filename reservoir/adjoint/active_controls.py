@@ -56,7 +56,8 @@ class ActiveControls:
         # Friction goes with the square of the rate, and acts as a lift table does.
         by_voidage = -2 * self.friction / np.maximum(rates @ self.measures[VOIDAGE], 1e-30)
         measure[mode == PRESSURE_LIMIT] *= by_voidage[mode == PRESSURE_LIMIT, None]
-        for well in np.flatnonzero((mode == PRESSURE_LIMIT) & (tables.active_mode[self.rows] == ON_THP)):
+        is_on_thp = (mode == PRESSURE_LIMIT) & (tables.active_mode[self.rows] == ON_THP)
+        for well in np.flatnonzero(is_on_thp).tolist():
             row, name = self.rows[well], "VFPPROD" if self.wells.injects[well] == PRODUCER else "VFPINJ"
             thp = tables.thp[row] or tables.thp_limit[row]
             slopes = self.lift.get(name, tables.lift_table[row]).slopes(

@@ -51,10 +51,8 @@ class LiftTable(NamedTuple):
     def _bhp(self, rates: Floats, thp: float, lift: float) -> float:
         """Straight between the table's points, and beyond them."""
         ratios = [rates @ above / max(float(rates @ below), 1e-12) for above, below in self.ratios]
-        values = self.bhp
-        for axis, at in zip(
-            self.axes, [thp, *ratios, *[lift] * bool(ratios), rates @ self.rate], strict=True
-        ):
+        values, point = self.bhp, [thp, *ratios, *[lift] * bool(ratios), float(rates @ self.rate)]
+        for axis, at in zip(self.axes, np.array(point), strict=True):
             if len(axis) == 1:
                 values = values[0]
                 continue
