@@ -25,6 +25,8 @@ class ControlPeriod(Frozen):
     oil_rate: _Setting = None
     water_rate: _Setting = None
     bhp: _Setting = None
+    rate_factor: _Setting = None
+    """A multiple of the well's own rate."""
 
     @property
     def targets(self) -> dict[str, float]:

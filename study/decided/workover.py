@@ -6,7 +6,7 @@ from study.decided.plan import Action, ControlPeriod, IfSet
 from study.terms.layers import layers_in_words
 from study.terms.values import Day
 
-WorkoverAction = Literal["recomplete", "convert", "control", "shut"]
+WorkoverAction = Literal["recomplete", "convert", "control", "shut", "perforate", "stimulate"]
 
 
 class PlannedWorkover(Action):
