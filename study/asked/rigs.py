@@ -17,7 +17,7 @@ def _listed(windows: object) -> object:
 
 
 class Rigs(Frozen):
-    """How many wells can be drilled at once, and how long each takes. A workover with `drilling_days` takes a rig too."""
+    """How many wells can be drilled at once, and how long each takes. A workover may take up a rig too."""
 
     rigs: Count | None = None
     """The number of rigs. They begin on `start`, and the order of the wells is optimised. Default: no limit."""
