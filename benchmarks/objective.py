@@ -36,6 +36,7 @@ from reservoir.planning.calendar import Calendar
 from reservoir.planning.checks import check
 from reservoir.planning.requests import base_request
 from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.search_space import empty_history, search_space
 from reservoir.simulation import base_run
 from reservoir.simulation.simulation import Simulation
 from reservoir.simulator.engines import Simulator, installed_simulators
@@ -52,7 +53,6 @@ from study.service.settings import Settings
 from tests.harness.choosing import next_batch
 from worker.execution.runner import output_of
 from worker.search.flow_slopes import uses_gradients
-from worker.search.search_space import empty_history, search_space
 
 
 def cpu_seconds() -> float:
@@ -106,7 +106,7 @@ class Objective:
         self.state = ReservoirState.mean(
             ReservoirState.load(self._files[base.baseline.state]) for base in bases
         )
-        self.space = search_space(self.resolved, self.state)
+        self.space = search_space(self.resolved, self.state, self.valuation.depths)
         self.base_npv = self.valuation.base_npv
         self._with_gradients = False
         self.latest: Course | None = None

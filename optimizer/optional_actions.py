@@ -1,14 +1,16 @@
 """Decide which optional actions to take: one stays only if the plan is worth less without it."""
 
+from collections import deque
 from collections.abc import Sequence
 from functools import reduce
+from itertools import islice
 
 from optimizer.history import TrialHistory
 from optimizer.protocol import Batch, Search, Trial
 from optimizer.space import Space
 from optimizer.start import with_one_more
 from study.answered.status import Role, StopReason
-from study.decided.plan import without, without_names
+from study.decided.plan import Plan, without, without_names
 from study.terms.values import Column
 
 _PLACES_AT_ONCE = 4
@@ -53,6 +55,24 @@ def drop_or_add(space: Space, current: Trial, tried: list[Column], *, locations:
             tried += space.columns(action for action in plan if action not in current.plan).values()
     trials = yield Batch(Role.STEP, larger)
     return _best_of(current, trials)
+
+
+def exchange(space: Space, current: Trial, queue: deque[str], tried: list[Column] | None) -> Search[Trial]:
+    """Try the next actions of the `queue` in place of those that add least, for when the capital is used up.
+
+    They then go to the back of the queue. `tried` is as for `with_one_more`.
+    """
+    optional = [action for action in current.plan if space.of(action).optional]
+    rests = yield Batch(Role.CONTRIBUTION, [without(current.plan, action) for action in optional])
+    worth = {action.name: -(rest.value or 0) for action, rest in zip(optional, rests, strict=True)}
+    least_first, taken = sorted(worth, key=worth.__getitem__), {action.name for action in current.plan}
+    plans = list[Plan]()
+    for name in [name for name in queue if name not in taken][:_PLACES_AT_ONCE]:
+        queue.remove(name)
+        queue.append(name)
+        smaller = (without_names(current.plan, least_first[:count]) for count in range(len(optional) + 1))
+        plans += islice(filter(None, (with_one_more(space, rest, tried, [name]) for rest in smaller)), 1)
+    return _best_of(current, (yield Batch(Role.STEP, plans)))
 
 
 def _best_of(current: Trial, trials: Sequence[Trial]) -> Trial:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from typing import NamedTuple
 
+from optimizer.capital import Shares, is_affordable
 from optimizer.choosing import already_chosen
 from optimizer.history import TrialHistory
 from optimizer.methods.table import METHODS
@@ -32,7 +33,7 @@ class SearchDiverged(Exception):
 
 def search(space: Space, options: OptimizerOptions, history: TrialHistory, start: Plan = ()) -> Batches:
     """A whole search, from `start` or else the study's starting plan. The same answers bring the same batches."""
-    budget = _Budget(options.max_simulations, history)
+    budget = _Budget(options.max_simulations, history, space.capital)
     method = _method(space, options, history, start or starting_plan(space))
     reason = yield from budget.run(method, held_back=_held_back(space, budget.for_contributions, history))
     if space.optional.any():
@@ -55,8 +56,8 @@ def _method(space: Space, options: OptimizerOptions, history: TrialHistory, plan
 class _Budget:
     """The evaluations that a search may make. The search comes first, so contributions get at most a quarter."""
 
-    def __init__(self, total: int, history: TrialHistory) -> None:
-        self._total, self._history = total, history
+    def __init__(self, total: int, history: TrialHistory, capital: Shares | None) -> None:
+        self._total, self._history, self._capital = total, history, capital
         self.for_contributions = total // 4
         """What is left of that quarter."""
 
@@ -79,7 +80,9 @@ class _Budget:
                 told = yield PendingBatch(message.role, partial(message.choose, left))
                 answer = history.enter(told)
             else:
-                wanted = [history.missing(plan) for plan in dict.fromkeys(message.plans)]
+                # A plan that passes the capital is not simulated, and so has no value.
+                plans = [plan for plan in dict.fromkeys(message.plans) if is_affordable(plan, self._capital)]
+                wanted = list(map(history.missing, plans))
                 if message.role == Role.CONTRIBUTION:
                     wanted = self._all_or_none(wanted, left)
                 if requests := _whole_plans(wanted, left):

@@ -3,10 +3,11 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
+from optimizer.capital import Shares
 from optimizer.layout import Clash, Place, Spacing, clear_of
 from optimizer.maps import Maps
 from optimizer.protocol import Estimator, FlowSlopes
@@ -15,6 +16,7 @@ from study.decided.plan import Action
 from study.terms.values import Column
 
 _NEAR_COLUMNS = 50
+_ACTIONS_KEPT = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +39,8 @@ class Space:
     """Set if any well is deviated."""
     rigs: Callable[[Mapping[str, date]], Mapping[str, date]] = dict
     """From the days that wells wish to open on, to those that the rigs allow. It leaves out any that find no rig."""
+    capital: Shares | None = None
+    """Set if the study limits it."""
 
     @property
     def grid(self) -> tuple[int, ...]:
@@ -82,7 +86,8 @@ class Space:
     def designs(self) -> Integers:
         """By action: a number that is equal for those that can swap places."""
         designs = [own.design or index for index, own in enumerate(self.actions)]
-        return np.array([designs.index(design) for design in designs])
+        firsts: dict[str | int, int] = {}
+        return np.array([firsts.setdefault(design, index) for index, design in enumerate(designs)])
 
     @cached_property
     def most_scalars(self) -> int:
@@ -130,6 +135,11 @@ class Space:
         if own.completion:
             values["completion"] = tuple(fractions[: len(own.completion.start)])
         return own.make(name=own.name, **values)
+
+    @cached_property
+    def kept_action(self) -> Callable[[int, tuple[float, ...]], Action]:
+        """The same by the action's place. The plans of a search have most of their actions in common."""
+        return lru_cache(_ACTIONS_KEPT)(lambda index, numbers: self.action(self.actions[index], numbers))
 
     def free_columns(self, site: Site, others: Iterable[Column]) -> Integers:
         """The rows of the site's `columns` that are clear of these."""

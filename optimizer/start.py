@@ -1,9 +1,11 @@
 """The starting plan: the study's own columns, and promising ones for the actions that have none."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 
 import numpy as np
 
+from infillopt.errors import InputError
 from optimizer.layout import Layout, Place
 from optimizer.space import Space
 from optimizer.variables import ActionSpace, Floats
@@ -17,7 +19,15 @@ def starting_plan(space: Space) -> Plan:
     given = starting_columns(included)
     plan = spread_out(included, given) or spread_out(included, {**given, **space.arrangement})
     assert plan
-    return workable(space, plan) or plan
+    if space.capital is None:
+        return workable(space, plan) or plan
+    # Failing those that the study starts with, any one optional action will do.
+    singles = (spread_out(space.only({own.name}), starting_columns(space)) for own in space.actions)
+    for each in chain([plan], singles if space.optional.all() else ()):
+        if affordable := each and workable(space, each):
+            return affordable
+    cause = "buys no plan, once the depth and the length of the wells are paid for"
+    raise InputError.at("constraints.max_capital", f"{cause}; raise it, or start from fewer or shorter wells")
 
 
 def starting_columns(space: Space) -> dict[str, Column]:
@@ -25,13 +35,15 @@ def starting_columns(space: Space) -> dict[str, Column]:
     return {own.name: own.site.start for own in space.actions if own.site and own.site.start}
 
 
-def with_one_more(space: Space, plan: Plan, tried: Sequence[Column] | None) -> Plan | None:
-    """The plan with the first action that it lacks and that fits.
+def with_one_more(
+    space: Space, plan: Plan, tried: Sequence[Column] | None, among: Iterable[str] | None = None
+) -> Plan | None:
+    """The plan with the first action that it lacks and that fits, of all or `among` these.
 
     That action goes apart from the places `tried`. If `tried` is None, it keeps to its starting column.
     """
     taken, columns = {action.name: action for action in plan}, space.columns(plan)
-    for name in (own.name for own in space.actions if own.name not in taken):
+    for name in (name for name in (space.index if among is None else among) if name not in taken):
         given = columns
         if tried is None and (home := starting_columns(space).get(name)):
             if not space.is_clear(home, columns.values()):

@@ -55,6 +55,8 @@ class Completion:
     zones: Sequence[range]
     """Indices, from 0, of those that may be opened, in the groups that move together."""
     start: tuple[float, ...]
+    unchanged: float | None = None
+    """The fraction that leaves one of the deck's wells as it is: 1 for a multiplier, and 0 for a new connection."""
 
 
 @dataclass(frozen=True)
@@ -168,6 +170,8 @@ class ActionSpace:
     """Where an action without a site is, if anywhere."""
     rules_out: frozenset[str] = frozenset()
     """The optional actions that no plan has together with this one."""
+    adjusts: bool = False
+    """Whether it changes by degrees how one of the deck's wells flows, so that slopes say what it might gain."""
     optional: bool = False
     starts_included: bool = True
     """Whether the starting plan has it."""
@@ -227,6 +231,16 @@ class ActionSpace:
         if self.site:
             values[self.site.key] = column
         return self.make(name=self.name, **values)
+
+    def changed(self, action: Action, changes: Mapping[str, object]) -> Action:
+        """The action with new values for some of its variables, by key."""
+        own = self.read(action)
+        values = {each.key: own[each.key] for each in self.scalars}
+        if self.completion:
+            values["completion"] = own["completion"]
+        if self.site:
+            values[self.site.key] = self.column(action)
+        return self.make(name=self.name, **{**values, **changes})
 
     def with_completion(self, action: Action, fractions: Sequence[float]) -> Action:
         """The action with these open fractions, of which it takes as many as it has."""

@@ -1,24 +1,26 @@
-"""Make plans workable: no two actions that rule each other out, and no well without a rig.
+"""Make plans workable: no two actions that rule each other out, no well without a rig, and no more than the capital.
 
-Methods change one variable at a time, and know neither rule. They pass what they make through here.
+Methods change one variable at a time, and know none of these rules. They pass what they make through here.
 """
 
 import numpy as np
 
+from optimizer.capital import cut_to_fit, is_affordable
 from optimizer.space import Space
 from optimizer.variables import DAY, Floats, Mask
-from study.decided.plan import Plan
+from study.decided.plan import Plan, without
 
 
 def make_workable(space: Space, included: Mask, scalars: Floats) -> Mask:
-    """Mend plans in place, and say which are workable now. Both arrays are by [plan, action].
+    """Mend plans in place, and say which are workable now, capital aside. Both arrays are by [plan, action].
 
     An optional action that cannot be taken is dropped. Plans that are the same get the same numbers.
     """
     required = included & ~space.optional
-    for index, own in enumerate(space.actions):
-        earlier = [n for name in own.rules_out if (n := space.index.get(name, index)) < index]
-        included[:, index] &= ~included[:, earlier].any(axis=1)
+    for index in np.flatnonzero(included.any(axis=0)).tolist():
+        own = space.actions[index]
+        if earlier := [n for name in own.rules_out if (n := space.index.get(name, index)) < index]:
+            included[:, index] &= ~included[:, earlier].any(axis=1)
     _put_on_rigs(space, included, scalars)
     reset_idle(space, scalars)
     scalars[~included] = 0
@@ -35,7 +37,19 @@ def reset_idle(space: Space, scalars: Floats) -> None:
 
 
 def workable(space: Space, plan: Plan) -> Plan | None:
-    """The same for one plan. None if a well that must be drilled finds no rig."""
+    """The same for one plan, which is also cut to the capital. None if an action that must be taken cannot be."""
+    fitted = _with_rigs_and_rivals(space, plan)
+    if fitted and space.capital and not is_affordable(fitted, space.capital):
+        # The capital may move an action to another year, and the rigs may then move it on.
+        cut = cut_to_fit(fitted, list(map(space.of, fitted)), space.capital)
+        fitted = cut and _with_rigs_and_rivals(space, cut)
+        while fitted and not is_affordable(fitted, space.capital):
+            optional = [action for action in fitted if space.of(action).optional]
+            fitted = without(fitted, optional[-1]) if optional else None
+    return fitted
+
+
+def _with_rigs_and_rivals(space: Space, plan: Plan) -> Plan | None:
     if not (plan and any(own.rig_days or own.rules_out for own in space.actions)):
         return plan
     own_space = space.only({action.name for action in plan})

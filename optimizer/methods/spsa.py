@@ -3,15 +3,17 @@
 It minimises f = -increment. docs/methods.md lists the choices that the paper leaves open.
 """
 
+from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
+from optimizer.capital import is_affordable
 from optimizer.history import TrialHistory
 from optimizer.methods.scaling import Point, Scaling
-from optimizer.optional_actions import drop_or_add
+from optimizer.optional_actions import drop_or_add, exchange
 from optimizer.protocol import Batch, Search, Step, Trial
 from optimizer.space import Space
 from study.answered.status import Role, StopReason
@@ -71,6 +73,7 @@ class _Run:
         self._random = np.random.PCG64(options.seed)
         self._steps = 0
         self._tried: list[Column] = []
+        self._queue = deque(space.index)
 
     @property
     def is_spent(self) -> bool:
@@ -93,6 +96,10 @@ class _Run:
             iterations += 1
             if iterations % DROP_OR_ADD_EVERY == 0 and self._space.optional.any():
                 changed = yield from drop_or_add(self._space, current, self._tried, locations=locations)
+                if changed is current and self._space.capital:
+                    changed = yield from exchange(
+                        self._space, current, self._queue, self._tried if locations else None
+                    )
                 if changed is not current:
                     current, scaling, blocked = changed, scale(changed.plan), 0
                     u = scaling.point(current.plan)
@@ -134,9 +141,10 @@ def _line_search(
 
 def _all_open(space: Space, plan: Plan) -> Plan:
     widest = (space.openable * max(space.fraction_steps or [1.0])).tolist()
-    return tuple(
+    opened = tuple(
         space.of(action).with_completion(action, widest[space.index[action.name]]) for action in plan
     )
+    return opened if is_affordable(opened, space.capital) else plan
 
 
 def _as_given(space: Space, plan: Plan) -> Plan:

@@ -1,12 +1,23 @@
-"""Where wells may stand, and the completions that a crew can make."""
+"""Where wells may stand, the completions that a crew can make, and the capital that there is."""
 
 from itertools import pairwise
 from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, Tag, field_validator
 
 from study.asked.coordinates import Coordinate
-from study.terms.values import AnyCase, AsAmount, AsNumber, Frozen, OpenFraction, Positive, Span, list_of
+from study.asked.economics import Cost, Year
+from study.terms.values import (
+    AnyCase,
+    AsAmount,
+    AsNumber,
+    Frozen,
+    OpenFraction,
+    Positive,
+    Span,
+    by_shape,
+    list_of,
+)
 
 
 def _listed(polygons: object) -> object:
@@ -24,10 +35,14 @@ Corner = Annotated[
 ]
 Polygon = Annotated[tuple[Corner, ...], Field(min_length=3)]
 Polygons = Annotated[tuple[Polygon, ...], Field(max_length=1000), BeforeValidator(_listed)]
+Capital = Annotated[
+    Annotated[Cost, Tag("<one>")] | Annotated[dict[Year, Cost], Field(min_length=1), Tag("<mapping>")],
+    by_shape("<mapping>"),
+]
 
 
 class Constraints(Frozen):
-    """Limits on every new well. No plan that breaks one is simulated."""
+    """Limits on every plan. None that breaks one is simulated."""
 
     min_spacing: Annotated[float, Field(ge=0, le=1e15), AsAmount] | None = None
     """The least distance to any other well, old or new, in the deck's unit of length. From a vertical well it is
@@ -49,6 +64,9 @@ class Constraints(Frozen):
     zones: tuple[Span, ...] = ()
     """[first, last] layers of each zone. In a vertical well, the layers of a zone have one open fraction; the
     others move alone."""
+    max_capital: Capital | None = None
+    """The most that all actions may cost in any realisation, not discounted: one amount in all, or a mapping of
+    calendar years. A year that is left out has the amount of the year before, and nothing is carried over."""
 
     @property
     def widest_fraction(self) -> float:

@@ -12,6 +12,7 @@ from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
 from reservoir.model.state import ReservoirState
 from reservoir.planning.requests import PlanRequests
+from reservoir.planning.search_space import empty_history, search_space
 from store import blobs, evaluations, realisations
 from store.database import Database
 from store.results import StoredResults
@@ -19,7 +20,6 @@ from store.tables import StudyRow
 from study.decided.plan_json import PLAN
 from study.deck.model import SimulatorId
 from worker.search.flow_slopes import MakeGradient, StoredSlopes, uses_gradients
-from worker.search.search_space import empty_history, search_space
 
 
 def new_search(
@@ -34,7 +34,9 @@ def new_search(
     assert study.reservoir
     assert study.base_npv is not None
     resolved = valuation.resolved
-    space = search_space(resolved, ReservoirState.load(blobs.read(session, study.reservoir)))
+    space = search_space(
+        resolved, ReservoirState.load(blobs.read(session, study.reservoir)), valuation.depths
+    )
     if Estimator.is_possible(valuation.bases):
         estimator = Estimator(valuation, StoredResults(database, study.id), between_plans)
         space = replace(space, estimator=estimator)

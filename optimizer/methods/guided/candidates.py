@@ -1,14 +1,13 @@
 """Candidate plans, held as arrays so that thousands can be changed and scored at once."""
 
 from collections.abc import Sequence
-from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from optimizer.space import Space
 from optimizer.variables import Floats, Integers, Mask
-from study.decided.plan import Plan
+from study.decided.plan import Action, Plan
 
 
 class Plans(NamedTuple):
@@ -37,14 +36,17 @@ class Plans(NamedTuple):
     @classmethod
     def of_json(cls, lists: list[Any], space: Space) -> "Plans":
         """The inverse of `as_json`."""
-        empty = cls.of([], space)
-        return cls._make(
-            np.array(values, like.dtype).reshape(len(values), *like.shape[1:])
-            for values, like in zip(lists, empty, strict=True)
-        )
+        count, places, *values = lists
+        plans = cls.of([()] * count, space)
+        plans.included.flat[places] = True
+        for array, own in zip(plans[1:], values, strict=True):
+            array[plans.included] = np.reshape(own, (len(places), array.shape[2]))
+        return plans
 
     def as_json(self) -> list[Any]:
-        return [array.tolist() for array in self]
+        """It has only the actions that are taken, which may be few of very many."""
+        places = np.flatnonzero(self.included).tolist()
+        return [self.size, places, *(array[self.included].tolist() for array in self[1:])]
 
     @classmethod
     def joined(cls, *parts: "Plans") -> "Plans":
@@ -66,10 +68,21 @@ class Plans(NamedTuple):
         kept = included[..., None]
         return Plans(included, self.at * kept, self.fractions * kept, np.where(kept, self.scalars, 0))
 
+    def without(self, index: int) -> "Plans":
+        return self.including(self.included & (np.arange(self.included.shape[1]) != index))
+
+    def copy_action(self, index: int, donor: "Plans") -> None:
+        """Give each plan that action as the donor's first plan has it, in place."""
+        for own, its in zip(self, donor, strict=True):
+            own[:, index] = its[0, index]
+
     def plan(self, row: int, space: Space) -> Plan:
-        table = np.column_stack([self.at[row] + 1, self.fractions[row], self.scalars[row]]).tolist()
-        included = compress(zip(space.actions, table, strict=True), self.included[row])
-        return tuple(space.action(own, numbers) for own, numbers in included)
+        return tuple(self.action(row, index, space) for index in np.flatnonzero(self.included[row]).tolist())
+
+    def action(self, row: int, index: int, space: Space) -> Action:
+        at = row, index
+        numbers = (*(self.at[at] + 1).tolist(), *self.fractions[at].tolist(), *self.scalars[at].tolist())
+        return space.kept_action(index, numbers)
 
     def keys(self, space: Space) -> list[bytes]:
         """Equal for plans that differ only in inactive cells, in which of two like actions is which, or in
@@ -86,7 +99,8 @@ class Plans(NamedTuple):
                 scalars[:, n, : own.shape_size] = 0
         designs = np.where(self.included, space.designs, -1)[..., None]
         table = np.concatenate([designs, self.at, self.fractions * counts, scalars, ends], axis=2)
-        return [b"".join(sorted(action.tobytes() for action in plan)) for plan in table]
+        taken = (plan[included] for plan, included in zip(table, self.included, strict=True))
+        return [b"".join(sorted(action.tobytes() for action in plan)) for plan in taken]
 
     def unseen(self, space: Space, seen: set[bytes]) -> "Plans":
         """One of each plan whose key is not in `seen`, to which the keys are added."""

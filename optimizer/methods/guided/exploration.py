@@ -32,9 +32,9 @@ class Exploration:
         of_flow: FlowSlopes,
     ) -> None:
         """There is a model for each realisation that the search sees."""
-        self._models, self._risk, self._moves, self._variables = models, risk, moves, variables
+        self._models, self._risk, self.moves, self.variables = models, risk, moves, variables
         self.values: dict[Plan, float] = {}
-        """Of the plans that might be run."""
+        """Of the plans that have been estimated. Some may pass the capital."""
         self.count = self.failures = 0
         runs = [of_flow.plans.take([row]) for row in range(len(of_flow.slopes))]
         differences = [
@@ -45,79 +45,101 @@ class Exploration:
         self.move_to(self._best)
 
     def move_to(self, plan: Plans) -> None:
-        self._here, whole = plan, plan.plan(0, self._moves.space)
+        self.here, whole = plan, plan.plan(0, self.moves.space)
         increments = [model.move_to(whole) for model in self._models]
-        self._value = self.values[whole] = measure(self._risk, increments) + self.correction.at(plan)[0]
+        self.value = self.values[whole] = measure(self._risk, increments) + self.correction.at(plan)[0]
         self.count += 1
+
+    def come_back(self) -> float:
+        """Bring the models back from an ascent. It gives the value here, solved just as that of a neighbour will be."""
+        whole = self.here.plan(0, self.moves.space)
+        for model in self._models:
+            model.move_to(whole)
+        increments = [model.increment(whole) for model in self._models]
+        return measure(self._risk, increments) + self.correction.at(self.here)[0]
 
     def ascend(self, reach: float, iterations: int) -> None:
         """Follow the gradient. Actions that are where Flow has run them stay within `reach`."""
-        is_new = (self._here.at != self._best.at).any(axis=2) | ~self._best.included
-        found = self._uphill(self._here, np.where(is_new[0], 1, reach), iterations)
+        is_new = (self.here.at != self._best.at).any(axis=2) | ~self._best.included
+        found = self.uphill(self.here, np.where(is_new[0], 1, reach), iterations)
         # A half step is there for a wide batch, and for steps of open fractions that rounding has overshot.
-        halfway = self._variables.plan(
-            self._here, (self._variables.point(found) + self._variables.point(self._here)) / 2
+        halfway = self.variables.plan(
+            self.here, (self.variables.point(found) + self.variables.point(self.here)) / 2
         )
-        self._take_best(self._moves.allowed(Plans.joined(found, halfway), self._here))
+        self.take_best(self.moves.allowed(Plans.joined(found, halfway), self.here))
 
     def sweep(self, places: int, *, only_sites: bool = False) -> bool:
         """Try each action in other places, and then by small steps for as long as those gain. True if any has moved."""
-        moves = replace(self._moves, completions=False) if only_sites else self._moves
-        before, last = self._here, self.count + SETTINGS.trials
+        moves = replace(self.moves, completions=False) if only_sites else self.moves
+        before, last = self.here, self.count + SETTINGS.trials
         for index in moves.random.permutation(len(moves.space.actions)).tolist():
             has_site = moves.locations and moves.space.has_site[index]
             if self.count >= last or (only_sites and not has_site):
                 continue
             if has_site:
-                of_cells = self._uncorrected(self._here)[2]
-                self._try(
-                    moves, index, moves.elsewhere(self._here, index, of_cells, places), SETTINGS.second_looks
-                )
-            elif not self._here.included[0, index]:
-                self._try(moves, index, moves.added(self._here, index), 1)
+                plans = moves.elsewhere(self.here, index, self.of_cells(), places)
+                self.take_best(self.looked_at(moves, index, plans, SETTINGS.second_looks))
+            elif moves.space.has_site[index] and not self.here.included[0, index]:
+                self.take_best(self.looked_at(moves, index, moves.added(self.here, index), 1))
             if moves.space.has_site[index]:
-                self._try(moves, index, moves.reopened(self._here, index), 1)
-            for _ in range(_MOST_CLIMBS):
-                if not self._take_best(moves.discrete_steps(self._here, index, may_drop=not only_sites)):
+                self.take_best(self.looked_at(moves, index, moves.reopened(self.here, index), 1))
+            for _ in range(_MOST_CLIMBS * self.here.included[0, index]):
+                if not self.take_best(moves.discrete_steps(self.here, index, may_drop=not only_sites)):
                     break
-        self._take_best(moves.swapped_turns(self._here))
-        return self._here is not before
+        self.take_best(moves.swapped_turns(self.here))
+        return self.here is not before
 
-    def _try(self, moves: Moves, index: int, plans: Plans, looks: int) -> None:
-        """Look again at those that a rough estimate likes best, after some steps uphill for that one action."""
-        rough = np.array([self._estimate(plans.take([row]), roughly=True) for row in range(plans.size)])
-        plans = plans.take(np.argsort(-rough, kind="stable")[:looks])
+    def of_cells(self) -> Floats:
+        """Where it stands, by [producing or injecting, I, J, K]: what a unit of rate would add in each cell."""
+        return self._uncorrected(self.here)[2]
+
+    def looked_at(self, moves: Moves, index: int, plans: Plans, looks: int) -> Plans:
+        """Those that a rough estimate likes best, after some steps uphill for that one action."""
+        if plans.size > looks:
+            rough = np.array([self.estimate(plans.take([row]), roughly=True) for row in range(plans.size)])
+            plans = plans.take(np.argsort(-rough, kind="stable")[:looks])
         if moves.completions and plans.size:
             reach, iterations = 1.0 * (np.arange(len(moves.space.actions)) == index), SETTINGS.iterations // 4
-            tuned = [self._uphill(plans.take([row]), reach, iterations) for row in range(plans.size)]
-            plans = moves.allowed(Plans.joined(*tuned), self._here)
-        self._take_best(plans)
+            tuned = [self.uphill(plans.take([row]), reach, iterations) for row in range(plans.size)]
+            plans = moves.allowed(Plans.joined(*tuned), self.here)
+        return plans
 
-    def _uphill(self, start: Plans, reach: Floats, iterations: int) -> Plans:
+    def uphill(
+        self, start: Plans, reach: Floats, iterations: int, way: list[tuple[Floats, Floats]] | None = None
+    ) -> Plans:
+        """The best plan of an ascent. Each point that it passes is added to `way`, with its slopes."""
+
         def value_and_slopes(plan: Plans) -> tuple[float, Floats]:
             try:
                 (value, slopes, _), (added, of_added) = self._uncorrected(plan), self.correction.at(plan)
             except NoEstimate:
                 self.failures += 1
-                return -np.inf, np.zeros(self._variables.low.shape)
+                return -np.inf, np.zeros(self.variables.low.shape)
+            if way is not None:
+                way.append((self.variables.point(plan), slopes + of_added))
             return value + added, slopes + of_added
 
-        can_move = (self._variables.moves.any(axis=1) & start.included[0] & (reach > 0)).any()
-        return ascend(self._variables, start, reach, value_and_slopes, iterations) if can_move else start
+        can_move = (self.variables.moves.any(axis=1) & start.included[0] & (reach > 0)).any()
+        return ascend(self.variables, start, reach, value_and_slopes, iterations) if can_move else start
 
-    def _take_best(self, plans: Plans) -> bool:
+    def best_of(self, plans: Plans) -> Plans:
+        """The one with the highest estimate, if there is any."""
+        values = [self.estimate(plans.take([row])) for row in range(plans.size)]
+        return plans.take(np.argsort(-np.array(values), kind="stable")[:1])
+
+    def take_best(self, plans: Plans) -> bool:
         """Move to the best of these, if it gains."""
         rows = [plans.take([row]) for row in range(plans.size)]
         merits = [
-            merit(np.flatnonzero(row.included), np.nan_to_num(self._estimate(row), nan=-1e30)) for row in rows
+            merit(np.flatnonzero(row.included), np.nan_to_num(self.estimate(row), nan=-1e30)) for row in rows
         ]
-        if not rows or max(merits) <= merit(np.flatnonzero(self._here.included), self._value):
+        if not rows or max(merits) <= merit(np.flatnonzero(self.here.included), self.value):
             return False
         self.move_to(rows[merits.index(max(merits))])
         return True
 
-    def _estimate(self, plan: Plans, *, roughly: bool = False) -> float:
-        if (whole := plan.plan(0, self._moves.space)) in self.values:
+    def estimate(self, plan: Plans, *, roughly: bool = False) -> float:
+        if (whole := plan.plan(0, self.moves.space)) in self.values:
             return self.values[whole]
         increments = [model.increment(whole, roughly=roughly) for model in self._models]
         self.count += 1
@@ -131,12 +153,12 @@ class Exploration:
 
     def _uncorrected(self, plan: Plans) -> tuple[float, Floats, Floats]:
         """The model's own value, slopes, and values of the cells. The models then stand at that plan."""
-        whole = plan.plan(0, self._moves.space)
+        whole = plan.plan(0, self.moves.space)
         increments = [model.move_to(whole) for model in self._models]
         shares = weights(self._risk, increments)
         found = [(share, *model.slopes()) for share, model in zip(shares, self._models, strict=True) if share]
         self.count += 1
-        slopes = np.sum([share * self._variables.slopes(plan, own) for share, own, _ in found], axis=0)
+        slopes = np.sum([share * self.variables.slopes(plan, own) for share, own, _ in found], axis=0)
         return (
             measure(self._risk, increments),
             slopes,

@@ -134,7 +134,8 @@ class Features:
 
     def _crowding(self, plans: Plans, families: Integers) -> Floats:
         """A feature for each of three ranges, and each pairing: two injectors, one of each, two producers."""
-        one, other = np.triu_indices(len(self._families), 1)
+        sites = np.flatnonzero(self._space.has_site)
+        one, other = (sites[each] for each in np.triu_indices(len(sites), 1))
         distance = np.linalg.norm(plans.at[:, one] - plans.at[:, other], axis=2) / self._space.maps.width
         is_sited = plans.included & self._space.has_site
         distance[~(is_sited[:, one] & is_sited[:, other])] = np.inf

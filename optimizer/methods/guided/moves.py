@@ -2,13 +2,14 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import combinations, groupby
 from operator import itemgetter
 
 import numpy as np
 
+from optimizer.capital import is_affordable
 from optimizer.layout import paths_fit
 from optimizer.methods.guided.candidates import Plans
 from optimizer.methods.guided.fractions import at_log_scale, log_scale
@@ -25,6 +26,7 @@ _SCALAR_STEPS = np.array([-0.12, 0.12, -0.03, 0.03])  # of the range
 _FAINT = 0.05  # of a well's most open layer
 _TRIES = 8  # for each plan that is wanted, since some break a constraint
 _CHANCE_OF_DROPPING = 0.1
+_MOST_SWAPS = 45  # of turns on the rigs: all those of ten wells
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,20 @@ class Moves:
     """One plan with the actions in their starting columns, as far as they have any."""
     locations: bool
     completions: bool
+
+    @cached_property
+    def at_any_cost(self) -> "Moves":
+        """The same, with no limit on capital."""
+        return replace(self, space=replace(self.space, capital=None))
+
+    def shares_of(self, plan: Plans) -> Floats:
+        """By [action, limit on capital]: the share of it that the plan's action takes."""
+        if not self.space.capital or not plan.included.any():
+            return np.zeros((len(self.space.actions), 0))
+        of_taken = np.array(list(map(self.space.capital, plan.plan(0, self.space))))
+        shares = np.zeros((len(self.space.actions), of_taken.shape[1]))
+        shares[plan.included[0]] = of_taken
+        return shares
 
     def random_changes(self, parents: Plans, count: int) -> Plans:
         """Mutation: plans that each differ from one of the parents in one action."""
@@ -142,6 +158,29 @@ class Moves:
         plans = self.allowed(Plans.joined(first, *self._steps_of(first, index, only_discrete=True)), plan)
         return plans.take(plans.included[:, index]).unseen(self.space, set())
 
+    def with_action_of(self, plan: Plans, donor: Plans, index: int) -> Plans:
+        """The plan with one of the donor's actions, in place of those that it rules out."""
+        both = plan.repeated(1)
+        both.included[:, self._rivals(index)] = False
+        both.copy_action(index, donor)
+        plans = self.allowed(both, plan)
+        return plans.take(plans.included[:, index])
+
+    def with_all_unchanged(self, plan: Plans, wanted: Mask) -> Plans:
+        """The plan with each wanted action that `adjusts` and has no rival in it, set to change as little as it can.
+
+        It is there for its slopes, and keeps neither to the rigs nor to the capital.
+        """
+        space, steps, whole = self.space, self.space.fraction_steps or (0, 1), plan.repeated(1)
+        for index in np.flatnonzero(wanted & ~plan.included[0]).tolist():
+            own = space.actions[index]
+            if own.adjusts and not whole.included[0, self._rivals(index)].any():
+                self._add(whole, np.arange(1), index)
+                if self.completions and own.completion and own.completion.unchanged is not None:
+                    nearest = np.clip(own.completion.unchanged, steps[0], steps[-1])
+                    whole.fractions[0, index] = nearest * space.openable[index]
+        return whole
+
     def discrete_steps(self, plan: Plans, index: int, *, may_drop: bool) -> Plans:
         """Those changes to one action that no gradient makes."""
         steps = self._steps_of(plan, index, only_discrete=True) if plan.included[0, index] else ()
@@ -156,6 +195,8 @@ class Moves:
             if own.rig_days and plan.included[0, index] and (place := own.place_of(DAY)) is not None
         ]
         pairs = list(combinations(queue, 2))
+        if len(pairs) > _MOST_SWAPS:
+            pairs = [pairs[n] for n in self.random.permutation(len(pairs))[:_MOST_SWAPS]]
         swapped = plan.repeated(len(pairs))
         for row, pair in enumerate(pairs):
             for (index, place, days), (other, its_place, its_days) in (pair, pair[::-1]):
@@ -164,7 +205,7 @@ class Moves:
         return self.allowed(swapped, plan)
 
     def allowed(self, plans: Plans, given: Plans) -> Plans:
-        """Those that take an action, and have each site in a column that is open to it and clear of the others.
+        """Those that take an action, keep to the capital, and have each site in an open column, clear of the others.
 
         A study may start a well where none could be moved to, so a site may always stay where `given` has it.
         An optional well that opens none of its layers does nothing, and is dropped.
@@ -177,8 +218,11 @@ class Moves:
         plans = plans._replace(scalars=scalars).including(included)
         is_on_grid = ((plans.at >= 0) & (plans.at < space.grid[:2])).all(axis=(1, 2))
         plans = plans.take(np.asarray(plans.included.any(axis=1) & is_on_grid & is_workable))
-
-        return plans.take(self._fit(plans, given))
+        plans = plans.take(self._fit(plans, given))
+        if space.capital:
+            rows = range(plans.size)
+            return plans.take([row for row in rows if is_affordable(plans.plan(row, space), space.capital)])
+        return plans
 
     def _fit(self, plans: Plans, given: Plans) -> Mask:
         """By plan: whether each site that has moved from where `given` has it may stand where it now does."""
@@ -186,7 +230,8 @@ class Moves:
         is_sited = plans.included & space.has_site
         stays = (plans.at == given.at).all(axis=2) & given.included
         is_allowed = np.ones(plans.size, bool)
-        for index, own in enumerate(space.actions):
+        for index in np.flatnonzero(space.has_site).tolist():
+            own = space.actions[index]
             rows = np.flatnonzero(is_sited[:, index] & ~stays[:, index])
             at = plans.at[rows, index]
             is_allowed[rows] &= (space.clash(plans.at[rows], at[:, None]) & is_sited[rows]).sum(axis=1) == 1
@@ -243,11 +288,19 @@ class Moves:
             dropped.included[:, index] = False
             yield dropped
 
+    def _rivals(self, index: int) -> Integers:
+        """The actions that this one rules out."""
+        names = self.space.actions[index].rules_out & self.space.index.keys()
+        return np.array([self.space.index[name] for name in names], int)
+
     def _add_or_drop(self, plans: Plans, rows: Integers, index: int) -> Integers:
         """Add the action to the plans that lack it, and now and then drop it. Returns the other rows."""
         was_included = plans.included[rows, index]
         is_dropped = was_included & (self.random.random(len(rows)) < _CHANCE_OF_DROPPING)
         plans.included[rows[is_dropped], index] = False
+        for row in rows[~was_included][::2].tolist() if self.space.capital else ():  # these make room for it
+            others = np.flatnonzero(plans.included[row] & self.space.optional)
+            plans.included[row, self.random.permutation(others)[:1]] = False
         self._add(plans, rows[~was_included], index)
         return np.asarray(rows[was_included & ~is_dropped])
 
@@ -256,8 +309,7 @@ class Moves:
         own = self.space.actions[index]
         moves_site = self.locations and own.site
         first = self.homes if own.site and not moves_site else Plans.of([(own.at_start((1, 1)),)], self.space)
-        rivals = np.flatnonzero([each.name in own.rules_out for each in self.space.actions])
-        plans.included[np.ix_(new, rivals)] = False
+        plans.included[np.ix_(new, self._rivals(index))] = False
         for array, values in zip(plans, first, strict=True):
             array[new, index] = values[0, index]
         if moves_site:

@@ -10,10 +10,12 @@ from collections.abc import Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from heapq import nlargest
 from typing import NamedTuple
 
 import numpy as np
 
+from optimizer.capital import is_affordable
 from optimizer.choosing import failure_among
 from optimizer.history import TrialHistory
 from optimizer.methods.guided.ascent import Continuous
@@ -24,6 +26,7 @@ from optimizer.methods.guided.features import Features
 from optimizer.methods.guided.flow_slopes import FlowSlopes, with_gradients
 from optimizer.methods.guided.moves import Moves
 from optimizer.methods.guided.picking import believer_batch, log_chance_of_running, log_expected_improvement
+from optimizer.methods.guided.selection import select
 from optimizer.methods.guided.settings import SETTINGS
 from optimizer.protocol import ERROR, Answer, Estimator, Tasks, Trial
 from optimizer.variables import Floats
@@ -36,7 +39,7 @@ from study.errors import NoEstimate, NoGradient
 _BEST_KEPT, _LATEST_KEPT, _FIRST_KEPT = 8, 6, 2
 _TRIALS_TO_JUDGE_BY, _LEAST_CORRELATION = 6, 0.5
 _REALISATIONS_EXPLORED = 5
-_SHORTLIST = 60
+_RANKED, _SHORTLIST = 300, 60
 _HOPELESS = 2  # standard deviations below the best plan
 _LIKE_A_FAILURE = -1  # of `log_chance_of_running`
 
@@ -158,6 +161,10 @@ class ReducedSearch:
         if is_first and not is_afresh and self.options.strategy == "sequential":
             search.sweep(SETTINGS.places, only_sites=True)
         search.ascend(reach, SETTINGS.iterations * (1 + is_first))
+        for _ in range(SETTINGS.rounds):
+            if not select(search):
+                break
+            search.ascend(reach, SETTINGS.iterations // 2)
         if search.sweep(SETTINGS.places if is_first or is_afresh else SETTINGS.places // 2):
             search.ascend(reach, SETTINGS.iterations)
 
@@ -179,7 +186,9 @@ class ReducedSearch:
 
     def _shortlist(self, values: dict[Plan, float], *, is_afresh: bool) -> list[Plan]:
         """The best plans that have not been tried. Unless the study sets its `batch`, each layout has only one."""
-        space, ranked = self.moves.space, sorted(values, key=lambda plan: -values[plan])
+        space = self.moves.space
+        affordable = (plan for plan in values if plan and is_affordable(plan, space.capital))
+        ranked = nlargest(_RANKED, affordable, key=values.__getitem__)
         tried = set(Plans.of(self.tried, space).keys(space))
         plans = Plans.of(ranked, space)
         by_layout = dict[bytes, Plan | None]()

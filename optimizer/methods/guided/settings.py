@@ -25,6 +25,10 @@ class Settings:
     """The best of those, in which its layers and rates are then tuned."""
     trials: int = 300
     """The most estimates of discrete changes in one sweep."""
+    offers: int = 120
+    """The most workovers that one round of selection estimates, by their credit; and half as many without any."""
+    rounds: int = 3
+    """The most rounds of selection in one search."""
 
 
 SETTINGS = Settings()

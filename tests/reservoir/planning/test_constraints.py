@@ -16,6 +16,7 @@ from reservoir.model.state import ReservoirState
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.search_space import empty_history, search_space
 from reservoir.planning.sites import Sites
 from study.asked.document import Study
 from study.deck.rules import DeckRules
@@ -23,7 +24,6 @@ from study.terms.validation import validate
 from tests.harness import decks, grids
 from tests.harness.decks import well
 from tests.harness.landscapes import bowl, evaluate_all, optimise, space
-from worker.search.search_space import empty_history, search_space
 
 SQUARE = [[2, 2], [5, 2], [5, 5], [2, 5]]
 

@@ -10,13 +10,13 @@ from optimizer.replay import Replay
 from reservoir.model.state import ReservoirState
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.paths.ranges import measures
+from reservoir.planning.search_space import empty_history, search_space
 from reservoir.reporting.advice.study_warnings import study_warnings
 from study.answered.continuation import Continuation, continued
 from study.answered.status import StopReason
 from tests.harness import decks, grids
 from tests.harness.choosing import next_batch
 from tests.harness.grids import checked, path_well
-from worker.search.search_space import empty_history, search_space
 
 # 1,000 by 800 m, from 2,000 to 2,020 m deep. P1 is vertical, and H1 runs along I in the bottom layer.
 SHAPE = (20, 16, 4)

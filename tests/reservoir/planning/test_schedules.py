@@ -14,6 +14,7 @@ from optimizer.start import starting_plan
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.search_space import search_space
 from reservoir.reporting.advice.study_warnings import study_warnings
 from study.asked.document import Study
 from study.decided.plan_json import PLAN, as_stored
@@ -22,7 +23,6 @@ from study.terms.validation import validate
 from tests.harness import decks
 from tests.harness.landscapes import optimise
 from tests.reservoir.planning.test_constraints import model_of, state_of
-from worker.search.search_space import search_space
 
 START = date(2021, 1, 1)
 RANGE = {"min": 20, "max": 120}

@@ -16,13 +16,13 @@ from optimizer.variables import ActionSpace, Category, Real
 from reservoir.model.state import ReservoirState
 from reservoir.planning import actions
 from reservoir.planning.actions.possible_action import Payment, PossibleAction
+from reservoir.planning.search_space import search_space
 from study.decided.events import AddedConnections, Connection, WellEvent
 from study.decided.workover import PlannedWorkover
 from study.errors import SimulationError
 from tests.harness import decks
 from tests.harness.landscapes import bowl, optimise
 from tests.harness.service import Service
-from worker.search.search_space import search_space
 
 NAME, DAYS, FEE = "P1 deepen", [date(2021, 1, 1), date(2022, 1, 1)], 1000
 

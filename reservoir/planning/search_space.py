@@ -1,10 +1,14 @@
 """A study in the optimizer's terms."""
 
+from collections.abc import Sequence
+
 from optimizer.history import TrialHistory
 from optimizer.maps import Maps
 from optimizer.space import Space
 from reservoir.model.state import ReservoirState
 from reservoir.planning.actions import PossibleActions
+from reservoir.planning.actions.possible_action import Depths
+from reservoir.planning.capital import Capital
 from reservoir.planning.feasibility import arrangement
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.asked.document import Study
@@ -14,8 +18,9 @@ def empty_history(study: Study) -> TrialHistory:
     return TrialHistory(len(study.models), study.risk, study.allows)
 
 
-def search_space(resolved: ResolvedStudy, state: ReservoirState) -> Space:
-    actions = PossibleActions(resolved)
+def search_space(resolved: ResolvedStudy, state: ReservoirState, depths: Sequence[Depths] = ()) -> Space:
+    """`depths` are `Valuation.depths`. Only a study that prices depth and limits its capital needs them."""
+    actions, has_limit = PossibleActions(resolved), resolved.study.constraints.max_capital is not None
     # A cell that no well can be connected to is, to a search, as good as inactive.
     pore_volume = state.pore_volume * resolved.model.openable
     kh = state.permeability * state.thickness * resolved.model.openable
@@ -28,4 +33,5 @@ def search_space(resolved: ResolvedStudy, state: ReservoirState) -> Space:
         fraction_steps=resolved.study.constraints.eta_steps,
         rigs=resolved.calendar.fit,
         spacing=actions.sites.spacing if resolved.study.has_deviated_wells else None,
+        capital=Capital(resolved, actions, depths).shares if has_limit else None,
     )
