@@ -10,11 +10,11 @@ from api.requests.problems import problems
 from api.routes.studies import find_study
 from reservoir.reporting.analysis.differences import changes
 from reservoir.reporting.analysis.study_differences import UploadedDeck, deck_differences, key_differences
-from store import realisations, studies
+from store import realisations
 from store.tables import DeckRow, StudyRow
 from study.answered.decision import Differences
 from study.answered.status import ValuedPlan
-from study.asked.document import Study
+from study.asked.offer import Offer
 
 router = APIRouter(prefix="/studies/{study_id}", tags=["results"], responses=problems(404))
 
@@ -43,7 +43,7 @@ def _decks(session: Session, study: StudyRow) -> list[UploadedDeck]:
     ]
 
 
-def _dated(session: Session, study: StudyRow) -> Study:
+def _dated(session: Session, study: StudyRow) -> Offer:
     """The document, with the deck's last day for a `start` or an `end` that it leaves out."""
-    document, last_day = studies.document(study), realisations.models(session, study.id)[0].facts["last_day"]
-    return Study.model_validate(document | {key: document.get(key) or last_day for key in ("start", "end")})
+    document, last_day = study.document, realisations.models(session, study.id)[0].facts["last_day"]
+    return Offer.of_document(document | {key: document.get(key) or last_day for key in ("start", "end")})

@@ -23,6 +23,7 @@ from infillopt.errors import InputError, InputIssue
 from reservoir.model.model import Model
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
+from reservoir.planning.offering import resolve
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.advice.described_study import understood
 from reservoir.reporting.advice.given_plan import study_of_plan
@@ -34,6 +35,7 @@ from study.answered.analysis import PlanToEstimate
 from study.answered.continuation import Continuation, continued
 from study.answered.status import State, Status
 from study.asked.document import Study
+from study.asked.offer import Offer
 from study.service.requests import Checked
 from study.terms.values import Matching
 
@@ -107,11 +109,9 @@ def continue_study(
         earlier = _to_go_on_from(session, caller, study_id)
         if not State(earlier.state).is_over:
             raise HTTPException(409, f"the study is {earlier.state}; only one that is over can be continued")
-        actions = PossibleActions(StudyResults(session, earlier).resolved)
-        best = actions.as_a_start(evaluations.best_as_proposed(session, earlier))
-        study = continued(
-            Study.model_validate(studies.document(earlier)), earlier.stop_reason, best, change, layers
-        )
+        resolved = StudyResults(session, earlier).resolved
+        best = PossibleActions(resolved).as_a_start(evaluations.best_as_proposed(session, earlier))
+        study = continued(resolved.offer, earlier.stop_reason, best, change, layers)
         return _queue(session, service, caller, study, idempotency_key, continues=earlier)
 
 
@@ -169,7 +169,7 @@ def _bring_models_up_to_date(service: Service, caller: UserRow, study: Study) ->
 def _checked(session: Session, study: Study, rows: Sequence[ModelRow]) -> ResolvedStudy:
     study = study.of_models([str(row.id) for row in rows], [row.name for row in rows])
     study = study.model_copy(update={"name": study.name or rows[0].name})
-    resolved = ResolvedStudy(study, [Model.unpack(row, partial(blobs.read, session)) for row in rows])
+    resolved = resolve(study, [Model.unpack(row, partial(blobs.read, session)) for row in rows])
     check(resolved)
     return resolved
 
@@ -230,7 +230,7 @@ def _queue(
         idempotency_key=key or None,
         continues=continues,
     )
-    if Study.model_validate(row.document) != resolved.study:
+    if Offer.of_document(row.document).study != resolved.study:
         raise HTTPException(409, f"this Idempotency-Key was used for a different study, {row.id}")
     log.info("study submitted", extra={"study": row.id, "user": owner.name})
     return studies.status(session, row)

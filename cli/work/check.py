@@ -15,7 +15,7 @@ from reservoir.deck.deck import Deck
 from reservoir.model.intake import take_in
 from reservoir.model.model import Model
 from reservoir.planning.checks import check
-from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.offering import resolve
 from reservoir.reporting.advice.described_study import understood
 from reservoir.reporting.advice.study_warnings import study_warnings
 from reservoir.simulator.engines import Simulator, installed_simulators
@@ -28,7 +28,7 @@ def check_study(path: Path) -> None:
     for index, deck in enumerate(local.decks):
         with local.study.about_realisation(index), taken_in(deck, simulators) as (_, model):
             models.append(model)
-    resolved = ResolvedStudy(local.study, models)
+    resolved = resolve(local.study, models)
     check(resolved)
     lines = Table.grid(padding=(0, 2))
     lines.add_column(style="bold")

@@ -19,7 +19,7 @@ from infillopt.errors import InputError
 from reservoir.model.model import Model
 from reservoir.model.well_rates import RateFinder
 from reservoir.planning.checks import check
-from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.planning.offering import resolve
 from reservoir.reporting.advice.deck_habits import DeckHabits
 from reservoir.reporting.advice.first_study import FirstStudy
 from reservoir.reporting.advice.today import given_day, guess_today
@@ -93,5 +93,5 @@ def _seen_from(folder: Path, written: str) -> str:
 
 def _checked(first: FirstStudy, paths: Sequence[str]) -> str:
     study = validate(Study, read_yaml(text := first.text, "the first study"))
-    check(ResolvedStudy(study.of_models(paths, paths), first.realisations))
+    check(resolve(study.of_models(paths, paths), first.realisations))
     return text

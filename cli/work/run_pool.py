@@ -9,6 +9,7 @@ from cli.study_file import StudyFile
 from store import realisations, studies
 from store.tables import DeckRow, StudyRow
 from study.asked.document import Study
+from study.asked.offer import Offer
 from study.asked.options import OptimizerOptions
 
 _PREFIX = "run-"
@@ -25,7 +26,7 @@ def pool_for(session: Session, local: StudyFile, simulators: str) -> str:
 def _fingerprint_of(session: Session, row: StudyRow) -> str:
     models = realisations.models(session, row.id)
     digests = [session.get_one(DeckRow, model.deck).files.values() for model in models]
-    study = Study.model_validate(row.document)
+    study = Offer.of_document(row.document).asked
     if "reduced_model" not in row.document["optimizer"]:
         # Release 0.1.0 filled in another default budget.
         given = OptimizerOptions(**study.optimizer.model_dump(exclude_defaults=True))

@@ -5,9 +5,10 @@ from datetime import date
 from itertools import combinations
 
 from infillopt.errors import InputIssue
-from reservoir.planning.actions.workover import contradiction
+from reservoir.planning.actions.workover import contradiction as contradiction
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.asked.controls import window_of
+from study.asked.workover import Workover
 
 
 def dates_outside(resolved: ResolvedStudy) -> Iterator[InputIssue]:
@@ -31,7 +32,10 @@ def dates_outside(resolved: ResolvedStudy) -> Iterator[InputIssue]:
 
 def contradictions(resolved: ResolvedStudy) -> Iterator[InputIssue]:
     """Two optional workovers that contradict each other are alternatives, and no plan has both."""
-    for (first, one), (second, other) in combinations(enumerate(resolved.study.workovers), 2):
+    by_well: dict[str, list[tuple[int, Workover]]] = {}
+    for index, workover in enumerate(resolved.study.workovers):
+        by_well.setdefault(workover.well_name, []).append((index, workover))
+    for (first, one), (second, other) in (pair for own in by_well.values() for pair in combinations(own, 2)):
         if not (one.optional and other.optional) and (cause := contradiction(one, other, resolved.start)):
             advice = "change a date, or make both optional to let the search choose one"
             yield InputIssue(f"workovers[{second}]", f"contradicts workovers[{first}]: {cause}; {advice}")

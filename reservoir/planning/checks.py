@@ -9,6 +9,7 @@ from infillopt.errors import InputError, InputIssue
 from optimizer.layout import Layout, Place, points_at
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.calendar_checks import contradictions, dates_outside, rig_issues
+from reservoir.planning.entries import issues_as_written
 from reservoir.planning.feasibility import arrangement
 from reservoir.planning.paths.polygons import polygon_issues
 from reservoir.planning.paths.spacing import least_distance
@@ -18,28 +19,44 @@ _LONGEST_YEARS = 200
 
 
 def check(resolved: ResolvedStudy) -> None:
-    """Raise an `InputError` with all that is wrong. It goes in stages, since each relies on those before it."""
-    _refuse(*_realisation_issues(resolved))
+    """Raise an `InputError` with all that is wrong, under the keys that the user wrote."""
+    assert resolved.offer.study is resolved.study, "a study with counts must come from `offering.resolve`"
+    try:
+        _check_in_stages(resolved)
+    except InputError as error:
+        if resolved.offer.asked is resolved.study:
+            raise
+        raise InputError(*issues_as_written(resolved.offer, error.issues)) from None
+
+
+def check_models(resolved: ResolvedStudy) -> None:
+    """The first stages of `check`: that the decks go together, and have what the study needs."""
+    refuse(*_realisation_issues(resolved))
     for index, model in enumerate(resolved.models):
         if model.facts.refusal and not resolved.study.simulation.lenient:
             with resolved.study.about_realisation(index):
-                _refuse(InputIssue("model", model.facts.refusal))
-    _refuse(*_shape_issues(resolved))
-    _refuse(*_constraint_issues(resolved))
+                refuse(InputIssue("model", model.facts.refusal))
+    refuse(*_shape_issues(resolved))
+
+
+def _check_in_stages(resolved: ResolvedStudy) -> None:
+    """Each stage relies on those before it."""
+    check_models(resolved)
+    refuse(*_constraint_issues(resolved))
     actions = PossibleActions(resolved)
-    _refuse(
-        *([*_date_issues(resolved)] or dates_outside(resolved)),
+    refuse(
+        *([*date_issues(resolved)] or dates_outside(resolved)),
         *contradictions(resolved),
         *resolved.study.economics.issues(resolved.start),
         *_study_issues(resolved),
         *_action_issues(resolved, actions),
     )
-    _refuse(*rig_issues(resolved))
-    _refuse(*_path_spacing_issues(resolved, actions))
+    refuse(*rig_issues(resolved))
+    refuse(*_path_spacing_issues(resolved, actions))
     arrangement(resolved, actions)
 
 
-def _refuse(*issues: InputIssue) -> None:
+def refuse(*issues: InputIssue) -> None:
     if issues:
         raise InputError(*issues)
 
@@ -96,7 +113,7 @@ def _study_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
         yield InputIssue("workovers", "none is in the starting plan; set guess.taken of one of them to true")
 
 
-def _date_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
+def date_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
     facts, start, end = resolved.model.facts, resolved.start, resolved.end
     if start < facts.first_day:
         yield InputIssue("start", f"{start} is before the deck begins, on {facts.first_day}")

@@ -9,6 +9,7 @@ from typing import Any
 from reservoir.model.model import Model, Stored
 from reservoir.planning.calendar import Calendar
 from study.asked.document import Study
+from study.asked.offer import Offer
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,15 +17,26 @@ class ResolvedStudy:
     """A study, the models that it names, and the dates that follow from the two."""
 
     study: Study
+    """With an entry for each action. `offering.resolve` makes that of a study that has patterns, lists or counts."""
     models: Sequence[Model]
     """One for each realisation."""
+    _offer: Offer | None = None
+
+    @classmethod
+    def of(cls, offer: Offer, models: Sequence[Model]) -> "ResolvedStudy":
+        return cls(offer.study, models, offer)
 
     @classmethod
     def unpack(
         cls, document: dict[str, Any], models: Iterable[Stored], read: Callable[[str], bytes]
     ) -> "ResolvedStudy":
-        """`read` is as for `Model.unpack`."""
-        return cls(Study.model_validate(document), [Model.unpack(model, read) for model in models])
+        """`document` is as it is stored, and `read` is as for `Model.unpack`."""
+        return cls.of(Offer.of_document(document), [Model.unpack(model, read) for model in models])
+
+    @cached_property
+    def offer(self) -> Offer:
+        """The study as it was written. One that has been put in its place, such as a what-if, stands for itself."""
+        return self._offer if self._offer and self._offer.study is self.study else Offer(self.study)
 
     @cached_property
     def model(self) -> Model:

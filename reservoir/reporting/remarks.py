@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from reservoir.planning.entries import some_of as some_of
 from reservoir.planning.resolved_study import ResolvedStudy
 
 
@@ -15,7 +16,3 @@ def by_realisation(resolved: ResolvedStudy, remarks: Sequence[Sequence[str]]) ->
         remark if len(names) == len(remarks) else f"In {some_of(names)}: {remark}"
         for remark, names in holds_for.items()
     ]
-
-
-def some_of(names: Sequence[str]) -> str:
-    return ", ".join(names) if len(names) <= 4 else f"{', '.join(names[:3])} and {len(names) - 3} more"

@@ -1,10 +1,11 @@
 """The study document: what a user asks for."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Annotated, Self
 
-from pydantic import Field, Tag, field_validator, model_validator
+from pydantic import Field, Tag, ValidationInfo, field_validator, model_validator
 
 from infillopt._deck.realisations import about_realisation
 from infillopt.errors import InputError
@@ -13,12 +14,12 @@ from study.asked.economics import Economics
 from study.asked.options import ForecastOptions, OptimizerOptions, SimulationOptions
 from study.asked.rigs import Rigs
 from study.asked.risk import Risk
-from study.asked.well import Well
+from study.asked.well import MAX_ACTIONS, Well
 from study.asked.workover import Workover, by_name
 from study.decided.plan import Plan, plans_to_settle
 from study.terms.values import Day, Frozen, Name, Text, by_shape
 
-MAX_WELLS = MAX_WORKOVERS = 100
+MAX_WELLS = MAX_WORKOVERS = MAX_ACTIONS
 MAX_REALISATIONS = 500
 
 
@@ -48,7 +49,7 @@ class Study(Frozen):
     wells: Annotated[tuple[Well, ...], Field(max_length=MAX_WELLS)] = ()
     """The new wells. Required, unless the study has `workovers`."""
     workovers: Annotated[tuple[Workover, ...], Field(max_length=MAX_WORKOVERS)] = ()
-    """Changes to the deck's own wells."""
+    """Changes to the deck's own wells. With the new wells, they may stand for 2,000 actions."""
     drilling: Rigs | None = None
     """The rigs. Default: a well opens on its own day, however many others do."""
     control_dates: Annotated[tuple[Day, ...], Field(max_length=200)] = ()
@@ -76,7 +77,10 @@ class Study(Frozen):
 
     @property
     def actions(self) -> dict[str, Well | Workover]:
-        """The wells and then the workovers, by the names that plans know them by."""
+        """The wells and then the workovers, by the names that plans know them by.
+
+        This and all that follows from it are for a study that has an entry for each action: see `Offer`.
+        """
         return {**{well.name: well for well in self.wells}, **by_name(self.workovers)}
 
     @property
@@ -152,8 +156,21 @@ class Study(Frozen):
     @field_validator("wells")
     @classmethod
     def _have_distinct_names(cls, wells: tuple[Well, ...]) -> tuple[Well, ...]:
-        names = [well.name.upper() for well in wells]
-        for well in wells:
-            if names.count(well.name.upper()) > 1:
-                raise ValueError(f"the name {well.name} is given to more than one well")
+        if (count := sum(well.count or 1 for well in wells)) > MAX_ACTIONS:
+            raise ValueError(f"stands for {count:,} wells, and the limit is {MAX_ACTIONS:,} actions")
+        names = [name for well in wells for name in well.names]
+        uses = Counter(name.upper() for name in names)
+        if repeated := [name for name in names if uses[name.upper()] > 1]:
+            raise ValueError(f"the name {repeated[0]} is given to more than one well")
         return wells
+
+    @field_validator("workovers")
+    @classmethod
+    def _are_within_the_limit(
+        cls, workovers: tuple[Workover, ...], info: ValidationInfo
+    ) -> tuple[Workover, ...]:
+        """Patterns and lists are counted again once the deck's wells are known."""
+        count = len(workovers) + sum(well.count or 1 for well in info.data.get("wells", ()))
+        if count > MAX_ACTIONS:
+            raise ValueError(f"bring the study to {count:,} actions, and the limit is {MAX_ACTIONS:,}")
+        return workovers

@@ -25,6 +25,8 @@ def deck_name(name: str) -> str:
 
 DeckName = Annotated[str, AfterValidator(deck_name)]
 
+MAX_ACTIONS = 2000
+"""The most wells and workovers that a study may stand for, together."""
 HORIZONTAL = (80.0, 100.0)
 """The inclinations at which a well counts as horizontal."""
 _ONLY_OF_A_PLAN = ("length", "wellhead", "measured_depth", "perforations", "controls")
@@ -47,6 +49,8 @@ class _Named(Frozen):
 class Well(Controls, _Named):
     """A new well. Rates, pressures and lengths are in the deck's units."""
 
+    count: Annotated[Count, Field(le=MAX_ACTIONS)] | None = None
+    """So many wells of this kind, named NAME1, NAME2 and so on. Default: one, under its own name."""
     as_producer: OfOneType | None = None
     """With `type: either`: its rate, `bhp`, `thp`, `vfp_table` and `group` as a producer."""
     as_injector: OfOneType | None = None
@@ -100,6 +104,11 @@ class Well(Controls, _Named):
     """[x, y] of the pad or platform, at depth 0. Default: wherever suits the well."""
     guess: Guess = Guess()
     """Starting values of its date, type and controls."""
+
+    @property
+    def names(self) -> list[str]:
+        """Those of the wells that it stands for."""
+        return [f"{self.name}{n}" for n in range(1, self.count + 1)] if self.count else [self.name]
 
     @property
     def is_deviated(self) -> bool:
@@ -160,6 +169,16 @@ class Well(Controls, _Named):
             raise ValueError("is of either type, and so needs both as_producer and as_injector")
         elif self.control_keys:
             raise ValueError(f"is of either type; put {self.control_keys[0]} in as_producer or as_injector")
+        return self
+
+    @model_validator(mode="after")
+    def _can_be_many(self) -> Self:
+        if self.count:
+            deck_name(f"{self.name}{self.count}")
+        if self.count and self.count > 1 and (place := "at" if self.at else self.heel and "heel"):
+            raise ValueError(
+                f"has count and {place}, but its wells cannot all start in one place; leave one out"
+            )
         return self
 
     @field_validator("as_producer", "as_injector")

@@ -58,8 +58,9 @@ def _of_forecast(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
 
 
 def _of_wells(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
-    actions = PossibleActions(resolved)
-    for well in resolved.study.wells:
+    actions, by_name = PossibleActions(resolved), {well.name: well for well in resolved.study.wells}
+    for first, *others in (entry.names for entry in resolved.offer.asked.wells):
+        well = by_name[first]
         own = actions[well.name].variables()
         assert own.site
         start = f"starts at {well.at}" if well.at else "starts from the remaining-oil map"
@@ -68,7 +69,8 @@ def _of_wells(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
             start = f"starts from {way}, in {len(bore.connections)} cells"
         surface = [f"drilled from {point_in_words(well.surface)}"] if well.surface else []
         parts = ", ".join([*_of_well(resolved, well), *actions[well.name].choices_in_words(), *surface])
-        yield f"new well {well.name}", f"{parts}; {start}; {len(own.site.columns):,} columns are open to it"
+        subject = f"new wells {first} to {others[-1]}" if others else f"new well {first}"
+        yield subject, f"{parts}; {start}; {len(own.site.columns):,} columns are open to it"
     yield from _of_constraints(resolved, actions.sites)
 
 

@@ -7,6 +7,7 @@ from reservoir.economics.cash_flow import priced_units
 from reservoir.model.model import Model
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.actions.groups import group_after_conversion, group_of_new_well
+from reservoir.planning.entries import as_written
 from reservoir.planning.paths.polygons import polygon_warnings
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.remarks import by_realisation, some_of
@@ -32,13 +33,16 @@ def study_warnings(resolved: ResolvedStudy) -> list[str]:
         ]
         for model in resolved.models
     ]
-    return [
-        *_price_warnings(resolved),
+    of_actions = [
         *_well_warnings(resolved),
         *_schedule_warnings(resolved),
         *(warning for each in PossibleActions(resolved) for warning in each.warnings()),
+    ]
+    return [
+        *_price_warnings(resolved),
+        *as_written(resolved.offer, of_actions),
         *polygon_warnings(resolved),
-        *by_realisation(resolved, of_decks),
+        *by_realisation(resolved, [as_written(resolved.offer, own) for own in of_decks]),
         *_realisation_warnings(resolved),
     ]
 

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from study.answered.decision import Difference
 from study.asked.document import Study
+from study.asked.offer import Offer
 
 _MOST_NAMED = 5
 _NOT_ASKED = {"name", "model", "realisation_names", "wells", "workovers"}
@@ -35,10 +36,33 @@ def deck_differences(one: Sequence[UploadedDeck], other: Sequence[UploadedDeck])
     return [Difference(key="model", one=_own_decks(one, only_one), other=_own_decks(other, only_other))]
 
 
-def key_differences(one: Study, other: Study) -> list[Difference]:
+def key_differences(one: Offer, other: Offer) -> list[Difference]:
     """Each key of the two documents that differs. Wells and workovers are matched by name."""
-    is_searched = "none" not in (one.optimizer.method, other.optimizer.method)
-    return list(_differences("", _asked(one, is_searched), _asked(other, is_searched)))
+    is_searched = "none" not in (one.asked.optimizer.method, other.asked.optimizer.method)
+    keys = [_asked(each.study, is_searched) for each in (one, other)]
+    if all(each.study is each.asked for each in (one, other)):
+        return list(_differences("", *keys))
+    return list(_said_once(*keys))
+
+
+def _said_once(one: dict[str, Any], other: dict[str, Any]) -> Iterator[Difference]:
+    """A change to a pattern or a count changes many actions alike. Each such difference names them together."""
+    alike: dict[tuple[str, str, str | None, str | None], list[str]] = {}
+    for key in one | other:
+        noun, _, name = key.partition(" ")
+        if not name:
+            yield from _differences(key, one.get(key), other.get(key))
+            continue
+        well = (one.get(key) or other[key]).get("well", name)
+        for each in _differences("", *(_of_any_well(keys.get(key)) for keys in (one, other))):
+            rest = name.removeprefix(well) + f".{each.key}" * bool(each.key)
+            alike.setdefault((noun, rest, each.one, each.other), []).append(well)
+    for (noun, rest, in_one, in_other), wells in alike.items():
+        yield Difference(key=f"{noun} {_some(wells)}{rest}", one=in_one, other=in_other)
+
+
+def _of_any_well(action: dict[str, Any] | None) -> dict[str, Any] | None:
+    return action and {key: value for key, value in action.items() if key != "well"}
 
 
 def _lacking(decks: Sequence[UploadedDeck], among: Sequence[UploadedDeck]) -> list[UploadedDeck]:
@@ -72,9 +96,9 @@ def _asked(study: Study, is_searched: bool) -> dict[str, Any]:
     keys = study.model_dump(mode="json", exclude=_NOT_ASKED)
     if not is_searched:
         keys["optimizer"] = {"method": study.optimizer.method}
-    for name, action in study.actions.items():
+    for place, (name, action) in enumerate(study.actions.items()):
         own = action.model_dump(mode="json", exclude={"name"} if is_searched else {"name", "guess"})
-        keys[f"{'well' if action in study.wells else 'workover'} {name}"] = own
+        keys[f"{'well' if place < len(study.wells) else 'workover'} {name}"] = own
     return keys
 
 

@@ -227,7 +227,7 @@ def test_a_method_improves_a_mix_of_wells_and_asks_for_no_plan_that_breaks_a_lim
 
     # A study that goes on from the best plan passes the checks, and starts with it.
     later = continued(
-        resolved.study, "blocked", best.plan, Continuation(optimizer={"method": "none"}), SHAPE[2]
+        resolved.offer, "blocked", best.plan, Continuation(optimizer={"method": "none"}), SHAPE[2]
     )
     again = search(checked(FIELD, **later.model_dump(exclude={"model"})))[0][0]
     assert again == PossibleActions(resolved).as_reported(best.plan)

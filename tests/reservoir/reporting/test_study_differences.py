@@ -1,7 +1,7 @@
 """How two studies' decks and keys are told apart."""
 
 from reservoir.reporting.analysis.study_differences import UploadedDeck, deck_differences, key_differences
-from study.asked.document import Study
+from study.asked.offer import Offer
 from tests.harness import decks
 
 MAY = UploadedDeck("May", "A.DATA", {"A.DATA": "1", "PERM.INC": "2"})
@@ -13,7 +13,7 @@ def rows(differences):
 
 
 def keys(one, other):
-    return rows(key_differences(*(Study.model_validate(decks.study(**each)) for each in (one, other))))
+    return rows(key_differences(*(Offer.of_document(decks.study(**each)) for each in (one, other))))
 
 
 def test_the_same_files_are_the_same_deck_whatever_the_label_and_the_main_files_name():
