@@ -25,6 +25,7 @@ from api.routes import (
     marginal_values,
     models,
     operation,
+    opportunities,
     results,
     sessions,
     shares,
@@ -66,6 +67,7 @@ async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
     yield
     await app.state.service.value_maps.close()
     await app.state.service.estimates.close()
+    await app.state.service.rankings.close()
 
 
 async def _in_the_callers_turn(request: Request, service: TheService, caller: Caller) -> AsyncIterator[None]:
@@ -103,6 +105,7 @@ def make_app(settings: Settings) -> FastAPI:
         results,
         decisions,
         marginal_values,
+        opportunities,
         what_ifs,
         comparison,
         estimates,

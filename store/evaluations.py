@@ -150,6 +150,12 @@ def has_value(session: Session, study_id: UUID, plan: Plan) -> bool:
     return session.scalar(query.limit(1)) is not None
 
 
+def plans_of_one_action(session: Session, study_id: UUID) -> set[int]:
+    """Their numbers."""
+    query = select(EvaluationRow.plan_number).filter_by(study_id=study_id)
+    return set(session.scalars(query.where(func.jsonb_array_length(EvaluationRow.wells) == 1)))
+
+
 def count_searched(session: Session, study_id: UUID) -> int:
     """The number of plans with a value, other than starting plans and those that were run for a contribution."""
     query = select(func.count()).select_from(EvaluationRow).filter_by(study_id=study_id)

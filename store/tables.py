@@ -261,6 +261,8 @@ class StudyRow(Row):
     """A `FullRun` for each plan that verification ran."""
     estimates: Mapped[Json] = mapped_column(server_default="{}", deferred=True)
     """For some of those plans: the `contributions` that a worker has estimated, or its `error`."""
+    ranking: Mapped[str | None] = mapped_column(deferred=True)
+    """The `Ranking` as JSON, once someone has asked for the finished study's ranked list."""
     searched_plans: Mapped[int | None]
     """Once it has finished: the plans that its search found and valued. Null if an earlier release finished it."""
     failed_checks: Mapped[Json] = mapped_column(server_default="{}")

@@ -50,6 +50,11 @@ class Service:
         return SideWork(processes=2, idle_seconds=600)
 
     @cached_property
+    def rankings(self) -> SideWork:
+        """Apart from both, since a ranked list may take an hour."""
+        return SideWork(processes=2, idle_seconds=10)
+
+    @cached_property
     def simulators(self) -> list[Simulator]:
         return installed_simulators(self.settings)
 

@@ -61,7 +61,7 @@ async def get_value_map(
 
     if (drawn := await to_thread.run_sync(stored_map)) is None:
         initial = ValuedPlan.model_validate(study.initial).plan if study.initial else ()
-        draw = partial(draw_value_map, _stored(service, study), well, initial, basis)
+        draw = partial(draw_value_map, stored_study(service, study), well, initial, basis)
         drawn = await service.value_maps.result(request, caller.id, study.id, (well, basis), draw)
     return Response(drawn, media_type="application/json")
 
@@ -79,14 +79,14 @@ async def estimate_plan(
     """An estimate of a plan's increment, from the reduced flow model. It runs no simulation and changes nothing."""
     # The model estimates the change from the best plan, which Flow must have run with the same meaning.
     best = ValuedPlan.model_validate(study.best) if study.best and not studies.correction(study) else None
-    work = partial(estimate, _stored(service, study), body, best)
+    work = partial(estimate, stored_study(service, study), body, best)
     question = body.model_dump_json(), best and best.increment
     if (answer := await service.estimates.result(request, caller.id, study.id, question, work)) is None:
         raise HTTPException(409, "the reduced model fails on this plan; only Flow can value it")
     return answer
 
 
-def _stored(service: Service, study: StudyRow) -> StoredStudy:
+def stored_study(service: Service, study: StudyRow) -> StoredStudy:
     return StoredStudy(str(service.settings.database_url), study.id, study.cache_version)
 
 

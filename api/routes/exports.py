@@ -18,6 +18,7 @@ from api.routes.models import ModelDescription
 from api.routes.studies import find_study, with_models_up_to_date
 from api.routes.what_ifs import what_ifs_of
 from api.stored.best_gradients import marginal_values_at_hand
+from api.stored.ranked_list import opportunities_at_hand
 from api.stored.study_results import PlanNumber, Realisation, StudyResults
 from reservoir.deck.deck import Deck
 from reservoir.reporting.exports.deviation_file import deviation_file
@@ -132,6 +133,7 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
             "wells": results.well_table() if study.best else None,
             "sensitivity": results.sensitivity() if study.best else None,
             "marginal_values": marginal_values_at_hand(results),
+            "opportunities": opportunities_at_hand(results, caller),
             "what_ifs": what_ifs_of(session, caller, study),
             "alternatives": results.alternatives.page(0, _PLANS_IN_A_REPORT) if study.best else None,
         }

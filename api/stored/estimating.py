@@ -3,24 +3,32 @@
 import gc
 from contextlib import suppress
 from functools import cache, lru_cache, partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 from uuid import UUID
 
 from fastapi import HTTPException
+from sqlalchemy.orm import Session
 
 from api.requests.access import not_found
 from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
+from reservoir.model.state import ReservoirState
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.advice.given_plan import checked_plan
 from reservoir.reporting.analysis.estimates import estimate_of, value_map
-from store import blobs, realisations, value_maps
+from store import blobs, evaluations, rankings, realisations, studies, value_maps
 from store.database import Database, Strained
 from store.results import StoredResults
 from store.tables import StudyRow
 from study.answered.analysis import Estimate, PlanToEstimate
+from study.answered.ranking import Ranking
 from study.answered.status import ValuedPlan
 from study.decided.plan import Plan
+
+if TYPE_CHECKING:
+    from reservoir.reporting.analysis.ranker import Ranker
+
+NO_REDUCED_MODEL = "the study has no reduced model: an earlier release ran it, or its notes say why"
 
 
 class StoredStudy(NamedTuple):
@@ -50,6 +58,33 @@ def estimate(study: StoredStudy, given: PlanToEstimate, best: ValuedPlan | None)
     return estimate_of(estimator, checked_plan(estimator.valuation.resolved, given), best)
 
 
+def rank_further(study: StoredStudy, ranking: Ranking) -> Ranking:
+    """The ranking after one more step. It is stored, so that work that is broken off goes on from there."""
+    further = _ranker(study).step(ranking)
+    with suppress(Strained), _database(study.database_url).transaction() as session:
+        rankings.put(session, study.id, further)
+    return further
+
+
+@lru_cache(maxsize=1)
+def _ranker(stored: StoredStudy) -> "Ranker":
+    from reservoir.reporting.analysis.ranker import Ranker  # it needs the search, which is slow to import
+
+    _ranker.cache_clear()
+    gc.collect()
+    database = _database(stored.database_url)
+    with database.reading() as session:
+        study = _study(session, stored)
+        assert study.reservoir
+        return Ranker(
+            _estimator_of(session, database, study),
+            ReservoirState.load(blobs.read(session, study.reservoir)),
+            ValuedPlan.model_validate(study.best),
+            # A plan that Flow ran with another meaning is no anchor for estimates.
+            None if studies.correction(study) else evaluations.best_as_proposed(session, study),
+        )
+
+
 @cache
 def _database(url: str) -> Database:
     return Database(url)
@@ -63,13 +98,20 @@ def _estimator(stored: StoredStudy) -> Estimator:
     gc.collect()
     database = _database(stored.database_url)
     with database.reading() as session:
-        if (study := session.get(StudyRow, stored.id)) is None:
-            raise not_found("study")
-        bases = realisations.bases(session, study.id)
-        if not Estimator.is_possible(bases):
-            raise HTTPException(
-                409, "the study has no reduced model: an earlier release ran it, or its notes say why"
-            )
-        results = StoredResults(database, study.id)
-        resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study.id), results.read)
-        return Estimator(Valuation(resolved, bases, partial(blobs.read, session)), results)
+        estimator = _estimator_of(session, database, _study(session, stored))
+    if not Estimator.is_possible(estimator.valuation.bases):
+        raise HTTPException(409, NO_REDUCED_MODEL)
+    return estimator
+
+
+def _study(session: Session, stored: StoredStudy) -> StudyRow:
+    if (study := session.get(StudyRow, stored.id)) is None:
+        raise not_found("study")
+    return study
+
+
+def _estimator_of(session: Session, database: Database, study: StudyRow) -> Estimator:
+    """It can estimate only if the study has a reduced model."""
+    results, bases = StoredResults(database, study.id), realisations.bases(session, study.id)
+    resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study.id), results.read)
+    return Estimator(Valuation(resolved, bases, partial(blobs.read, session)), results)

@@ -152,6 +152,12 @@ class StudyResults:
             revalued = revalued.model_copy(update={"better_number": number, "better_changes": differences})
         return revalued.model_copy(update={"correction": studies.correction(self.study)})
 
+    def values_in_full(self) -> dict[Plan, float]:
+        """The increments of the plans with one action that the study has run from the deck's first day."""
+        searched = {each.plan: each.increment for each in self.alternatives.of_one_action()}
+        verified = (plan for plan in evaluations.full_runs(self.study) if len(plan) == 1)
+        return searched | {plan: self.valuation.valued(plan, self._reported[plan]).increment for plan in verified}
+
     @cached_property
     def _actions(self) -> PossibleActions:
         return PossibleActions(self.resolved)

@@ -3,10 +3,10 @@
 import tempfile
 from pathlib import Path
 
-from cli.printing.display import as_json_text
+from cli.printing.display import as_json_text, console
 from infillopt import Status, Study
-from infillopt._study import MARGINAL_VALUES
-from infillopt.errors import InputError
+from infillopt._study import MARGINAL_VALUES, OPPORTUNITIES
+from infillopt.errors import InputError, NotFound
 
 
 def prepare_folder(out: Path) -> None:
@@ -28,7 +28,17 @@ def download_all(study: Study, out: Path) -> list[Path]:
         names.append("wells.dev")
     if study.has_marginal_values():
         names.append(MARGINAL_VALUES)
-    return [*download_report(study, status, out), *(study.download(name, out) for name in names)]
+    ranked = download_ranked_list(study, out) if status.state == "finished" else []
+    return [*download_report(study, status, out), *(study.download(name, out) for name in names), *ranked]
+
+
+def download_ranked_list(study: Study, out: Path) -> list[Path]:
+    """Its estimates are made if they must be. Call this first, so that the report has them too."""
+    try:
+        with console(stderr=True).status("Ranking the study's actions"):
+            return [study.download(OPPORTUNITIES, out)]
+    except NotFound:  # the service is of an earlier release
+        return []
 
 
 def download_marginal_values(study: Study, out: Path) -> None:

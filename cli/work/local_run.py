@@ -18,6 +18,7 @@ from cli.work.downloads import (
     default_folder,
     download_all,
     download_marginal_values,
+    download_ranked_list,
     download_report,
     prepare_folder,
 )
@@ -65,6 +66,10 @@ def run_locally(
         if out:
             download_all(study, folder)
         else:
+            document = study.document()
+            has_a_choice = any(each["optional"] for each in (*document["wells"], *document["workovers"]))
+            if status.state == "finished" and has_a_choice:
+                download_ranked_list(study, folder)
             download_report(study, status, folder)
     return status, folder
 

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 Wells = Iterable[Well | Mapping[str, Any]]
 Workovers = Iterable[Workover | Mapping[str, Any]]
 
-MARGINAL_VALUES = "marginal_values.csv"
+MARGINAL_VALUES, OPPORTUNITIES = "marginal_values.csv", "opportunities.csv"
 
 _FIRST_POLL_SECONDS, _LAST_POLL_SECONDS = 0.25, 1.0
 
@@ -146,6 +146,24 @@ class Study:
         except InputError:  # the study has none, or the service is of an earlier release
             return False
 
+    def opportunities(self) -> "DataFrame":
+        """Every action that was offered, by its name, with the best for its cost first. It waits for the estimates."""
+        keys = ["name", "well", "action", "date", "details", "cost", "value_alone", "value_per_cost", "source"]
+        of_plan = ["chosen", "contribution", "contribution_source"]
+        return _table(self._ranked()["items"], [*keys, *of_plan]).set_index("name")
+
+    def budgets(self) -> "DataFrame":
+        """The increment against capital: the best plan, and estimates of plans with fewer or more actions."""
+        return _table(self._ranked()["budgets"], ["capital", "increment", "source", "dropped", "added"])
+
+    def simulate_alone(self, name: str) -> "Study":
+        """Have Flow value one of the `opportunities` alone. Once that has finished, the list has Flow's value."""
+        plans = {each["name"]: each["plan"] for each in self._ranked()["items"]}
+        if not plans.get(name):
+            cause = "no place was found for it" if name in plans else "the study offers no action of that name"
+            raise InputError.at("name", f"{name!r}: {cause}")
+        return self.simulate(**plans[name])
+
     def revalue(self, **economics: object) -> Revaluation:
         """The study's plans with these keys of `economics` changed. It simulates nothing."""
         return Revaluation.model_validate(self._ask("POST", "/revalue", {"economics": economics}))
@@ -187,6 +205,9 @@ class Study:
 
     def _ask(self, method: str, path: str = "", body: object = None, **options: Any) -> Any:
         return self._connection.ask(method, self._path + path, body, **options)
+
+    def _ranked(self) -> Any:
+        return self._ask("GET", "/opportunities", timeout=None)
 
     def _wait_for_marginal_values(self, timeout: float | None) -> None:
         deadline = time.monotonic() + (inf if timeout is None else timeout)

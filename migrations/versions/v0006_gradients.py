@@ -1,4 +1,4 @@
-"""The gradients of Flow's runs are stored, and the tasks that choose plans give other answers."""
+"""The gradients of Flow's runs and the ranked list are stored, and the tasks that choose plans give other answers."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -19,6 +19,7 @@ def upgrade() -> None:
     )
     op.create_index("gradients_deck_index", "gradients", ["deck"])
     op.add_column("studies", sa.Column("choice_failed", sa.Boolean(), nullable=False, server_default="false"))
+    op.add_column("studies", sa.Column("ranking", sa.Text()))
     # A study that is choosing a batch begins that choice again, from its evaluations.
     op.execute(
         """DELETE FROM jobs WHERE "order" ? 'task' AND "order" #>> '{task,contributions_of}' IS NULL"""

@@ -150,6 +150,7 @@ def test_download_saves_every_export(finished, tmp_path):
         "deck.zip",
         "wells.dev",
         "marginal_values.csv",
+        "opportunities.csv",
     }
     assert {file.name for file in tmp_path.iterdir()} == {"result.json", *names}
     assert json.loads((tmp_path / "result.json").read_text()) == status

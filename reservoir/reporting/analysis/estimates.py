@@ -12,7 +12,7 @@ from reservoir.reporting.analysis.maps import column_map
 from study.answered.analysis import ColumnMap, Estimate
 from study.answered.status import ValuedPlan
 from study.asked.risk import measures
-from study.decided.plan import Plan, without
+from study.decided.plan import Action, Plan, without
 
 _REALISATIONS_FOR_A_PLAN, _REALISATIONS_FOR_A_MAP = 10, 3
 _EFFORT_FOR_A_MAP = 1.8e6  # as `Estimator.effort` counts it
@@ -21,7 +21,7 @@ _EFFORT_FOR_A_MAP = 1.8e6  # as `Estimator.effort` counts it
 def estimate_of(estimator: Estimator, plan: Plan, best: ValuedPlan | None) -> Estimate | None:
     """Flow's increment for the best plan, and the reduced model's change from there. None if the model fails."""
     anchor, level = (best.plan, best.increment) if best and plan else ((), 0)
-    realisations = _some(estimator, _REALISATIONS_FOR_A_PLAN)
+    realisations = some_realisations(estimator, _REALISATIONS_FOR_A_PLAN)
     (own, of_anchor), (not_done, _) = _measured(estimator, [plan, anchor], realisations, anchor)
     increment = float(level + own - of_anchor)
     return None if np.isnan(increment) else Estimate(estimate=increment, not_done=not_done)
@@ -29,16 +29,22 @@ def estimate_of(estimator: Estimator, plan: Plan, best: ValuedPlan | None) -> Es
 
 def estimated_contributions(estimator: Estimator, plan: Plan) -> dict[str, float]:
     """What each action adds to a plan that Flow has run, by name. Those that the model fails on are left out."""
-    realisations = _some(estimator, _REALISATIONS_FOR_A_PLAN)
-    plans = [plan, *(without(plan, action) for action in plan)]
+    return contributions_in(estimator, plan, plan, some_realisations(estimator, _REALISATIONS_FOR_A_PLAN))
+
+
+def contributions_in(
+    estimator: Estimator, plan: Plan, actions: Sequence[Action], realisations: Sequence[int]
+) -> dict[str, float]:
+    """The same for some of its actions, in these realisations."""
+    plans = [plan, *(without(plan, action) for action in actions)]
     (whole, *rests), _ = _measured(estimator, plans, realisations, plan, like=plan)
-    shares = {action.name: float(whole - rest) for action, rest in zip(plan, rests, strict=True)}
+    shares = {action.name: float(whole - rest) for action, rest in zip(actions, rests, strict=True)}
     return {name: share for name, share in shares.items() if np.isfinite(share)}
 
 
 def value_map(estimator: Estimator, name: str, initial: Plan) -> ColumnMap:
     """The estimated increment of that well alone, as it starts. `initial` is the starting plan, if it is valued."""
-    valuation, realisations = estimator.valuation, _some(estimator, _REALISATIONS_FOR_A_MAP)
+    valuation, realisations = estimator.valuation, some_realisations(estimator, _REALISATIONS_FOR_A_MAP)
     own = valuation.actions[name].variables()
     assert own.site
     allowed, columns = own.site.allowed, own.site.columns
@@ -68,7 +74,7 @@ def value_map(estimator: Estimator, name: str, initial: Plan) -> ColumnMap:
     return drawn.model_copy(update={"not_done": is_too_late.tolist() if is_too_late.any() else None})
 
 
-def _some(estimator: Estimator, most: int) -> list[int]:
+def some_realisations(estimator: Estimator, most: int) -> list[int]:
     """Realisations that are spread evenly over the study's list."""
     total = len(estimator.valuation.bases)
     return sorted({n * total // most for n in range(most)})
