@@ -144,7 +144,9 @@ def _has_room(space: Space, plan: Plan, action: Action) -> bool:
     for name, its_place in space.places(plan).items():
         layout.add(space.actions[space.index[name]], its_place)
     is_clear = space.is_clear(place.column, layout.columns.values())
-    return is_clear and bool(layout.fits(space.of(action), np.array([place.column]), np.array([place.shape]))[0])
+    return is_clear and bool(
+        layout.fits(space.of(action), np.array([place.column]), np.array([place.shape]))[0]
+    )
 
 
 def through_zero(steps: Sequence[Estimated], best: float, of_nothing: float) -> list[Estimated]:

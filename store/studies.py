@@ -12,7 +12,7 @@ from store import audit, nodes, shares, usage
 from store.database import Lock, database_fault, lock, notify
 from store.tables import EvaluationRow, Json, ModelRow, NodeRow, QueueRow, RealisationRow, StudyRow, UserRow
 from study.answered.status import Counts, State, Status, StopReason
-from study.asked.document import Study
+from study.asked.offer import OFFERED, Offer
 from study.deck.model import SimulatorId
 
 _SHORTEST_ID = 6  # or else a word such as 2030 would match ids by chance
@@ -36,7 +36,7 @@ _TAKE = (
 def add(
     session: Session,
     owner: UserRow,
-    study: Study,
+    offer: Offer,
     *,
     pool: str,
     warnings: Sequence[str],
@@ -45,6 +45,7 @@ def add(
     continues: StudyRow | None = None,
 ) -> StudyRow:
     """Queue a study. If the owner has used the key before, return that study, whatever it holds."""
+    study = offer.study
     values = insert(StudyRow).values(
         owner_id=owner.id,
         continues=continues.id if continues else None,
@@ -52,7 +53,7 @@ def add(
         idempotency_key=idempotency_key,
         pool=pool,
         name=study.name,
-        document=study.model_dump(mode="json"),
+        document=offer.document,
         state=State.QUEUED,
         budget=study.budget,
         study_warnings=list(warnings),
@@ -103,7 +104,7 @@ def of_model(query: Select[StudyRow], model_id: UUID) -> Select[StudyRow]:
 
 def document(study: StudyRow) -> Json:
     """As it was submitted, under the name that it has now."""
-    return {**study.document, "name": study.name}
+    return {key: value for key, value in study.document.items() if key != OFFERED} | {"name": study.name}
 
 
 def get(session: Session, user: UserRow, study_id: UUID, *, to_change: bool = False) -> StudyRow | None:

@@ -19,6 +19,7 @@ from store import studies, value_maps
 from store.tables import StudyRow
 from study.answered.analysis import ColumnMap, Estimate, PlanToEstimate
 from study.answered.status import ValuedPlan
+from study.asked.offer import Offer
 
 router = APIRouter(prefix="/studies", tags=["results"], responses=problems(404, 409))
 
@@ -48,7 +49,7 @@ async def get_value_map(
     ] = None,
 ) -> Response:
     """What the well alone is estimated to add in each column, after its cost. Flow has run none of these plans."""
-    names = [each["name"] for each in study.document["wells"]]
+    names = [well.name for well in Offer.of_document(study.document).study.wells]
     if not names:
         raise HTTPException(409, "the study has no new wells, and so no value map")
     if well is not None and well not in names:

@@ -122,7 +122,7 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
         )
         data = {
             "status": studies.status(session, study),
-            "document": results.resolved.study,
+            "document": results.resolved.offer.asked,
             "model": ModelDescription.of(results.models[0]),
             "iterations": [evaluations.as_shown(Iteration, row) for row in iterations],
             "points": evaluations.points(session, study_id, 0, None),

@@ -73,7 +73,9 @@ def _so_far(service: Service, caller: UserRow, study_id: UUID, *, start: bool) -
     with service.database.transaction() as session:
         study = find_study(session, caller, study_id)
         if study.state != State.FINISHED:
-            raise HTTPException(409, f"only a finished study has a ranked list, and this one is {study.state}")
+            raise HTTPException(
+                409, f"only a finished study has a ranked list, and this one is {study.state}"
+            )
         return stored_study(service, study), ranking_so_far(StudyResults(session, study))
 
 

@@ -220,7 +220,7 @@ def _queue(
     row = studies.add(
         session,
         owner,
-        resolved.study,
+        resolved.offer,
         pool=service.settings.pool,
         warnings=[
             *study_warnings(resolved),

@@ -16,6 +16,7 @@ from api.routes.studies import find_study, with_models_up_to_date
 from api.stored.study_results import StudyResults
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.advice.breaches import breaches
+from reservoir.reporting.advice.excesses import excesses
 from reservoir.reporting.advice.given_plan import checked_plan
 from reservoir.reporting.analysis.differences import changes
 from store import studies, what_ifs
@@ -55,7 +56,7 @@ def check_plan(
         ]
         number = results.alternatives.number_of(plan) if study.best else None
         return CheckedPlan(
-            breaches=breaches(results.resolved, plan),
+            breaches=_breaches(session, study, results.resolved, plan),
             what_if=next(iter(_described(session, study, runs)), None),
             alternative=None if number is None else results.alternatives.numbered(number),
         )
@@ -72,14 +73,22 @@ def kept_as_a_what_if(
     run = session.get_one(StudyRow, run_id)
     if run.what_if_number is None:
         plan = _in_order(resolved, given)
-        what_ifs.keep(session, run, plan, breaches(resolved, plan))
+        study = session.get_one(StudyRow, run.continues)
+        what_ifs.keep(session, run, plan, _breaches(session, study, resolved, plan))
     return studies.status(session, run)
+
+
+def _breaches(session: Session, study: StudyRow, resolved: ResolvedStudy, plan: Plan) -> tuple[str, ...]:
+    """A well's depth is priced only once the study has valued a plan."""
+    is_priced = study.best and resolved.study.economics.depth_cost
+    depths = StudyResults(session, study).valuation.depths if is_priced else ()
+    return *breaches(resolved, plan), *excesses(resolved, plan, depths)
 
 
 def _in_order(resolved: ResolvedStudy, given: PlanToEstimate) -> Plan:
     """The plan with its actions in the study's order, so that equal plans compare equal."""
-    names = list(resolved.study.actions)
-    return tuple(sorted(checked_plan(resolved, given), key=lambda action: names.index(action.name)))
+    places = {name: place for place, name in enumerate(resolved.study.actions)}
+    return tuple(sorted(checked_plan(resolved, given), key=lambda action: places[action.name]))
 
 
 def _described(session: Session, study: StudyRow, runs: Sequence[StudyRow]) -> list[WhatIf]:

@@ -136,8 +136,8 @@ class RankedList:
     @cached_property
     def _runs(self) -> dict[Plan, StudyRow]:
         """The what-if run of each plan: one that has finished, or else the latest."""
-        newest_first = what_ifs.of(self.results.session, self.reader, self.results.study.id)
-        best_last = sorted(reversed(newest_first), key=lambda run: run.state == State.FINISHED)
+        runs = what_ifs.of(self.results.session, self.reader, self.results.study.id)
+        best_last = sorted(runs, key=lambda run: (run.state == State.FINISHED, run.number))
         return {plan: run for run in best_last if (plan := what_ifs.plan_of(run))}
 
 

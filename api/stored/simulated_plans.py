@@ -62,12 +62,16 @@ class SimulatedPlans:
     @property
     def is_best_from_restart(self) -> bool:
         is_searched = self.best.plan not in self._verified
-        return is_searched and any(each.is_best and self._may_have_restarted(each) for each in self._ranked.values())
+        return is_searched and any(
+            each.is_best and self._may_have_restarted(each) for each in self._ranked.values()
+        )
 
     def of_one_action(self) -> list[ValuedPlan]:
         """The plans with a single action that the search has run on every realisation, and never from a restart."""
         numbers = evaluations.plans_of_one_action(self.session, self.study.id)
-        in_full = [n for n, each in self._ranked.items() if n in numbers and not self._may_have_restarted(each)]
+        in_full = [
+            n for n, each in self._ranked.items() if n in numbers and not self._may_have_restarted(each)
+        ]
         return [self.valuation.valued(plan, outcomes) for _, plan, outcomes in self._with_outcomes(in_full)]
 
     def outcomes(self, number: int) -> Sequence[Outcome]:

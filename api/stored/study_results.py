@@ -72,7 +72,7 @@ class StudyResults:
     @cached_property
     def resolved(self) -> ResolvedStudy:
         read = self.read_file or partial(blobs.read, self.session)
-        return ResolvedStudy.unpack(studies.document(self.study), self.models, read)
+        return ResolvedStudy.unpack({**self.study.document, "name": self.study.name}, self.models, read)
 
     @cached_property
     def best(self) -> ValuedPlan:
@@ -156,7 +156,9 @@ class StudyResults:
         """The increments of the plans with one action that the study has run from the deck's first day."""
         searched = {each.plan: each.increment for each in self.alternatives.of_one_action()}
         verified = (plan for plan in evaluations.full_runs(self.study) if len(plan) == 1)
-        return searched | {plan: self.valuation.valued(plan, self._reported[plan]).increment for plan in verified}
+        return searched | {
+            plan: self.valuation.valued(plan, self._reported[plan]).increment for plan in verified
+        }
 
     @cached_property
     def _actions(self) -> PossibleActions:

@@ -148,7 +148,17 @@ class Study:
 
     def opportunities(self) -> "DataFrame":
         """Every action that was offered, by its name, with the best for its cost first. It waits for the estimates."""
-        keys = ["name", "well", "action", "date", "details", "cost", "value_alone", "value_per_cost", "source"]
+        keys = [
+            "name",
+            "well",
+            "action",
+            "date",
+            "details",
+            "cost",
+            "value_alone",
+            "value_per_cost",
+            "source",
+        ]
         of_plan = ["chosen", "contribution", "contribution_source"]
         return _table(self._ranked()["items"], [*keys, *of_plan]).set_index("name")
 
@@ -160,7 +170,9 @@ class Study:
         """Have Flow value one of the `opportunities` alone. Once that has finished, the list has Flow's value."""
         plans = {each["name"]: each["plan"] for each in self._ranked()["items"]}
         if not plans.get(name):
-            cause = "no place was found for it" if name in plans else "the study offers no action of that name"
+            cause = (
+                "no place was found for it" if name in plans else "the study offers no action of that name"
+            )
             raise InputError.at("name", f"{name!r}: {cause}")
         return self.simulate(**plans[name])
 

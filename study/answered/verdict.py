@@ -3,6 +3,8 @@
 from study.answered.status import PlanValue
 from study.asked.document import Study
 
+_MOST_NAMES = 8
+
 
 def verdict(study: Study, best: PlanValue, searched_plans: int | None) -> str | None:
     """`searched_plans` are those that a search found and Flow valued. None if there is no final count."""
@@ -13,9 +15,9 @@ def verdict(study: Study, best: PlanValue, searched_plans: int | None) -> str | 
         return None
     counts = [f"drill {len(best.wells)} of the {len(study.wells)} wells"] * bool(study.wells)
     counts += [f"do {len(best.workovers)} of the {len(study.workovers)} workovers"] * bool(study.workovers)
-    return (
-        f"{' and '.join(counts).capitalize()}: no plan that was tried does better with {', '.join(left_out)}."
-    )
+    others = ", ".join(left_out) if len(left_out) <= _MOST_NAMES else f"the other {len(left_out):,}"
+    within = " within constraints.max_capital" * (study.constraints.max_capital is not None)
+    return f"{' and '.join(counts).capitalize()}: no plan that was tried{within} does better with {others}."
 
 
 def _nothing_pays(study: Study, best: PlanValue, searched_plans: int | None) -> str:

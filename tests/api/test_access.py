@@ -54,7 +54,9 @@ ACCESS = {
     | under(STUDY, "GET /infill.inc, GET /wells.dev, GET /evaluations.csv, GET /plan.csv, GET /report.html")
     | under(STUDY, "GET /deck.zip, GET /forecast.csv, GET /sensitivity, POST /simulate")
     | under(STUDY, "GET /wells, GET /wells.csv, GET /alternatives, GET /alternatives/{number}")
-    | under(STUDY, "GET /marginal-values, GET /marginal_values.csv, GET /opportunities, GET /opportunities.csv")
+    | under(
+        STUDY, "GET /marginal-values, GET /marginal_values.csv, GET /opportunities, GET /opportunities.csv"
+    )
     | under(STUDY, "GET /what-ifs, POST /what-ifs/check, GET /differences/{other_id}"),
     "the owner": under(STUDY, "DELETE /, PATCH /, POST /pause, POST /resume, POST /cancel")
     | under(STUDY, "GET /shares, POST /shares, DELETE /shares/{share_id}")

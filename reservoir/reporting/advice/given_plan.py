@@ -1,6 +1,6 @@
 """A plan that a user gives for a study. It must suit the model, but need not keep to the study's limits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import pairwise
@@ -10,6 +10,7 @@ from infillopt.errors import InputError
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
 from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.remarks import some_of
 from study.answered.analysis import PlanToEstimate, WellToEstimate, WorkoverToEstimate
 from study.asked.controls import Controls, Guess
 from study.asked.document import Study
@@ -17,6 +18,7 @@ from study.asked.workover import by_name
 from study.decided.plan import ControlPeriod, Plan
 from study.terms.validation import validate
 
+_MOST_NAMES = 12
 _FREE = {
     "optional",
     "i_range",
@@ -59,7 +61,7 @@ def study_of_plan(resolved: ResolvedStudy, given: PlanToEstimate) -> Study:
         **study.model_dump(),
         "name": f"{study.name:.900}: what if",
         "wells": [_fixed_well(resolved, given.wells, n) for n in range(len(given.wells))],
-        "workovers": [_fixed_workover(resolved, given.workovers, n) for n in range(len(given.workovers))],
+        "workovers": list(_fixed_workovers(resolved, given.workovers)),
         "drilling": None,
         "control_dates": sorted(changes_of_control),
         "constraints": {"max_dogleg": study.constraints.max_dogleg},  # it sets the length that is paid for
@@ -96,21 +98,23 @@ def _fixed_well(resolved: ResolvedStudy, wells: Sequence[WellToEstimate], index:
     }
 
 
-def _fixed_workover(
-    resolved: ResolvedStudy, workovers: Sequence[WorkoverToEstimate], index: int
-) -> dict[str, Any]:
-    of_study, workover = by_name(resolved.study.workovers), workovers[index]
-    *earlier, name = map(_name_of, workovers[: index + 1])
-    own = of_study.get(name)
-    if own is None or name in earlier or (own.well, own.action) != (workover.well, workover.action):
-        raise _not_one_of(f"workovers[{index}]", of_study)
-    _check_controls(f"workovers[{index}]", workover.controls, own, resolved.end)
-    return {
-        **own.model_dump(exclude={"optional"}),
-        **_fixed_controls(own, workover.controls, own.guess),
-        "date": workover.date or resolved.calendar.first_day(name),
-        "completion": workover.completion or own.completion,
-    }
+def _fixed_workovers(
+    resolved: ResolvedStudy, workovers: Sequence[WorkoverToEstimate]
+) -> Iterator[dict[str, Any]]:
+    of_study, earlier = by_name(resolved.study.workovers), set[str]()
+    for index, workover in enumerate(workovers):
+        name, key = _name_of(workover), f"workovers[{index}]"
+        own = of_study.get(name)
+        if own is None or name in earlier or (own.well, own.action) != (workover.well, workover.action):
+            raise _not_one_of(key, of_study)
+        earlier.add(name)
+        _check_controls(key, workover.controls, own, resolved.end)
+        yield {
+            **own.model_dump(exclude={"optional", "drilling_days"}),
+            **_fixed_controls(own, workover.controls, own.guess),
+            "date": workover.date or resolved.calendar.first_day(name),
+            "completion": workover.completion or own.completion,
+        }
 
 
 def _name_of(workover: WorkoverToEstimate) -> str:
@@ -145,5 +149,8 @@ def _check_controls(key: str, periods: Sequence[ControlPeriod] | None, given: Co
 
 def _not_one_of(key: str, names: Mapping[str, object]) -> InputError:
     return InputError.at(
-        key, f"must be one of {', '.join(names)}, each at most once" if names else "the study has none"
+        key,
+        f"must be one of {some_of(list(names), _MOST_NAMES)}, each at most once"
+        if names
+        else "the study has none",
     )

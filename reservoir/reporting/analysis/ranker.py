@@ -1,5 +1,6 @@
 """Make the estimates behind a finished study's ranked list, a few actions at a time."""
 
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,6 +20,9 @@ from study.answered.ranking import Alone, Ranking
 from study.answered.status import ValuedPlan
 from study.asked.risk import measures
 from study.decided.plan import Action, Plan
+from study.errors import NoEstimate
+
+log = logging.getLogger(__name__)
 
 _ACTIONS_IN_A_STEP = 25
 _MOST_REALISATIONS = 5  # the estimator keeps no more models
@@ -40,6 +44,9 @@ class Ranker:
         if chosen := [action for action in self.best.plan if action.name not in ranking.alone]:
             found = self._of_chosen(chosen[:_ACTIONS_IN_A_STEP])
         elif others := [own.name for own in self._space.actions if own.name not in ranking.alone]:
+            others.sort(
+                key=lambda name: bool(self._space.has_site[self._space.index[name]])
+            )  # wells are slower
             found = self._of_others(others[:_ACTIONS_IN_A_STEP])
         else:
             return ranking.model_copy(update={"budgets": self._budgets(ranking)})
@@ -62,9 +69,7 @@ class Ranker:
         }
 
     def _of_others(self, names: Sequence[str]) -> dict[str, Alone]:
-        space, risk = self._space.only(set(names)), self.estimator.valuation.resolved.study.risk
-        valued = best_alone(space, risk, self._realisations) if self._realisations else {}
-        found = {}
+        valued, found = self._best_alone(names) if self._realisations else {}, {}
         for name in names:
             action, estimate = valued.get(name) or (self._as_it_starts(name), None)
             found[name] = (
@@ -79,9 +84,16 @@ class Ranker:
             )
         return found
 
+    def _best_alone(self, names: Sequence[str]) -> dict[str, tuple[Action, float]]:
+        space, risk = self._space.only(set(names)), self.estimator.valuation.resolved.study.risk
+        try:
+            return best_alone(space, risk, self._realisations)
+        except NoEstimate as error:
+            log.warning("the reduced model failed on the base", extra={"error": str(error)})
+            return {}
+
     def _as_it_starts(self, name: str) -> Action | None:
-        space = self._space.only({name})
-        plan = with_one_more(space, (), None)
+        plan = with_one_more(self._space.only({name}), (), None)
         return plan[0] if plan else None
 
     def _budgets(self, ranking: Ranking) -> list[BudgetPoint]:
@@ -106,9 +118,12 @@ class Ranker:
             for own in ranking.alone.values()
             if own.proposed and own.estimate is not None
         ]
-        capital, limit = sum(each.cost for each in chosen), self.estimator.valuation.resolved.study.constraints.max_capital
+        capital = sum(each.cost for each in chosen)
+        limit = self.estimator.valuation.resolved.study.constraints.max_capital
         twice = 2 * max(capital, 0 if isinstance(limit, dict) else limit or 0)
-        cheaper = through_zero(cheaper_plans(self._space, best, chosen, estimate), best.increment, estimate(()))
+        cheaper = through_zero(
+            cheaper_plans(self._space, best, chosen, estimate), best.increment, estimate(())
+        )
         dearer = dearer_plans(self._space, best, others, estimate, twice - capital)
         return [self._point(each, ranking) for each in (*cheaper, *dearer) if each.plan]
 
@@ -161,10 +176,8 @@ class Ranker:
     @cached_property
     def _space(self) -> Space:
         """With no limit on capital, since the list has what the study could not afford too."""
-        resolved = self.estimator.valuation.resolved
-        constraints = resolved.study.constraints.model_copy(update={"max_capital": None})
-        unlimited = replace(resolved, study=resolved.study.model_copy(update={"constraints": constraints}))
-        return replace(search_space(unlimited, self.state), estimator=self.estimator)
+        space = search_space(self.estimator.valuation.resolved, self.state)
+        return replace(space, capital=None, estimator=self.estimator)
 
 
 def _if_known(estimate: float) -> float | None:
