@@ -37,20 +37,29 @@ def under_forecast_controls(
 
 
 def _off_history(name: str, well: WellControl, options: ForecastOptions) -> Iterator[Keyword]:
+    """A limit of the plant does this too, since a well on history control need not obey its group."""
     if not (observed := well.observed):
         return
-    record = observed.first_record()
-    if well.type == "producer" and options.producer_bhp:
+    record, limits = observed.first_record(), options.plant_limits
+    if well.type == "producer" and (options.producer_bhp or limits.keys() - {"max_water_injection"}):
         oil, water, gas = (observed.number(record, index, 0) for index in (3, 4, 5))
         # A well that makes only gas has no liquid rate to hold.
         control = (
             ["GRAT", None, None, gas, None] if gas and not oil + water else ["LRAT", *[None] * 3, oil + water]
         )
         lift = [text_of(record, 6), text_of(record, 7)]
-        items = [quoted(name), well.status, *control, None, options.producer_bhp, None, *lift]
+        items = [
+            quoted(name),
+            well.status,
+            *control,
+            None,
+            options.producer_bhp or well.limits["bhp"],
+            None,
+            *lift,
+        ]
         yield Keyword.of("WCONPROD", items, is_list=True)
-    elif well.type == "injector" and options.injector_bhp:
-        control = ["RATE", observed.number(record, 3, 0), None, options.injector_bhp]
+    elif well.type == "injector" and (options.injector_bhp or "max_water_injection" in limits):
+        control = ["RATE", observed.number(record, 3, 0), None, options.injector_bhp or well.limits["bhp"]]
         items = [quoted(name), text_of(record, 1), well.status, *control, None, text_of(record, 6)]
         yield Keyword.of("WCONINJE", items, is_list=True)
 

@@ -25,7 +25,7 @@ def base_request(resolved: ResolvedStudy, deck: str, simulator: SimulatorId) -> 
         end=resolved.end,
         lenient=options.lenient,
         restart=options.restart,
-        forecast=resolved.study.forecast,
+        forecast=resolved.study.forecast.for_phases(resolved.model.facts.phases),
         report_dates=resolved.calendar.report_dates,
         max_step_days=options.max_step_days,
         is_base_run=True,

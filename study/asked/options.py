@@ -1,5 +1,6 @@
 """A study's options for the search, for the existing wells and for Flow."""
 
+from collections.abc import Collection
 from typing import Annotated, Literal, Self
 
 from pydantic import Field
@@ -7,6 +8,14 @@ from pydantic import Field
 from study.terms.values import AnyCase, AsAmount, AsNumber, Count, Day, Frozen, Positive, WaterCut
 
 Strategy = Literal["sequential", "simultaneous", "location", "completion"]
+
+PLANT_RATES = {
+    "max_water_production": ("water",),
+    "max_liquid_production": ("oil", "water"),
+    "max_gas_production": ("gas",),
+    "max_water_injection": ("injected",),
+}
+"""By the key of a plant's limit: the kinds of volume that count towards it."""
 
 _PLANS_WITH_A_REDUCED_MODEL = 60
 
@@ -50,7 +59,7 @@ class OptimizerOptions(Frozen):
 
 
 class ForecastOptions(Frozen):
-    """How the existing wells are run from `start`, with and without new wells."""
+    """How the existing wells and the plant are run from `start`, with and without new wells."""
 
     producer_bhp: Positive | None = None
     """A producer on history control (WCONHIST) holds its last observed liquid rate, down to this pressure."""
@@ -58,6 +67,23 @@ class ForecastOptions(Frozen):
     """An injector on history control (WCONINJH) holds its last observed rate, up to this pressure."""
     max_water_cut: WaterCut | None = None
     """The economic limit of the existing producers, as a fraction. Flow ignores it on history control."""
+    max_water_production: Positive | None = None
+    """The plant's limit on the field's rate of produced water. A tighter limit of the deck's holds."""
+    max_liquid_production: Positive | None = None
+    """The same for oil and water together."""
+    max_gas_production: Positive | None = None
+    """The same for produced gas."""
+    max_water_injection: Positive | None = None
+    """The same for injected water."""
+
+    @property
+    def plant_limits(self) -> dict[str, float]:
+        """Those that are given, by key."""
+        return {key: limit for key in PLANT_RATES if (limit := getattr(self, key))}
+
+    def for_phases(self, phases: Collection[str]) -> Self:
+        """The options without a limit on gas that the deck does not have."""
+        return self if "gas" in phases else self.model_copy(update={"max_gas_production": None})
 
 
 class SimulationOptions(Frozen):

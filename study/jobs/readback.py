@@ -23,6 +23,7 @@ STUDYS_WATER_CUT = "the study's max_water_cut"
 NOT_CONVERGING = "Flow, because its equations did not converge"
 UNKNOWN = "something that Flow does not name"
 GROUPS_LIMIT = "a group's limit"
+PLANTS_LIMIT = "the plant's limit"
 AT_ITS_PRESSURE = "its pressure limit, at which it cannot flow"
 
 _PARTS = 30_000  # of a total; the difference of two such counts fits in 16 bits
@@ -67,9 +68,18 @@ class Cumulative(NamedTuple):
         steps = [later - earlier for earlier, later in pairwise([0, *parts])]
         return cls(total, b64encode(zlib.compress(struct.pack(f"<{len(steps)}h", *steps))).decode())
 
-    def after(self, months: int) -> float:
+    @property
+    def part(self) -> float:
+        """The volume to which the months are rounded."""
+        return self.total / _PARTS
+
+    @property
+    def parts_by_month(self) -> tuple[int, ...]:
         data = zlib.decompress(b64decode(self.packed))
-        return float(self.total * (sum(struct.unpack(f"<{len(data) // 2}h", data)[:months]) / _PARTS))
+        return struct.unpack(f"<{len(data) // 2}h", data)
+
+    def after(self, months: int) -> float:
+        return float(self.total * (sum(self.parts_by_month[:months]) / _PARTS))
 
 
 class Stop(NamedTuple):

@@ -5,15 +5,20 @@ from datetime import timedelta
 from math import ceil, inf
 from statistics import fmean
 
+import numpy as np
+
 from reservoir.economics.cash_table import paying_months
 from reservoir.economics.valuation import Valuation
 from reservoir.reporting.analysis.well_warnings import well_warnings
 from reservoir.reporting.remarks import by_realisation
+from study.asked.options import PLANT_RATES
 from study.decided.plan import Plan
 from study.jobs.readback import AT_ITS_PRESSURE, NOT_CONVERGING, UNKNOWN
-from study.jobs.simulation import Outcome
+from study.jobs.simulation import Outcome, Volumes
+from study.terms.units import DAYS_PER, UNITS
 
 _NOTABLE_LOSS = 0.001  # of the increment
+_NOTABLY_OVER = 1.03  # of a limit of the plant
 _NOT_DONE = "is dated after the field is abandoned, so it is neither done nor paid for"
 
 
@@ -62,10 +67,26 @@ def _why_it_never_flowed(name: str, outcome: Outcome) -> str:
 def _of_flows_result(valuation: Valuation, plan: Plan, outcome: Outcome, base: Outcome) -> Iterator[str]:
     cases = {"without new wells": base} | ({"with the best plan": outcome} if plan else {})
     for case, each in cases.items():
-        yield from (f"{case}, {warning}" for warning in each.warnings)
+        yield from (
+            f"{case}, {warning}" for warning in (*each.warnings, *_over_the_plant(valuation, each.volumes))
+        )
         if days := each.volumes.ends_after:
             day = valuation.resolved.start + timedelta(ceil(days))
             yield f"{case}, the deck ends its own run with EXIT on {day}; nothing flows after that"
+
+
+def _over_the_plant(valuation: Valuation, volumes: Volumes) -> Iterator[str]:
+    resolved, edges = valuation.resolved, np.array([0, *volumes.days])
+    lengths = np.diff(edges) / DAYS_PER[UNITS[resolved.model.facts.units].time]
+    for key, limit in resolved.study.forecast.plant_limits.items():
+        rates = np.sum([getattr(volumes, kind) for kind in PLANT_RATES[key]], axis=0) / lengths
+        if len(over := np.flatnonzero(rates > _NOTABLY_OVER * limit)):
+            yield (
+                f"Flow passes forecast.{key} in {len(over)} of {len(rates)} months, first from "
+                f"{resolved.start + timedelta(int(edges[over[0]]))}, by up to {rates.max() / limit - 1:.0%}; it cannot "
+                "hold back wells and groups that WGRUPCON, GCONPROD or GCONINJE keeps from the field's control, and "
+                "may overshoot in long time steps, which simulation.max_step_days shortens"
+            )
 
 
 def _losing_tails(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome]) -> Iterator[str]:
