@@ -77,6 +77,7 @@ def show_status(given: infillopt.Status, *, as_json: bool) -> None:
     if status.base_npv is not None:
         out.print("", _values(status.base_npv, {"starting plan": status.initial, "best plan": status.best}))
     if status.best:
+        _show_investment("The best plan", status.best)
         _show_abandonment(status.base_abandoned_on, status.best)
         _show_plan(status.best, status.initial)
     if status.verification:
@@ -96,6 +97,9 @@ def show_revaluation(result: Revaluation, *, as_json: bool) -> None:
     )
     if result.better_number is not None:
         out.print(f"\nThe better one is plan {result.better_number}: {'; '.join(result.better_changes)}.")
+    _show_investment("The study's best plan", result.best)
+    if result.better:
+        _show_investment("The better plan", result.better)
     _show_abandonment(result.base_abandoned_on, result.better or result.best)
     if point := result.break_even:
         side = "above" if point.pays_above else "below"
@@ -142,6 +146,18 @@ def show_list(statuses: Sequence[infillopt.Status], *, as_json: bool) -> None:
 def _values(base_npv: float, plans: Mapping[str, ValuedPlan | None]) -> Table:
     rows = [(name, money(plan.npv), money(plan.increment)) for name, plan in plans.items() if plan]
     return table("", "NPV", "increment", rows=[("doing nothing", money(base_npv), ""), *rows])
+
+
+def _show_investment(name: str, plan: ValuedPlan) -> None:
+    if plan.investment:
+        rate = plan.rate_of_return
+        earns = "" if rate is None else f", at a rate of return of {_yearly(rate)}"
+        console().print(f"\n{name} invests {money(plan.investment)}{earns}.")
+
+
+def _yearly(rate: float) -> str:
+    """A cheap job that pays within weeks has a rate whose figures say nothing."""
+    return "more than 1,000 % a year" if rate > 10 else f"{100 * rate:.1f} % a year"
 
 
 def _show_abandonment(without_wells: date | None, best: ValuedPlan) -> None:

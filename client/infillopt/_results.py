@@ -101,6 +101,10 @@ class Plan(Record):
     """The wells and workovers that are dated after the field stops, and so are not paid for."""
     spread: Spread | None = None
     costs: dict[str, float] | None = None
+    investment: float | None = None
+    """The sum of `costs`: before tax, and not discounted."""
+    rate_of_return: float | None = None
+    """Of the increment's cash after tax, as a fraction a year. None if it has none."""
     contributions: dict[str, float | None] | None = None
     """By name: what the increment would lose without each well and workover. None where Flow has not run that."""
     estimated_contributions: dict[str, float] = Field(default_factory=dict)

@@ -7,7 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reservoir.economics.cash_table import CashTable, Discounting, Line, Months, PaymentLine, PricedLine
+from reservoir.economics.cash_table import (
+    CashTable,
+    Discounting,
+    Line,
+    Months,
+    PaymentLine,
+    PricedLine,
+    TaxLine,
+)
+from reservoir.economics.deferred_costs import DeferredCosts
+from reservoir.economics.old_wells import old_wells_flowing
 from reservoir.planning.actions.possible_action import Payment
 from study.asked.economics import Economics, Yearly, amounts
 from study.jobs.simulation import VOLUME_KINDS, Outcome, Volumes
@@ -15,8 +25,8 @@ from study.terms.months import add_months
 from study.terms.units import SM3_PER, UNITS, UnitSystem
 
 YEARLY = (
-    *("oil_price", "gas_price", "water_production_cost", "water_injection_cost"),
-    *("monthly_well_cost", "monthly_field_cost"),
+    *("oil_price", "gas_price", "water_production_cost", "water_injection_cost", "oil_cost"),
+    *("monthly_well_cost", "monthly_existing_well_cost", "monthly_field_cost"),
 )
 """The keys of `Economics` that may be by year."""
 PAYMENT_KINDS = ("drilling", "workovers")
@@ -38,6 +48,11 @@ class Expenses(NamedTuple):
             name, payments, flows_until, min(((each.day - start).days for each in payments), default=0)
         )
 
+    @property
+    def drilled_on(self) -> date | None:
+        """None unless the action is a new well."""
+        return min((each.day for each in self.payments if each.kind == "drilling"), default=None)
+
 
 def priced_units(economics: Economics, deck: UnitSystem) -> tuple[str, str]:
     """The units of liquid and of gas that the prices are for."""
@@ -58,20 +73,61 @@ class CashFlowModel:
 
     def __init__(self, economics: Economics, deck: UnitSystem, start: date, days: Sequence[int]) -> None:
         self.discounting = Discounting(start, days, economics.discount_rate)
-        self._start, self._ends, self._abandons = start, self.discounting.ends, economics.abandon
+        self._economics, self._start, self._ends = economics, start, self.discounting.ends
+        self._deferred = DeferredCosts(self.discounting)
         self._beginnings = np.append(0, self._ends[:-1])
         liquid_unit, gas_unit = priced_units(economics, deck)
         self._liquid = SM3_PER[UNITS[deck].liquid] / SM3_PER[liquid_unit]
         self._gas = SM3_PER[UNITS[deck].gas] / SM3_PER[gas_unit]
         self._prices = {key: self._by_month(getattr(economics, key)) for key in YEARLY}
 
+    def of_run(
+        self, outcome: Outcome, expenses: Sequence[Expenses] = (), factors: Mapping[str, float] = {}
+    ) -> CashTable:
+        """The table of one of Flow's runs."""
+        return self.table(outcome.volumes, expenses, factors, self.old_wells(outcome))
+
+    def old_wells(self, outcome: Outcome) -> Months:
+        """How many of the deck's wells pay their monthly cost in each month of a run. None does, if there is none."""
+        if not any(amounts(self._economics.monthly_existing_well_cost)):
+            return np.zeros(len(self._ends))
+        return old_wells_flowing(outcome, self._start)
+
     def table(
-        self, volumes: Volumes, expenses: Sequence[Expenses] = (), factors: Mapping[str, float] = {}
+        self,
+        volumes: Volumes,
+        expenses: Sequence[Expenses] = (),
+        factors: Mapping[str, float] = {},
+        old_wells: Months | float = 0,
     ) -> CashTable:
         """Each line is a part of the increment, by the same name in `Gain`. `factors` scale kinds of payment."""
-        prices, payments = self._prices, [payment for each in expenses for payment in each.payments]
+        economics, stops = self._economics, volumes.ends_after
+        lines = self._income_and_running_costs(volumes, expenses, old_wells)
+        taxed, payments = list(lines.values()), [payment for each in expenses for payment in each.payments]
+        costs = []
+        for kind in PAYMENT_KINDS:
+            dated = [(each.day, factors.get(kind, 1) * each.amount) for each in payments if each.kind == kind]
+            lines[kind] = PaymentLine(dated, self._start)
+            costs += dated
+        if economics.abandonment_cost:
+            drilled = [day for each in expenses if (day := each.drilled_on)]
+            lines["abandonment_cost"] = self._deferred.abandonment(drilled, economics.abandonment_cost, stops)
+        if economics.tax_rate:
+            depreciation = self._deferred.depreciation(costs, economics.depreciation_years, stops)
+            lines["tax"] = TaxLine(economics.tax_rate, taxed, depreciation)
+        return CashTable(
+            lines, self.discounting, economics.abandon, {each.name: each.payments for each in expenses}
+        )
+
+    def _income_and_running_costs(
+        self, volumes: Volumes, expenses: Sequence[Expenses], old_wells: Months | float
+    ) -> dict[str, Line]:
+        """The lines that are taxed. The last three are there only if the study has them."""
+        economics, prices = self._economics, self._prices
         new_wells = sum(
-            (self._ends > each.opens_after) & (self._beginnings < each.flows_until) for each in expenses
+            (self._ends > each.opens_after) & (self._beginnings < each.flows_until)
+            for each in expenses
+            if each.flows_until > 0
         )
         sold_gas = np.subtract(volumes.gas, volumes.gas_injected or 0)
         is_producing = self._beginnings < (volumes.ends_after or np.inf)
@@ -83,16 +139,20 @@ class CashFlowModel:
             "monthly_cost": PricedLine(-prices["monthly_well_cost"], new_wells),
             "field_cost": PricedLine(-prices["monthly_field_cost"], is_producing),
         }
-        for kind in PAYMENT_KINDS:
-            dated = [(each.day, factors.get(kind, 1) * each.amount) for each in payments if each.kind == kind]
-            lines[kind] = PaymentLine(dated, self._start)
-        return CashTable(
-            lines, self.discounting, self._abandons, {each.name: each.payments for each in expenses}
-        )
+        if economics.royalty:
+            of_oil = self._liquid * prices["oil_price"] * np.asarray(volumes.oil)
+            lines["royalty"] = PricedLine(
+                -economics.royalty, of_oil + self._gas * prices["gas_price"] * sold_gas
+            )
+        if economics.oil_cost:
+            lines["oil_cost"] = PricedLine(-prices["oil_cost"], volumes.oil, self._liquid)
+        if economics.monthly_existing_well_cost:
+            lines["existing_well_cost"] = PricedLine(-prices["monthly_existing_well_cost"], old_wells)
+        return lines
 
     @cached_property
     def volume_prices(self) -> Months:
-        """By [kind of volume, month]: the discounted cash of a unit, for as long as the field is run."""
+        """By [kind of volume, month]: the discounted cash of a unit after tax, for as long as the field is run."""
         nothing = Volumes(days=self._ends.tolist(), **dict.fromkeys(VOLUME_KINDS, (0.0,) * len(self._ends)))
         units = (nothing.model_copy(update={kind: (1.0,) * len(self._ends)}) for kind in VOLUME_KINDS)
         return np.array([self.table(each).running - self.table(nothing).running for each in units])

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from reservoir.planning.actions.possible_action import Payment
 
 Months = NDArray[np.float64]
+Days = NDArray[np.int64]
 Payments = Mapping[str, Sequence[Payment]]
 """By the name of the action."""
 
@@ -20,6 +21,10 @@ class Discounting:
     def __init__(self, start: date, days: ArrayLike, rate: float) -> None:
         self.start, self.ends, self.growth = start, np.array(days), 1 + rate
         self.factors: Months = self.growth ** (-self.ends / 365)
+
+    def month_of(self, days: ArrayLike) -> Days:
+        """The month, from 0, of each of these days from `start`. A month's end is the next one's first day."""
+        return np.asarray(self.ends[:-1].searchsorted(np.asarray(days), side="right"))
 
     def last_day(self, months: int) -> date:
         """The last day of a field that is run for so many months."""
@@ -41,6 +46,10 @@ class Line(ABC):
         months = self.running(discounting) * is_run
         months[0] = sum(self.on_start, months[0])
         return months
+
+    def dated(self, at_face_value: Discounting, is_run: NDArray[np.bool_]) -> tuple[Days, Months]:
+        """The same amounts, with the days from `start` on which they fall."""
+        return at_face_value.ends * is_run, self.booked(at_face_value, is_run)
 
 
 class PricedLine(Line):
@@ -65,9 +74,48 @@ class PaymentLine(Line):
     def running(self, discounting: Discounting) -> Months:
         months = np.zeros(len(discounting.ends))
         for days, amount in self._later:
-            month = discounting.ends[:-1].searchsorted(days, side="right")
-            months[month] -= amount * discounting.growth ** (-days / 365)
+            months[discounting.month_of(days)] -= amount * discounting.growth ** (-days / 365)
         return months
+
+    def dated(self, at_face_value: Discounting, is_run: NDArray[np.bool_]) -> tuple[Days, Months]:
+        paid = [(days, -amount) for days, amount in self._later if is_run[at_face_value.month_of(days)]]
+        days, amounts = zip((0, sum(self.on_start)), *paid, strict=True)
+        return np.array(days), np.array(amounts, float)
+
+
+class DeferredLine(Line):
+    """Amounts that are settled some time after they arise. What is left when the field stops is settled then."""
+
+    def __init__(self, arisen: Months, settled: Months) -> None:
+        """Both are totals at `start` and at each month's end, for a field that goes on."""
+        self._monthly, self._left = np.diff(settled), arisen - settled
+        self.on_start = [float(self._left[0])]
+
+    def running(self, discounting: Discounting) -> Months:
+        return self._monthly * discounting.factors + np.diff(self._on_stopping(discounting))
+
+    def booked(self, discounting: Discounting, is_run: NDArray[np.bool_]) -> Months:
+        months, life = self._monthly * discounting.factors * is_run, int(is_run.sum())
+        months[max(life - 1, 0)] += self._on_stopping(discounting)[life]
+        return months
+
+    def _on_stopping(self, discounting: Discounting) -> Months:
+        """By the number of months for which the field is run."""
+        return self._left * np.append(1, discounting.factors)
+
+
+class TaxLine(Line):
+    """A share of other lines, paid in the same months. Where they add up to a loss, it is a relief."""
+
+    def __init__(self, rate: float, taxed: Sequence[Line], depreciation: Line) -> None:
+        self._rate, self._taxed, self.depreciation = rate, [*taxed, depreciation], depreciation
+        self.on_start = [-rate * amount for line in self._taxed for amount in line.on_start]
+
+    def running(self, discounting: Discounting) -> Months:
+        return -self._rate * np.asarray(sum(line.running(discounting) for line in self._taxed))
+
+    def booked(self, discounting: Discounting, is_run: NDArray[np.bool_]) -> Months:
+        return -self._rate * np.asarray(sum(line.booked(discounting, is_run) for line in self._taxed))
 
 
 class CashTable:
@@ -95,9 +143,24 @@ class CashTable:
 
     def by_line(self, *, discounted: bool = True) -> dict[str, Months]:
         """Each line's amount in each month, with nothing after abandonment."""
-        own = self._discounting
-        discounting = own if discounted else Discounting(own.start, own.ends, 0)
+        discounting = self._discounting if discounted else self._at_face_value
         return {name: line.booked(discounting, self.is_run) for name, line in self._lines.items()}
+
+    def by_day(self) -> Months:
+        """The cash at face value on each day, from `start` to the study's end."""
+        cash, discounting = np.zeros(self._discounting.ends[-1] + 1), self._at_face_value
+        for line in self._lines.values():
+            np.add.at(cash, *line.dated(discounting, self.is_run))
+        return cash
+
+    @property
+    def depreciation(self) -> Months:
+        """What is written off for tax in each month, as a cost at face value. It is not cash."""
+        written_off = np.zeros(len(self.running))
+        for line in self._lines.values():
+            if isinstance(line, TaxLine):
+                written_off += line.depreciation.booked(self._at_face_value, self.is_run)
+        return written_off
 
     def cost_of(self, action: str) -> float:
         """What is paid for it, at face value."""
@@ -107,6 +170,10 @@ class CashTable:
     def not_done(self) -> tuple[str, ...]:
         """The actions that are dated after the field stops."""
         return tuple(name for name, own in self._actions.items() if not all(map(self._is_paid, own)))
+
+    @property
+    def _at_face_value(self) -> Discounting:
+        return Discounting(self._discounting.start, self._discounting.ends, 0)
 
     def _is_paid(self, payment: Payment) -> bool:
         stop = self.abandoned_on

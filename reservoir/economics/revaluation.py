@@ -37,7 +37,9 @@ def _in_units_of(new: Economics, old: Economics, deck: UnitSystem) -> dict[str, 
         SM3_PER[to] / SM3_PER[of]
         for to, of in zip(priced_units(new, deck), priced_units(old, deck), strict=True)
     )
-    factors = dict.fromkeys(("oil_price", "water_production_cost", "water_injection_cost"), liquid)
+    factors = dict.fromkeys(
+        ("oil_price", "water_production_cost", "water_injection_cost", "oil_cost"), liquid
+    )
     return {key: scaled(getattr(old, key), factor) for key, factor in (factors | {"gas_price": gas}).items()}
 
 

@@ -13,6 +13,8 @@ from study.jobs.simulation import Outcome
 
 # A share of the rate would say nothing of a study that does not discount.
 _DISCOUNT_SWING = 0.05
+_FRACTIONS = ("royalty", "tax_rate")
+_SCALED = (*YEARLY, *_FRACTIONS, "abandonment_cost", "depreciation_years")
 
 
 def sensitivity(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome], swing: float) -> Sensitivity:
@@ -21,16 +23,19 @@ def sensitivity(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome], s
     expenses = [valuation.expenses(plan, n, outcome) for n, outcome in enumerate(outcomes)]
 
     def increment(key: str, value: float) -> float:
-        amount = scaled(getattr(study.economics, key), value) if key in YEARLY else value
-        table = valuation.cash_flow_at({} if key in PAYMENT_KINDS else {key: amount}).table
+        amount = scaled(getattr(study.economics, key), value) if key in _SCALED else value
+        table = valuation.cash_flow_at({} if key in PAYMENT_KINDS else {key: amount}).of_run
         increments = [
-            table(outcome.volumes, own, {key: value}).npv - table(base.volumes).npv
+            table(outcome, own, {key: value}).npv - table(base).npv
             for outcome, own, base in zip(outcomes, expenses, valuation.bases, strict=True)
         ]
         return measure(study.risk, increments)
 
     rate = study.economics.discount_rate
-    inputs = dict.fromkeys((*YEARLY, *PAYMENT_KINDS), (1 - swing, 1 + swing))
+    given = [key for key in _SCALED if getattr(study.economics, key)]
+    inputs = dict.fromkeys((*given, *PAYMENT_KINDS), (1 - swing, 1 + swing))
+    for key in inputs.keys() & _FRACTIONS:
+        inputs[key] = (1 - swing, min(1 + swing, 1 / getattr(study.economics, key)))
     inputs["discount_rate"] = (round(max(rate - _DISCOUNT_SWING, 0), 9), round(rate + _DISCOUNT_SWING, 9))
     own = increment("discount_rate", rate)
     bars = [

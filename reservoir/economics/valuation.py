@@ -9,7 +9,8 @@ from statistics import fmean
 import numpy as np
 
 from reservoir.economics.cash_flow import CashFlowModel, Expenses
-from reservoir.economics.cash_table import CashTable
+from reservoir.economics.cash_table import CashTable, Months
+from reservoir.economics.rate_of_return import rate_of_return
 from reservoir.model.state import ReservoirState
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.resolved_study import ResolvedStudy
@@ -37,12 +38,12 @@ class Valuation:
         self.actions = PossibleActions(resolved, [base.baseline for base in bases])
         self._economics = resolved.study.economics
         self.cash_flow = self.cash_flow_at({})
-        self.base_cash = [self.cash_flow.table(base.volumes) for base in bases]
+        self.base_cash = [self.cash_flow.of_run(base) for base in bases]
         self.base_npvs = [cash.npv for cash in self.base_cash]
         self.base_npv = fmean(self.base_npvs)
         self.base_abandoned_on = _latest(self.base_cash)
         depths = cache(lambda state: ReservoirState.load(read(state)).bottom)
-        self._depths = [
+        self.depths = [
             depths(base.baseline.state) for base in bases if base.baseline and self._economics.depth_cost
         ]
 
@@ -53,7 +54,7 @@ class Valuation:
 
     def expenses(self, plan: Plan, realisation: int, outcome: Outcome) -> list[Expenses]:
         """One for each action."""
-        depths, start = self._depths[realisation] if self._depths else None, self.resolved.start
+        depths, start = self.depths[realisation] if self.depths else None, self.resolved.start
         return [
             Expenses.of(each.name, self.actions[each.name].costs(each, realisation, depths), start, outcome)
             for each in plan
@@ -65,10 +66,15 @@ class Valuation:
             self.expenses(plan, realisation, self.bases[realisation]) if self._economics.abandon else []
         )
         payments = {each.name: tuple((day, amount) for day, amount, _ in each.payments) for each in expenses}
-        return Pricing(economics=self._economics, payments=payments)
+        wells = [each.name for each in expenses if each.drilled_on and self._economics.abandonment_cost]
+        return Pricing(economics=self._economics, payments=payments, new_wells=tuple(wells))
 
-    def cash(self, plan: Plan, realisation: int, outcome: Outcome) -> CashTable:
-        return self.cash_flow.table(outcome.volumes, self.expenses(plan, realisation, outcome))
+    def cash(
+        self, plan: Plan, realisation: int, outcome: Outcome, old_wells: Months | None = None
+    ) -> CashTable:
+        """An estimated outcome has no records of the deck's wells, so it comes with the number that flow each month."""
+        old_wells = self.cash_flow.old_wells(outcome) if old_wells is None else old_wells
+        return self.cash_flow.table(outcome.volumes, self.expenses(plan, realisation, outcome), {}, old_wells)
 
     def tables(self, plan: Plan, outcomes: Sequence[Outcome]) -> list[CashTable]:
         return [self.cash(plan, realisation, outcome) for realisation, outcome in enumerate(outcomes)]
@@ -98,10 +104,15 @@ class Valuation:
             increment=increment if len(values) > 1 else values[0].increment,
             **as_listed(plan),
             costs=costs,
+            rate_of_return=self._rate_of_return(tables) if any(costs.values()) else None,
             abandoned_on=_latest(tables),
             not_done=tuple(name for name in costs if all(name in value.not_done for value in values)),
             spread=Spread.of(values) if len(values) > 1 else None,
         )
+
+    def _rate_of_return(self, tables: Sequence[CashTable]) -> float | None:
+        gained = sum(cash.by_day() - base.by_day() for cash, base in zip(tables, self.base_cash, strict=True))
+        return rate_of_return(np.asarray(gained), self._economics.discount_rate)
 
     @cached_property
     def doing_nothing(self) -> ValuedPlan:
@@ -118,7 +129,7 @@ class Valuation:
 
         def by_price(outcome: Outcome, expenses: Sequence[Expenses]) -> Callable[[float], float]:
             """The NPV at any oil price. Each month's cash is linear in it, so two tables are enough."""
-            at_0, at_usual = (model.table(outcome.volumes, expenses) for model in models)
+            at_0, at_usual = (model.of_run(outcome, expenses) for model in models)
             slope = (at_usual.running - at_0.running) / usual
             return lambda price: at_0.life_and_npv(at_0.running + price * slope)[1]
 

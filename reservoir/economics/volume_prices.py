@@ -13,8 +13,9 @@ from study.terms.units import UnitSystem
 
 def prices_of_run(pricing: Pricing, units: UnitSystem, start: date, outcome: Outcome) -> Floats:
     model = CashFlowModel(pricing.economics, units, start, outcome.volumes.days)
-    expenses = [
-        Expenses.of(name, [Payment(day, amount) for day, amount in payments], start, outcome)
-        for name, payments in pricing.payments.items()
-    ]
-    return np.asarray(model.volume_prices * model.table(outcome.volumes, expenses).is_run)
+    expenses = []
+    for name, dated in pricing.payments.items():
+        is_well = name in pricing.new_wells
+        payments = [Payment(day, amount, "drilling" if is_well else "workovers") for day, amount in dated]
+        expenses.append(Expenses.of(name, payments, start, outcome))
+    return np.asarray(model.volume_prices * model.of_run(outcome, expenses).is_run)

@@ -108,6 +108,11 @@ class Gain(Frozen):
     workovers: float
     monthly_cost: float
     field_cost: float
+    royalty: float = 0
+    oil_cost: float = 0
+    existing_well_cost: float = 0
+    abandonment_cost: float = 0
+    tax: float = 0
     risk: float
     """What the study's `risk` measure takes off the mean."""
 

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 from datetime import date, datetime
 from enum import StrEnum
+from typing import Any
 from uuid import UUID
 
-from pydantic import Field
+from pydantic import Field, model_validator
 from pydantic.config import JsonDict
 
 from study.asked.risk import Spread
@@ -95,6 +96,12 @@ class ValuedPlan(PlanValue):
     costs: dict[str, float] | None = None
     """What is paid for each well and workover on its day, by name, as the mean of the realisations. Nothing is paid
     where it is not done. Null in a study that release 0.1.0 ran."""
+    investment: float | None = None
+    """The sum of `costs`: before tax, and not discounted."""
+    rate_of_return: float | None = None
+    """The yearly discount rate, as a fraction, at which the plan's cash after tax is worth as much as that of doing
+    nothing. Over realisations it is of their mean cash. Null if nothing is invested, if there is no such rate, or if
+    the release that ran the study gave none."""
     contributions: dict[str, float | None] | None = None
     """What the increment would lose without each well and workover, while the others stay as they are. Set for the
     best plan of a finished study, unless all its wells must be drilled on `start` as given types with given
@@ -102,6 +109,14 @@ class ValuedPlan(PlanValue):
     estimated_contributions: dict[str, float] = Field(default_factory=dict)
     """Estimates for those that are null: from the reduced model, or from the search's restarted runs. One that is
     in neither is not known."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_investment(cls, given: Any) -> Any:
+        """Earlier releases stored only the costs."""
+        if isinstance(given, dict) and given.get("investment") is None and given.get("costs") is not None:
+            return {**given, "investment": sum(given["costs"].values())}
+        return given
 
     @property
     def increments(self) -> list[float]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Annotated, Literal, TypeVar
 
-from pydantic import Field, Tag, field_validator
+from pydantic import Field, Tag, ValidationInfo, field_validator
 
 from infillopt.errors import InputIssue
 from study.terms.values import AnyCase, AsAmount, AsCost, AsFraction, AsNumber, Frozen, WaterCut, by_shape
@@ -12,6 +12,7 @@ from study.terms.values import AnyCase, AsAmount, AsCost, AsFraction, AsNumber, 
 Price = Annotated[float, Field(ge=0, le=1e15), AsAmount]
 Cost = Annotated[float, Field(ge=0, le=1e15), AsCost]
 Year = Annotated[int, Field(ge=1800, le=9999), AsNumber]
+Rate = Annotated[float, Field(ge=0), AsFraction]
 Amount = TypeVar("Amount")
 ByYear = Annotated[
     Annotated[Amount, Tag("<one>")]
@@ -34,6 +35,10 @@ class Economics(Frozen):
     gas_price: ByYear[Price] = 0
     """Income for the gas produced less that injected: for each Mscf if the volume unit is stb, or else for each
     volume unit. It may be by year."""
+    royalty: Rate = 0
+    """The fraction of the income from oil and gas that is paid as royalty."""
+    oil_cost: ByYear[Price] = 0
+    """Cost of each unit of oil produced. It may be by year."""
     well_cost: Cost = 0
     """Cost of each new well, paid on the day that it opens."""
     depth_cost: Price = 0
@@ -45,26 +50,37 @@ class Economics(Frozen):
     """Added to that for each layer that the well opens, however little; or for each section, if it is deviated."""
     monthly_well_cost: ByYear[Cost] = 0
     """Cost of each new well in each month from its opening to the last in which it flows. It may be by year."""
+    monthly_existing_well_cost: ByYear[Cost] = 0
+    """Cost of each of the deck's wells, in each month in which it flows. It may be by year."""
     monthly_field_cost: ByYear[Cost] = 0
     """Cost of running the field in each month, with or without new wells, until it is abandoned or production
     ends. It may be by year."""
+    abandonment_cost: Cost = 0
+    """Cost of each new well, paid when the field stops, or at `end`. It gives no relief from tax."""
+    tax_rate: Rate = 0
+    """The fraction that is paid, each month, of income less royalty, running costs and depreciation. A loss gives
+    relief at once, as in a company with other income."""
+    depreciation_years: Annotated[float, Field(ge=0, le=100), AsNumber] = 0
+    """For tax, an action's cost is written off evenly over these years, from its day, and the rest when the field
+    stops or at `end`. 0 is at once."""
     abandon: bool = False
     """Abandon the field when it stops paying. Each plan and the base, in each realisation, then stops at `start`
     or at the month's end that gives it the highest NPV. An action that is dated later is not paid for."""
     max_water_cut: WaterCut | None = None
     """The economic limit, as a fraction. A new producer is shut for good after the time step in which it
     passes this."""
-    discount_rate: Annotated[float, Field(ge=0), AsFraction] = 0
+    discount_rate: Rate = 0
     """Yearly rate as a fraction: 0.1 is 10 %."""
     volume_unit: Annotated[Literal["stb", "sm3"], AnyCase] | None = None
     """The unit that the prices are for, `stb` or `sm3`. Default: the deck's."""
 
-    @field_validator("discount_rate")
+    @field_validator("discount_rate", "royalty", "tax_rate")
     @classmethod
-    def _is_a_fraction(cls, rate: float) -> float:
+    def _is_a_fraction(cls, rate: float, info: ValidationInfo) -> float:
         if rate >= 1:
+            period = " a year" if info.field_name == "discount_rate" else ""
             raise ValueError(
-                f"{rate:g} would be {100 * rate:g} % a year; the rate is a fraction, so for {rate:g} % "
+                f"{rate:g} would be {100 * rate:g} %{period}; the rate is a fraction, so for {rate:g} % "
                 f"write {rate / 100:g}"
             )
         return rate

@@ -12,7 +12,7 @@ from study.asked.economics import Economics
 from study.asked.options import ForecastOptions
 from study.decided.events import IndexedConnections, WellEvent
 from study.deck.model import SimulatorId
-from study.jobs.readback import GROUPS_LIMIT, Departure, WellRecord
+from study.jobs.readback import GROUPS_LIMIT, PLANTS_LIMIT, Departure, WellRecord
 from study.terms.values import Frozen
 
 # Part of every cache key. Raise it when a change makes one request give other volumes, or a fuller outcome.
@@ -21,6 +21,12 @@ CACHE_VERSION = 4
 VOLUME_KINDS = ("oil", "water", "gas", "injected", "gas_injected")
 """The fields of `Volumes` that have a price."""
 
+# A gradient's key leaves these out where they are 0, so that gradients which were stored without them are found.
+_OPTIONAL_IN_A_KEY = (
+    *("royalty", "oil_cost", "monthly_existing_well_cost"),
+    *("abandonment_cost", "tax_rate", "depreciation_years"),
+)
+
 
 class Pricing(Frozen):
     """What turns the volumes of a plan's run into its NPV."""
@@ -28,6 +34,18 @@ class Pricing(Frozen):
     economics: Economics
     payments: dict[str, tuple[tuple[date, float], ...]] = Field(default_factory=dict)
     """By action: each day and amount."""
+    new_wells: tuple[str, ...] = ()
+    """Those of the actions that pay `abandonment_cost`."""
+
+    @property
+    def as_text(self) -> str:
+        """What a gradient's key holds of it."""
+        unused = {"economics": {key for key in _OPTIONAL_IN_A_KEY if not getattr(self.economics, key)}}
+        own = self.model_dump(mode="json", exclude=unused)
+        if not self.new_wells:
+            del own["new_wells"]
+        # Postgres gives the keys of a queued request's mappings back in an order of its own.
+        return json.dumps(own, sort_keys=True)
 
 
 class SimulationRequest(Frozen):
@@ -68,9 +86,7 @@ class SimulationRequest(Frozen):
     def gradient_key(self) -> str:
         """The key of its gradient, which does depend on the prices."""
         assert self.pricing
-        # Postgres gives the keys of a queued request's mappings back in an order of its own.
-        prices = json.dumps(self.pricing.model_dump(mode="json"), sort_keys=True)
-        return hashlib.sha256(f"{self.key}{prices}".encode()).hexdigest()
+        return hashlib.sha256(f"{self.key}{self.pricing.as_text}".encode()).hexdigest()
 
     @model_validator(mode="before")
     @classmethod
@@ -141,7 +157,7 @@ class WellOutcome(Frozen):
     held_by_thp: float = 0
     """The same for its THP limit."""
     held_by_group: float = 0
-    """The same for a group's limit."""
+    """The same for a group's limit, or the plant's."""
     layers: tuple[LayerVolumes, ...] = ()
     by_month: dict[str, tuple[float, ...]] = Field(default_factory=dict)
     """`oil`, `water` and `injected` in each month, for those that are not zero."""
@@ -149,6 +165,7 @@ class WellOutcome(Frozen):
     def with_holds(self, departures: Sequence[Departure]) -> Self:
         """The outcome with the shares of the time for which limits held the well."""
         shares = {each.limit: each.share for each in departures if each.well == self.name}
+        shares[GROUPS_LIMIT] = shares.get(GROUPS_LIMIT, 0.0) + shares.get(PLANTS_LIMIT, 0.0)
         keys = {"held_by_bhp": "its BHP limit", "held_by_thp": "its THP limit", "held_by_group": GROUPS_LIMIT}
         return self.model_copy(update={key: shares.get(limit, 0.0) for key, limit in keys.items()})
 

@@ -3,7 +3,7 @@ import { group, labelUnits, showFaults } from "infillopt/form/fields.js";
 import { asText } from "infillopt/form/typing.js";
 import { BY_YEAR } from "infillopt/form/wording.js";
 import { card, fill, h, table } from "infillopt/parts/dom.js";
-import { actionsOf, breakEven, lifeInWords, money, planInWords, signed } from "infillopt/parts/format.js";
+import { actionsOf, breakEven, lifeInWords, money, percent, planInWords, signed } from "infillopt/parts/format.js";
 import { whatIfName } from "infillopt/results/whatifs.js";
 import { post, studyPath } from "infillopt/service.js";
 
@@ -56,6 +56,7 @@ function revalued({ economics, base_npv, best, better, better_number: number, be
   return [
     table(["", "*plan", "#NPV", "#increment"], [...rows.filter(Boolean), ...byHand]),
     wins && h("p", `At these prices ${name} gains ${money(better.increment - best.increment)} more than the study's best. Its own page has the study's prices.`),
+    best.rate_of_return != null && h("p", `This study's best plan then returns ${best.rate_of_return > 10 ? "over 1,000 %" : percent(best.rate_of_return)} a year on ${money(best.investment)}.`),
     break_even && h("p", `This study's best plan pays ${breakEven(break_even)}.`),
     economics.abandon && h("p", `With it the field ${lifeInWords(best, best.spread)}.`),
     verdict && h("p.notice.verdict", verdict),

@@ -6,12 +6,17 @@ import { amount, column, discounting, signed } from "infillopt/parts/format.js";
 export const INCREMENT_PARTS = {
   oil: "Oil",
   gas: "Gas",
+  royalty: "Royalty",
+  oil_cost: "Producing the oil",
   water_production: "Water produced",
   water_injection: "Water injected",
   drilling: "New wells",
   workovers: "Workovers",
   monthly_cost: "Running the new wells",
+  existing_well_cost: "Running the existing wells",
   field_cost: "Running the field",
+  abandonment_cost: "Abandoning the new wells",
+  tax: "Tax",
   risk: "Allowance for risk",
 };
 

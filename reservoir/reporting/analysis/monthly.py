@@ -13,14 +13,31 @@ from study.jobs.simulation import Outcome
 from study.terms.units import UNITS
 
 HEADINGS = {phase: phase for phase in PHASES} | {"injected": "water_injected"}
+_LINES = {
+    "oil": "oil_income",
+    "gas": "gas_income",
+    "royalty": "royalty",
+    "oil_cost": "oil_cost",
+    "water_production": "water_production_cost",
+    "water_injection": "water_injection_cost",
+    "monthly_cost": "new_well_cost",
+    "existing_well_cost": "existing_well_cost",
+    "field_cost": "field_cost",
+    "drilling": "drilling",
+    "workovers": "workovers",
+    "abandonment_cost": "abandonment_cost",
+    "tax": "tax",
+}
+"""The heading of each line of a cash table."""
 
 
 def monthly_columns(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome]) -> dict[str, list[object]]:
     """By heading, a value for each month. Over realisations they are means."""
     resolved, days = valuation.resolved, outcomes[0].volumes.days
     edges: list[object] = [resolved.start + timedelta(day) for day in (0, *days)]
+    tables = valuation.tables(plan, outcomes)
     cases = {
-        "plan": _of_a_case(outcomes, valuation.tables(plan, outcomes)),
+        "plan": _of_a_case(outcomes, tables),
         "base": _of_a_case(valuation.bases, valuation.base_cash),
     }
     gained = cases["plan"]["discounted_cash"] - cases["base"]["discounted_cash"]
@@ -28,15 +45,30 @@ def monthly_columns(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome
     return {
         "start": edges[:-1],
         "end": edges[1:],
-        **{
-            f"{case}_{name}": (months + 0.0).tolist()
-            for case, own in cases.items()
-            for name, months in own.items()
-        },
+        **_columns(cases),
         "cumulative_increment": gained.cumsum().tolist(),
         "liquid_unit": [units.liquid] * len(days),
         "gas_unit": [units.gas] * len(days),
+        **_columns({"plan": _accounts(tables), "base": _accounts(valuation.base_cash)}),
     }
+
+
+def _columns(cases: dict[str, dict[str, Months]]) -> dict[str, list[object]]:
+    return {
+        f"{case}_{name}": (months + 0.0).tolist()
+        for case, own in cases.items()
+        for name, months in own.items()
+    }
+
+
+def _accounts(tables: Sequence[CashTable]) -> dict[str, Months]:
+    """The lines that add up to the cash at face value, and then the depreciation."""
+    lines, depreciation = (
+        mean_lines(tables, discounted=False),
+        np.mean([cash.depreciation for cash in tables], axis=0),
+    )
+    by_heading = {heading: lines.get(name, 0 * depreciation) for name, heading in _LINES.items()}
+    return by_heading | {"depreciation": depreciation}
 
 
 def mean_volumes(outcomes: Sequence[Outcome], tables: Sequence[CashTable]) -> dict[str, Months]:
@@ -48,8 +80,8 @@ def mean_volumes(outcomes: Sequence[Outcome], tables: Sequence[CashTable]) -> di
     }
 
 
-def mean_lines(tables: Sequence[CashTable]) -> dict[str, Months]:
-    lines = [cash.by_line() for cash in tables]
+def mean_lines(tables: Sequence[CashTable], *, discounted: bool = True) -> dict[str, Months]:
+    lines = [cash.by_line(discounted=discounted) for cash in tables]
     return {name: np.mean([each[name] for each in lines], axis=0) for name in lines[0]}
 
 
