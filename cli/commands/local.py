@@ -14,6 +14,9 @@ _SLOTS = "Simulations to run at once. Default: one for each core."
 _OUT = "A folder for the report, the plan and the deck. Default: only the report, in a new folder here."
 _DECKS = "The deck's main file. Several, or a pattern such as 'R*.DATA', are realisations."
 _START = "Today in the deck: the first day of the plan, such as 2025-01-01. Default: a guess."
+_EVERYTHING = (
+    "Offer every workover to every well, and a few new wells, within a limit of capital and after tax."
+)
 _TIME_LIMIT = "The longest that Flow may run to find the wells' rates. 0 simulates nothing."
 
 
@@ -47,11 +50,12 @@ def init(
     out: Annotated[Path, Option(metavar="FILE", help="The study file to write.")] = Path("study.yaml"),
     start: Annotated[str | None, Option(metavar="DATE", help=_START)] = None,
     time_limit: Annotated[int, Option(metavar="SECONDS", min=0, help=_TIME_LIMIT)] = 60,
+    everything: Annotated[bool, Option("--everything", help=_EVERYTHING)] = False,
 ) -> None:
     """Write and print a first study, with dates, rates and limits from a deck."""
     from cli.work.first_study import write_first_study
 
-    print(write_first_study(deck, out, start, time_limit), end="", flush=True)
+    print(write_first_study(deck, out, start, time_limit, everything=everything), end="", flush=True)
     print(f"\nThis is now in {out}. Put in your own prices, and then: infillopt check {out}", file=sys.stderr)
 
 

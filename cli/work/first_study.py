@@ -23,6 +23,7 @@ from reservoir.planning.offering import resolve
 from reservoir.reporting.advice.deck_habits import DeckHabits
 from reservoir.reporting.advice.first_study import FirstStudy
 from reservoir.reporting.advice.today import given_day, guess_today
+from reservoir.reporting.advice.whole_field_study import WholeFieldStudy
 from reservoir.simulator.engines import installed_simulators
 from reservoir.simulator.flow import Flow
 from study.asked.document import MAX_REALISATIONS, Study
@@ -37,7 +38,9 @@ class _Start(Frozen):
     day: Day
 
 
-def write_first_study(decks: Sequence[str], out: Path, start: str | None, time_limit: float) -> str:
+def write_first_study(
+    decks: Sequence[str], out: Path, start: str | None, time_limit: float, *, everything: bool = False
+) -> str:
     """Write a study of these decks or patterns, and return its text. No file with anything in it is replaced."""
     if out.is_dir() or (out.exists() and out.stat().st_size):
         raise InputError.at(str(out), "exists already; name another file with --out")
@@ -64,9 +67,13 @@ def write_first_study(decks: Sequence[str], out: Path, start: str | None, time_l
         habits = DeckHabits(deck, model, today, RateFinder(deck, first_model, today.day, flow, scratch))
         first = FirstStudy(habits, [_seen_from(out.parent, each) for each in decks], models)
         try:
-            text = _checked(first, local.paths)
+            plain = _checked(first, local.paths)
         except InputError:  # a small grid may have no room at that spacing
-            text = _checked(replace(first, has_spacing=False), local.paths)
+            plain = _checked(first := replace(first, has_spacing=False), local.paths)
+        if everything:
+            first = WholeFieldStudy(habits, first.model_paths, models, first.has_spacing, plain=plain)
+            _checked(first, local.paths)
+        text = first.text
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         out.write_text(text, "utf-8")
@@ -91,7 +98,7 @@ def _seen_from(folder: Path, written: str) -> str:
     return Path(glob.escape(way) if has_wildcards else way, *path.parts[len(fixed) :]).as_posix()
 
 
-def _checked(first: FirstStudy, paths: Sequence[str]) -> str:
-    study = validate(Study, read_yaml(text := first.text, "the first study"))
-    check(resolve(study.of_models(paths, paths), first.realisations))
-    return text
+def _checked(first: FirstStudy, paths: Sequence[str]) -> Study:
+    study = validate(Study, read_yaml(first.text, "the first study")).of_models(paths, paths)
+    check(resolve(study, first.realisations))
+    return study

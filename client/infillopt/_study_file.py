@@ -101,7 +101,11 @@ def read_yaml(text: str, source: str) -> object:
         return yaml.load(text, _Loader)
     except yaml.MarkedYAMLError as error:
         line = error.problem_mark.line + 1 if error.problem_mark else 1
-        raise InputError.at(f"{source}, line {line}", f"is not YAML or JSON: {error.problem}") from None
+        is_a_wildcard = re.search(
+            r"scanning an alias|undefined alias|but got '\?'", f"{error.context} {error.problem}"
+        )
+        hint = "; a pattern needs quotes, as in '*' or 'P?'" if is_a_wildcard else ""
+        raise InputError.at(f"{source}, line {line}", f"is not YAML or JSON: {error.problem}{hint}") from None
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         raise InputError.at(source, f"is not YAML or JSON: {str(error).splitlines()[0]}") from None
 

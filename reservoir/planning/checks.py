@@ -9,6 +9,7 @@ from infillopt.errors import InputError, InputIssue
 from optimizer.layout import Layout, Place, points_at
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.calendar_checks import contradictions, dates_outside, rig_issues
+from reservoir.planning.capital import capital_issues
 from reservoir.planning.entries import issues_as_written
 from reservoir.planning.feasibility import arrangement
 from reservoir.planning.paths.polygons import polygon_issues
@@ -53,7 +54,7 @@ def _check_in_stages(resolved: ResolvedStudy) -> None:
     )
     refuse(*rig_issues(resolved))
     refuse(*_path_spacing_issues(resolved, actions))
-    arrangement(resolved, actions)
+    refuse(*capital_issues(resolved, arrangement(resolved, actions)))
 
 
 def refuse(*issues: InputIssue) -> None:

@@ -1,6 +1,6 @@
 """Find room for all the wells that must be drilled, before anything is simulated."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -75,11 +75,27 @@ class _Packing:
         self.effort = 0
 
     def place(self, choices: Sequence[Integers]) -> list[Column] | None:
+        """A column from each of the choices. It does not recurse, since there may be two thousand of them."""
         if not choices:
             return []
+        tries, placed = [self._tries(choices)], list[Column]()
+        while tries:
+            del placed[len(tries) - 1 :]
+            if (tried := next(tries[-1], None)) is None:
+                tries.pop()
+                continue
+            column, left = tried
+            placed.append(column)
+            if not left:
+                return placed
+            tries.append(self._tries(left))
+        return None
+
+    def _tries(self, choices: Sequence[Integers]) -> Iterator[tuple[Column, list[Integers]]]:
+        """Each column of the first well that leaves all the others some, with what it leaves them."""
         own, *others = choices
         # Wells with the same choice can swap, so only one order of them is tried.
-        alike = [np.array_equal(own, other) for other in others]
+        alike = [own is other or np.array_equal(own, other) for other in others]
         for index, at in enumerate(own[: max(len(own) - sum(alike), 0)]):
             if self.effort > _EFFORT:
                 break
@@ -88,9 +104,8 @@ class _Packing:
                 later if is_alike else self._clear_of(other, at)
                 for other, is_alike in zip(others, alike, strict=True)
             ]
-            if all(map(len, left)) and (rest := self.place(left)) is not None:
-                return [(int(at[0]) + 1, int(at[1]) + 1), *rest]
-        return None
+            if all(map(len, left)):
+                yield (int(at[0]) + 1, int(at[1]) + 1), left
 
     def _clear_of(self, columns: Integers, at: Integers) -> Integers:
         self.effort += len(columns) + _EFFORT_OF_A_CALL

@@ -8,6 +8,7 @@ from cli.study_file import StudyFile
 from cli.work.check import check_study
 from cli.work.first_study import write_first_study
 from infillopt import InputError
+from reservoir.reporting.advice import whole_field_study
 from tests.harness import decks, traps
 from tests.harness.service import environment, infillopt
 
@@ -215,6 +216,42 @@ def test_a_deck_with_limits_actions_or_a_network_gets_a_study_that_passes(trap, 
 def test_a_public_deck_gets_a_study_that_passes(deck, shared, tmp_path):
     study, _ = first_study(shared / f"decks/{deck}.DATA", tmp_path, time_limit=2)
     assert study.wells[0].bhp > 0
+
+
+def whole_field(deck, folder):
+    text = write_first_study([str(deck)], path := folder / "all.yaml", "2021-01-01", 0, everything=True)
+    check_study(path)
+    return StudyFile.read(path).study, text
+
+
+def test_a_first_study_has_layers_that_are_open_or_shut(tmp_path):
+    study, _ = first_study(decks.write(tmp_path, HISTORY), tmp_path, time_limit=0)
+    assert study.constraints.eta_steps == (0, 1)
+
+
+def test_everything_is_offered_to_every_well_within_a_capital_and_after_tax(tmp_path):
+    deck = decks.edited(decks.THREE_PHASE, (" 'P1' 2* 1 3", " 'P1' 2* 2 3"), ("'I1'", "'N2'"))
+    study, _ = whole_field(decks.write(tmp_path, deck), tmp_path)
+    actions = [each.action for each in study.workovers]
+    assert actions == ["perforate", "recomplete", "control", "convert", "stimulate", "convert"]
+    assert {(each.well, each.optional) for each in study.workovers} == {("*", True)}
+    assert [name for well in study.wells for name in well.names] == ["NX1", "NX2", "NX3", "NI1"]
+    assert study.constraints.max_capital == 12e6
+    assert study.constraints.eta_steps == (0, 1)
+    assert study.economics.tax_rate > 0
+
+
+def test_a_workover_that_suits_no_well_is_left_out_with_a_comment(tmp_path):
+    study, text = whole_field(decks.write(tmp_path, HISTORY), tmp_path)
+    assert "perforate" not in [each.action for each in study.workovers]
+    assert "suits no well of the deck: perforate" in text
+
+
+def test_workovers_beyond_the_limit_of_actions_are_left_out_with_a_comment(tmp_path, monkeypatch):
+    monkeypatch.setattr(whole_field_study, "MAX_ACTIONS", 8)
+    study, text = whole_field(decks.write(tmp_path, decks.THREE_PHASE), tmp_path)
+    assert [each.action for each in study.workovers] == ["recomplete", "control"]
+    assert "only 8 actions: stimulate" in text
 
 
 def test_the_command_prints_what_it_writes_and_replaces_no_file(tmp_path, monkeypatch):

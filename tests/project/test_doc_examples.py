@@ -29,31 +29,32 @@ def output_of(*command, cwd, env=None):
 
 
 @pytest.mark.extended
-def test_the_tutorial_goes_from_a_deck_to_a_plan_of_wells_and_workovers(tmp_path):
-    """Only its budget is lowered."""
+def test_the_tutorial_goes_from_a_deck_to_a_plan_within_the_capital_and_on_one_rig(tmp_path):
+    """Only its simulations are fewer."""
     (tmp_path / "examples").symlink_to(EXAMPLES)
     env = environment(tmp_path / "data", INFILLOPT_SIMULATOR="auto", PATH=PATH)
 
-    def result(name):
-        return json.loads((tmp_path / f"results/{name}/result.json").read_text())
+    def result():
+        return json.loads((tmp_path / "results/result.json").read_text())
 
+    printed = ""
     for block in blocks("docs/tutorial.md", "sh"):
         if block.startswith("infillopt init"):
             block += "sed -i 's/max_simulations: [0-9]*/max_simulations: 4/' study.yaml"
         if " ID " in block:
-            block = block.replace(" ID ", f" {result('mixed')['id'][:8]} ")
-        printed = output_of("bash", "-ec", block, cwd=tmp_path, env=env)
-    wells, mixed = result("wells")["best"], result("mixed")["best"]
-    assert 0 < wells["increment"] < mixed["increment"]
-    assert mixed["wells"]
-    assert mixed["workovers"]
-    assert all(
-        (mixed["contributions"] | mixed["estimated_contributions"])[name] > 0 for name in mixed["costs"]
-    )
-    assert all(well["open"] >= "2020-04-30" for well in mixed["wells"])
+            block = block.replace(" ID ", f" {result()['id'][:8]} ")
+        printed += output_of("bash", "-ec", block, cwd=tmp_path, env=env)
+    [written], [understood] = (blocks("docs/tutorial.md", language) for language in ("yaml", "text"))
+    for line in (written + understood).splitlines():
+        assert " ".join(line.split()) in " ".join(printed.split())
+    best = result()["best"]
+    assert best["increment"] > 0
+    assert 0 < best["investment"] <= 12e6
+    assert all(well["open"] >= "2020-04-30" for well in best["wells"])
     assert "the study's best plan" in printed
-    named = re.findall(r"`(\w+\.(?:inc|csv))`", (ROOT / "docs/tutorial.md").read_text())
-    assert [(tmp_path / "results/mixed" / name).exists() for name in named] == [True, True]
+    named = set(re.findall(r"`(\w+\.(?:inc|csv))`", (ROOT / "docs/tutorial.md").read_text()))
+    assert named == {"infill.inc", "forecast.csv", "opportunities.csv"}
+    assert named <= {path.name for path in (tmp_path / "results").iterdir()}
 
 
 def test_the_python_examples_run_on_the_client_installed_alone(auto_service, tmp_path):

@@ -34,13 +34,14 @@ EXPECTED = {
         6,
         lambda best: best["wells"][0]["open"] >= "2020-04-30" and best["workovers"] and best["increment"] > 0,
     ),
+    "whole_field": (4, lambda best: best["increment"] > 0 and 0 < best["investment"] <= 12e6),
     "economics": (3, lambda best: best["increment"] > 0),
     "completions": (3, lambda best: all({*well["completion"]} <= {0, 1} for well in best["wells"])),
 }
 
 
 # With so many actions, `guided` takes minutes to choose.
-LONG = {"how_many_wells", "redevelopment"}
+LONG = {"how_many_wells", "redevelopment", "whole_field"}
 EXAMPLES = [
     pytest.param(path.stem, marks=[pytest.mark.extended] if path.stem in LONG else [])
     for path in sorted(decks.EXAMPLES.glob("*.yaml"))

@@ -52,7 +52,7 @@ function text(shape, key) {
   let written = {};
   return Object.assign(plain(shape, key, input, shape.depth === 3 ? "div.field.wide" : "div.field"), {
     // A value that nobody has touched goes back exactly as it came.
-    read: () => (!input.value.trim() ? undefined : input.value === written.text ? written.value : asValue(input.value.trim(), { ...shape, isSpan })),
+    read: () => (!input.value.trim() ? undefined : input.value === written.text ? written.value : asValue(input.value.trim(), { ...shape, isSpan, isOfWells: key === "workovers.well" })),
     write(value) {
       // The budget's default depends on other keys, so it always stays.
       const isDefault = asText(value, shape) === asText(shape.fallback, shape) && key !== "optimizer.max_simulations";
@@ -124,7 +124,7 @@ function list(shape, key) {
     item.write(values);
     item.caption = () => {
       const { name, well } = item.read();
-      return `${noun} ${name ?? items().indexOf(item) + 1}${well ? ` (${well})` : ""}`;
+      return `${noun} ${name ?? items().indexOf(item) + 1}${well ? ` (${[well].flat().join(", ")})` : ""}`;
     };
     return item;
   }

@@ -6,13 +6,14 @@ import { ModelPicker } from "infillopt/form/models.js";
 import { PlacingMap } from "infillopt/form/placing.js";
 import { studySchema } from "infillopt/form/schema.js";
 import { asYaml } from "infillopt/form/typing.js";
-import { BY_YEAR, RANGES } from "infillopt/form/wording.js";
+import { BY_YEAR, PATTERNS, RANGES } from "infillopt/form/wording.js";
 import { card, facts, fill, h } from "infillopt/parts/dom.js";
 import { counted } from "infillopt/parts/format.js";
 import { get, items, post, save, studyPath } from "infillopt/service.js";
 
 const NO_UNITS = { liquid: "volume", gas: "gas volume", pressure: "pressure", length: "length", time: "time" };
-const FIRST_STUDY = { wells: [{ name: "N1" }], optimizer: { max_simulations: 30 } };
+const FIRST_STUDY = { wells: [{ name: "N1" }], constraints: { eta_steps: [0, 1] }, optimizer: { max_simulations: 30 } };
+const MOST_WELLS = 2000;
 const NO_MAP = "The model's map will be shown here.";
 const NO_ANSWER = "No answer came, so the study may have started. Press Start again: the same study will not start twice.";
 
@@ -21,9 +22,9 @@ const CARDS = {
   Dates: [["name", "start", "end"], "A date left empty is the end of the deck's schedule."],
   Prices: [["economics"], BY_YEAR],
   "New wells": [["wells"], RANGES],
-  Workovers: [["workovers"]],
+  Workovers: [["workovers"], PATTERNS],
   "Rigs and changes of rate": [["drilling", "control_dates"]],
-  "Existing wells": [["forecast"]],
+  "Existing wells and the plant": [["forecast"]],
   Limits: [["constraints"]],
   Realisations: [["realisation_names", "risk"], "With neither measure, the plan is chosen for the mean."],
   Search: [["optimizer", "simulation"]],
@@ -91,7 +92,7 @@ class StudyForm {
     const { risk, realisation_names } = this.study.fields;
     for (const each of [risk, realisation_names, risk.closest(".card")]) each.hidden = others.length === 0;
     const options = (names) => names.map((value) => h("option", { value }));
-    fill(this.names, h("datalist", { id: "deck-wells" }, options(model?.wells.map(({ name }) => name) ?? [])), h("datalist", { id: "deck-groups" }, options(model?.groups ?? [])));
+    fill(this.names, h("datalist", { id: "deck-wells" }, options(["*", ...(model?.wells.map(({ name }) => name) ?? [])])), h("datalist", { id: "deck-groups" }, options(model?.groups ?? [])));
     this.map = NO_MAP;
     this.changed();
     if (!model) return;
@@ -102,7 +103,8 @@ class StudyForm {
   }
 
   unusedName() {
-    const used = [...this.wells.read(), ...(this.picker.chosen[0]?.wells ?? [])].map(({ name }) => name);
+    const namesOf = ({ name, count }) => (count > 0 && count <= MOST_WELLS ? Array.from({ length: count + 1 }, (_, n) => `${name}${n || ""}`) : [name]);
+    const used = [...this.wells.read(), ...(this.picker.chosen[0]?.wells ?? [])].flatMap(namesOf);
     let number = 1;
     while (used.includes(`N${number}`)) number++;
     return `N${number}`;

@@ -22,8 +22,9 @@ function asByYear(text) {
   return isByYear ? Object.fromEntries(pairs.map(([year, value]) => [year, asNumber(value)])) : text;
 }
 
-/** Where one number will do, "800,000" and "800 000" must not become two. */
-function asList(text, { of, mayBeOne }) {
+/** Where one number will do, "800,000" and "800 000" must not become two. Wells may be typed as in a study file. */
+function asList(text, { of, mayBeOne, isOfWells }) {
+  if (isOfWells) return partsOf(text.replace(/^\[(.*,.*)]$/, "$1"), /[;,]/).map((well) => well.replace(/^(['"])(.*)\1$/, "$2"));
   if (of === "words") return partsOf(text, /;|,\s/);
   if (of === "dates") return partsOf(text, /[,;]|\sto\s/);
   return mayBeOne ? partsOf(text, /;|,\s+(?!0\d)/).map(asNumber) : asNumbers(text);
@@ -52,7 +53,7 @@ function asCorners(text) {
   return groups.flat().flatMap((_, n, all) => (n % 2 ? [] : [all.slice(n, n + 2)]));
 }
 
-/** `shape` is the key's entry in `studySchema`, and may say that it `isSpan`. */
+/** `shape` is the key's entry in `studySchema`, and may say that it `isSpan` or `isOfWells`. */
 export function asValue(text, shape) {
   const range = shape.mayBeRange && text.split(FROM_TO);
   if (range?.length === 2) return { min: asNumber(range[0]), max: asNumber(range[1]) };

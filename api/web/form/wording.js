@@ -3,6 +3,7 @@
 
 export const BY_YEAR = "Prices, water costs and monthly costs may be by year, as in 2020: 440; 2025: 400. Each holds until the next.";
 export const RANGES = "A rate or a BHP may be a range to optimise, as in 30 to 120. So may a date, as in 2021-01-01 to 2023-01-01.";
+export const PATTERNS = "A pattern such as P* or *, or a list such as P1, P2, stands for a workover of each well that the action suits. Check lists them.";
 
 /** Units stand in braces. */
 export const LABELS = {
@@ -21,6 +22,12 @@ export const LABELS = {
   "economics.layer_cost": "Cost of an opened layer",
   "economics.monthly_well_cost": "Monthly cost of a new well",
   "economics.monthly_field_cost": "Monthly cost of the field",
+  "economics.monthly_existing_well_cost": "Monthly cost of an old well",
+  "economics.oil_cost": "Cost of producing oil (per {priced_liquid})",
+  "economics.abandonment_cost": "Cost of abandoning a new well",
+  "economics.royalty": "Royalty (0.1 is 10 %)",
+  "economics.tax_rate": "Tax rate (0.3 is 30 %)",
+  "economics.depreciation_years": "Costs are written off over (years)",
   "economics.abandon": "Abandon the field when it stops paying",
   "economics.max_water_cut": "Shut a new well above a water cut of",
   "economics.discount_rate": "Discount rate (0.1 is 10 %)",
@@ -34,6 +41,8 @@ export const LABELS = {
   guess: "Where the search starts",
   taken: "It is in the starting plan",
   "wells.name": "Name",
+  "wells.count": "How many of this kind",
+  drilling_days: "Days on a rig",
   "wells.open": "Opens on",
   "wells.optional": "Drill only if it pays",
   "wells.cost": "Its own cost",
@@ -50,17 +59,26 @@ export const LABELS = {
   "wells.azimuth": "Azimuth from, to (degrees)",
   "wells.inclination": "Inclination from, to (degrees)",
   "wells.surface": "Drilled from x, y ({length})",
-  "workovers.well": "Existing well",
+  "workovers.well": "Existing wells",
   "workovers.date": "Done on",
   "workovers.cost": "Cost of the workover",
   "workovers.optional": "Do only if it pays",
-  "workovers.completion": "Starting multiplier by layer",
+  "workovers.completion": "Starting multiplier or open fraction by layer",
   "workovers.group": "Group that it moves to",
+  "workovers.layers": "First and last layer to perforate",
+  "workovers.skin": "New skin",
+  "workovers.to": "Converted to",
+  "workovers.rate_factor": "Multiple of its own rate",
   "drilling.rigs": "Number of rigs",
   "drilling.unavailable": "No rig from … to …",
   "forecast.producer_bhp": "Producers on history: lowest BHP ({pressure})",
   "forecast.injector_bhp": "Injectors on history: highest BHP ({pressure})",
   "forecast.max_water_cut": "Shut an old producer above a water cut of",
+  "forecast.max_water_production": "The plant's most water produced ({liquid}/{time})",
+  "forecast.max_liquid_production": "The plant's most liquid ({liquid}/{time})",
+  "forecast.max_gas_production": "The plant's most gas ({gas}/{time})",
+  "forecast.max_water_injection": "The plant's most water injected ({liquid}/{time})",
+  "constraints.max_capital": "Most capital that a plan may cost",
   "constraints.min_spacing": "Least distance to any well ({length})",
   "constraints.inside": "Wells must be inside (a polygon to a line)",
   "constraints.outside": "Wells must be outside (a polygon to a line)",
@@ -87,7 +105,12 @@ export const EXAMPLES = {
   control_dates: "never; or 2022-01-01, 2024-01-01",
   "economics.volume_unit": "the deck's",
   "wells.shape": "vertical without a heel",
-  "workovers.group": "its own; or the injectors', if groups have limits",
+  "wells.count": "1; or 3, for NAME1 to NAME3",
+  "workovers.well": "P1; or P1, P2; or P*",
+  "workovers.group": "its own; or its new type's, if groups have limits",
+  "workovers.to": "injector",
+  "workovers.rate_factor": "1.2; or 0.5 to 1.5",
+  "constraints.max_capital": "any; or 2025: 8e6; 2026: 4e6",
   "drilling.unavailable": "none; or 2021-06-01 to 2021-09-01",
   "constraints.inside": "corners as I J, I J, I J; or as x y, x y, x y",
   "constraints.outside": "corners as I J, I J, I J; or as x y, x y, x y",
@@ -100,12 +123,12 @@ const RATES = ["liquid_rate", "water_rate", "bhp"];
 
 /** The keys of a group that are shown at once. Its others are under "More". */
 export const USUAL = {
-  economics: ["oil_price", "water_production_cost", "water_injection_cost", "well_cost", "discount_rate", "volume_unit", "abandon"],
-  wells: ["name", "type", ...RATES, "shape", "length", "sections", "at", "open", "optional", "as_producer", "as_injector"],
+  economics: ["oil_price", "water_production_cost", "water_injection_cost", "well_cost", "discount_rate", "royalty", "tax_rate", "volume_unit", "abandon"],
+  wells: ["name", "count", "type", ...RATES, "shape", "length", "sections", "at", "open", "optional", "as_producer", "as_injector"],
   as_producer: ["liquid_rate", "bhp"],
   as_injector: ["water_rate", "bhp"],
-  workovers: ["well", "action", ...RATES, "date", "cost", "optional"],
-  constraints: ["min_spacing", "eta_steps", "zones", "coordinates", "inside", "outside"],
+  workovers: ["well", "action", "to", "rate_factor", ...RATES, "skin", "layers", "date", "cost", "optional"],
+  constraints: ["max_capital", "min_spacing", "eta_steps", "zones", "coordinates", "inside", "outside"],
   optimizer: ["method", "max_simulations"],
   simulation: ["max_step_days", "verify"],
 };
@@ -124,6 +147,14 @@ export const SUGGESTIONS = { "workovers.well": "deck-wells", group: "deck-groups
 
 const CONTROLS = ["bhp", "liquid_rate", "oil_rate", "water_rate", "thp", "vfp_table"];
 const PRODUCED = ["liquid_rate", "oil_rate"];
+/** The keys of a workover that only some actions take, by action. */
+const OF_ACTION = {
+  recomplete: ["completion"],
+  perforate: ["completion", "layers"],
+  stimulate: ["skin"],
+  convert: ["to", "group", ...CONTROLS],
+  control: ["rate_factor", ...CONTROLS],
+};
 
 /** From a group's values, the keys that cannot go with them. Their fields are hidden, and are not read. */
 export const NOT_APPLYING = {
@@ -134,7 +165,10 @@ export const NOT_APPLYING = {
     ...(shape === "vertical" || !(shape || heel) ? ["length", "azimuth", "inclination", "sections"] : []),
   ],
   as_injector: () => PRODUCED,
-  workovers: ({ action }) => ({ recomplete: ["group", ...CONTROLS], convert: ["completion", ...PRODUCED], control: ["completion", "group"], shut: ["completion", "group", ...CONTROLS] })[action] ?? [],
+  workovers: ({ action, to }) => [
+    ...Object.values(OF_ACTION).flat().filter((key) => !OF_ACTION[action]?.includes(key)),
+    ...(action === "convert" && to !== "producer" ? PRODUCED : []),
+  ],
 };
 
 /** The entry for a key such as wells.guess.date in one of the tables above. */

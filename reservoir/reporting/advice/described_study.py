@@ -105,6 +105,11 @@ def _of_constraints(resolved: ResolvedStudy, sites: Sites) -> Iterator[tuple[str
             "drilling",
             f"dogleg at most {constraints.max_dogleg:g} degrees in {course_length:g} {units.length}{reach}",
         )
+    if isinstance(capital := constraints.max_capital, dict):
+        by_year = "; ".join(f"{amount:,.15g} a year from {year}" for year, amount in sorted(capital.items()))
+        yield "capital", f"at most {by_year}"
+    elif capital is not None:
+        yield "capital", f"at most {capital:,.15g} in all"
     if constraints.eta_steps:
         yield "open fractions", ", ".join(f"{step:g}" for step in constraints.eta_steps)
     if constraints.zones:

@@ -93,14 +93,18 @@ class FirstStudy:
             yield f"  max_water_cut: {limit:g}  # at which the deck's WECON shuts most of its producers"
 
     def _wells(self) -> Iterator[str]:
-        used = {well.name.upper()[:8] for well in self.habits.model.facts.wells}
-        *producers, injector = islice((name for n in count(1) if (name := f"N{n}") not in used), _WELLS + 1)
+        names = (name for n in count(1) if (name := f"N{n}") not in self._used_names)
+        *producers, injector = islice(names, _WELLS + 1)
         yield "# The search chooses their places and layers. An optional well is drilled only if it pays."
         yield "wells:"
         yield from self._sources("producer")
-        yield from (f"- {self._well(name, 'producer')}" for name in producers)
+        yield from (f"- {as_mapping({'name': name, **self._well('producer')})}" for name in producers)
         yield from self._sources("injector")
-        yield f"# - {self._well(injector, 'injector')}"
+        yield f"# - {as_mapping({'name': injector, **self._well('injector')})}"
+
+    @cached_property
+    def _used_names(self) -> set[str]:
+        return {well.name.upper()[:8] for well in self.habits.model.facts.wells}
 
     def _sources(self, kind: WellType) -> Iterator[str]:
         name, well = self.habits.typical(kind)
@@ -112,16 +116,20 @@ class FirstStudy:
         if name and (limits := self.habits.model.rules.limits_on(well.group)):
             yield f"# In its group these limits hold: {limits}."
 
-    def _well(self, name: str, kind: WellType) -> str:
+    def _well(self, kind: WellType) -> dict[str, object]:
+        """The keys of a new well, but for its name."""
         typical, like = self.habits.typical(kind)
-        keys: dict[str, object] = {"name": name, "type": kind, **self._controls(kind)}
-        if like.limits.get("vfp_table") and (like.limits.get("thp") or self.habits.model.rules.network):
-            keys |= {"thp": like.limits.get("thp"), "vfp_table": like.limits["vfp_table"]}
+        keys: dict[str, object] = {"type": kind, **self._controls(kind), **self._lift(kind)}
         if like.group != "FIELD":
             with suppress(ValueError):  # a deck may give a group a name that a study may not
                 keys["group"] = deck_name(like.group)
         keys["uptime"] = 0 < (uptime := self.habits.uptime(typical)) < 1 and uptime
-        return _mapping({**keys, "optional": True})
+        return {**keys, "optional": True}
+
+    def _lift(self, kind: WellType) -> dict[str, object]:
+        limits = self.habits.typical(kind)[1].limits
+        is_lifted = limits.get("vfp_table") and (limits.get("thp") or self.habits.model.rules.network)
+        return {"thp": limits.get("thp"), "vfp_table": limits["vfp_table"]} if is_lifted else {}
 
     def _controls(self, kind: WellType) -> dict[str, float]:
         name, _ = self.habits.typical(kind)
@@ -146,19 +154,21 @@ class FirstStudy:
             optional = {"cost": 200_000, "optional": True}
             producers = some_of(list(self.habits.wells("producer")))
             yield f"# A workover may do as much as a new well. The producers are {producers}."
+            yield "# `infillopt init --everything` offers every workover to every well."
             yield "# workovers:"
-            yield f"# - {_mapping({'well': name, 'action': 'recomplete', **optional})}"
-            yield f"# - {_mapping({'well': name, 'action': 'convert', **self._controls('injector'), **optional})}"
+            yield f"# - {as_mapping({'well': name, 'action': 'recomplete', **optional})}"
+            yield f"# - {as_mapping({'well': name, 'action': 'convert', **self._controls('injector'), **optional})}"
 
     def _forecast(self) -> Iterator[str]:
         kinds: tuple[WellType, ...] = ("producer", "injector")
         if held := [kind for kind in kinds if self.habits.model.rules.on_history(kind, *self.habits.dates)]:
             yield "# Wells on history control keep their last rates, within these pressures. The pressures are guesses."
-            yield f"forecast: {_mapping({f'{kind}_bhp': self._guessed_bhp(kind) for kind in held})}"
+            yield f"forecast: {as_mapping({f'{kind}_bhp': self._guessed_bhp(kind) for kind in held})}"
 
     def _limits(self) -> Iterator[str]:
+        yield "constraints:"
+        yield "  eta_steps: [0, 1]  # a layer is open or shut. Without this line, it may have any fraction"
         if self.has_spacing and (spacing := self.habits.spacing):
-            yield "constraints:"
             least = _scalar(_rounded(spacing / 4, digits=2))
             yield f"  min_spacing: {least}  # a quarter of the usual distance between its wells"
 
@@ -174,11 +184,13 @@ def _rounded(number: float, digits: int = 3) -> float:
     return float(f"{number:.{digits}g}")
 
 
-def _mapping(keys: dict[str, object]) -> str:
+def as_mapping(keys: dict[str, object]) -> str:
     return "{" + ", ".join(f"{key}: {_scalar(value)}" for key, value in keys.items() if value) + "}"
 
 
 def _scalar(value: object) -> str:
+    if isinstance(value, dict):
+        return as_mapping(value)
     if isinstance(value, float):
         return f"{value:.12g}"
     is_plain = isinstance(value, str) and re.fullmatch(r"[\w./][\w./+-]*", value) and value.lower() != "null"

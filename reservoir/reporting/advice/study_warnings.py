@@ -44,7 +44,21 @@ def study_warnings(resolved: ResolvedStudy) -> list[str]:
         *polygon_warnings(resolved),
         *by_realisation(resolved, [as_written(resolved.offer, own) for own in of_decks]),
         *_realisation_warnings(resolved),
+        *_capital_warnings(resolved),
     ]
+
+
+def _capital_warnings(resolved: ResolvedStudy) -> Iterator[str]:
+    study, capital = resolved.study, resolved.study.constraints.max_capital
+    if capital is None or study.optimizer.method != "none" or not study.has_optional_actions:
+        return
+    taken = (each for each in study.actions.values() if each.starts_taken)
+    cost = sum(study.economics.well_cost if each.cost is None else each.cost for each in taken)
+    if cost > (min(capital.values()) if isinstance(capital, dict) else capital):
+        yield (
+            "constraints.max_capital: method none makes no search, so it values the optional actions that are "
+            "listed first, as far as the capital goes, and not the best ones"
+        )
 
 
 def _realisation_warnings(resolved: ResolvedStudy) -> Iterator[str]:
