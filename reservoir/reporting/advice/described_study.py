@@ -11,6 +11,7 @@ from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from reservoir.reporting.advice.described_schedule import of_controls, of_schedule, when_in_words
 from reservoir.simulator.selection import needs_gas
+from study.asked.options import PLANT_RATES
 from study.asked.risk import in_words
 from study.asked.well import Well
 from study.terms.units import UNITS
@@ -43,7 +44,9 @@ def _of_deck(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
 
 
 def _of_forecast(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
-    forecast, unit = resolved.study.forecast, UNITS[resolved.model.facts.units].pressure
+    forecast, facts = resolved.study.forecast, resolved.model.facts
+    units = UNITS[facts.units]
+    unit = units.pressure
     if forecast.producer_bhp:
         yield (
             "old producers",
@@ -53,6 +56,10 @@ def _of_forecast(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
         yield "old producers", f"are shut above {100 * forecast.max_water_cut:g} % water"
     if forecast.injector_bhp:
         yield "old injectors", f"on history control hold their rate up to {forecast.injector_bhp:g} {unit}"
+    for key, limit in forecast.for_phases(facts.phases).plant_limits.items():
+        what = key.removeprefix("max_").replace("_", " ")
+        rate = f"{limit:,.15g} {units.gas if 'gas' in PLANT_RATES[key] else units.liquid}/{units.time}"
+        yield "plant", f"the field's {what} is at most {rate}, unless the deck's limit is tighter"
     if days := resolved.study.simulation.max_step_days:
         yield "time steps", f"at most {days:g} days after start"
 
@@ -129,11 +136,14 @@ def _of_economics(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
         ("gas price", economics.gas_price, gas),
         ("water produced", economics.water_production_cost, liquid),
         ("water injected", economics.water_injection_cost, liquid),
+        ("oil cost", economics.oil_cost or None, liquid),
         ("well cost", economics.well_cost, "well"),
         ("depth cost", economics.depth_cost or None, UNITS[facts.units].length),
         ("length cost", economics.length_cost or None, f"{UNITS[facts.units].length} drilled"),
         ("layer cost", economics.layer_cost or None, "open layer"),
         ("monthly cost", economics.monthly_well_cost or None, "well"),
+        ("old wells' cost", economics.monthly_existing_well_cost or None, "well and month of flow"),
+        ("abandonment cost", economics.abandonment_cost or None, "new well"),
         ("field cost", economics.monthly_field_cost or None, "month"),
     ):
         if amount is not None:
@@ -142,6 +152,11 @@ def _of_economics(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
                 name,
                 f"{first:,.15g} per {unit}" + "".join(f"; {each:,.15g} from {day}" for day, each in later),
             )
+    if economics.royalty:
+        yield "royalty", f"{100 * economics.royalty:g} % of the income from oil and gas"
+    if economics.tax_rate:
+        when = f"over {economics.depreciation_years:g} years" if economics.depreciation_years else "at once"
+        yield "tax", f"{100 * economics.tax_rate:g} %; costs are written off {when}"
     if economics.max_water_cut:
         yield "economic limit", f"a new producer is shut above {100 * economics.max_water_cut:g} % water"
     yield "abandonment", "when the field stops paying" if economics.abandon else "never"

@@ -90,6 +90,8 @@ def _price_warnings(resolved: ResolvedStudy) -> Iterator[str]:
         yield "economics: water costs more than oil earns"
     if any(amounts(economics.gas_price)) and "gas" not in facts.phases:
         yield "economics.gas_price: the deck has no gas, so it earns nothing"
+    if economics.depreciation_years and not economics.tax_rate:
+        yield "economics.depreciation_years: there is no tax_rate, so it changes nothing"
 
 
 def _well_warnings(resolved: ResolvedStudy) -> Iterator[str]:
@@ -200,6 +202,8 @@ def _spelling_warnings(model: Model, key: str, given: str | None) -> Iterator[st
 
 def _forecast_warnings(resolved: ResolvedStudy, model: Model) -> Iterator[str]:
     forecast = resolved.study.forecast
+    if forecast.max_gas_production and "gas" not in model.facts.phases:
+        yield "forecast.max_gas_production: the deck has no gas, so it changes nothing"
     limits: dict[WellType, float | None] = {
         "producer": forecast.producer_bhp,
         "injector": forecast.injector_bhp,
