@@ -45,7 +45,7 @@ class WhatIf(Frozen):
     changes: tuple[str, ...] | None
     """How it differs from the first study's best plan as that now stands, in words. Null if that is not known."""
     breaches: tuple[str, ...]
-    """Where its wells leave the grid, or the ground that the first study allows them."""
+    """Where its wells leave the grid or their ground, and where it passes the first study's capital or rigs."""
     behind: float | None
     """The best plan's increment less its own. Null until it has finished."""
 
@@ -54,7 +54,7 @@ class CheckedPlan(Frozen):
     """What is known of a plan that Flow can run."""
 
     breaches: tuple[str, ...]
-    """Where its wells leave the grid, or the ground that the study allows them."""
+    """Where its wells leave the grid or their ground, and where it passes the study's capital or rigs."""
     what_if: WhatIf | None
     """The latest run of this very plan that has finished or is under way."""
     alternative: Alternative | None

@@ -18,7 +18,6 @@ from study.asked.workover import by_name
 from study.decided.plan import ControlPeriod, Plan
 from study.terms.validation import validate
 
-_MOST_NAMES = 12
 _FREE = {
     "optional",
     "i_range",
@@ -150,7 +149,5 @@ def _check_controls(key: str, periods: Sequence[ControlPeriod] | None, given: Co
 def _not_one_of(key: str, names: Mapping[str, object]) -> InputError:
     return InputError.at(
         key,
-        f"must be one of {some_of(list(names), _MOST_NAMES)}, each at most once"
-        if names
-        else "the study has none",
+        f"must be one of {some_of(list(names))}, each at most once" if names else "the study has none",
     )
