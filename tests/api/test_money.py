@@ -11,8 +11,12 @@ from tests.harness.forked import infillopt
 from tests.reservoir.adjoint.cases import FLOOD
 
 COMPANY = {
-    **{"royalty": 0.125, "oil_cost": 30, "monthly_existing_well_cost": 4000},
-    **{"abandonment_cost": 200_000, "tax_rate": 0.3, "depreciation_years": 5},
+    "royalty": 0.125,
+    "oil_cost": 30,
+    "monthly_existing_well_cost": 4000,
+    "abandonment_cost": 200_000,
+    "tax_rate": 0.3,
+    "depreciation_years": 5,
 }
 BEFORE_TAX = {"oil_price": 400, "water_production_cost": 20, "well_cost": 3_000_000, "discount_rate": 0.1}
 STUDY = {

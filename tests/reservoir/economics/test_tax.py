@@ -21,7 +21,10 @@ from study.asked.economics import Economics
 from study.jobs.readback import Cumulative, Stop, WellRecord
 from study.jobs.simulation import Outcome, Pricing, SimulationRequest, Volumes, WellOutcome
 from study.terms.validation import validate
+from tests.harness import decks
 from tests.harness.decks import ROOT
+from tests.harness.reduced import Reduced
+from tests.reservoir.adjoint.cases import FLOOD
 
 START = date(2021, 1, 1)
 ENDS = (31, 59, 90, 120, 151, 181)
@@ -80,8 +83,14 @@ def npv_by_hand(oil, jobs, years, life):
 
 
 PRICES = {
-    **{"oil_price": 100, "royalty": 0.15, "oil_cost": 5, "monthly_existing_well_cost": 40},
-    **{"monthly_field_cost": 500, "abandonment_cost": 700, "tax_rate": 0.3, "discount_rate": 0.2},
+    "oil_price": 100,
+    "royalty": 0.15,
+    "oil_cost": 5,
+    "monthly_existing_well_cost": 40,
+    "monthly_field_cost": 500,
+    "abandonment_cost": 700,
+    "tax_rate": 0.3,
+    "discount_rate": 0.2,
 }
 JOBS = st.tuples(st.integers(0, 5), st.integers(0, 3000), st.sampled_from(["drilling", "workovers"]))
 
@@ -138,7 +147,12 @@ def test_a_gradient_is_priced_after_tax_and_until_the_field_stops():
 def test_a_gradients_key_has_royalty_and_tax_only_if_the_study_has_them():
     def request(**economics):
         return SimulationRequest(
-            **{"deck": "", "start": START, "end": START, "lenient": False, "restart": False, "time_limit": 1},
+            deck="",
+            start=START,
+            end=START,
+            lenient=False,
+            restart=False,
+            time_limit=1,
             simulator={"engine": "wheel", "version": "1"},
             pricing=Pricing(economics={"oil_price": 70, **economics}),
         )
@@ -146,8 +160,12 @@ def test_a_gradients_key_has_royalty_and_tax_only_if_the_study_has_them():
     as_stored = {
         **dict.fromkeys(("water_production_cost", "water_injection_cost", "gas_price", "well_cost"), 0),
         **dict.fromkeys(("depth_cost", "length_cost", "layer_cost", "discount_rate"), 0),
-        **{"monthly_well_cost": 0, "monthly_field_cost": 0, "oil_price": 70, "abandon": False},
-        **{"max_water_cut": None, "volume_unit": None},
+        "monthly_well_cost": 0,
+        "monthly_field_cost": 0,
+        "oil_price": 70,
+        "abandon": False,
+        "max_water_cut": None,
+        "volume_unit": None,
     }
     stored = json.dumps(
         {"economics": {**request().pricing.economics.model_dump(include=set(as_stored))}, "payments": {}},
@@ -216,3 +234,11 @@ def test_the_rate_of_return_agrees_with_the_npv(cash, discount_rate, rate):
 def test_a_slip_is_named(keys, message):
     with pytest.raises(InputError, match=message):
         validate(Economics, {"oil_price": 70, **keys})
+
+
+def test_an_estimate_shows_what_shutting_an_old_well_saves(wheel, tmp_path):
+    economics = {"oil_price": 0, "monthly_existing_well_cost": 1000, "tax_rate": 0.25}
+    shut = {"well": "P2", "action": "shut", "date": "2021-07-01"}
+    reduced = Reduced(FLOOD, decks.study(wells=[], workovers=[shut], economics=economics), wheel, tmp_path)
+    assert reduced.valued.increment == pytest.approx(18 * 750)
+    assert reduced.estimator.increments([reduced.valued.plan], 0, ()) == pytest.approx([18 * 750])
