@@ -13,6 +13,7 @@ from reservoir.output.files import DAMAGED, Arrays, states, time_of
 from reservoir.output.wells import UNSET, WELL_ARRAYS, WellTables
 
 _MODES = {1: "ORAT", 2: "WRAT", 3: "GRAT", 4: "LRAT", 5: "RESV", 6: "THP", 7: "BHP"}
+_DIRECTIONS = {1: "X", 2: "Y"}
 _INJECTED = {2: ("OIL", 0), 3: ("WATER", 1), 4: ("GAS", 2)}  # by type, with the place of its rate
 
 
@@ -51,13 +52,13 @@ def schedule_of(arrays: Arrays) -> list[Keyword]:
     """The keywords that would give the wells and groups of one state."""
     tables = WellTables(arrays)
     records = [*_groups(tables)]
-    for row, (name, *connections) in enumerate(zip(tables.wells, *tables.connections(), strict=True)):
+    by_well = zip(tables.wells, *tables.connections(), *tables.connection_bores(), strict=True)
+    for row, (name, *connections) in enumerate(by_well):
         records += _well(tables, row)
-        records += [
-            ("COMPDAT", [quoted(name), i, j, k, k, "OPEN" if is_open else "SHUT"])
-            for (i, j, k), is_open in zip(*connections, strict=True)
-            if i > 0
-        ]
+        for (i, j, k), is_open, diameter, skin, direction in zip(*connections, strict=True):
+            if i > 0:
+                bore = [None, None, diameter or None, None, skin, None, _DIRECTIONS.get(direction, "Z")]
+                records.append(("COMPDAT", [quoted(name), i, j, k, k, "OPEN" if is_open else "SHUT", *bore]))
     return [Keyword.of(name, record, is_list=True) for name, record in records]
 
 

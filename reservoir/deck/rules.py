@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from infillopt._deck import vocabulary
 from infillopt._deck.keyword import Keyword, text_of
+from reservoir.deck.connection_history import Histories, connection_histories
 from reservoir.deck.connections import CONNECTING, Cell, Connections
 from reservoir.deck.controls import Controls
 from reservoir.deck.deck import Deck
@@ -51,7 +52,26 @@ def rules_of(
         lift_tables=tuple(_lift_tables(deck, schedule)),
         acts_on_triggers=any(map(_acts_on_triggers, keywords)),
         initial_pressure=restart.pressure if restart else _initial_pressure(deck),
+        segmented=tuple(_wells_of("WELSEGS", keywords, names)),
+        traced=tuple(_wells_of("COMPTRAJ", keywords, names)),
     )
+
+
+def connections_of(schedule: Schedule, restart: Restart | None, traced: Sequence[Keyword]) -> Histories:
+    """`traced` is as for `rules_of`. Its connections count as open from the first day."""
+    histories = connection_histories([(date.min, restart.keywords if restart else ()), *_by_day(schedule)])
+    for well, own in connection_histories([(date.min, traced)]).items():
+        histories[well] = own | histories.get(well, {})
+    return histories
+
+
+def _wells_of(name: str, keywords: Sequence[Keyword], names: Names) -> dict[str, None]:
+    """Those that have WELSEGS, or COMPTRAJ."""
+    own = (keyword for keyword in keywords if keyword.name == name)
+    records = (r for each in own for r in ([each.first_record()] if name == "WELSEGS" else each.records()))
+    return {
+        well: None for record in records if record for well in names.wells_named(text_of(record, 0) or "")
+    }
 
 
 def _is_active(active: NDArray[np.bool_], cell: Cell) -> bool:

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from math import prod
+from math import isclose, prod
 from typing import Self
 
 from infillopt._deck.keyword import Keyword, Record, quoted, text_of, with_item
+from reservoir.deck.connection_history import SKIN
 from reservoir.deck.connections import Cell, Connections, cells_of, is_of_connections
 from reservoir.deck.control_record import (
     CONTROL_KEYWORDS,
@@ -17,13 +18,14 @@ from reservoir.deck.control_record import (
     values_of,
 )
 from reservoir.deck.controls import WellControl
-from study.decided.events import ConnectionFactors, Control, WellEvent
+from study.decided.events import ConnectionFactors, Control, NewSkin, WellEvent
 
 _OF_TARGETS = ("WELTARG", "WELCNTL", "WTMULT")
 _OF_CONTROLS = (*CONTROL_KEYWORDS, *_OF_TARGETS, "WCONINJ", "WCYCLE")
 REWRITTEN = (*_OF_CONTROLS, "WELOPEN", "WTEST", "WGRUPCON", "WELSPECS", "COMPDAT", "COMPTRAJ", "WELPI")
 """The keywords that could undo a workover."""
 _NO_LIMIT = 1e9
+_DATUM = 4  # in WELSPECS
 
 
 @dataclass(frozen=True)
@@ -40,11 +42,23 @@ class Orders:
     multipliers: tuple[float, ...] = ()
     """By layer."""
     is_shut: bool = False
+    apart: tuple[Cell, ...] = ()
+    """The cells that the plan has perforated. The multipliers do not act on them."""
+    datum: float | None = None
+    new_skin: NewSkin | None = None
+    """With only the connections that it has reached."""
 
     def after(self, event: WellEvent) -> Self:
         both = zip(*filter(None, (self.multipliers, event.multipliers)), strict=True)
+        apart, new_skin = (*self.apart, *event.cells_apart), self.new_skin
+        if event.new_skin:
+            reached = (each for each in event.new_skin.connections if not each.is_added or each[:3] in apart)
+            new_skin = event.new_skin.model_copy(update={"connections": tuple(reached)})
         return replace(
             self,
+            apart=apart,
+            datum=(event.bore and event.bore.datum) or self.datum,
+            new_skin=new_skin,
             control=event.control or self.control,
             group=event.group or self.group,
             multipliers=tuple(map(prod, both)),
@@ -83,8 +97,32 @@ class Orders:
 
     def shut_layers(self) -> list[Row]:
         """The records that shut the connections which are to be shut."""
-        layers = [0] if self.is_shut else [k for k, each in enumerate(self.multipliers, 1) if not each]
-        return [Row("WELOPEN", ("SHUT", 0, 0, k)) for k in layers]
+        layers = [0] if self.is_shut else self.layers_to_shut
+        spared = [Row("WELOPEN", ("OPEN", *cell)) for cell in self.apart if cell[2] in layers]
+        return [*(Row("WELOPEN", ("SHUT", 0, 0, k)) for k in layers), *spared]
+
+    @property
+    def layers_to_shut(self) -> list[int]:
+        return [k for k, each in enumerate(self.multipliers, 1) if not each]
+
+    def choked(self, multipliers: Iterable[float]) -> list[Row]:
+        """The records that multiply the well's connections in each layer, except those that stand apart."""
+        by_layer = {k: each for k, each in enumerate(multipliers, 1) if 0 < each < 1}
+        spared = [Row("WPIMULT", (1 / by_layer[k], i, j, k)) for i, j, k in self.apart if k in by_layer]
+        return [*(Row("WPIMULT", (each, None, None, k)) for k, each in by_layer.items()), *spared]
+
+    def stimulated(self) -> list[Row]:
+        """The records that give the new skin. Unlike COMPDAT, they keep the deck's multipliers and shut layers."""
+        return [Row("WPIMULT", (ratio, *cell)) for cell, ratio in self._skin_ratios.items() if ratio != 1]
+
+    @property
+    def _skin_ratios(self) -> dict[Cell, float]:
+        ratios = self.new_skin.ratios() if self.new_skin else {}
+        return {cell: float(f"{ratio:.6g}") for cell, ratio in ratios.items()}
+
+    def _multiplier(self, cell: Cell) -> float:
+        """It is 1 for a layer that is shut."""
+        return 1 if cell in self.apart else dict(enumerate(self.multipliers, 1)).get(cell[2]) or 1
 
     def rows_for(self, keyword: Keyword, record: Record, deck: WellControl) -> list[Row]:
         """What stands in place of one of the deck's records. It may be the same, or nothing."""
@@ -92,7 +130,12 @@ class Orders:
         match keyword.name:
             # Connections are left to the deck, which may need them for segments, and then set as planned.
             case "COMPDAT":
-                return [*same, *self.scaled_again(cells_of(keyword, record, deck.head)), *self.shut_layers()]
+                cells = cells_of(keyword, record, deck.head)
+                return [
+                    *same,
+                    *self.scaled_again(cells, keyword.number(record, SKIN, 0)),
+                    *self.shut_layers(),
+                ]
             case "COMPTRAJ":
                 return [*same, *self.shut_layers()]
             case "WELOPEN" if is_of_connections(record):
@@ -103,7 +146,7 @@ class Orders:
             case "WELPI":
                 return [] if self.is_converted or self.is_shut else same
             case "WELSPECS":
-                return [Row("WELSPECS", self.specification(record))] if self.group else same
+                return [Row("WELSPECS", self.specification(record))] if self.group or self.datum else same
             case "WGRUPCON":
                 return [] if self.is_converted else same
             case "WTEST":
@@ -116,29 +159,40 @@ class Orders:
         return same
 
     def specification(self, record: Record) -> tuple[object, ...]:
-        """The items of a record of WELSPECS, for a well that has moved to another group."""
-        assert self.group
-        record = with_item(record, 1, quoted(self.group))
-        if self.is_converted and self.control:
+        """The items of a record of WELSPECS, for a well that has moved to another group or been perforated.
+
+        Without a reference depth, the record would move that to the well's top connection.
+        """
+        if self.group:
+            record = with_item(record, 1, quoted(self.group))
+        if self.datum and (number_in(text_of(record, _DATUM)) or -1) < 0:
+            record = with_item(record, _DATUM, self.datum)
+        if self.group and self.is_converted and self.control:
             record = with_item(record, 5, preferred_phase(self.control))
         return tuple(record[1:])
 
     def with_factors(self, connections: Connections, factors: ConnectionFactors) -> list[Row]:
         """The records that give the connections these factors, times the multipliers, and change nothing else."""
-        by_layer, rows = dict(enumerate(self.multipliers, 1)), []
+        ratios, rows = self._skin_ratios, []
         for i, j, k, factor in factors:
             connection = connections.by_cell[i, j, k]
             status = "OPEN" if connection.is_open else "SHUT"
             table, further = text_of(connection.record, 6), connection.record[8:]
-            rows.append(
-                Row("COMPDAT", (i, j, k, k, status, table, factor * (by_layer.get(k) or 1), *further))
-            )
+            multiplier = self._multiplier((i, j, k)) * ratios.get((i, j, k), 1)
+            rows.append(Row("COMPDAT", (i, j, k, k, status, table, factor * multiplier, *further)))
         return rows
 
-    def scaled_again(self, cells: Iterable[Cell]) -> list[Row]:
-        """The records that put the multipliers back on cells whose factors a COMPDAT has just set."""
-        by_layer = dict(enumerate(self.multipliers, 1))
-        return [Row("WPIMULT", (by_layer[k], i, j, k)) for i, j, k in cells if 0 < by_layer.get(k, 1) < 1]
+    def scaled_again(self, cells: Iterable[Cell], skin: float) -> list[Row]:
+        """The records that put the multipliers back on cells whose factors a COMPDAT has just set, with that skin.
+
+        A stimulation is put back too, unless the skin is another than it found. That is a later job of the deck's.
+        """
+        found = self.new_skin.connections if self.new_skin else ()
+        restated, ratios = {each[:3] for each in found if isclose(each.skin, skin)}, self._skin_ratios
+        products = {
+            cell: self._multiplier(cell) * (ratios[cell] if cell in restated else 1) for cell in cells
+        }
+        return [Row("WPIMULT", (product, *cell)) for cell, product in products.items() if product != 1]
 
     def _under_the_new_target(self, keyword: Keyword, record: Record, deck: WellControl) -> list[Row] | None:
         """None if the record stays as it is."""

@@ -17,7 +17,7 @@ from reservoir.deck.rows import WellRows, in_place_of, keywords_of
 from reservoir.deck.schedule import ReportStep, day_of
 from reservoir.deck.wells import adjusting_rows, connection_rows
 from reservoir.deck.workover_orders import REWRITTEN, Orders
-from study.decided.events import ConnectionFactors, WellEvent
+from study.decided.events import ConnectionFactors, WellEvent, in_order
 from study.errors import SimulationError
 
 
@@ -175,15 +175,19 @@ class _Writer:
         """The records of one well's workovers of one day."""
         deck = self._deck.wells.setdefault(name, WellControl())
         before = orders = self._orders.get(name, Orders())
-        for event in events:
+        for event in in_order(events):
             if event.bore:
                 yield from connection_rows(event.bore)
-                yield from before.scaled_again(each[:3] for each in event.bore.open_connections)
+            if event.bore and not event.bore.stands_apart:
+                yield from before.scaled_again(
+                    (each[:3] for each in event.bore.open_connections), event.bore.skin
+                )
             orders = orders.after(event)
             if event.control and not event.only_adjusts:
                 orders = self._with_new_control(orders, event, index)
-            layers = list(enumerate(event.multipliers or (), 1))
-            yield from (Row("WPIMULT", (each, None, None, k)) for k, each in layers if 0 < each < 1)
+            yield from orders.choked(event.multipliers or ())
+            if event.new_skin:
+                yield from orders.stimulated()
         self._orders[name] = orders
         if orders.group and any(event.group for event in events):
             yield Row("WELSPECS", orders.specification(deck.specification))
@@ -217,7 +221,7 @@ class _Writer:
             return
         has_none = written.connections.are_all_shut
         if has_none and orders.keeps_open(deck.control):
-            has_none = set(written.connections.layers()) <= {row.items[-1] for row in orders.shut_layers()}
+            has_none = set(written.connections.layers()) <= set(orders.layers_to_shut)
             if not has_none:
                 yield from (Row("WELOPEN", ("OPEN", 0, 0, 0)), *orders.shut_layers())
         status = orders.status(deck.status, deck, deck.control)

@@ -3,6 +3,7 @@
 import sys
 import tempfile
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from importlib.util import find_spec
 from math import prod
@@ -20,9 +21,10 @@ from reservoir.deck.dimensions import well_limits
 from reservoir.deck.map_axes import map_axes
 from reservoir.deck.names import Names, tested_patterns
 from reservoir.deck.restart import own_restart, wells_written_to
-from reservoir.deck.rules import rules_of
+from reservoir.deck.rules import connections_of, rules_of
 from reservoir.deck.schedule import Schedule, day_of
 from reservoir.deck.writer import CASE, in_users_terms, write_case
+from reservoir.model.existing_bores import existing_bores
 from reservoir.model.existing_paths import existing_paths
 from reservoir.model.geometry import grid_of
 from reservoir.model.grid import Rock
@@ -102,7 +104,8 @@ def take_in(deck: Deck, simulators: Sequence[Simulator], scratch: Path) -> Model
         return Model(facts, active, np.full((*grid[:2], 2), np.nan), openable, rules)
     shape, centres = on_map
     paths = existing_paths(shape, active, names.wells, names.intervals)
-    return Model(facts, active, centres, openable, rules, paths).with_shape(shape, rock)
+    model = Model(facts, active, centres, openable, rules, paths).with_shape(shape, rock)
+    return replace(model, bores=existing_bores(model, connections_of(schedule, restart, traced)))
 
 
 def _rock(arrays: Arrays, shape: tuple[int, int, int]) -> Rock:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from infillopt._deck.digest import digest_of
+from reservoir.model.bore_cell import BoreCell, as_table, cells_in
 from reservoir.model.grid import ArrayFile, Floats, Grid, Rock, grid_in, rock_in
 from reservoir.simulator.flow_log import first_mentions
 from reservoir.simulator.selection import preference
@@ -47,6 +48,12 @@ class Model:
     """By existing well: its straight pieces in the reservoir, by [piece, end, axis]."""
     files: tuple[ArrayFile, ...] = ()
     """Those of `grid` and `rock`, unless the grid's shape is not known."""
+    bores: Mapping[str, Floats] = field(default_factory=dict)
+    """By existing well: the table that `bore_of` reads. There are none if the grid's shape is not known."""
+
+    def bore_of(self, well: str) -> list[BoreCell]:
+        """The active cells that one of the deck's wells passes through. Its own come first, from the heel on."""
+        return cells_in(self.bores[well]) if well in self.bores else []
 
     @property
     def grid(self) -> Grid:
@@ -70,6 +77,8 @@ class Model:
         with np.load(io.BytesIO(stored.cells)) as arrays:
             # A model that release 0.1.0 took in has only the first three, until a study needs it again.
             owners, pieces = arrays.get("path_owners", np.empty(0)), arrays.get("path_pieces", np.empty(0))
+            ends = np.cumsum(arrays.get("bore_sizes", np.empty(0, int)))
+            tables = np.split(arrays.get("bore_cells", as_table([])), ends)
             return cls(
                 ModelFacts.model_validate(stored.facts),
                 arrays["active"],
@@ -78,6 +87,7 @@ class Model:
                 DeckRules.model_validate(stored.rules or {}),
                 {name: pieces[owners == name] for name in dict.fromkeys(owners.tolist())},
                 tuple(ArrayFile(str(digest), read) for digest in arrays.get("files", ())),
+                dict(zip(map(str, arrays.get("bore_owners", ())), tables, strict=False)),
             )
 
     def packed(self) -> dict[str, Any]:
@@ -90,6 +100,9 @@ class Model:
             path_owners=np.array([name for name, pieces in self.paths.items() for _ in pieces], str),
             path_pieces=np.concatenate([np.empty((0, 2, 3)), *self.paths.values()]),
             files=np.array([each.digest for each in self.files], str),
+            bore_owners=np.array(list(self.bores), str),
+            bore_sizes=np.array([len(table) for table in self.bores.values()], int),
+            bore_cells=np.concatenate([as_table([]), *self.bores.values()]),
         )
         return {
             "facts": self.facts.model_dump(mode="json"),

@@ -64,6 +64,11 @@ class WellTables:
         """By [well, connection]: the factor and Kh."""
         return self._by_connection("SCON")[..., [0, 3]]
 
+    def connection_bores(self) -> tuple[Any, Any, Any]:
+        """By [well, connection]: the diameter, the skin, and the direction, which is 1, 2 or 3 for I, J or K."""
+        scon = self._by_connection("SCON")
+        return scon[..., 2], scon[..., 4], self._by_connection("ICON")[..., 13]
+
     def connection_flows(self) -> tuple[Any, Any]:
         """By [well, connection]: the rates of oil, water and gas; and the pressure in the bore."""
         xcon = self._by_connection("XCON")

@@ -8,7 +8,7 @@ from reservoir.equations.arrays import Floats, Integers
 from reservoir.equations.gradient import LEAST_FRACTION
 from reservoir.output.files import NAME_LENGTH
 from reservoir.reduced.field import Period, ReducedField
-from study.decided.events import AddedConnections, NewBore
+from study.decided.events import AddedConnections, NewBore, NewSkin
 from study.terms.units import DARCY, UnitSystem
 
 _LEAST_RESISTANCE = 0.1  # for a skin so negative that the well would be wider than its cell
@@ -26,6 +26,16 @@ class Opened(NamedTuple):
         return Opened(
             self.node, self.cell, self.factor * np.maximum(multipliers, LEAST_FRACTION)[self.cell[:, 2] - 1]
         )
+
+    def stimulated(self, new_skin: NewSkin, field: ReducedField, units: UnitSystem) -> "Opened":
+        """A new skin leaves the resistance between a cell and the rest of its node as it is."""
+        ratios = new_skin.ratios(2 * np.pi * DARCY[units] * field.added_resistance)
+        return self._replace(
+            factor=self.factor * [ratios.get((i, j, k), 1) for i, j, k in self.cell.tolist()]
+        )
+
+    def beside(self, others: "Opened") -> "Opened":
+        return Opened._make(map(np.concatenate, zip(self, others, strict=True))) if len(others.node) else self
 
     def joined_by(self, added: "Opened") -> "Opened":
         """The added connections replace any in the same node and layer."""
@@ -77,7 +87,8 @@ def opened_by(added: AddedConnections, field: ReducedField, units: UnitSystem) -
         resistance = np.log(np.maximum(2 * radius / added.diameter, 1e-9)) + added.skin
         factor = 2 * np.pi * DARCY[units] * kh / resistance.clip(_LEAST_RESISTANCE)
     # One of the deck's wells keeps the connection that it has, where the event makes none.
-    factor = factor * (np.maximum(fractions, LEAST_FRACTION) if isinstance(added, NewBore) else fractions)
+    is_ajar = isinstance(added, NewBore) or added.stands_apart
+    factor = factor * (np.maximum(fractions, LEAST_FRACTION) if is_ajar else fractions)
     flows = (node >= 0) & (factor > 0)
     return Opened(node[flows].astype(np.int64), cell[flows], factor[flows])
 

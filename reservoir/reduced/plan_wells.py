@@ -16,7 +16,7 @@ from reservoir.output.files import NAME_LENGTH
 from reservoir.reduced.field import ReducedField
 from reservoir.reduced.plan_bores import NO_CONNECTIONS, Bore, new_bore, old_bore, opened_by, row_of
 from reservoir.reduced.target_spans import spans_under_target
-from study.decided.events import Control, WellEvent, new_bores, worked_over
+from study.decided.events import Control, WellEvent, in_order, new_bores, worked_over
 from study.deck.rules import DeckRules
 from study.terms.units import BAR_PER, UNITS, UnitSystem
 
@@ -77,7 +77,7 @@ class PlanWells:
         if strangers := set(worked_over(events)) - set(self._changeable):
             raise NotImplementedError(f"the reduced model is not set up to change {sorted(strangers)}")
         by_well: dict[str, list[WellEvent]] = {name: [] for name in (*self._changeable, *new_bores(events))}
-        for event in sorted(events, key=lambda event: event.day):
+        for event in in_order(events):
             by_well[event.well].append(event)
         of_wells = [self._by_step(name, tuple(own)) for name, own in by_well.items()]
         return [[spell for own in of_wells for spell in own[step]] for step in range(len(self._spans))]
@@ -140,6 +140,7 @@ class PlanWells:
         period, (beginning, end) = self._field.periods[step], self._spans[step]
         days = [min(max((event.day - self._start).days, beginning), end) for event in events]
         control, since, multipliers = None, None, list[tuple[float, ...]]()
+        apart = NO_CONNECTIONS
         for (begins, ends), event in zip(pairwise([beginning, *days, end]), [None, *events], strict=True):
             if event and event.shuts:
                 return
@@ -148,7 +149,9 @@ class PlanWells:
             if event and event.control:
                 control = event.control
                 since = (since if event.only_adjusts else event.day) if event.retargets else None
-            if event and event.bore:
+            if event and event.bore and event.bore.stands_apart:
+                apart = apart.beside(self._opened_by(event.bore))
+            elif event and event.bore:
                 added = self._opened_by(event.bore)
                 for each in multipliers:
                     added = added.times(each)
@@ -156,7 +159,12 @@ class PlanWells:
             if event and event.multipliers:
                 multipliers.append(event.multipliers)
                 bore = bore._replace(opened=bore.opened.times(event.multipliers))
-            if ends <= begins or not len(bore.opened.node):
+            if event and event.new_skin:
+                own, apart = (
+                    each.stimulated(event.new_skin, self._field, self._units) for each in (bore.opened, apart)
+                )
+                bore = bore._replace(opened=own)
+            if ends <= begins or not len(bore.opened.node) + len(apart.node):
                 continue
             share = 1.0
             if control and since:
@@ -164,7 +172,8 @@ class PlanWells:
             elif control:
                 running = _under(control, bore, self._bhp(control, period.wells))
             if running and share and all(running.limits):
-                yield Spell(name, (begins, ends), share * (ends - begins) / (end - beginning), running, bore)
+                whole = bore._replace(opened=bore.opened.beside(apart))
+                yield Spell(name, (begins, ends), share * (ends - begins) / (end - beginning), running, whole)
 
     def _retargeted(
         self, name: str, control: Control, opened: date, bore: Bore, step: int, days: Span

@@ -75,7 +75,7 @@ class Simulation:
         case = with_states(self.case, events, times)
         keywords = case.plan_run(events, restarted=history is not None, with_rock=bool(times))
         controlled = [event.well for event in events if event.control]
-        connected = [event.well for event in events if event.bore or event.multipliers]
+        connected = [event.well for event in events if event.changes_connections]
         folder, log = self.run(with_well_vectors(keywords, controlled, connected), history)
         summary = self.summary(folder, log)
         readback = ReadBack(self.case, self.request, events, summary, folder)

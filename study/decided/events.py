@@ -54,7 +54,11 @@ class AddedConnections(Frozen):
     diameter: float
     skin: float = 0
     path: BorePath | None = None
-    """Set if the well is deviated."""
+    """Set if the well is deviated, or if Flow would not find the factors by itself."""
+    stands_apart: bool = False
+    """The well's multipliers, earlier or later, do not act on these connections."""
+    datum: float | None = None
+    """The depth to which the BHP of one of the deck's wells refers, unless the deck states one. It must not move."""
 
     @property
     def levels(self) -> tuple[int, ...]:
@@ -80,6 +84,33 @@ class NewBore(AddedConnections):
         fields = serialise(self)
         order = ("group", "head", "connections", "diameter", "skin", "uptime", "max_water_cut")
         return {name: fields[name] for name in order if name in fields} | dict(fields)
+
+
+class SkinBefore(NamedTuple):
+    """A connection as a stimulation finds it. The cell counts from 1."""
+
+    i: int
+    j: int
+    k: int
+    skin: float
+    resistance: float
+    """The logarithm of Peaceman's radius over the bore's."""
+    is_added: bool
+    """It is there only if the plan has perforated the cell by then."""
+
+
+class NewSkin(Frozen):
+    """A new skin factor for a well's connections."""
+
+    skin: float
+    connections: tuple[SkinBefore, ...]
+
+    def ratios(self, further: float = 0) -> dict[tuple[int, int, int], float]:
+        """By cell: its new factor over the old, by Peaceman's formula. `further` is added to each resistance."""
+        return {
+            (i, j, k): (resistance + further + skin) / (resistance + further + self.skin)
+            for i, j, k, skin, resistance, _ in self.connections
+        }
 
 
 ConnectionFactors = tuple[tuple[int, int, int, float], ...]
@@ -118,10 +149,27 @@ class WellEvent(Frozen):
     """Where the well meets active cells. Given with a control if the deck may shut all its connections there."""
     indexed: tuple[IndexedConnections, ...] = ()
     """These stand in place of the deck's WELPIs for the well, which would undo the event, from its day on."""
+    new_skin: NewSkin | None = None
+
+    @property
+    def changes_connections(self) -> bool:
+        return bool(self.bore or self.multipliers or self.new_skin)
+
+    @property
+    def cells_apart(self) -> list[tuple[int, int, int]]:
+        """Those that it connects, if the well's multipliers do not act on them."""
+        return (
+            [each[:3] for each in self.bore.open_connections] if self.bore and self.bore.stands_apart else []
+        )
 
     @property
     def drills(self) -> NewBore | None:
         return self.bore if isinstance(self.bore, NewBore) else None
+
+
+def in_order(events: Iterable[WellEvent]) -> list[WellEvent]:
+    """By day. Perforations come first, so that a stimulation of the same day reaches them."""
+    return sorted(events, key=lambda event: (event.day, not (event.bore and event.bore.stands_apart)))
 
 
 def new_bores(events: Iterable[WellEvent]) -> dict[str, NewBore]:

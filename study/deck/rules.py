@@ -11,7 +11,7 @@ from study.terms.values import Frozen
 
 WellType = Literal["producer", "injector"]
 
-RULES_VERSION = 2
+RULES_VERSION = 3
 """Raise it when intake learns more of a deck. Stored models are then taken in again. Release 0.2.0 stored none."""
 
 
@@ -72,6 +72,17 @@ class DeckRules(Frozen):
     """Whether an ACTIONX changes the wells that met its condition, which it writes as `?`."""
     initial_pressure: float | None = None
     """Typical of the reservoir on the deck's first day."""
+    segmented: tuple[str, ...] = ()
+    """The multi-segment wells."""
+    traced: tuple[str, ...] = ()
+    """The wells that COMPTRAJ connects."""
+
+    def by_well(self) -> dict[str, "DeckRules"]:
+        """For each well, these rules with only its own states. They answer for it faster, in a field of many."""
+        states: dict[str, list[WellState]] = {}
+        for state in self.wells:
+            states.setdefault(state.name, []).append(state)
+        return {name: self.model_copy(update={"wells": tuple(own)}) for name, own in states.items()}
 
     def wells_on(self, day: date) -> list[WellState]:
         return list({well.name: well for well in self.wells if well.since <= day}.values())

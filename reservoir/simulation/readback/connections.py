@@ -1,4 +1,4 @@
-"""Whether a new, perforated or recompleted well had the plan's layers open, at the plan's connection factors."""
+"""Whether a new or worked-over well had the plan's layers open, at the plan's connection factors."""
 
 from collections.abc import Iterator
 from itertools import compress, pairwise
@@ -24,7 +24,7 @@ def factors_drift(deck: Deck) -> bool:
 
 
 def connection_departures(well: PlannedWell, *, drifts: bool) -> Iterator[Departure]:
-    days = [event.day for event in well.events if event.bore or event.multipliers]
+    days = [event.day for event in well.events if event.changes_connections]
     if not days or not well.series.cells:
         return
     is_planned = well.steps.since(days[0])
@@ -112,7 +112,7 @@ def _other_factors(
     changed = is_known & ~np.isclose(full, before, rtol=_TOLERANCE, atol=0)
     if is_known.any() and not changed.any():
         return
-    day, days = well.steps.day(step), [event.day for event in well.events if event.bore or event.multipliers]
+    day, days = well.steps.day(step), [event.day for event in well.events if event.changes_connections]
     since = days[0] if earlier is None else well.causes.day_after(earlier)
     indexing = well.causes.keyword(["WELPI"], day, since)
     cause = indexing or well.causes.keyword(_SETTING, day, since) or well.causes.keyword(_SCALING, day, since)

@@ -68,13 +68,20 @@ class PlannedWell:
 
     @cached_property
     def multipliers(self) -> Series:
-        """By [step, cell]: the product of the multipliers of the recompletions so far."""
+        """By [step, cell]: the product of the multipliers of the recompletions so far, and of a new skin's ratio.
+
+        A perforation that stands apart has 0 until its day.
+        """
         product = np.ones((len(self.series.status), len(self.series.cells)))
-        for event in self.events:
+        cells, apart = self.series.cells, {cell for event in self.events for cell in event.cells_apart}
+        for event in (event for event in self.events if event.changes_connections):
+            since, perforated = self.steps.since(event.day), set(event.cells_apart)
+            product[:, [cell in perforated for cell in cells]] = since[:, None]
             if event.multipliers:
-                product[self.steps.since(event.day)] *= [
-                    event.multipliers[k - 1] for *_, k in self.series.cells
-                ]
+                product[since] *= [1 if cell in apart else event.multipliers[cell[2] - 1] for cell in cells]
+            if event.new_skin:
+                ratios = event.new_skin.ratios()
+                product[since] *= [ratios.get(cell, 1) for cell in cells]
         return product
 
     def periods(self) -> Iterator[tuple[WellEvent, Control, Mask]]:

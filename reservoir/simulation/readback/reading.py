@@ -14,6 +14,7 @@ from reservoir.output.files import NAME_LENGTH
 from reservoir.simulation.readback.causes import Causes
 from reservoir.simulation.readback.connections import connection_departures, factors_drift
 from reservoir.simulation.readback.groups import group_departures, group_given, memberships
+from reservoir.simulation.readback.own_rates import own_rates
 from reservoir.simulation.readback.planned_well import PlannedWell
 from reservoir.simulation.readback.series import Steps, WellSeries
 from reservoir.simulation.readback.status import status_departures
@@ -23,7 +24,8 @@ from reservoir.simulation.readback.watching import STEMS
 from reservoir.simulation.summary import RunSummary
 from reservoir.simulator.flow import LOG
 from reservoir.simulator.well_notices import read_notices
-from study.decided.events import IndexedConnections, WellEvent
+from study.decided.events import IndexedConnections, WellEvent, in_order
+from study.jobs.own_rates import OwnRates
 from study.jobs.readback import Cumulative, Departure, Stop, WellRecord
 from study.jobs.simulation import SimulationRequest
 
@@ -40,7 +42,7 @@ class ReadBack:
         folder: Path,
     ) -> None:
         self._case, self._request, self._summary, self._folder = case, request, summary, folder
-        self._events = sorted(events, key=lambda event: event.day)
+        self._events = in_order(events)
         self._steps, self._notices = Steps(case, summary), read_notices(folder / LOG)
         self._suspects = Suspects(case, self._notices.actions)
 
@@ -69,6 +71,11 @@ class ReadBack:
                 own = [(*cell, each) for cell, each in zip(series.cells, factors[step], strict=True) if each]
                 found.append(IndexedConnections(day=day, well=name, factors=tuple(own)))
         return tuple(found)
+
+    def own_rates(self, days: Sequence[date]) -> tuple[OwnRates, ...]:
+        """Of each well that flows, between these days. A report step begins on each but the last."""
+        wells = self._wells.values()
+        return tuple(each for well in wells for each in own_rates(well.series, self._steps, days))
 
     @cached_property
     def _written(self) -> dict[str, str | None]:

@@ -15,7 +15,7 @@ from study.jobs.readback import GROUPS_LIMIT, UNKNOWN, Departure, held_in_words
 _TOLERANCE = 0.01  # Flow meets a target much more closely than this
 _NOTABLE_SHARE_OF_TIME = 0.01
 _GROUP = -1
-_CODES = {"ORAT": 1, "WRAT": 2, "RATE": 2, "LRAT": 4, "THP": THP, "BHP": BHP}  # as in WMCTL
+CODES = {"ORAT": 1, "WRAT": 2, "RATE": 2, "LRAT": 4, "THP": THP, "BHP": BHP}  # as in WMCTL
 _VECTORS = {
     "ORAT": ["WOPR"],
     "WRAT": ["WWPR"],
@@ -43,13 +43,13 @@ def target_departures(well: PlannedWell) -> Iterator[Departure]:
             continue
         running = steps & runs_as(well.series, control.type)
         falls_short = _excess(well.series, control, control.mode) < -_TOLERANCE
-        is_held |= (held := running & falls_short & (modes != _CODES[control.mode]))
+        is_held |= (held := running & falls_short & (modes != CODES[control.mode]))
         yield from _other_targets(well, event, control, running & ~held, control.mode)
         for limit in ("BHP", "THP"):
             if limit != control.mode and _asked(control, limit):
                 # A limit is a target only while it holds the well. At other times it must not be passed.
                 is_passed = _excess(well.series, control, limit) > _TOLERANCE
-                binds = (modes == _CODES[limit]) | is_passed
+                binds = (modes == CODES[limit]) | is_passed
                 yield from _other_targets(well, event, control, running & binds, limit)
     for mode in np.unique(modes[is_held]):
         yield from _held(well, int(mode), is_held & (modes == mode))
@@ -60,13 +60,13 @@ def _asked(control: Control, quantity: str) -> float | None:
     return {"BHP": control.bhp, "THP": control.thp}.get(quantity, control.rate)
 
 
-def _measured(series: WellSeries, quantity: str) -> Series:
+def measured_in(series: WellSeries, quantity: str) -> Series:
     return np.asarray(sum(series[vector] for vector in _VECTORS[quantity]))
 
 
 def _excess(series: WellSeries, control: Control, quantity: str) -> Series:
     """By what fraction the well is run harder than the plan asks. A producer is, at a lower pressure."""
-    measured = _measured(series, quantity)
+    measured = measured_in(series, quantity)
     if not (asked := _asked(control, quantity)):
         return np.zeros_like(measured)
     return (measured / asked - 1) * (-1 if quantity in ("BHP", "THP") and control.type == "producer" else 1)
@@ -84,9 +84,9 @@ def _other_targets(
         cause = well.causes.keyword(TARGETS, well.steps.day(step), event.day)
         # Flow may end a single time step a little beyond a limit, while it switches between controls.
         if cause or _share(well, is_telling) >= _NOTABLE_SHARE_OF_TIME:
-            measured, asked = _measured(well.series, quantity)[step], _asked(control, quantity)
+            measured, asked = measured_in(well.series, quantity)[step], _asked(control, quantity)
             what = (
-                f"ran at a {_QUANTITIES[_CODES[quantity]]} of {measured:,.5g} from {{day}}, when the plan has "
+                f"ran at a {_QUANTITIES[CODES[quantity]]} of {measured:,.5g} from {{day}}, when the plan has "
                 f"{asked:,.5g}: it was changed by {{cause}}"
             )
             yield well.departure("target", step, cause or UNKNOWN, what.replace("a oil", "an oil"))
