@@ -29,7 +29,7 @@ MAX_ACTIONS = 2000
 """The most wells and workovers that a study may stand for, together."""
 HORIZONTAL = (80.0, 100.0)
 """The inclinations at which a well counts as horizontal."""
-_ONLY_OF_A_PLAN = ("length", "wellhead", "measured_depth", "perforations", "controls")
+_ONLY_OF_A_PLAN = ("length", "wellhead", "measured_depth", "perforations", "controls", "depth_unit")
 
 
 class OfOneType(Controls):

@@ -70,4 +70,4 @@ def test_a_continuation_starts_from_the_same_plan(offered):
 def test_it_is_revalued(offered):
     user, path, status = offered
     answer = user.post(f"{path}/revalue", json={"economics": {"oil_price": 500}}).raise_for_status().json()
-    assert answer["plan"]["npv"] > status["best"]["npv"]
+    assert answer["best"]["npv"] > status["best"]["npv"]

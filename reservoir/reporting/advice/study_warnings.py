@@ -120,8 +120,8 @@ def _schedule_warnings(resolved: ResolvedStudy) -> Iterator[str]:
     study = resolved.study
     if study.control_dates and not study.has_ranges:
         yield "control_dates: no rate or bhp is a range, so they change nothing"
-    if study.drilling and not study.wells:
-        yield "drilling: the study has no new wells, and workovers need no rig"
+    if study.drilling and not (study.wells or any(each.drilling_days for each in study.workovers)):
+        yield "drilling: the study has no new wells, and no workover has drilling_days"
     if free := [name for name, each in by_name(study.workovers).items() if each.lacks_a_cost]:
         yield f"workovers: no cost is given for {some_of(free)}"
 
