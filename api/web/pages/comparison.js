@@ -1,12 +1,14 @@
 // Two studies side by side.
 import { progressChart } from "infillopt/parts/charts.js";
 import { badge, card, fill, h, part, table } from "infillopt/parts/dom.js";
-import { breakEven, costOf, deckInWords, isOver, lifeInWords, money, planInWords, signed, valued } from "infillopt/parts/format.js";
+import { breakEven, costOf, deckInWords, isOver, lifeInWords, money, planInWords, signed, someOf, valued } from "infillopt/parts/format.js";
 import { INCREMENT_PARTS } from "infillopt/results/increment.js";
 import { oilMapView } from "infillopt/results/oilmap.js";
 import { payback } from "infillopt/results/summary.js";
 import { completionCard } from "infillopt/results/wells.js";
 import { get, poll, refreshed, studyPath } from "infillopt/service.js";
+
+const MOST_CHANGES = 12;
 
 const gainRow = ([key, name]) => [`– ${name.toLowerCase()}`, ({ analysis }) => signed(analysis?.gain[key] || null)];
 
@@ -74,7 +76,7 @@ function differencesCard(studies, { inputs, changes }, labels) {
     ...ofRuns("simulator", ({ status }) => status.simulator, ({ engine, version }) => `OPM Flow ${version} (${engine})`),
   ];
   return card("What differs",
-    changes && h("p", changes.length ? `B's plan, unlike A's: ${changes.join("; ")}.` : "Their best plans are the same."),
+    changes && h("p", changes.length ? `B's plan, unlike A's: ${someOf(changes, MOST_CHANGES, "; ")}.` : "Their best plans are the same."),
     run >= 0 && h("p", `${"AB"[run]} is a what-if run of ${"BA"[run]}, with the same decks and prices.`),
     rows.length > 0 && [h("h3", "What they ask for"), h("div.words-first", table(["*", ...labels], rows.map(([key, ...values]) => [h("span.soft", key), ...values])))],
     run < 0 && !rows.length && h("p", "They have the same decks and ask for the same."),

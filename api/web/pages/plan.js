@@ -1,7 +1,7 @@
 // One of a study's alternatives, beside its best plan.
 import { action, downloads, PLAN_FILES } from "infillopt/pages/buttons.js";
 import { PLAN_ROWS, sideBySide } from "infillopt/pages/comparison.js";
-import { card, fill, h, sayBeside } from "infillopt/parts/dom.js";
+import { card, fill, folded, h, sayBeside } from "infillopt/parts/dom.js";
 import { money, signed } from "infillopt/parts/format.js";
 import { columnMap } from "infillopt/parts/map.js";
 import { agendaCard, scheduleCard } from "infillopt/results/agenda.js";
@@ -11,6 +11,8 @@ import { forecastCards } from "infillopt/results/increment.js";
 import { tornadoCard } from "infillopt/results/tornado.js";
 import { wellCards } from "infillopt/results/wells.js";
 import { get, post, refreshed, studyPath } from "infillopt/service.js";
+
+const FIRST_CHANGES = 8;
 
 export async function planPage(view, signal, id, given) {
   const path = studyPath(id);
@@ -36,7 +38,7 @@ export async function planPage(view, signal, id, given) {
     plan.is_from_restart && restart,
     h("div.columns",
       h("div.stack",
-        plan.changes.length > 0 && card("How it differs from the best", h("ul.plain", plan.changes.map((change) => h("li", change)))),
+        plan.changes.length > 0 && card("How it differs from the best", folded(plan.changes, FIRST_CHANGES, (some) => h("ul.plain", some.map((change) => h("li", change))))),
         card("Results", sideBySide(PLAN_ROWS, Object.keys(cases), Object.values(cases))),
       ),
       card("Where", columnMap(best.map, marks, best.document.constraints)),
@@ -46,7 +48,7 @@ export async function planPage(view, signal, id, given) {
     scheduleCard(own),
     allWellsCard(own),
     h("div.columns", forecastCards(analyses, best.document.economics)),
-    h("div.columns", wellCards(own)),
+    wellCards(own),
   ));
 }
 

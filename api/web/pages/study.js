@@ -1,6 +1,7 @@
 // One study, live, with its controls and downloads.
 import { action, downloads, PLAN_FILES } from "infillopt/pages/buttons.js";
 import { marginalPanel } from "infillopt/pages/marginal.js";
+import { opportunitiesPanel, RankedList } from "infillopt/pages/opportunities.js";
 import { revaluationCard } from "infillopt/pages/prices.js";
 import { sharesPanel } from "infillopt/pages/shares.js";
 import { whatIfCard } from "infillopt/pages/whatif.js";
@@ -14,9 +15,10 @@ import { get, items, poll, post, refreshed, remove, request, session, studyPath 
 export async function studyPage(view, signal, id) {
   const [path, schema] = [studyPath(id), await studySchema()];
   const [title, exports, sharing, whatIf, prices, baseLog] = [part("div.row"), part(), part(), part("div.controls"), part("div.controls.below"), part()];
-  const marginal = part();
+  const [marginal, ranked, list] = [part(), part("div.stack"), new RankedList(path, signal)];
   const shown = results({
     toolbar: h("section.card.controls", exports, sharing),
+    ranked,
     whatIf,
     marginal,
     showLog: (number) => logOf(`${path}/evaluations/${number}/log`),
@@ -58,7 +60,8 @@ export async function studyPage(view, signal, id) {
     sharing.show(true, () => isOwn(status) && sharesPanel(path));
     showResults();
     // A what-if run has none of its study's constraints, so further changes are made on that study's page.
-    whatIf.show([Boolean(status.initial), isOver(status)], () => status.initial && !isWhatIf(status) && whatIfCard(() => study, runs));
+    whatIf.show([Boolean(status.initial), isOver(status)], () => status.initial && !isWhatIf(status) && whatIfCard(() => study, runs, list));
+    ranked.show(status.state, () => status.state === "finished" && !isWhatIf(status) && opportunitiesPanel(list, runs));
     marginal.show(status.state, () => status.state === "finished" && marginalPanel(path, signal));
     prices.show(isOver(status), () => isOver(status) && status.best && revaluationCard(study, runs, schema));
     baseLog.show(status.error, () => status.error && status.base_npv == null && card("Flow's output", logOf(`${path}/log`)));

@@ -1,13 +1,10 @@
 // What the what-if card says of the plan on the screen: Flow's value if there is one, and else an estimate.
 import { h } from "infillopt/parts/dom.js";
-import { signed } from "infillopt/parts/format.js";
+import { signed, someOf } from "infillopt/parts/format.js";
 import { pendingInWords, whatIfName } from "infillopt/results/whatifs.js";
 
-/** Whether Flow has run a checked plan from the deck's first day, or is doing so. */
-export const isRun = ({ what_if: run, alternative }) => Boolean(run || (alternative && !alternative.is_from_restart));
-
 const causes = ({ faults }) => faults.map(({ cause }) => cause).join("; ");
-const notDone = ({ not_done: names }) => names.length > 0 && h("div.small", `Not done and not paid for, since the field has stopped by then: ${names.join(", ")}.`);
+const notDone = ({ not_done: names }) => names.length > 0 && h("div.small", `Not done and not paid for, since the field has stopped by then: ${someOf(names)}.`);
 const against = (increment, { best }) => `${signed(increment - best.increment)} against the best plan`;
 
 /**

@@ -2,6 +2,9 @@
 import { isOver } from "infillopt/parts/format.js";
 import { items, poll, post } from "infillopt/service.js";
 
+/** Whether Flow has run a checked plan from the deck's first day, or is doing so. */
+const isRun = ({ what_if: run, alternative }) => Boolean(run || (alternative && !alternative.is_from_restart));
+
 /** It sends the event `change` when `items` or `fault` may have changed. */
 export class WhatIfRuns extends EventTarget {
   items = [];
@@ -27,8 +30,15 @@ export class WhatIfRuns extends EventTarget {
     poll(refresh, signal, 1).catch((error) => tell({ fault: error.message }));
   }
 
-  async start(plan) {
-    await post(`${this.path}/simulate`, { json: plan });
+  check(plan) {
+    return post(`${this.path}/what-ifs/check`, { json: plan });
+  }
+
+  /** It asks first, so that neither a second click nor another browser has one plan run twice. True if it started one. */
+  async startUnlessRun(plan) {
+    const isNew = !isRun(await this.check(plan));
+    if (isNew) await post(`${this.path}/simulate`, { json: plan });
     this.watch();
+    return isNew;
   }
 }

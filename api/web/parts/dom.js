@@ -45,6 +45,26 @@ export function sayBeside(control, text) {
   fault.scrollIntoView({ block: "nearest" });
 }
 
+/** Call `begin` once, when the element first comes into view. */
+export function whenSeen(element, begin) {
+  const watcher = new IntersectionObserver((entries) => {
+    if (!entries.some(({ isIntersecting }) => isIntersecting)) return;
+    watcher.disconnect();
+    begin();
+  });
+  watcher.observe(element);
+}
+
+/** A long list. `draw(items)` is called for the first few, and for the others once the reader opens them. */
+export function folded(items, first, draw) {
+  const others = items.slice(first);
+  if (others.length < 2) return h("div", draw(items));
+  const details = h("details", h("summary", first ? `The other ${others.length}` : `All ${others.length}`));
+  const open = () => details.childElementCount === 1 && details.append(h("div", draw(others)));
+  details.addEventListener("toggle", open);
+  return h("div", first > 0 && draw(items.slice(0, first)), details);
+}
+
 export const card = (title, ...content) => h("section.card", h("h2", title), content);
 export const empty = (...content) => h("p.empty", content);
 export const badge = (state) => h(`span.state.${state}`, state);

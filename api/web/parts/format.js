@@ -16,6 +16,9 @@ export function money(value) {
 }
 
 export const signed = (value) => (value >= 0.5 ? "+" : "") + money(value);
+/** An amount that is Flow's or an estimate, as its `source` says. */
+export const valueFrom = (value, source) => (value != null && source === "estimate" ? "≈\u00a0" : "") + signed(value);
+export const someOf = (names, most = 4, joint = ", ") => (names.length > most ? `${names.slice(0, most - 1).join(joint)} and ${amount(names.length - most + 1)} more` : names.join(joint));
 export const column = ([i, j]) => `(${i}, ${j})`;
 export const actionsOf = (plan) => [...(plan?.wells ?? []), ...(plan?.workovers ?? [])];
 export const isDone = (plan, name) => !plan.not_done?.includes(name);
@@ -26,7 +29,7 @@ const point = (place) => `[${place.map(Math.round).join(", ")}]`;
 export const pathInWords = ({ heel, toe }) => `from heel ${point(heel)} to toe ${point(toe)}`;
 const actionInWords = (action) => (action.at ? `${action.name} ${isDeviated(action) ? pathInWords(action) : column(action.at)}` : action.name);
 export const planInWords = (plan) =>
-  actionsOf(plan).map((action) => actionInWords(action) + (isDone(plan, action.name) ? "" : " (not done: the field has stopped)")).join(", ");
+  someOf(actionsOf(plan).map((action) => actionInWords(action) + (isDone(plan, action.name) ? "" : " (not done: the field has stopped)")), 8);
 
 export const moment = (time) => new Date(time).toLocaleString([], { dateStyle: "medium", timeStyle: "medium" });
 export const deckInWords = ({ label, name, created_at }) => `${label === name ? name : `${label} (${name})`}, uploaded ${moment(created_at)}`;

@@ -84,10 +84,12 @@ export function paintedShapes(shapes) {
   };
 }
 
+export const NAME_FONT = "600 12px system-ui, sans-serif";
+
 /** Text with a white edge, which can be read on any colour. */
 export function haloed(context, text, x, y, textAlign) {
   context.save();
-  Object.assign(context, { font: "600 12px system-ui, sans-serif", lineWidth: 3, lineJoin: "round", strokeStyle: "#fff", fillStyle: INK, textAlign });
+  Object.assign(context, { font: NAME_FONT, lineWidth: 3, lineJoin: "round", strokeStyle: "#fff", fillStyle: INK, textAlign });
   context.strokeText(text, x, y);
   context.fillText(text, x, y);
   context.restore();

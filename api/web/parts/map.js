@@ -2,36 +2,25 @@
 import { axis, COLOURS, legend, line, plot, UNSORTED } from "infillopt/parts/charts.js";
 import { h } from "infillopt/parts/dom.js";
 import { amount, column } from "infillopt/parts/format.js";
-import { boundsOf, groundOf, haloed, MAP_LAYOUT, paintedShapes, scaleBar, trueToScale } from "infillopt/parts/ground.js";
+import { boundsOf, groundOf, MAP_LAYOUT, paintedShapes, scaleBar, trueToScale } from "infillopt/parts/ground.js";
+import { kindOf, WORKOVERS } from "infillopt/parts/kinds.js";
+import { wellNames } from "infillopt/parts/names.js";
 import { colourScale, INK, NEW_WELL, NO_VALUE, shade } from "infillopt/parts/shades.js";
 
 const MARKS = {
   best: { label: "best", pointStyle: "triangle", pointRadius: 10, backgroundColor: NEW_WELL, borderColor: INK },
   start: { label: "start", pointStyle: "rectRot", pointRadius: 8, backgroundColor: "#fff", borderColor: INK },
   existing: { label: "existing well", pointStyle: "circle", pointRadius: 5, backgroundColor: INK, borderColor: "#fff" },
-  worked: { label: "workover", pointStyle: "circle", pointRadius: 9, backgroundColor: NEW_WELL, borderColor: INK },
+  worked: { label: "workover", pointStyle: "circle", pointRadius: 8, backgroundColor: NEW_WELL, borderColor: INK },
+  chosen: { label: "being changed", pointStyle: "circle", pointRadius: 16, backgroundColor: "transparent", borderColor: COLOURS.orange, borderWidth: 3 },
   surface: { label: "drilled from", pointStyle: "rect", pointRadius: 6, backgroundColor: NEW_WELL, borderColor: INK },
   tried: { label: "tried", pointStyle: "circle", pointRadius: 2.2, backgroundColor: "#fff", borderColor: INK, borderWidth: 0.7 },
 };
-const MOST_NAMES = 60;
+const SEVERAL_JOBS = { noun: "several jobs", backgroundColor: "#fff", pointStyle: "rect", borderWidth: 3 };
+const WELLS_AT_FULL_SIZE = 25;
 
 const xy = ([x, y]) => ({ x, y });
 const apart = (lines) => lines.flatMap((points) => [...points, { x: NaN, y: NaN }]);
-
-const wellNames = {
-  id: "wellNames",
-  afterDatasetsDraw({ ctx, data, scales, chartArea }) {
-    for (const { data: wells, isNew } of data.datasets.filter((set) => set.named && set.data.length <= MOST_NAMES)) {
-      for (const { x, y, name } of wells) {
-        // A new well's name stands below it and an existing one's beside it, so that neighbours stay legible.
-        const [px, py] = [scales.x.getPixelForValue(x), scales.y.getPixelForValue(y)];
-        if (isNew) haloed(ctx, name, px, py + 21, "center");
-        else if (px > chartArea.right - 50) haloed(ctx, name, px - 9, py + 4, "right");
-        else haloed(ctx, name, px + 9, py + 4, "left");
-      }
-    }
-  },
-};
 
 /** An edge by I and J follows the grid's lines, which may be curved. */
 function polygonLines({ inside = [], outside = [], coordinates }, ground) {
@@ -57,18 +46,37 @@ function pathLines({ best = [], start = [] }, existing) {
   ];
 }
 
+/** The deck's wells that a plan works on, by the kind of the work. */
+function workedSets(existing, workovers = []) {
+  const jobs = Map.groupBy(workovers, ({ well }) => well);
+  const kindsOf = ({ name }) => [...new Set(jobs.get(name).map(kindOf))];
+  const groups = Map.groupBy(existing.filter(({ name }) => jobs.has(name)), (well) => (kindsOf(well).length > 1 ? "several" : kindsOf(well)[0]));
+  return [...groups].map(([kind, wells]) => {
+    const { noun, verb, ...look } = kind === "several" ? SEVERAL_JOBS : (WORKOVERS[kind] ?? { noun: kind });
+    return { ...MARKS.worked, ...look, label: noun, nameRank: 1, wells };
+  });
+}
+
 function markSets(marks, wells, ground) {
   const existing = wells.filter((well) => well.columns.length).map(({ name, columns }) => ({ name, at: columns[0] }));
   const pads = (marks.best ?? []).filter(({ wellhead, heel }) => wellhead && Math.hypot(wellhead[0] - heel[0], wellhead[1] - heel[1]) > 1);
-  const worked = existing.filter(({ name }) => marks.workovers?.some(({ well }) => well === name));
-  const lists = { ...marks, existing, worked, surface: pads.map(({ name, wellhead }) => ({ name, heel: wellhead })) };
-  return Object.keys(MARKS).filter((kind) => lists[kind]?.length).map((kind) => ({
+  const setOf = (kind, own, more) => ({ ...MARKS[kind], label: marks.labels?.[kind] ?? MARKS[kind].label, wells: own ?? [], ...more });
+  const worked = new Set(marks.workovers?.map(({ well }) => well));
+  const sets = [
+    setOf("best", marks.best, { isNew: true, nameRank: 0 }),
+    setOf("start", marks.start, { isNew: true, nameRank: marks.best ? null : 0 }),
+    setOf("chosen", existing.filter(({ name }) => name === marks.chosen), { nameRank: 0 }),
+    ...workedSets(existing, marks.workovers),
+    setOf("existing", existing.filter(({ name }) => !worked.has(name)), { nameRank: 2 }),
+    setOf("surface", pads.map(({ name, wellhead }) => ({ name, heel: wellhead }))),
+    setOf("tried", marks.tried),
+  ];
+  const shrunk = Math.max(Math.min(Math.sqrt(WELLS_AT_FULL_SIZE / existing.length), 1), 0.4);
+  return sets.filter((set) => set.wells.length).map(({ wells: own, pointRadius, ...look }) => ({
     borderWidth: 1.5,
-    ...MARKS[kind],
-    label: marks.labels?.[kind] ?? MARKS[kind].label,
-    isNew: kind !== "existing",
-    named: kind === "existing" || kind === (marks.best ? "best" : "start"),
-    data: lists[kind].map(({ name, at, heel }) => ({ ...(heel && ground.unit ? xy(heel) : ground.place(at)), name, at })),
+    ...look,
+    pointRadius: pointRadius * (look.isNew ? Math.sqrt(shrunk) : shrunk),
+    data: own.map(({ name, at, heel }) => ({ ...(heel && ground.unit ? xy(heel) : ground.place(at)), name, at })),
   }));
 }
 
@@ -90,7 +98,7 @@ function valueRange(values) {
 
 /**
  * `marks` gives wells, as a plan has them, for any of tried, start and best, and may give those other `labels`.
- * It may give a plan's `workovers` too.
+ * It may give a plan's `workovers` too, and the name of one of the deck's wells as `chosen`.
  * `pick` is told the column that is clicked, and the very point.
  */
 export function columnMap(map, marks, constraints, pick) {

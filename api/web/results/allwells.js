@@ -1,5 +1,5 @@
 // Every well of the field, old and new: what the plan changes for it, and when and why it stops.
-import { card, h, table } from "infillopt/parts/dom.js";
+import { card, folded, h, table } from "infillopt/parts/dom.js";
 import { amount } from "infillopt/parts/format.js";
 
 const FIRST_ROWS = 10;
@@ -32,14 +32,10 @@ export function allWellsCard({ wells: { wells, note }, status, model: { unit_nam
     [h("div.small", stops(well).filter(Boolean).join(" ")), well.remarks.map((remark) => h("p.small.notice", remark))],
   ];
   const headings = ["well", ...Object.values(VOLUMES).map((name) => `#${name} (${units.liquid})`), "*when and why it stops"];
-  const sorted = wells.toSorted(byInterest);
-  const [first, others] = [sorted.slice(0, FIRST_ROWS), sorted.slice(FIRST_ROWS)];
-  const tableOf = (some) => h("div.all-wells", table(headings, some.map(row)));
   return card(
     "All wells",
     note && h("p.notice", note),
-    first.length > 0 && tableOf(first),
-    others.length > 0 && h("details", h("summary", `The other ${others.length}`), tableOf(others)),
+    wells.length > 0 && folded(wells.toSorted(byInterest), FIRST_ROWS, (some) => h("div.all-wells", table(headings, some.map(row)))),
     !note && h("p.small.soft",
       `Volumes are with the plan, until the field stops${status.best.spread ? ", and are the mean of the realisations" : ""}. `,
       "Below each is the change from doing nothing. A well with no stop named flows as long as the field. wells.csv also has the gas.",

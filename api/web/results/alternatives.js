@@ -1,6 +1,6 @@
 // The table of the plans that a study has simulated.
 import { card, fill, h, sayBeside, table } from "infillopt/parts/dom.js";
-import { costOf, counted, money, signed } from "infillopt/parts/format.js";
+import { costOf, counted, money, signed, someOf } from "infillopt/parts/format.js";
 
 const FIRST_ROWS = 8;
 const MOST_CHANGES = 4;
@@ -14,7 +14,7 @@ const tag = (text, kind = "") => h(`span.state${kind}`, text);
 
 function differences({ is_best, is_distinct, is_too_close, changes, not_done }) {
   const more = changes.length > MOST_CHANGES ? [`and ${changes.length - MOST_CHANGES} more`] : [];
-  const tags = [is_best ? tag("best", ".finished") : is_distinct && tag("really differs", ".running"), is_too_close && tag("too close to tell", ".close"), not_done.length > 0 && tag(`not done: ${not_done.join(", ")}`, ".close")];
+  const tags = [is_best ? tag("best", ".finished") : is_distinct && tag("really differs", ".running"), is_too_close && tag("too close to tell", ".close"), not_done.length > 0 && tag(`not done: ${someOf(not_done)}`, ".close")];
   return [tags, h("span.small", [...changes.slice(0, MOST_CHANGES), ...more].join("; "))];
 }
 

@@ -1,6 +1,8 @@
 // What a study asked for, and how it was run.
-import { card, facts } from "infillopt/parts/dom.js";
-import { deckInWords, pricedUnits, riskInWords } from "infillopt/parts/format.js";
+import { card, facts, folded } from "infillopt/parts/dom.js";
+import { deckInWords, pricedUnits, riskInWords, someOf } from "infillopt/parts/format.js";
+
+const MOST_ENTRIES = 15;
 
 function keysInWords(record, suffixes = {}) {
   return Object.entries(record)
@@ -26,6 +28,7 @@ export function inputsCard({ status, document: study, model }) {
     water_production_cost: `per ${liquid}`,
     water_injection_cost: `per ${liquid}`,
     gas_price: `per ${gas}`,
+    oil_cost: `per ${liquid}`,
     well_cost: "per well",
     depth_cost: `per ${units.length}`,
     length_cost: `per ${units.length} drilled`,
@@ -33,13 +36,18 @@ export function inputsCard({ status, document: study, model }) {
     discount_rate: "a year",
   };
   const charged = Object.fromEntries(Object.entries(study.economics).filter(([key, value]) => value !== 0 || key === "discount_rate"));
+  const actions = [
+    ...study.wells.map(({ name, type, skin, sections, guess, ...well }) => [`Well ${name}`, `${type}, ${keysInWords({ ...well, skin: skin || null, sections: sections > 1 && sections }, wellUnits)}`]),
+    ...study.workovers.map(({ well, action, guess, ...workover }) =>
+      Array.isArray(well) ? ["Workovers", `${action} ${someOf(well, MOST_ENTRIES)}, ${keysInWords(workover, wellUnits)}`] : [`Workover of ${well}`, `${action}, ${keysInWords(workover, wellUnits)}`],
+    ),
+  ];
   const rows = [
     ["Deck", `${deckInWords(model)}: ${model.grid.join(" × ")} cells, ${model.phases.join(", ")}, ${model.units} units`],
     ["Realisations", Array.isArray(study.model) && `${study.realisation_names.join(", ")}; valued by ${riskInWords(study.risk)}`],
     ["Valued", `${study.start ?? model.last_day} to ${study.end ?? model.last_day}`],
     ["Economics", keysInWords(charged, per)],
-    ...study.wells.map(({ name, type, skin, sections, guess, ...well }) => [`Well ${name}`, `${type}, ${keysInWords({ ...well, skin: skin || null, sections: sections > 1 && sections }, wellUnits)}`]),
-    ...study.workovers.map(({ well, action, guess, ...workover }) => [`Workover of ${well}`, `${action}, ${keysInWords(workover, wellUnits)}`]),
+    ...(actions.length > MOST_ENTRIES ? [["Actions", folded(actions, 0, facts)]] : actions),
     ["Rigs", study.drilling && keysInWords(study.drilling)],
     ["Control dates", study.control_dates.join(", ")],
     ["Existing wells", keysInWords(study.forecast, { producer_bhp: units.pressure, injector_bhp: units.pressure })],

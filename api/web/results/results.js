@@ -1,5 +1,5 @@
 // A study's results. The live page and the report both show this.
-import { card, h, part } from "infillopt/parts/dom.js";
+import { card, folded, h, part } from "infillopt/parts/dom.js";
 import { actionsOf, column, isOver } from "infillopt/parts/format.js";
 import { agendaCard, scheduleCard, wellRateCards } from "infillopt/results/agenda.js";
 import { allWellsCard } from "infillopt/results/allwells.js";
@@ -8,6 +8,7 @@ import { forecastCards, incrementCard, wellsCard } from "infillopt/results/incre
 import { inputsCard } from "infillopt/results/inputs.js";
 import { marginalCard } from "infillopt/results/marginal.js";
 import { oilMapView } from "infillopt/results/oilmap.js";
+import { opportunitiesView } from "infillopt/results/opportunities.js";
 import { searchCard } from "infillopt/results/search.js";
 import { spreadCards } from "infillopt/results/spread.js";
 import { certainty, headline, keyFigures } from "infillopt/results/summary.js";
@@ -15,20 +16,22 @@ import { tornadoCard } from "infillopt/results/tornado.js";
 import { wellCards } from "infillopt/results/wells.js";
 import { whatIfTable } from "infillopt/results/whatifs.js";
 
+const FIRST_WARNINGS = 6;
+
 /**
- * The live page gives what a report cannot have: the elements `toolbar`, `whatIf` and `marginal`, `showLog(number)`
+ * The live page gives what a report cannot have: the elements `toolbar`, `ranked`, `whatIf` and `marginal`, `showLog(number)`
  * for an element with a failed simulation's log, `fetchLayer(layer)` for oil saturations, `plans` as in
  * `alternativesCard`, and `addressOfRun` as in `whatIfTable`.
  */
-export function results({ toolbar, whatIf, marginal, showLog, fetchLayer, plans, addressOfRun } = {}) {
+export function results({ toolbar, ranked, whatIf, marginal, showLog, fetchLayer, plans, addressOfRun } = {}) {
   const oilMap = oilMapView(fetchLayer);
   const [news, figures, plan, map, doubts] = [part("div.stack"), part("dl.tiles"), part(), part("section.card"), part()];
-  const [warnings, schedule, alternatives, whatIfs, allWells, storedMarginal] = [part(), part(), part(), part(), part(), part()];
-  const [money, spread, wells, completions] = [part("div.columns"), part("div.columns"), part(), part("div.columns")];
+  const [warnings, schedule, alternatives, whatIfs, allWells, storedRanked, storedMarginal] = [part(), part(), part(), part(), part(), part(), part()];
+  const [money, spread, wells, completions] = [part("div.columns"), part("div.columns"), part(), part()];
   const [forecast, rates, search, failures, inputs] = [part("div.columns"), part("div.columns.three"), part("section.card"), part(), part()];
   const element = h("div.stack",
     h("div.stack.summary", news, figures, h("div.columns.answers", plan, map, doubts)),
-    warnings, toolbar, schedule, alternatives, whatIf, marginal ?? storedMarginal, money, spread, wells, allWells, completions, forecast, rates, search, failures, inputs,
+    warnings, toolbar, ranked ?? storedRanked, schedule, alternatives, whatIf, marginal ?? storedMarginal, money, spread, wells, allWells, completions, forecast, rates, search, failures, inputs,
   );
   element.update = (study) => {
     const { status, points, iterations, analysis, what_ifs: runs } = study;
@@ -41,10 +44,11 @@ export function results({ toolbar, whatIf, marginal, showLog, fetchLayer, plans,
     plan.show(best, () => acts && agendaCard(study));
     doubts.show([best, status.warnings.length, runs.map((run) => run.behind)], () => acts && certainty(study));
     map.show([best, counted, Boolean(study.map)], () => [h("h2", "Where"), oilMap(study)]);
-    warnings.show(status.warnings, () => status.warnings.length > 0 && h("ul.plain.notice", status.warnings.map((warning) => h("li", warning))));
+    warnings.show(status.warnings, () => status.warnings.length > 0 && folded(status.warnings, FIRST_WARNINGS, (some) => h("ul.plain.notice", some.map((warning) => h("li", warning)))));
     schedule.show(best, () => acts && scheduleCard(study));
     whatIfs.show(runs, () => whatIfTable(runs, addressOfRun));
     alternatives.show([best, runs.length > 0], () => study.alternatives && study.alternatives.total + runs.length > Number(acts) && alternativesCard(study.alternatives, plans, whatIfs));
+    storedRanked.show(best, () => study.opportunities && opportunitiesView().update(study.opportunities));
     storedMarginal.show(best, () => study.marginal_values && marginalCard(study.marginal_values));
     money.show(best, () => (acts ? [incrementCard(study), tornadoCard(study.sensitivity)] : []));
     spread.show(best, () => (acts && status.best.spread ? spreadCards(status.best.spread, study.document.risk) : []));

@@ -1,9 +1,10 @@
 // The first screen, for someone who must decide: what to do, what it gains, and how sure that is.
 import { card, h, tile } from "infillopt/parts/dom.js";
-import { actionsOf, costOf, counted, discounting, duration, isDone, isOver, lifeInWords, money, percent, price, pricedUnits, riskInWords, signed, valued } from "infillopt/parts/format.js";
+import { actionsOf, costOf, counted, discounting, duration, isOver, lifeInWords, money, percent, price, pricedUnits, riskInWords, signed, someOf, valued } from "infillopt/parts/format.js";
+import { byKind, WORKOVERS } from "infillopt/parts/kinds.js";
 import { swingInWords } from "infillopt/results/tornado.js";
 
-const WORKOVERS = { recomplete: "recomplete", convert: "convert", control: "change the controls of", shut: "shut" };
+const HIGHEST_RETURN = 10;
 
 export function headline({ status, document: study }) {
   const { best, verdict, correction, error, waiting } = status;
@@ -22,7 +23,7 @@ export function headline({ status, document: study }) {
 function fieldLife({ best, ...status }) {
   const base = lifeInWords(status, best.spread, "base_abandoned_on");
   if (!actionsOf(best).length) return `With nothing done the field ${base}.`;
-  const tooLate = best.not_done?.length ? ` That is before ${best.not_done.join(", ")}: not done, and not paid for.` : "";
+  const tooLate = best.not_done?.length ? ` That is before ${someOf(best.not_done)}: not done, and not paid for.` : "";
   return `With the plan the field ${lifeInWords(best, best.spread)}.${tooLate} With nothing done it ${base}.`;
 }
 
@@ -33,21 +34,19 @@ function pace(status) {
 }
 
 function inASentence(plan) {
-  const [wells, workovers] = [plan.wells, plan.workovers ?? []].map((own) => own.filter(({ name }) => isDone(plan, name)));
-  const list = new Intl.ListFormat("en-GB");
-  const types = Object.entries(Object.groupBy(wells, ({ type }) => type ?? "well")).map(([type, own]) => counted(own.length, type));
-  const jobs = Object.entries(Object.groupBy(workovers, ({ action, completion }) => (completion?.every((each) => !each) ? "shut" : action))).map(([action, own]) => {
-    const names = [...new Set(own.map(({ well }) => well))];
-    return `${WORKOVERS[action] ?? action} ${names.length > 3 ? counted(names.length, "well") : list.format(names)}`;
-  });
-  return [...(wells.length ? [`drill ${list.format(types)}`] : []), ...jobs].join("; ") || "do nothing";
+  const [groups, list] = [byKind(plan), new Intl.ListFormat("en-GB")];
+  const types = groups.filter(({ type }) => type).map(({ type, wells }) => counted(wells.length, type));
+  const jobs = groups.filter(({ kind }) => kind).map(({ kind, wells }) => `${WORKOVERS[kind]?.verb ?? kind} ${wells.length > 3 ? counted(wells.length, "well") : list.format(wells)}`);
+  return [...(types.length ? [`drill ${list.format(types)}`] : []), ...jobs].join("; ") || "do nothing";
 }
 
 export function keyFigures({ status: { best, base_npv }, analysis, document: study, model }) {
-  const cost = costOf(best) ?? analysis.wells.reduce((sum, well) => sum + well.cost, 0);
+  const cost = best.investment ?? costOf(best) ?? analysis.wells.reduce((sum, well) => sum + well.cost, 0);
+  const limit = study.constraints.max_capital;
   return [
     tile("Increment", signed(best.increment), best.spread ? riskInWords(study.risk) : `NPV from ${money(base_npv)} to ${money(best.npv)}`),
-    tile("Investment", money(cost), "the increment is after this"),
+    tile("Investment", money(cost), typeof limit === "number" ? `of a budget of ${money(limit)}` : "the increment is after this"),
+    best.rate_of_return != null && tile("Rate of return", best.rate_of_return > HIGHEST_RETURN ? `over ${percent(HIGHEST_RETURN)}` : percent(best.rate_of_return), "a year"),
     tile("Paid back by", payback(analysis), discounting(study.economics)),
     tile("Break-even oil price", ...breakEvenPrice(analysis, pricedUnits(study.economics, model.unit_names).liquid)),
   ];

@@ -1,17 +1,20 @@
 // The cards that tell of one new well: where it runs, and how it is completed.
-import { card, h, table } from "infillopt/parts/dom.js";
+import { card, folded, h, table } from "infillopt/parts/dom.js";
 import { amount, brief, column } from "infillopt/parts/format.js";
 import { sectionFigure } from "infillopt/results/section.js";
+
+const FIRST_WELLS = 3;
 
 /** Coordinates are written without separators, as they are typed. */
 const coordinate = (value) => value.toFixed(1);
 
 /** For each well of `status.best`. */
 export function wellCards({ status, analysis, sections, model }) {
-  return (analysis?.wells ?? []).flatMap((well) => {
+  const cardsOf = (well) => {
     const [placed, section] = [status.best.wells, sections ?? []].map((list) => list.find(({ name }) => name === well.name));
     return [placed?.heel && pathCard(placed, section, model.unit_names.length), completionCard(well)];
-  });
+  };
+  return analysis?.wells.length > 0 && folded(analysis.wells, FIRST_WELLS, (some) => h("div.columns", some.map(cardsOf)));
 }
 
 function pathCard(well, section, unit) {

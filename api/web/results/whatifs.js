@@ -1,6 +1,8 @@
 // The table of a study's what-if runs.
-import { h, table } from "infillopt/parts/dom.js";
-import { costOf, isOver, money, signed } from "infillopt/parts/format.js";
+import { folded, h, table } from "infillopt/parts/dom.js";
+import { costOf, isOver, money, signed, someOf } from "infillopt/parts/format.js";
+
+const [FIRST_ROWS, MOST_CHANGES] = [8, 6];
 
 export const whatIfName = ({ status }) => `What if ${status.what_if_number}`;
 
@@ -12,7 +14,7 @@ function inWords(run) {
   const isRenamed = !/: what if( \d+)?$/.test(status.name);
   return [
     isRenamed && h("strong.small", `${status.name}: `),
-    h("span.small", changes?.length === 0 ? "the best plan itself" : changes?.join("; ")),
+    h("span.small", changes?.length === 0 ? "the best plan itself" : changes && someOf(changes, MOST_CHANGES, "; ")),
     status.state !== "finished" && h("div.small.soft", pendingInWords(status)),
     status.best?.not_done.length > 0 && h("div.small", `Not done, since the field has stopped: ${status.best.not_done.join(", ")}.`),
     breaches.map((breach) => h("div.small.notice", `${breach}.`)),
@@ -34,5 +36,5 @@ export function whatIfTable(runs, addressOf) {
     ];
   };
   const headings = ["run", "*how it differs from the best", "#increment", "#against best", ...(hasSpread ? ["#P90"] : []), "#cost"];
-  return runs.length > 0 && h("div.what-ifs", h("h3", "Plans that were changed by hand"), table(headings, runs.map(row)));
+  return runs.length > 0 && h("div.what-ifs", h("h3", "Plans that were changed by hand"), folded(runs, FIRST_ROWS, (some) => table(headings, some.map(row))));
 }
