@@ -6,7 +6,7 @@ from pathlib import Path
 from cli.printing.display import as_json_text, console
 from infillopt import Status, Study
 from infillopt._study import MARGINAL_VALUES, OPPORTUNITIES
-from infillopt.errors import InputError, NotFound
+from infillopt.errors import InputError, NotFound, ServiceError
 
 
 def prepare_folder(out: Path) -> None:
@@ -28,17 +28,22 @@ def download_all(study: Study, out: Path) -> list[Path]:
         names.append("wells.dev")
     if study.has_marginal_values():
         names.append(MARGINAL_VALUES)
-    ranked = download_ranked_list(study, out) if status.state == "finished" else []
-    return [*download_report(study, status, out), *(study.download(name, out) for name in names), *ranked]
+    saved = [*download_report(study, status, out), *(study.download(name, out) for name in names)]
+    return [*saved, *download_ranked_list(study, status, out)]
 
 
-def download_ranked_list(study: Study, out: Path) -> list[Path]:
-    """Its estimates are made if they must be. Call this first, so that the report has them too."""
-    try:
-        with console(stderr=True).status("Ranking the study's actions"):
-            return [study.download(OPPORTUNITIES, out)]
-    except NotFound:  # the service is of an earlier release
+def download_ranked_list(study: Study, status: Status, out: Path) -> list[Path]:
+    """Its estimates may take long, so call this last. It saves the report again, which then has them too."""
+    if status.state != "finished":
         return []
+    try:
+        with console(stderr=True).status("The other files are saved. Ranking the study's actions"):
+            path = study.download(OPPORTUNITIES, out)
+    except (NotFound, ServiceError) as error:  # a service of an earlier release has no such export
+        console(stderr=True).print(f"There is no {OPPORTUNITIES}: {error}")
+        return []
+    study.download("report.html", out)
+    return [path]
 
 
 def download_marginal_values(study: Study, out: Path) -> None:

@@ -66,11 +66,10 @@ def run_locally(
         if out:
             download_all(study, folder)
         else:
-            document = study.document()
-            has_a_choice = any(each["optional"] for each in (*document["wells"], *document["workovers"]))
-            if status.state == "finished" and has_a_choice:
-                download_ranked_list(study, folder)
             download_report(study, status, folder)
+            document = study.document()
+            if any(each["optional"] for each in (*document["wells"], *document["workovers"])):
+                download_ranked_list(study, status, folder)
     return status, folder
 
 

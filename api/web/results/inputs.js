@@ -30,11 +30,14 @@ export function inputsCard({ status, document: study, model }) {
     gas_price: `per ${gas}`,
     oil_cost: `per ${liquid}`,
     well_cost: "per well",
+    monthly_existing_well_cost: "per well",
+    abandonment_cost: "per new well",
     depth_cost: `per ${units.length}`,
     length_cost: `per ${units.length} drilled`,
     layer_cost: "per open layer",
     discount_rate: "a year",
   };
+  const ofThePlant = { max_water_production: rate, max_liquid_production: rate, max_water_injection: rate, max_gas_production: `${units.gas}/${units.time}` };
   const charged = Object.fromEntries(Object.entries(study.economics).filter(([key, value]) => value !== 0 || key === "discount_rate"));
   const actions = [
     ...study.wells.map(({ name, type, skin, sections, guess, ...well }) => [`Well ${name}`, `${type}, ${keysInWords({ ...well, skin: skin || null, sections: sections > 1 && sections }, wellUnits)}`]),
@@ -50,7 +53,7 @@ export function inputsCard({ status, document: study, model }) {
     ...(actions.length > MOST_ENTRIES ? [["Actions", folded(actions, 0, facts)]] : actions),
     ["Rigs", study.drilling && keysInWords(study.drilling)],
     ["Control dates", study.control_dates.join(", ")],
-    ["Existing wells", keysInWords(study.forecast, { producer_bhp: units.pressure, injector_bhp: units.pressure })],
+    ["Existing wells and plant", keysInWords(study.forecast, { producer_bhp: units.pressure, injector_bhp: units.pressure, ...ofThePlant })],
     ["Constraints", constraintsInWords(study, units.length)],
     ["Method", keysInWords(study.optimizer)],
     ["Time steps", study.simulation.max_step_days && `at most ${study.simulation.max_step_days} days`],

@@ -46,7 +46,7 @@ export function keyFigures({ status: { best, base_npv }, analysis, document: stu
   return [
     tile("Increment", signed(best.increment), best.spread ? riskInWords(study.risk) : `NPV from ${money(base_npv)} to ${money(best.npv)}`),
     tile("Investment", money(cost), typeof limit === "number" ? `of a budget of ${money(limit)}` : "the increment is after this"),
-    best.rate_of_return != null && tile("Rate of return", best.rate_of_return > HIGHEST_RETURN ? `over ${percent(HIGHEST_RETURN)}` : percent(best.rate_of_return), "a year"),
+    best.rate_of_return != null && tile("Rate of return", best.rate_of_return > HIGHEST_RETURN ? `over ${percent(HIGHEST_RETURN)}` : percent(best.rate_of_return), study.economics.tax_rate ? "a year, after tax" : "a year"),
     tile("Paid back by", payback(analysis), discounting(study.economics)),
     tile("Break-even oil price", ...breakEvenPrice(analysis, pricedUnits(study.economics, model.unit_names).liquid)),
   ];
