@@ -76,8 +76,13 @@ def test_the_export_has_every_action_with_the_best_for_its_cost_first(owner, pat
     rows = rows_of(owner.get(f"{path}/opportunities.csv"))
     assert list(rows[0]) == COLUMNS.split()
     assert {f"{row['well']} {row['action']}": float(row["cost"]) for row in rows} == {
-        **{"N1 drill": 300_000, "N2 drill": 300_000, "P1 recomplete": 50_000, "I1 recomplete": 50_000},
-        **{"P1 perforate": 60_000, "I1 stimulate": 40_000, "P1 control": 0},
+        "N1 drill": 300_000,
+        "N2 drill": 300_000,
+        "P1 recomplete": 50_000,
+        "I1 recomplete": 50_000,
+        "P1 perforate": 60_000,
+        "I1 stimulate": 40_000,
+        "P1 control": 0,
     }
     priced = [row for row in rows if float(row["cost"]) and float(row["value_alone"]) > 0]
     ratios = [float(row["value_alone"]) / float(row["cost"]) for row in priced]

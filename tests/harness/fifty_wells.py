@@ -1,4 +1,4 @@
-"""A flooded field of fifty wells that Flow runs in a second or two. Producers and injectors stand as on a chessboard."""
+"""A flooded field of fifty wells that Flow runs in a second or two. Its two types of well alternate."""
 
 import numpy as np
 

@@ -12,7 +12,7 @@ export const WORKOVERS = {
 };
 
 /** A recompletion that leaves no layer open shuts the well. */
-export const kindOf = ({ action, completion }) => (action === "recomplete" && completion?.every((each) => !each) ? "shut" : action);
+export const kindOf = ({ action, completion, intervals }) => (action === "recomplete" && !intervals && completion?.every((each) => !each) ? "shut" : action);
 
 /** The actions of a plan that are done, in groups: new wells by their `type`, and then workovers by their `kind`. */
 export function byKind(plan) {
