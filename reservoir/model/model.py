@@ -3,7 +3,7 @@
 import io
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -54,6 +54,14 @@ class Model:
     def bore_of(self, well: str) -> list[BoreCell]:
         """The active cells that one of the deck's wells passes through. Its own come first, from the heel on."""
         return cells_in(self.bores[well]) if well in self.bores else []
+
+    def rules_of(self, well: str) -> DeckRules:
+        """The rules, perhaps without the states of other wells. They answer for this one faster."""
+        return self._rules_by_well.get(well, self.rules)
+
+    @cached_property
+    def _rules_by_well(self) -> dict[str, DeckRules]:
+        return self.rules.by_well()
 
     @property
     def grid(self) -> Grid:

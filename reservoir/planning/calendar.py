@@ -23,12 +23,17 @@ _FITS_KEPT = 4096
 
 
 class Calendar:
-    """The calendar of one study, and the days on it that each of its actions may have. Actions go by name."""
+    """The calendar of one study, and the days on it that each of its actions may have. Actions go by name.
+
+    On a rig, a workover counts as a well.
+    """
 
     def __init__(self, study: Study, start: date, end: date) -> None:
         self._study, self._start, self._end = study, start, end
         self._actions, self._rigs = study.actions, study.drilling or Rigs()
-        self.drilling_days = {
+        self.drilling_days = {name: each.drilling_days for name, each in self._actions.items()}
+        """By action. `days_per_well` is only for new wells."""
+        self.drilling_days |= {
             each.name: each.drilling_days or self._rigs.days_per_well for each in study.wells
         }
         self._schedule = RigSchedule(self._rigs, start)
@@ -83,7 +88,7 @@ class Calendar:
     def first_openings(self) -> dict[str, date]:
         """The starting plan's wells on the rigs. It lacks a well that must be drilled only if no order was found."""
         wells = {
-            well.name: well for well in self._study.wells if well.name in self._jobs and well.starts_taken
+            name: each for name, each in self._actions.items() if name in self._jobs and each.starts_taken
         }
         wishes = {name: well.guess.date or self._jobs[name].earliest for name, well in wells.items()}
         listed = list(wells)

@@ -5,7 +5,7 @@ from datetime import date
 from itertools import combinations
 
 from infillopt.errors import InputIssue
-from reservoir.planning.actions.workover import contradiction as contradiction
+from reservoir.planning.actions.contradictions import contradiction as contradiction
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.asked.controls import window_of
 from study.asked.workover import Workover
@@ -48,22 +48,26 @@ def rig_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
     ):
         yield InputIssue("drilling.days_per_well", f"is required, since {untimed[0]} has no drilling_days")
         return
-    on_rigs = [(index, well) for index, well in enumerate(study.wells) if calendar.needs_a_rig(well.name)]
-    if hopeless := [(index, well) for index, well in on_rigs if not calendar.days(well.name)]:
+    keys = [f"wells[{n}]{'.open' * bool(each.open)}" for n, each in enumerate(study.wells)]
+    keys += [f"workovers[{n}]{'.date' * bool(each.date)}" for n, each in enumerate(study.workovers)]
+    actions = study.actions
+    on_rigs = {name: key for name, key in zip(actions, keys, strict=True) if calendar.needs_a_rig(name)}
+    if hopeless := [name for name in on_rigs if not calendar.days(name)]:
         has_pauses = study.drilling and study.drilling.unavailable
         pauses = ", and stop as drilling.unavailable says" if has_pauses else ""
-        for index, well in hopeless:
-            days, (_, latest) = calendar.drilling_days[well.name], calendar.window(well.name)
-            cause = f"{well.name} takes {days} days, and no rig can finish it by {latest}"
-            key = f"wells[{index}].open" if well.open else f"wells[{index}]"
-            yield InputIssue(key, f"{cause}: rigs begin on {resolved.start}{pauses}")
+        for name in hopeless:
+            days, (_, latest) = calendar.drilling_days[name], calendar.window(name)
+            cause = f"{name} takes {days} days, and no rig can finish it by {latest}"
+            yield InputIssue(on_rigs[name], f"{cause}: rigs begin on {resolved.start}{pauses}")
         return
-    required = [well.name for _, well in on_rigs if not well.optional]
+    required = [name for name in on_rigs if not actions[name].optional]
     if left_out := [name for name in required if name not in calendar.first_openings]:
         assert study.drilling
         rigs = "1 rig" if study.drilling.rigs == 1 else f"{study.drilling.rigs} rigs"
         late = ", ".join(f"{name} by {calendar.window(name)[1]}" for name in left_out)
+        are_wells = set(required) <= {well.name for well in study.wells}
+        verb, noun = ("drills", "wells") if are_wells else ("does", "jobs")
         cause = (
-            f"with {rigs}, no order was found that drills all {len(required)} wells: none is free for {late}"
+            f"with {rigs}, no order was found that {verb} all {len(required)} {noun}: none is free for {late}"
         )
-        yield InputIssue("drilling", f"{cause}; add a rig, allow later dates, or make wells optional")
+        yield InputIssue("drilling", f"{cause}; add a rig, allow later dates, or make {noun} optional")

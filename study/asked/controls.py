@@ -111,6 +111,6 @@ class Guess(Frozen):
     type: Annotated[WellType, AnyCase] | None = None
     """Of a well of either type. Default: producer."""
     controls: Annotated[tuple[ControlPeriod, ...], Field(max_length=1000)] = ()
-    """As in a plan. Default: the middle of each range."""
+    """As in a plan. Default: the middle of each range, or 1 for a `rate_factor` that may be 1."""
     taken: bool = True
     """False leaves an optional workover out of the starting plan."""

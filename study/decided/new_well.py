@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from study.decided.plan import Action, ControlPeriod, IfSet, Position
 from study.deck.rules import WellType
+from study.terms.depths import interval_in_words
 from study.terms.values import Column, Day, Frozen
 
 Shape = Literal["vertical", "deviated", "horizontal"]
@@ -60,6 +61,8 @@ class Placement(NewWellAction):
     measured_depth: float | None = None
     """The length of the bore from the surface to the toe."""
     perforations: tuple[Perforation, ...] | None = None
+    depth_unit: Annotated[str | None, IfSet] = None
+    """That of the perforations."""
 
     @property
     def points(self) -> tuple[Position, ...]:
@@ -74,7 +77,22 @@ class Placement(NewWellAction):
     def in_words(self) -> tuple[str, str]:
         shape = f"{self.shape} " if self.shape in ("deviated", "horizontal") else ""
         parts = f"{shape}{self.type} at {self.at}", self.periods[0].in_words
-        return "drill", ", ".join(filter(None, parts))
+        perforate = f"; {self.completion_in_words}" if self.perforations and self.depth_unit else ""
+        return "drill", ", ".join(filter(None, parts)) + perforate
+
+    @property
+    def completion_in_words(self) -> str:
+        """Such as `perforate 2,000 to 2,005 and 2,010 to 2,015 m MD`."""
+        if not (self.perforations and self.depth_unit):
+            return super().completion_in_words
+        alike: dict[float, list[str]] = {}
+        for each in self.perforations:
+            alike.setdefault(each.fraction, []).append(interval_in_words(each.top, each.bottom))
+        return "; ".join(
+            f"perforate {' and '.join(depths)} {self.depth_unit} MD"
+            + f", open by {fraction:g}" * (fraction < 1)
+            for fraction, depths in alike.items()
+        )
 
     @property
     def perforations_in_words(self) -> str:

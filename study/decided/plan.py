@@ -35,7 +35,9 @@ class ControlPeriod(Frozen):
     @property
     def in_words(self) -> str:
         """Such as `liquid rate 60, BHP 90`."""
-        words = (f"{key.replace('_', ' ')} {value:g}" for key, value in self.targets.items())
+        words = [f"{key.replace('_', ' ')} {value:g}" for key, value in self.targets.items()]
+        if self.rate_factor is not None:
+            words = [f"{self.rate_factor:g} times its own rate", *words[:-1]]
         return ", ".join(words).replace("bhp", "BHP")
 
 

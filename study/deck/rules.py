@@ -78,7 +78,7 @@ class DeckRules(Frozen):
     """The wells that COMPTRAJ connects."""
 
     def by_well(self) -> dict[str, "DeckRules"]:
-        """For each well, these rules with only its own states. They answer for it faster, in a field of many."""
+        """For each well, these rules with only its own states."""
         states: dict[str, list[WellState]] = {}
         for state in self.wells:
             states.setdefault(state.name, []).append(state)

@@ -23,6 +23,7 @@ from reservoir.planning.sites import Sites
 from study.asked.well import Well
 from study.decided.events import BorePath, Connection, NewBore, WellEvent
 from study.decided.new_well import ChosenPath, Placement
+from study.terms.units import UNITS
 from study.terms.values import Column
 
 Chosen = TypeVar("Chosen", bound=Placement | ChosenPath)
@@ -162,9 +163,8 @@ class DrilledWell(PossibleAction[Chosen]):
     def _placed(self, action: Chosen, bore: Bore, stretches: Iterable[Stretch], **own: Any) -> Placement:
         """`own` are its column and its completion."""
         shape = self._well.shape or ("deviated" if self.is_deviated else "vertical")
-        return Placement(
-            name=self.name, shape=shape, **own, **bore.as_reported(stretches), **self._operated(action)
-        )
+        told = {**bore.as_reported(stretches), "depth_unit": UNITS[self._resolved.model.facts.units].length}
+        return Placement(name=self.name, shape=shape, **own, **told, **self._operated(action))
 
     @property
     def _stays_put(self) -> bool:

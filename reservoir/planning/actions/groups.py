@@ -17,7 +17,8 @@ def group_of_new_well(well: Well, kind: WellType, model: Model, start: date) -> 
 
 def group_after_conversion(workover: Workover, rules: DeckRules, start: date) -> str | None:
     """The group that a converted well joins. None leaves its group to the deck, where no limit depends on it."""
-    return workover.group or (rules.default_group("injector", start) if rules.limited_groups else None)
+    assert workover.new_type
+    return workover.group or (rules.default_group(workover.new_type, start) if rules.limited_groups else None)
 
 
 def group_in_words(rules: DeckRules, group: str) -> str:

@@ -1,6 +1,6 @@
 """What wells and workovers share as variables: the day, the well's type, and its rate and BHP in each period."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
 from math import floor, log10
@@ -10,7 +10,7 @@ import numpy as np
 
 from optimizer.variables import DAY, Category, Floats, Mask, Real
 from reservoir.equations.arrays import OIL, WATER
-from reservoir.equations.gradient import Gradient
+from reservoir.equations.gradient import Gradient, Span
 from reservoir.equations.wells import LIQUID
 from study.asked.controls import RATE_KEYS, Controls, Guess, Range, bounds_of
 from study.decided.events import Control
@@ -44,6 +44,12 @@ class _Slot(NamedTuple):
     def name(self) -> str:
         return f"{self.type} {self.key} {self.begins}"
 
+    @property
+    def start(self) -> float:
+        """The middle of its range; or for a rate factor 1, which changes nothing, if the range has that."""
+        low, high = bounds_of(self.bounds)
+        return 1.0 if self.key == "rate_factor" and low <= 1 <= high else (low + high) / 2
+
 
 class OperationChoices:
     """The operations that a study allows one of its actions, as variables."""
@@ -68,7 +74,7 @@ class OperationChoices:
         ]
         first_type = guess.type if guess.type and guess.type in by_type else next(iter(by_type))
         self._starts: dict[str, Any] = {DAY: first_day, TYPE: first_type}
-        self._starts |= {slot.name: (slot.bounds.min + slot.bounds.max) / 2 for slot in self._slots}
+        self._starts |= {slot.name: slot.start for slot in self._slots}
         self._starts = self.values(Operation(first_day, first_type, guess.controls))
 
     @cached_property
@@ -115,9 +121,18 @@ class OperationChoices:
         return values
 
     def slopes(
-        self, operation: Operation, gradient: Gradient, well: str, start: date, until: date
+        self,
+        operation: Operation,
+        gradient: Gradient,
+        well: str,
+        start: date,
+        until: date,
+        by_factor: Callable[[Span], float] | None = None,
     ) -> dict[str, float]:
-        """Those of the rates and BHPs that have an effect. From `until` on, another action controls the well."""
+        """Those of the rates and BHPs that have an effect. From `until` on, another action controls the well.
+
+        `by_factor` gives the slope of a rate factor that holds for a span.
+        """
         found = {}
         for slot in (
             slot for slot in self._slots if slot.type == operation.type and slot.ends > operation.day
@@ -125,6 +140,8 @@ class OperationChoices:
             span = (max(slot.begins, operation.day) - start).days, (min(slot.ends, until) - start).days
             if slot.key == "bhp":
                 found[slot.name] = gradient.of_bhp(well, span)
+            elif by_factor:
+                found[slot.name] = by_factor(span)
             else:
                 slope = gradient.of_target(well, span, _KINDS_OF_RATE[slot.key])
                 found[slot.name] = slope or gradient.towards_binding(well, span)

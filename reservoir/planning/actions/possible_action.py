@@ -16,6 +16,7 @@ from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from study.decided.events import WellEvent
 from study.decided.plan import Action
+from study.jobs.simulation import Baseline
 from study.terms.values import Column
 
 Chosen = TypeVar("Chosen", bound=Action)
@@ -42,6 +43,8 @@ class PossibleAction(ABC, Generic[Chosen]):
     """The one of the deck's own wells that its events change, if any."""
     csv_fields: Sequence[str] = ()
     """The fields of `Chosen` that are columns of evaluations.csv, besides the place of a new well."""
+    baselines: Sequence[Baseline | None] = ()
+    """By realisation: what the run without a plan found, once it has been made."""
 
     @classmethod
     @abstractmethod
@@ -59,6 +62,10 @@ class PossibleAction(ABC, Generic[Chosen]):
     @abstractmethod
     def costs(self, action: Chosen, realisation: int, depths: Depths | None) -> Sequence[Payment]:
         """What it costs, and when. `depths` has the bottom of each cell, if the study prices depth."""
+
+    def events_for_estimates(self, action: Chosen, realisation: int) -> Sequence[WellEvent]:
+        """Its events as the reduced model takes them."""
+        return self.events(action, realisation)
 
     def slopes(self, action: Chosen, gradient: Gradient, realisation: int) -> Slopes:
         """What a run's gradient says of its variables. The search moves those that have no slope by trial."""

@@ -55,8 +55,8 @@ class PlanExport:
 
     @cached_property
     def events(self) -> tuple[WellEvent, ...]:
-        events = self.actions.events(self.done, self.realisation)
-        return self.baseline.with_indexings(events) if self.baseline else events
+        baselines = [self.baseline] * len(self.resolved.models)  # only this realisation's is read
+        return PossibleActions(self.resolved, baselines).events(self.done, self.realisation)
 
 
 def include_file(export: PlanExport, deck: Deck | None) -> str:

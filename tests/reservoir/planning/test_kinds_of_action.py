@@ -15,6 +15,9 @@ OWN_MODULES = (
     "study/asked/workover.py",
     "study/decided/workover.py",
     "reservoir/planning/actions/workover.py",
+    "reservoir/planning/actions/contradictions.py",
+    "reservoir/planning/actions/controlling.py",
+    "reservoir/planning/actions/perforation.py",
     "reservoir/planning/actions/deviated_well.py",
 )
 
