@@ -10,12 +10,13 @@ import yaml
 
 from benchmarks import fields
 from benchmarks.objective import Objective
-from benchmarks.report import OUT, sized
+from benchmarks.report import IS_TOY, OUT, sized
 from tests.harness import decks, traps
 
 Document = dict[str, Any]
 
 SEEDS = sized((0, 1, 2), (0,))
+HAS_PUBLIC_DECKS = decks.SHARED.is_dir() and not IS_TOY
 
 
 def example(name: str, wells: int | None = None) -> Document:
@@ -105,6 +106,47 @@ def pattern_producers() -> Document:
     }
 
 
+def pattern_within(capital: float) -> Document:
+    """Each well may be recompleted or perforated, in whole layers. Above 1 M, there is all else on offer too."""
+    study, every_well = pattern_everything(), {"well": "*", "optional": True}
+    study |= {
+        "workovers": [{**every_well, "action": each, "cost": 50_000} for each in ("recomplete", "perforate")],
+        "constraints": {"max_capital": capital, "eta_steps": [0, 1]},
+    }
+    if capital > 1e6:
+        study["workovers"] += [
+            {**every_well, "action": "convert", "water_rate": 50, "bhp": 280, "cost": 150_000},
+            {**every_well, "action": "control", "rate_factor": {"min": 0.5, "max": 1.5}},
+        ]
+        producers = pattern_producers()
+        study |= {key: producers[key] for key in ("economics", "wells")}
+        study["wells"] = [{**well, "optional": True} for well in study["wells"]]
+    return study
+
+
+def ten_actions() -> Document:
+    """`mature`, with ten optional actions whose settings are all given, and capital for about four."""
+    study, places = example("mature"), ([2, 18], [28, 6], [29, 16], [12, 3])
+    wells = [
+        {**well, "at": at, "i_range": [at[0]] * 2, "j_range": [at[1]] * 2, "optional": True}
+        for well, at in zip(_copies(study["wells"][0], 4), places, strict=True)
+    ]
+    workovers = [
+        {"well": "P1", "action": "convert", "water_rate": 100, "bhp": 230, "cost": 600_000},
+        {"well": "P2", "action": "shut", "cost": 400_000},
+        {"well": "P3", "action": "control", "liquid_rate": 130, "cost": 500_000},
+        {"well": "P4", "action": "convert", "water_rate": 100, "bhp": 230, "cost": 600_000},
+        {"well": "P5", "action": "control", "liquid_rate": 20, "cost": 300_000},
+        {"well": "I1", "action": "control", "water_rate": 200, "cost": 700_000},
+    ]
+    return {
+        **study,
+        "wells": wells,
+        "workovers": [{**each, "optional": True} for each in workovers],
+        "constraints": {"max_capital": 2_500_000, "eta_steps": [1]},
+    }
+
+
 def one_rig(*, placed: bool) -> Document:
     """Four unlike wells on `mature`, at half a year each. If they are `placed`, only their order is left to find."""
     study = example("mature")
@@ -180,6 +222,9 @@ CASES: dict[str, Callable[[], Document]] = {
     "Egg, injection rates": injection_rates,
     "pattern, everything": pattern_everything,
     "pattern, four producers": pattern_producers,
+    "pattern, 1 M": partial(pattern_within, 1e6),
+    "pattern, 4 M": partial(pattern_within, 4e6),
+    "mature, ten actions": ten_actions,
     "mature, one rig": partial(one_rig, placed=False),
     "mature, one rig, placed": partial(one_rig, placed=True),
     **{

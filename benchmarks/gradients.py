@@ -12,7 +12,7 @@ from unittest.mock import patch
 
 import numpy as np
 
-from benchmarks.cases import SEEDS, objective
+from benchmarks.cases import HAS_PUBLIC_DECKS, SEEDS, objective
 from benchmarks.decks import SIMULATORS, write_large
 from benchmarks.methods import compare
 from benchmarks.report import IS_TOY, Figures, measure, run_parts, sized
@@ -23,7 +23,6 @@ from reservoir.equations.gradient import Gradient
 from tests.harness import decks
 from tests.harness.gradients import gradient_of, nudged, terms
 
-HAS_PUBLIC_DECKS = decks.SHARED.is_dir() and not IS_TOY
 # A search that has nothing discrete to choose draws no random number, so one seed stands for all.
 TARGETS = {
     "pattern, everything": ([2, 5, 12], SEEDS[:1]),

@@ -24,6 +24,7 @@ from infillopt._deck.reader import Reader
 from optimizer.history import TrialHistory
 from optimizer.protocol import Evaluated, EvaluationRequest, Trial
 from optimizer.replay import Replay
+from optimizer.space import Space
 from optimizer.variables import Slopes
 from reservoir.deck.deck import Deck
 from reservoir.economics.estimation import Estimator
@@ -123,6 +124,9 @@ class Objective:
         """A new one, which has nothing factorised yet."""
         return Estimator(self.valuation, self)
 
+    def with_estimator(self) -> Space:
+        return replace(self.space, estimator=self.estimator())
+
     def read(self, digest: str) -> bytes:
         return self._files[digest]
 
@@ -153,9 +157,7 @@ class Objective:
         history, batches = empty_history(self.resolved.study), []
         settings = OptimizerOptions.model_validate(options)
         self._with_gradients = uses_gradients(settings, self.space.actions)
-        space = replace(
-            self.space, estimator=self.estimator(), flow_slopes=self.slopes if self._with_gradients else None
-        )
+        space = replace(self.with_estimator(), flow_slopes=self.slopes if self._with_gradients else None)
         replay = Replay(space, settings, history, self.base_npv)
         while not isinstance(upcoming := next_batch(replay), StopReason):
             batches.append(self._evaluate(upcoming[1]))
