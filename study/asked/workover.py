@@ -20,7 +20,7 @@ WellNames = Annotated[
     by_shape("<list>"),
 ]
 
-_ONLY_OF_A_PLAN = ("name", "controls", "connected_layers", "intervals")
+_ONLY_OF_A_PLAN = ("name", "controls", "connected_layers", "intervals", "depth_unit")
 # The keys that only some actions take: those actions, and what to tell a user who gives the key to another.
 _OWN_KEYS = {
     "completion": (("recomplete", "perforate"), "new multipliers are a workover with action: recomplete"),
@@ -68,8 +68,8 @@ class Workover(Controls, _Job):
     """A change to an existing well."""
 
     rate_factor: Target | None = None
-    """To `control`, in place of a rate: a multiple of the well's own rate, which is the liquid that it produces or
-    the water that it injects without a plan. It may be a range. 1 changes nothing."""
+    """To `control`, in place of a rate: a multiple of the well's own rate, which is what Flow gives it in each report
+    step without a plan. It may be a range. 1 changes nothing."""
     guess: Guess = Guess()
     """Starting values."""
 
