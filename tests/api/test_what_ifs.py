@@ -42,7 +42,10 @@ def test_each_run_has_a_name_of_its_own(runs):
 
 
 def test_each_run_says_how_it_differs_from_the_best_plan(owner, path, runs):
-    assert [run["changes"] for run in runs] == [["N1 at (4, 1), open 1 0 1"], ["N1 at (4, 1), open 1 1 1"]]
+    assert [run["changes"] for run in runs] == [
+        ["N1 at (4, 1), perforate 2,000 to 2,005 and 2,010 to 2,015 m MD"],
+        ["N1 at (4, 1), perforate 2,000 to 2,015 m MD"],
+    ]
     best = owner.get(path).json()["best"]
     assert runs[0]["behind"] == best["increment"] - runs[0]["status"]["best"]["increment"]
 
@@ -135,7 +138,7 @@ def test_a_run_that_is_cancelled_does_not_count_as_run(fenced):
 
 def test_a_run_differs_from_its_study_in_its_plan_and_not_in_its_deck(owner, path, runs):
     found = owner.get(f"{path}/differences/{runs[0]['status']['id']}").json()
-    assert found["changes"] == ["N1 at (4, 1), open 1 0 1"]
+    assert found["changes"] == ["N1 at (4, 1), perforate 2,000 to 2,005 and 2,010 to 2,015 m MD"]
     assert {"key": "well N1.at", "one": "[3, 5]", "other": "[4, 1]"} in found["inputs"]
     assert "model" not in [each["key"] for each in found["inputs"]]
 
