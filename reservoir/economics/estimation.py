@@ -134,6 +134,8 @@ class AnchoredModel:
         months = np.array(self._volumes.days, float)
         self._by_month = np.array([getattr(self._volumes, kind) or 0 * months for kind in VOLUME_KINDS])
         self._shares = step_shares(self._of_anchor.days, months)
+        self._old_wells = self._valuation.cash_flow.old_wells(of_flow)
+        self._shares_of_months = step_shares(months, self._of_anchor.days)
         ends = {well.name: well.flows_until for well in of_flow.wells}
         self._end_errors = {
             name: ends.get(name, 0) - day for name, day in self._of_anchor.flows_until.items()
@@ -172,7 +174,11 @@ class AnchoredModel:
             WellOutcome(name=name, flows_until=day + self._end_errors.get(name, 0))
             for name, day in production.flows_until.items()
         ]
-        return self._valuation.cash(plan, self._realisation, Outcome(volumes=volumes, wells=tuple(wells)))
+        old_wells = self._old_wells + self._shares_of_months @ (
+            production.old_wells - self._of_anchor.old_wells
+        )
+        outcome = Outcome(volumes=volumes, wells=tuple(wells))
+        return self._valuation.cash(plan, self._realisation, outcome, old_wells)
 
     @property
     def _standing(self) -> "Run":
