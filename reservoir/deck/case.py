@@ -12,6 +12,7 @@ from reservoir.deck.forecast import under_forecast_controls
 from reservoir.deck.gas import with_gas
 from reservoir.deck.names import with_actions_marked
 from reservoir.deck.planned_schedule import PlannedSchedule
+from reservoir.deck.plant import under_plant_limits
 from reservoir.deck.restart import Restart, own_restart
 from reservoir.deck.schedule import ReportStep, Schedule, day_of, with_report_dates, with_shorter_steps
 from study.asked.options import ForecastOptions
@@ -61,9 +62,11 @@ class Case:
         parts: int = 1,
     ) -> "Case":
         """The case with the study's forecast controls and time steps, which hold for the base and plans alike."""
+        options = options.for_phases(self.deck.phases)
         steps = under_forecast_controls(self.history, self.forecast, self.restart, options)
-        steps = with_report_dates(steps, report_dates)
-        return replace(self, forecast=with_shorter_steps(steps, self.start, max_step_days, parts))
+        history, steps = under_plant_limits(self.history, steps, self.restart, options.plant_limits)
+        steps = with_shorter_steps(with_report_dates(steps, report_dates), self.start, max_step_days, parts)
+        return replace(self, history=history, forecast=steps)
 
     def within_reach(self, events: Sequence[WellEvent]) -> list[WellEvent]:
         """The events before the schedule's end, which an EXIT may put before the study's."""

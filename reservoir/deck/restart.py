@@ -64,12 +64,20 @@ def schedule_of(arrays: Arrays) -> list[Keyword]:
 
 def _groups(tables: WellTables) -> Iterator[tuple[str, list[object]]]:
     limited = {"GCONPROD": tables.limits_production, "GCONINJE": tables.limits_injection}
+    production, injection = (
+        np.where((each > 0) & (each < UNSET), each.astype(object), None)
+        for each in (tables.production_limits, tables.injection_limits[:, [0, 3, 1, 2]])
+    )
     for row, (name, parent) in enumerate(zip(tables.groups, tables.parent, strict=False)):
         if name and name != "FIELD":
             yield "GRUPTREE", [quoted(name), quoted(tables.group_name(parent))]
+        items = {
+            "GCONPROD": ["NONE", *production[row], "RATE"],
+            "GCONINJE": ["WATER", "NONE", *injection[row]],
+        }
         for keyword, has_limit in limited.items():
             if name and has_limit[row]:
-                yield keyword, [quoted(name)]
+                yield keyword, [quoted(name), *items[keyword]]
 
 
 def _well(tables: WellTables, row: int) -> Iterator[tuple[str, list[object]]]:

@@ -65,6 +65,8 @@ class Production(NamedTuple):
     """By [kind of volume, time step]."""
     flows_until: dict[str, float]
     """By new well: the days from `start` to the end of the last step in which it flows."""
+    old_wells: Floats
+    """By time step: how many of the deck's wells that plans may change are flowing, as a mean over the step."""
 
 
 class ReducedField(NamedTuple):

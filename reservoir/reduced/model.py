@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -79,9 +80,10 @@ class ReducedModel:
         """A like plan's run, `near`, saves iterations. A new well is shut after a step above its highest water cut."""
         new, shut, tolerance = new_bores(events), set[str](), ROUGH_TOLERANCE if roughly else TOLERANCE
         volumes, flows_until = np.zeros((len(VOLUME_KINDS), len(self._durations))), dict[str, float]()
-        steps: dict[Part, Solution] = {}
-        for number, spells in enumerate(self._plan_wells.spells(events)):
-            wells = self._plan_wells.wells(number, [spell for spell in spells if spell.well not in shut])
+        steps, old_wells = dict[Part, Solution](), np.zeros(len(self._durations))
+        for number, planned in enumerate(self._plan_wells.spells(events)):
+            spells = [spell for spell in planned if spell.well not in shut]
+            wells = self._plan_wells.wells(number, spells)
             for end in self._parts(number, wells, steps, near.steps if near else {}, tolerance):
                 volumes[: GAS + 1, number] += end.step.duration * (wells.injects == PRODUCER) @ end.rates
                 for phase, kind in INJECTED.items():
@@ -89,6 +91,8 @@ class ReducedModel:
                         end.step.duration * (wells.injects == phase) @ end.rates[:, phase]
                     )
             flows = (end.controls.mode != STOPPED) & (wells.limits.min(axis=1) > LEAST_FRACTION)
+            flowing = compress(spells, flows[len(flows) - len(spells) :].tolist())
+            old_wells[number] = sum(spell.share for spell in flowing if spell.well not in new)
             for name, (oil, water, _) in zip(
                 wells.name[flows].tolist(), end.rates[flows].tolist(), strict=True
             ):
@@ -96,7 +100,7 @@ class ReducedModel:
                     flows_until[name], highest = float(self.field.days[number]), new[name].max_water_cut
                     if highest and water > highest * (oil + water):
                         shut.add(name)
-        return Run(Production(self.field.days, volumes, flows_until), steps)
+        return Run(Production(self.field.days, volumes, flows_until, old_wells), steps)
 
     def sensitivity(self, run: Run, prices: Floats) -> Sensitivity:
         """`prices` are by [time step, kind of volume]."""

@@ -70,9 +70,8 @@ def run_base(simulation: Simulation) -> BaseRun:
         notes.append("The wheel needs three phases, so a gas phase that never appears was added.")
     may_restart = request.restart and case.has_history and not case.restart
     if may_restart and (lost := case.lost_in_a_restart):
-        notes.append(
-            f"Every plan is run in full, since a restart would lose the state of the deck's {lost.name}."
-        )
+        what = f"the deck's {lost.name}" if lost.file else "the plant's limits"
+        notes.append(f"Every plan is run in full, since a restart would lose the state of {what}.")
         may_restart = False
     return BaseRun(
         volumes=summary.volumes(),

@@ -6,6 +6,7 @@ Each cause is worded to follow "by".
 from collections.abc import Callable, Collection
 from datetime import date
 
+from reservoir.simulation.readback.plant import PlantUse
 from reservoir.simulation.readback.series import INJECTING, Steps, WellSeries, run_begins
 from reservoir.simulation.readback.suspects import Suspect, Suspects
 from reservoir.simulator.well_notices import Notices, Reason
@@ -25,11 +26,17 @@ class Causes:
     """The causes of what one well did in one run."""
 
     def __init__(
-        self, well: WellSeries, steps: Steps, suspects: Suspects, notices: Notices, group: str | None
+        self,
+        well: WellSeries,
+        steps: Steps,
+        suspects: Suspects,
+        notices: Notices,
+        plant: PlantUse,
+        group: str | None,
     ) -> None:
         """`group` is the one that the plan gives it, if any."""
         self._well, self._steps, self._suspects, self._group = well, steps, suspects, group
-        self._notices = notices.by_well.get(well.name, [])
+        self._notices, self._plant = notices.by_well.get(well.name, []), plant
 
     def unconverged(self, start: date) -> date | None:
         """The first day from `start` on which Flow shut the well for not converging, or else one in the history."""
@@ -101,18 +108,27 @@ class Causes:
         """The day on which a step ends."""
         return self._steps.day(step + 1)
 
-    def group_limit(self, step: int, *, closes: bool = False) -> Suspect | None:
-        """The latest keyword that limits a group above the well. With `closes`, economic limits count too."""
+    def of_holding_back(self, step: int) -> str:
+        """Why the well is under group control: a limit of the plant, or else one of the deck's."""
+        return self.plant_limit(step) or _with_keyword(GROUPS_LIMIT, self._group_limit(step))
+
+    def plant_limit(self, step: int) -> str | None:
+        """The one that the field has reached, of those that can hold this well back."""
+        return self._plant.limit_reached(step, injects=bool(self._well.status[step] == INJECTING))
+
+    def _group_limit(self, step: int, *, closes: bool = False) -> Suspect | None:
+        """The deck's latest keyword that limits a group above the well. With `closes`, economic limits count too."""
         day, injects = self._steps.day(step), bool(self._well.status[step] == INJECTING)
         group = self._group or self._suspects.names_on(day).group_of.get(self._well.name, "FIELD")
         limits = self._suspects.of_groups(group, (*_GROUP_CONTROLS[injects], *["GECON"] * closes), day)
         # A group under FLD only passes on the limit of one above it.
-        return min(limits, key=lambda each: "FLD" in (each.item(1), each.item(2)), default=None)
+        own = (each for each in limits if each.keyword.file)
+        return min(own, key=lambda each: "FLD" in (each.item(1), each.item(2)), default=None)
 
     def _of_no_rate(self, step: int) -> str:
         day, mode = self._steps.day(step), self._well["WMCTL"][step]
         if mode < 0:
-            return _with_keyword(GROUPS_LIMIT, self.group_limit(step))
+            return self.of_holding_back(step)
         if mode in (BHP, THP):
             return AT_ITS_PRESSURE
         target = self.keyword(TARGETS, day)
@@ -134,7 +150,7 @@ class Causes:
             case "pressure":
                 return AT_ITS_PRESSURE
             case "group":
-                return _with_keyword(GROUPS_LIMIT, self.group_limit(first, closes=True))
+                return _with_keyword(GROUPS_LIMIT, self._group_limit(first, closes=True))
             case "zero rate":
                 return _with_keyword("a rate of 0", self.keyword(TARGETS, day, fits=_has_no_rate))
         return self._economic_limit(day)

@@ -16,6 +16,7 @@ from reservoir.simulation.readback.connections import connection_departures, fac
 from reservoir.simulation.readback.groups import group_departures, group_given, memberships
 from reservoir.simulation.readback.own_rates import own_rates
 from reservoir.simulation.readback.planned_well import PlannedWell
+from reservoir.simulation.readback.plant import PlantUse
 from reservoir.simulation.readback.series import Steps, WellSeries
 from reservoir.simulation.readback.status import status_departures
 from reservoir.simulation.readback.suspects import Suspects
@@ -89,13 +90,13 @@ class ReadBack:
 
     @cached_property
     def _wells(self) -> dict[str, PlannedWell]:
-        wells = {}
+        wells, plant = {}, PlantUse(self._request.forecast.plant_limits, self._summary)
         for name, written in self._written.items():
             if written and f"WSTAT:{written}" in self._summary:
                 events = [event for event in self._events if event.well == name]
                 series = WellSeries(self._summary, name, written)
                 group = next(filter(None, map(group_given, reversed(events))), None)
-                causes = Causes(series, self._steps, self._suspects, self._notices, group)
+                causes = Causes(series, self._steps, self._suspects, self._notices, plant, group)
                 wells[name] = PlannedWell(
                     events, series, self._steps, causes, self._request.forecast.max_water_cut
                 )

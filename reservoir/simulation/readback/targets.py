@@ -10,7 +10,7 @@ from reservoir.simulation.readback.planned_well import PlannedWell
 from reservoir.simulation.readback.series import Mask, WellSeries, beginnings
 from reservoir.simulation.readback.status import runs_as
 from study.decided.events import Control, WellEvent
-from study.jobs.readback import GROUPS_LIMIT, UNKNOWN, Departure, held_in_words
+from study.jobs.readback import GROUPS_LIMIT, PLANTS_LIMIT, UNKNOWN, Departure, held_in_words
 
 _TOLERANCE = 0.01  # Flow meets a target much more closely than this
 _NOTABLE_SHARE_OF_TIME = 0.01
@@ -51,8 +51,9 @@ def target_departures(well: PlannedWell) -> Iterator[Departure]:
                 is_passed = _excess(well.series, control, limit) > _TOLERANCE
                 binds = (modes == CODES[limit]) | is_passed
                 yield from _other_targets(well, event, control, running & binds, limit)
-    for mode in np.unique(modes[is_held]):
-        yield from _held(well, int(mode), is_held & (modes == mode))
+    yield from _held_by_groups(well, is_held & (modes == _GROUP))
+    for mode in np.unique(modes[is_held & (modes != _GROUP)]):
+        yield _held_by_its_own(well, int(mode), is_held & (modes == mode))
     yield from _other_uptimes(well)
 
 
@@ -96,18 +97,26 @@ def _share(well: PlannedWell, steps: Mask) -> float:
     return float(well.steps.lengths[steps].sum() / well.steps.lengths[well.is_controlled].sum())
 
 
-def _held(well: PlannedWell, mode: int, steps: Mask) -> Iterator[Departure]:
+def _held_by_groups(well: PlannedWell, steps: Mask) -> Iterator[Departure]:
+    by_the_plant = np.zeros_like(steps)
+    by_the_plant[steps] = [bool(well.causes.plant_limit(int(step))) for step in np.flatnonzero(steps)]
+    for limit, own in ((PLANTS_LIMIT, steps & by_the_plant), (GROUPS_LIMIT, steps & ~by_the_plant)):
+        if own.any():
+            yield _held(well, own, limit, well.causes.of_holding_back(int(np.argmax(own))))
+
+
+def _held_by_its_own(well: PlannedWell, mode: int, steps: Mask) -> Departure:
+    step, limit = int(np.argmax(steps)), f"its {_QUANTITIES.get(mode, 'rate')} limit"
+    control = next(control for _, control, own in well.periods() if own[step])
+    is_the_plans = mode in (BHP, THP) and _asked(control, _QUANTITIES[mode])
+    keyword = None if is_the_plans else well.causes.keyword(TARGETS, well.steps.day(step))
+    return _held(well, steps, limit, f"{limit} in {keyword}" if keyword else limit)
+
+
+def _held(well: PlannedWell, steps: Mask, limit: str, cause: str) -> Departure:
     step, share = int(np.argmax(steps)), _share(well, steps)
-    if mode == _GROUP:
-        limit, keyword = GROUPS_LIMIT, well.causes.group_limit(step)
-    else:
-        limit = f"its {_QUANTITIES.get(mode, 'rate')} limit"
-        control = next(control for _, control, own in well.periods() if own[step])
-        is_the_plans = mode in (BHP, THP) and _asked(control, _QUANTITIES[mode])
-        keyword = None if is_the_plans else well.causes.keyword(TARGETS, well.steps.day(step))
-    cause = f"{limit} in {keyword}" if keyword else limit
     what = f"was {held_in_words(limit, f'{share:.0%}', well.steps.day(step), cause)}"
-    yield well.departure("held", step, cause, what, limit=limit, share=share)
+    return well.departure("held", step, cause, what, limit=limit, share=share)
 
 
 def _other_uptimes(well: PlannedWell) -> Iterator[Departure]:
