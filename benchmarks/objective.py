@@ -35,8 +35,8 @@ from reservoir.model.intake import take_in
 from reservoir.model.state import ReservoirState
 from reservoir.planning.calendar import Calendar
 from reservoir.planning.checks import check
+from reservoir.planning.offering import resolve
 from reservoir.planning.requests import base_request
-from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.search_space import empty_history, search_space
 from reservoir.simulation import base_run
 from reservoir.simulation.simulation import Simulation
@@ -99,7 +99,7 @@ class Objective:
         study = Study.model_validate(document)
         [simulator] = installed_simulators(Settings.model_validate({"simulator": engine}))
         self.realisations = [Realisation(study, Path(path), simulator) for path in study.models]
-        self.resolved = ResolvedStudy(study, [each.model for each in self.realisations])
+        self.resolved = resolve(study, [each.model for each in self.realisations])
         check(self.resolved)
         self._files = {digest: file for each in self.realisations for digest, file in each.files.items()}
         bases = [each.base for each in self.realisations]
@@ -185,7 +185,8 @@ class Realisation:
     def __init__(self, study: Study, main: Path, simulator: Simulator) -> None:
         self._study, self._simulator, local = study, simulator, LocalDeck(main)
         dates = study.start, study.end, *Calendar(study, study.start, study.end).report_dates
-        digest = hashlib.sha256(f"{CACHE_VERSION} {simulator.id} {dates} {local.digests()}".encode())
+        asked = f"{CACHE_VERSION} {simulator.id} {dates} {study.forecast} {local.digests()}"
+        digest = hashlib.sha256(asked.encode())
         self._folder = OUT.resolve() / f"{main.stem}-{digest.hexdigest()[:12]}"
         (self._folder / "results").mkdir(parents=True, exist_ok=True)
         with locked(self._folder / "base-run.lock", fcntl.LOCK_EX, create=True):
@@ -201,7 +202,8 @@ class Realisation:
         """With `pricing`, it has the gradient too, and the seconds count that."""
         if not (events or pricing):
             return Result(0, self.base)
-        path = self._folder / "results" / hashlib.sha256(repr((events, pricing)).encode()).hexdigest()
+        asked = repr((events, pricing and pricing.as_text))
+        path = self._folder / "results" / hashlib.sha256(asked.encode()).hexdigest()
         if not path.exists():
             with scratch_folder(OUT.resolve()) as scratch:
                 began, simulation = cpu_seconds(), self.simulation(scratch)
@@ -218,7 +220,7 @@ class Realisation:
         return Result(*pickle.loads(path.read_bytes()))
 
     def simulation(self, scratch: Path) -> Simulation:
-        request = base_request(ResolvedStudy(self._study, [self.model]), "", self._simulator.id)
+        request = base_request(resolve(self._study, [self.model]), "", self._simulator.id)
         return Simulation(request, self._deck, Flow(self._simulator, request.time_limit), scratch)
 
     def _run_base(self, local: LocalDeck) -> None:

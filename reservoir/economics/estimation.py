@@ -49,7 +49,7 @@ class Estimator:
         self.first_run = lru_cache(_RUNS_KEPT)(self.run)
         """A plan's run that starts from no other's."""
         self.production = lru_cache(_PRODUCTIONS_KEPT)(lambda *which: self.first_run(*which).production)
-        self._events = lru_cache(_ACTIONS_KEPT)(valuation.actions.events)
+        self._events = lru_cache(_ACTIONS_KEPT)(valuation.actions.events_for_estimates)
 
     @staticmethod
     def is_possible(bases: Sequence[Outcome]) -> bool:
