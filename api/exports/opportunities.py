@@ -16,7 +16,7 @@ def opportunities_csv(ranked: Opportunities) -> bytes:
 
 def _details(item: Opportunity, ranked: Opportunities) -> str:
     """With all that has no column of its own."""
-    parts = [item.details, item.date and f"on {item.date}"]
+    parts = [item.details, f"on {item.date}" if item.date else None]
     if item.contribution_source == "estimate":
         parts.append("the contribution is an estimate")
     if item.value_alone is None and item.plan and ranked.notes:

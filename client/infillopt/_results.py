@@ -20,6 +20,8 @@ class Control(Record):
     oil_rate: float | None = None
     water_rate: float | None = None
     bhp: float | None = None
+    rate_factor: float | None = None
+    """A multiple of the well's own rate."""
 
 
 class Perforation(Record):
@@ -49,6 +51,17 @@ class Well(Record):
     wellhead: tuple[float, float] | None = None
     measured_depth: float | None = None
     perforations: tuple[Perforation, ...] | None = None
+    depth_unit: str | None = None
+
+
+class Interval(Record):
+    """A stretch of one of the deck's wells that a workover changes, between two true vertical depths."""
+
+    work: str
+    top: float
+    bottom: float
+    layers: tuple[int, ...]
+    fraction: float
 
 
 class Workover(Record):
@@ -62,6 +75,11 @@ class Workover(Record):
     connected_layers: tuple[int, ...] | None = None
     """Of a recompletion: the layers, from 1, that the well has. None if it has all."""
     controls: tuple[Control, ...] | None = None
+    to: str | None = None
+    """Of a conversion. None if it is to an injector."""
+    skin: float | None = None
+    intervals: tuple[Interval, ...] | None = None
+    depth_unit: str | None = None
 
 
 class RealisationValue(Record):

@@ -79,6 +79,11 @@ class Case:
         return next((keyword for keyword in keywords if keyword.name in vocabulary.LOST_IN_A_RESTART), None)
 
     @property
+    def report_days(self) -> list[date]:
+        """The days on which the forecast's report steps begin, and then its end."""
+        return list(dict.fromkeys([day_of(self.start), *(day_of(step.until) for step in self.forecast)]))
+
+    @property
     def has_history(self) -> bool:
         """Whether Flow simulates anything before `start`."""
         return self.start > (self.restart.time if self.restart else self.schedule.begins)

@@ -65,7 +65,7 @@ def schedule_of(arrays: Arrays) -> list[Keyword]:
 def _groups(tables: WellTables) -> Iterator[tuple[str, list[object]]]:
     limited = {"GCONPROD": tables.limits_production, "GCONINJE": tables.limits_injection}
     production, injection = (
-        np.where((each > 0) & (each < UNSET), each.astype(object), None)
+        np.where((each > 0) & (each < UNSET), each.astype(object), np.array(None))
         for each in (tables.production_limits, tables.injection_limits[:, [0, 3, 1, 2]])
     )
     for row, (name, parent) in enumerate(zip(tables.groups, tables.parent, strict=False)):

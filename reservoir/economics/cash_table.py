@@ -101,7 +101,7 @@ class DeferredLine(Line):
 
     def _on_stopping(self, discounting: Discounting) -> Months:
         """By the number of months for which the field is run."""
-        return self._left * np.append(1, discounting.factors)
+        return np.asarray(self._left * np.append(1, discounting.factors))
 
 
 class TaxLine(Line):
@@ -112,10 +112,10 @@ class TaxLine(Line):
         self.on_start = [-rate * amount for line in self._taxed for amount in line.on_start]
 
     def running(self, discounting: Discounting) -> Months:
-        return -self._rate * np.asarray(sum(line.running(discounting) for line in self._taxed))
+        return np.asarray(-self._rate * sum(line.running(discounting) for line in self._taxed))
 
     def booked(self, discounting: Discounting, is_run: NDArray[np.bool_]) -> Months:
-        return -self._rate * np.asarray(sum(line.booked(discounting, is_run) for line in self._taxed))
+        return np.asarray(-self._rate * sum(line.booked(discounting, is_run) for line in self._taxed))
 
 
 class CashTable:

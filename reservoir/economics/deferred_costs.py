@@ -47,7 +47,7 @@ class DeferredCosts:
 
     def _in_months(self, days: ArrayLike) -> Months:
         """The calendar months from `start`, with fractions."""
-        return np.interp(np.asarray(days, float), self._calendar, np.arange(len(self._calendar)))
+        return np.asarray(np.interp(np.asarray(days, float), self._calendar, np.arange(len(self._calendar))))
 
     @cached_property
     def _calendar(self) -> list[int]:

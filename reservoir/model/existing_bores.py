@@ -80,7 +80,9 @@ class _Bore:
         model, darcy = self._model, 2 * pi * DARCY[self._model.facts.units]
         cells = np.array([cell for cell, _, _ in settings]) - 1
         radii, khs = (each.tolist() for each in along_axes(model, cells))
-        for n, (depths, (cell, since, own)) in enumerate(zip(self._depths(cells), settings, strict=True)):
+        for n, ((top, bottom), (cell, since, own)) in enumerate(
+            zip(self._depths(cells), settings, strict=True)
+        ):
             if not model.openable[tuple(cells[n])]:
                 continue
             diameter, kh = self._diameter(own), own.kh if own.kh > 0 else khs[n][own.axis]
@@ -93,7 +95,7 @@ class _Bore:
             is_plain = own._replace(diameter=diameter) == self._usual and now > LEAST_RESISTANCE
             opened = self._histories[cell].opened if cell in self._histories else date.max
             yield BoreCell(
-                *cell, since, opened, *depths, diameter, own.skin, resistance, factor, kh, is_plain
+                *cell, since, opened, top, bottom, diameter, own.skin, resistance, factor, kh, is_plain
             )
 
     def _between(self, known: set[Cell]) -> Iterator[BoreCell]:
@@ -110,9 +112,11 @@ class _Bore:
                 if (i, j, k) not in known and model.openable[i - 1, j - 1, k - 1] and piece[0] > 0:
                     sums[i, j, k] = sums.get((i, j, k), 0) + piece
         cells = np.array(list(sums), int).reshape(-1, 3) - 1
-        for (cell, (factor, kh)), depths in zip(sums.items(), self._depths(cells), strict=True):
+        for (cell, (factor, kh)), (top, bottom) in zip(sums.items(), self._depths(cells), strict=True):
             resistance = 2 * pi * DARCY[model.facts.units] * kh / factor - skin
-            yield BoreCell(*cell, date.max, date.max, *depths, diameter, skin, resistance, factor, kh, False)
+            yield BoreCell(
+                *cell, date.max, date.max, top, bottom, diameter, skin, resistance, factor, kh, False
+            )
 
     def _gaps(self) -> Iterator[tuple[Floats, Floats]]:
         """The centres of the connected cells on both sides of each stretch of bore that has no connection."""

@@ -25,7 +25,7 @@ class Capital:
         """`depths` are by realisation, as for `PossibleAction.costs`. Without them, a vertical well's depth is free."""
         given, self._actions = resolved.study.constraints.max_capital, actions
         assert given is not None
-        self._depths = depths or [None] * len(resolved.models)
+        self._depths: Sequence[Depths | None] = depths or [None] * len(resolved.models)
         self._years = range(resolved.start.year, resolved.end.year + 1) if isinstance(given, dict) else None
         self._limits = np.array(
             [given[max(each for each in given if each <= year)] for year in self._years or ()]

@@ -14,7 +14,7 @@ from reservoir.planning.resolved_study import ResolvedStudy
 from study.asked.document import Study
 from study.asked.offer import Offer, PassedOver
 from study.asked.well import MAX_ACTIONS
-from study.asked.workover import Workover
+from study.asked.workover import Workover, by_name
 
 _REASONS_IN_AN_ERROR = 3
 
@@ -107,7 +107,7 @@ class _Finder:
             written.study.model_copy(update={"wells": (), "workovers": workovers}), written.models
         )
         injectors = {well for well in wells if entry.water_rate and self._is_injector(well)}
-        for (name, workover), action in zip(alone.study.actions.items(), PossibleActions(alone), strict=True):
+        for (name, workover), action in zip(by_name(workovers).items(), PossibleActions(alone), strict=True):
             well, issue = workover.well_name, None
             if well in self._names:
                 issue = next(action.issues({}), None) or self._contradiction(workover)

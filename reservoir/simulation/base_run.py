@@ -20,6 +20,7 @@ from reservoir.simulator import flow_log
 from reservoir.simulator.selection import needs_gas
 from study.decided.events import IndexedConnections
 from study.errors import SimulationError
+from study.jobs.own_rates import OwnRates
 from study.jobs.readback import WellRecord
 from study.jobs.simulation import Volumes
 
@@ -42,6 +43,7 @@ class BaseRun(NamedTuple):
     warnings: list[str]
     records: tuple[WellRecord, ...]
     indexed: tuple[IndexedConnections, ...]
+    own_rates: tuple[OwnRates, ...]
 
 
 def run_base(simulation: Simulation) -> BaseRun:
@@ -85,6 +87,7 @@ def run_base(simulation: Simulation) -> BaseRun:
         warnings=warnings or list(unphysical(states)),
         records=readback.records(),
         indexed=readback.indexed(indexings),
+        own_rates=readback.own_rates(case.report_days),
     )
 
 

@@ -12,20 +12,15 @@ from study.asked.economics import Economics
 from study.asked.options import ForecastOptions
 from study.decided.events import IndexedConnections, WellEvent
 from study.deck.model import SimulatorId
+from study.jobs.own_rates import OwnRates
 from study.jobs.readback import GROUPS_LIMIT, PLANTS_LIMIT, Departure, WellRecord
 from study.terms.values import Frozen
 
 # Part of every cache key. Raise it when a change makes one request give other volumes, or a fuller outcome.
-CACHE_VERSION = 4
+CACHE_VERSION = 5
 
 VOLUME_KINDS = ("oil", "water", "gas", "injected", "gas_injected")
 """The fields of `Volumes` that have a price."""
-
-# A gradient's key leaves these out where they are 0, so that gradients which were stored without them are found.
-_OPTIONAL_IN_A_KEY = (
-    *("royalty", "oil_cost", "monthly_existing_well_cost"),
-    *("abandonment_cost", "tax_rate", "depreciation_years"),
-)
 
 
 class Pricing(Frozen):
@@ -40,12 +35,8 @@ class Pricing(Frozen):
     @property
     def as_text(self) -> str:
         """What a gradient's key holds of it."""
-        unused = {"economics": {key for key in _OPTIONAL_IN_A_KEY if not getattr(self.economics, key)}}
-        own = self.model_dump(mode="json", exclude=unused)
-        if not self.new_wells:
-            del own["new_wells"]
         # Postgres gives the keys of a queued request's mappings back in an order of its own.
-        return json.dumps(own, sort_keys=True)
+        return json.dumps(self.model_dump(mode="json"), sort_keys=True)
 
 
 class SimulationRequest(Frozen):
@@ -201,6 +192,7 @@ class Baseline(Frozen):
     notes: tuple[str, ...]
     indexed: tuple[IndexedConnections, ...] = ()
     """For each well of each WELPI from `start` on, unless the well never opens after it."""
+    own_rates: tuple[OwnRates, ...] = ()
 
     def with_indexings(self, events: Sequence[WellEvent]) -> tuple[WellEvent, ...]:
         """The events, with the connection factors of later WELPIs on those that a WELPI would undo."""

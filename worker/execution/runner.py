@@ -100,6 +100,7 @@ def output_of(run: BaseRun) -> RunOutput:
         passed_over=tuple(run.passed_over),
         notes=tuple(run.notes),
         indexed=run.indexed,
+        own_rates=run.own_rates,
     )
     outcome = Outcome(
         volumes=run.volumes, records=run.records, warnings=tuple(run.warnings), baseline=baseline

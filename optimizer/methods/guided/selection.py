@@ -53,11 +53,8 @@ def _worth_an_estimate(search: Exploration, offers: Offers, lacking: Mask) -> In
 
 def _knapsack(space: Space, gains: Floats, shares: Floats, taken: Mask, most_changes: int) -> Mask:
     """The subset with the highest sum of gains. An action whose gain is NaN stays in or out."""
-    from scipy.optimize import (
-        Bounds,
-        LinearConstraint,
-        milp,
-    )  # slow to import, and many studies do without it
+    # It is slow to import, and many studies do without it.
+    from scipy.optimize import Bounds, LinearConstraint, milp
 
     free = np.flatnonzero(np.isfinite(gains))
     if not (free.size and most_changes):
@@ -73,7 +70,7 @@ def _knapsack(space: Space, gains: Floats, shares: Floats, taken: Mask, most_cha
     limits = [*(ALL - shares[stays].sum(axis=0)), *[1] * len(pairs), most_changes - taken[free].sum()]
     found = milp(
         -gains[free] / (np.abs(gains[free]).max() or 1),
-        integrality=np.ones(free.size),
+        integrality=np.ones(free.size, int),
         bounds=Bounds(0, 1),
         constraints=LinearConstraint(rows, ub=limits),
         options={"node_limit": 10_000},

@@ -129,14 +129,14 @@ def _schedule_warnings(resolved: ResolvedStudy) -> Iterator[str]:
 def _workover_warnings(resolved: ResolvedStudy, model: Model) -> Iterator[str]:
     for index, (name, workover) in enumerate(by_name(resolved.study.workovers).items()):
         key, (day, _) = f"workovers[{index}]", resolved.calendar.window(name)
-        before = model.rules.well_on(workover.well, day)
+        before = model.rules.well_on(workover.well_name, day)
         assert before
         if workover.new_type:
             yield from _limit_warnings(model, key, workover.new_type, workover)
             yield from _spelling_warnings(model, key, workover.group)
             group = group_after_conversion(workover, model.rules, resolved.start)
             if group and group != before.group:
-                remarks = _group_warnings(model, workover.well, group, is_given=bool(workover.group))
+                remarks = _group_warnings(model, workover.well_name, group, is_given=bool(workover.group))
                 yield from (f"{key}.group: {each}" for each in remarks)
         elif workover.control_keys and before.type:
             of_forecast = before.is_on_history and getattr(resolved.study.forecast, f"{before.type}_bhp")
@@ -144,7 +144,7 @@ def _workover_warnings(resolved: ResolvedStudy, model: Model) -> Iterator[str]:
             yield from _limit_warnings(model, key, before.type, workover, has_limit=bool(has_limit))
         if not before.flows:
             effect = "this opens it" if workover.control_keys else "this does not open it"
-            if workover.retargets and model.rules.is_between_runs(workover.well, resolved.start, day):
+            if workover.retargets and model.rules.is_between_runs(workover.well_name, resolved.start, day):
                 effect = "it stays shut until the deck opens it again"
             yield f"{key}: the deck has {workover.well} shut on {day}, and {effect}"
     if resolved.study.workovers and model.rules.acts_on_triggers:

@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from reservoir.simulation.summary import RunSummary
 from study.asked.options import PLANT_RATES
 from study.jobs.readback import PLANTS_LIMIT
@@ -15,7 +17,7 @@ class PlantUse:
 
     def __init__(self, limits: Mapping[str, float], summary: RunSummary) -> None:
         self._shares = {
-            key: sum(summary.required(_VECTORS[kind]) / limit for kind in PLANT_RATES[key])
+            key: np.sum([summary.required(_VECTORS[kind]) for kind in PLANT_RATES[key]], axis=0) / limit
             for key, limit in limits.items()
         }
 

@@ -1,7 +1,5 @@
 """Royalty, running costs, depreciation, tax, abandonment and the rate of return, on volumes that are given."""
 
-import hashlib
-import json
 import re
 from datetime import date, timedelta
 
@@ -144,7 +142,7 @@ def test_a_gradient_is_priced_after_tax_and_until_the_field_stops():
     assert of_a_well[3] == pytest.approx(-2 * factors)
 
 
-def test_a_gradients_key_has_royalty_and_tax_only_if_the_study_has_them():
+def test_a_gradient_after_tax_is_stored_apart_from_that_before_it():
     def request(**economics):
         return SimulationRequest(
             deck="",
@@ -157,22 +155,6 @@ def test_a_gradients_key_has_royalty_and_tax_only_if_the_study_has_them():
             pricing=Pricing(economics={"oil_price": 70, **economics}),
         )
 
-    as_stored = {
-        **dict.fromkeys(("water_production_cost", "water_injection_cost", "gas_price", "well_cost"), 0),
-        **dict.fromkeys(("depth_cost", "length_cost", "layer_cost", "discount_rate"), 0),
-        "monthly_well_cost": 0,
-        "monthly_field_cost": 0,
-        "oil_price": 70,
-        "abandon": False,
-        "max_water_cut": None,
-        "volume_unit": None,
-    }
-    stored = json.dumps(
-        {"economics": {**request().pricing.economics.model_dump(include=set(as_stored))}, "payments": {}},
-        sort_keys=True,
-    )
-    assert json.loads(stored)["economics"] == as_stored
-    assert request().gradient_key == hashlib.sha256(f"{request().key}{stored}".encode()).hexdigest()
     assert request(tax_rate=0.3).gradient_key != request().gradient_key
 
 
