@@ -14,6 +14,7 @@ from tests.harness.forked import Cluster
 from tests.harness.service import Service, TemplateDatabase
 from tests.harness.standin import StandIn
 
+pytest.register_assert_rewrite("tests.harness.workovers")
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
 )

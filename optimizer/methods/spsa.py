@@ -84,9 +84,12 @@ class _Run:
         scaling = scale(current.plan)
         u = scaling.point(current.plan)
         k = blocked = iterations = 0
-        while u.size and not self.is_spent and blocked < self._options.max_blocked:
-            g = yield from self._gradient(scaling, u, self._gains.c(k))
-            better = yield from _line_search(scaling, u, g, self._gains.a(k), current)
+        # Even with nothing to perturb, the capital may be better spent on other actions.
+        while (u.size or self._space.capital) and not self.is_spent and blocked < self._options.max_blocked:
+            better = None
+            if u.size:
+                g = yield from self._gradient(scaling, u, self._gains.c(k))
+                better = yield from _line_search(scaling, u, g, self._gains.a(k), current)
             if better is None:
                 blocked += 1
             else:
@@ -95,15 +98,19 @@ class _Run:
                 yield Step(current)
             iterations += 1
             if iterations % DROP_OR_ADD_EVERY == 0 and self._space.optional.any():
-                changed = yield from drop_or_add(self._space, current, self._tried, locations=locations)
-                if changed is current and self._space.capital:
-                    changed = yield from exchange(
-                        self._space, current, self._queue, self._tried if locations else None
-                    )
+                changed = yield from self._other_actions(current, locations=locations)
                 if changed is not current:
                     current, scaling, blocked = changed, scale(changed.plan), 0
                     u = scaling.point(current.plan)
         return current
+
+    def _other_actions(self, current: Trial, *, locations: bool) -> Search[Trial]:
+        changed = yield from drop_or_add(self._space, current, self._tried, locations=locations)
+        if changed is current and self._space.capital:
+            return (
+                yield from exchange(self._space, current, self._queue, self._tried if locations else None)
+            )
+        return changed
 
     def _gradient(self, scaling: Scaling, u: Point, c_k: float) -> Search[Point]:
         # numpy keeps a bit generator's raw stream the same in all its versions, but not a Generator's.

@@ -50,15 +50,12 @@ class Orders:
 
     def after(self, event: WellEvent) -> Self:
         both = zip(*filter(None, (self.multipliers, event.multipliers)), strict=True)
-        apart, new_skin = (*self.apart, *event.cells_apart), self.new_skin
-        if event.new_skin:
-            reached = (each for each in event.new_skin.connections if not each.is_added or each[:3] in apart)
-            new_skin = event.new_skin.model_copy(update={"connections": tuple(reached)})
+        apart = (*self.apart, *event.cells_apart)
         return replace(
             self,
             apart=apart,
             datum=(event.bore and event.bore.datum) or self.datum,
-            new_skin=new_skin,
+            new_skin=event.new_skin.reaching(apart) if event.new_skin else self.new_skin,
             control=event.control or self.control,
             group=event.group or self.group,
             multipliers=tuple(map(prod, both)),

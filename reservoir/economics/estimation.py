@@ -49,7 +49,11 @@ class Estimator:
         self.first_run = lru_cache(_RUNS_KEPT)(self.run)
         """A plan's run that starts from no other's."""
         self.production = lru_cache(_PRODUCTIONS_KEPT)(lambda *which: self.first_run(*which).production)
-        self._events = lru_cache(_ACTIONS_KEPT)(valuation.actions.events_for_estimates)
+        self._events = lru_cache(_ACTIONS_KEPT)(
+            lambda action, realisation: valuation.actions[action.name].events_for_estimates(
+                action, realisation
+            )
+        )
 
     @staticmethod
     def is_possible(bases: Sequence[Outcome]) -> bool:
@@ -102,7 +106,7 @@ class Estimator:
 
     def run(self, plan: Plan, realisation: int, near: "Run | None" = None, *, roughly: bool = False) -> "Run":
         self._between_plans()
-        events = [event for action in plan for event in self._events((action,), realisation)]
+        events = self.valuation.actions.joined(plan, [self._events(action, realisation) for action in plan])
         with _as_no_estimate():
             return self.model(realisation).run(events, near, roughly=roughly)
 

@@ -2,13 +2,13 @@
 
 import io
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, fields
+from dataclasses import astuple, dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 
 from reservoir.equations.arrays import Floats, Integers, Names
-from reservoir.equations.wells import PRESSURE_LIMIT
+from reservoir.equations.wells import GROUP, PRESSURE_LIMIT
 from reservoir.output.files import NAME_LENGTH
 
 Span = tuple[float, float]
@@ -54,6 +54,11 @@ class Gradient:
         with np.load(io.BytesIO(packed)) as arrays:
             return cls(*arrays.values())
 
+    def before(self, day: float) -> "Gradient":
+        """With the slopes by rates and pressures only as far as they act before that day from `start`."""
+        shares = self._shares(np.arange(len(self.well)), (0, day))
+        return replace(self, by_rate=self.by_rate * shares, by_bhp=self.by_bhp * shares)
+
     def of_target(self, well: str, span: Span, kind: int | None = None) -> float:
         """By the well's target for that kind of rate, or for whichever holds it. NaN if the well does not flow then."""
         rows = self._rows(well)
@@ -61,11 +66,13 @@ class Gradient:
         return self._sum(rows, span, self.by_rate[rows] * binds)
 
     def towards_binding(self, well: str, span: Span) -> float:
-        """A faint slope for a target that the well cannot reach, if less would gain. It leads a search off the flat."""
+        """A faint slope for a target that a BHP or a group keeps the well from, if less would gain.
+
+        It leads a search off the flat.
+        """
         rows = self._rows(well)
-        return _FAINT * min(
-            self._sum(rows, span, self.by_rate[rows] * (self.mode[rows] == PRESSURE_LIMIT)), 0
-        )
+        is_held = (self.mode[rows] == PRESSURE_LIMIT) | (self.mode[rows] == GROUP)
+        return _FAINT * min(self._sum(rows, span, self.by_rate[rows] * is_held), 0)
 
     def of_bhp(self, well: str, span: Span) -> float:
         rows = self._rows(well)

@@ -1,6 +1,6 @@
 """Events: what a plan does to wells, and on which day. Simulators see a plan only as these."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import Literal, NamedTuple
 
@@ -104,6 +104,11 @@ class NewSkin(Frozen):
 
     skin: float
     connections: tuple[SkinBefore, ...]
+
+    def reaching(self, perforated: Collection[tuple[int, int, int]]) -> "NewSkin":
+        """With only the connections that there are, once the plan has perforated those cells."""
+        there = (each for each in self.connections if not each.is_added or each[:3] in perforated)
+        return self.model_copy(update={"connections": tuple(there)})
 
     def ratios(self, further: float = 0) -> dict[tuple[int, int, int], float]:
         """By cell: its new factor over the old, by Peaceman's formula. `further` is added to each resistance."""

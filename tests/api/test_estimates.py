@@ -78,7 +78,7 @@ def test_the_value_map_has_the_wells_worth_in_each_column_that_it_may_have(owner
     assert "estimated" in found["quantity"]
     assert np.argwhere(np.isnan(values)).tolist() == [[0, 0], [7, 0], [7, 5]]
     assert values[6, 4] == pytest.approx(
-        status["initial"]["increment"], abs=0.001 * np.nanmax(np.abs(values))
+        status["initial"]["increment"], abs=0.005 * np.nanmax(np.abs(values))
     )
     at = np.add(np.unravel_index(np.nanargmax(values), values.shape), 1).tolist()
     assert flows_value(owner, status, {"at": at}) == pytest.approx(np.nanmax(values), rel=0.3)

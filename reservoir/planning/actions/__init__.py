@@ -1,6 +1,8 @@
 """The kinds of action, and the actions of one study."""
 
 from collections.abc import Iterator, Sequence
+from datetime import date
+from itertools import pairwise
 from typing import Any
 
 from optimizer.variables import Slopes
@@ -33,7 +35,7 @@ class PossibleActions:
     def __init__(self, resolved: ResolvedStudy, baselines: Sequence[Baseline | None] = ()) -> None:
         """With the base runs' `baselines`, its events hold against the deck's later WELPIs. A `rate_factor` needs
         them."""
-        self.sites, self._baselines = Sites(resolved), baselines
+        self.sites, self._baselines, self._start = Sites(resolved), baselines, resolved.start
         places = {name: place for place, name in enumerate(resolved.study.actions)}
         actions = [each for kind in KINDS for each in kind.all_in(resolved, self.sites)]
         actions.sort(key=lambda each: places.get(each.name, len(places)))
@@ -48,19 +50,27 @@ class PossibleActions:
         return self._by_name[name]
 
     def events(self, plan: Plan, realisation: int) -> tuple[WellEvent, ...]:
-        events = tuple(event for action in plan for event in self[action.name].events(action, realisation))
+        events = self.joined(plan, [self[action.name].events(action, realisation) for action in plan])
         baseline = self._baselines[realisation] if self._baselines else None
         return baseline.with_indexings(events) if baseline and baseline.indexed else events
 
-    def events_for_estimates(self, plan: Plan, realisation: int) -> tuple[WellEvent, ...]:
-        """Those for the reduced model."""
+    def joined(self, plan: Plan, by_action: Sequence[Sequence[WellEvent]]) -> tuple[WellEvent, ...]:
+        """The events of a plan's actions together. Each action has made its own, and knows nothing of the others."""
+        ends = self._ends(plan)
         return tuple(
-            event for each in plan for event in self[each.name].events_for_estimates(each, realisation)
+            event
+            for action, events in zip(plan, by_action, strict=True)
+            for event in events
+            if event.day < ends.get(action.name, date.max)
         )
 
     def slopes(self, plan: Plan, gradient: Gradient, realisation: int) -> dict[str, Slopes]:
         """By the name of the action, from the gradient of that plan's run."""
-        return {action.name: self[action.name].slopes(action, gradient, realisation) for action in plan}
+        own = {name: gradient.before((day - self._start).days) for name, day in self._ends(plan).items()}
+        return {
+            each.name: self[each.name].slopes(each, own.get(each.name, gradient), realisation)
+            for each in plan
+        }
 
     def bores(self, plan: Plan) -> dict[str, Bore]:
         """By the name of each action that drills."""
@@ -71,3 +81,12 @@ class PossibleActions:
 
     def as_a_start(self, plan: Plan) -> Plan:
         return tuple(self[action.name].as_a_start(action) for action in plan)
+
+    def _ends(self, plan: Plan) -> dict[str, date]:
+        """By the name of an action that runs one of the deck's wells: the day on which a later one takes it over."""
+        by_well: dict[str | None, list[tuple[date, str]]] = {}
+        for action in plan:
+            if (own := self[action.name]).takes_over:
+                by_well.setdefault(own.old_well, []).append((action.done_on or self._start, action.name))
+        turns = (pair for own in by_well.values() for pair in pairwise(sorted(own)))
+        return {name: later for (day, name), (later, _) in turns if later > day}

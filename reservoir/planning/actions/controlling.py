@@ -17,13 +17,15 @@ from study.deck.rules import WellState, WellType
 class ControllingWorkover(PossibleWorkover):
     """A workover with a rate or a pressure."""
 
+    takes_over = True
+
     def events(self, action: PlannedWorkover, realisation: int) -> list[WellEvent]:
         operation = Operation(action.date, self._type(action, realisation), action.periods)
         return self._events(controls_by_day(operation, self._workover), realisation)
 
     def slopes(self, action: PlannedWorkover, gradient: Gradient, realisation: int) -> Slopes:
         operation = Operation(action.date, "producer", action.periods)
-        return self._choices.slopes(operation, gradient, action.well, self._resolved.start, self._until)
+        return self._choices.slopes(operation, gradient, action.well, self._resolved.start)
 
     @abstractmethod
     def _state_issues(self, state: WellState, day: date, realisation: int) -> Issues:
@@ -56,7 +58,7 @@ class ControllingWorkover(PossibleWorkover):
 
     @cached_property
     def _until(self) -> date:
-        """Its own changes end where the well's next control, conversion or shutting may begin."""
+        """Its last period begins before the well's next control, conversion or shutting may begin."""
         calendar, others = self._resolved.calendar, self._others.items()
         nexts = (
             calendar.window(name)[0] for name, each in others if each.control_keys or each.action == "shut"

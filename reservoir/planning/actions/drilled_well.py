@@ -122,10 +122,7 @@ class DrilledWell(PossibleAction[Chosen]):
         return dict(zip(_OPERATION, self._operation(action), strict=True))
 
     def _operation_slopes(self, action: Chosen, gradient: Gradient) -> dict[str, float]:
-        resolved = self._resolved
-        return self._choices.slopes(
-            self._operation(action), gradient, self.name, resolved.start, resolved.end
-        )
+        return self._choices.slopes(self._operation(action), gradient, self.name, self._resolved.start)
 
     def _events(
         self, action: Chosen, model: Model, connections: Sequence[Connection], path: BorePath | None = None

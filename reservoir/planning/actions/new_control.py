@@ -56,7 +56,7 @@ class NewControl(ControllingWorkover):
             return sum(known) if known else nan
 
         operation = Operation(action.date, "producer", action.periods)
-        return self._choices.slopes(operation, gradient, well, start, self._until, by_factor)
+        return self._choices.slopes(operation, gradient, well, start, by_factor)
 
     def _own_rates(self, action: PlannedWorkover, realisation: int) -> OwnRates | None:
         """None if Flow does not run the well as that type without a plan."""
@@ -70,13 +70,16 @@ class NewControl(ControllingWorkover):
         """The well is left to the deck until its factor is other than 1. It is never opened, since it is given a
         target only on days on which it flows without a plan."""
         given = controls_by_day(Operation(action.date, own.type, action.periods), self._workover)
-        has_limits = len(self._workover.control_keys) > 1
+        # An earlier control of the well may have to be undone.
+        is_always_set = len(self._workover.control_keys) > 1 or any(
+            each.retargets for each in self._others.values()
+        )
         controls, last = {}, None
         for begins, ends, rate in own.spans:
             first = max(begins, action.date)
             for day in (first, *(day for day in given if day > first)):
                 period = in_force(action.periods, day)
-                if day < min(ends, self._until) and (last or has_limits or period.rate_factor != 1):
+                if day < ends and (last or is_always_set or period.rate_factor != 1):
                     target = {"mode": own.mode, "rate": float(f"{(period.rate_factor or 0) * rate:.6g}")}
                     control = given[max(period.date, action.date)].model_copy(update=target)
                     if control != last:

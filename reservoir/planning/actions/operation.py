@@ -126,10 +126,9 @@ class OperationChoices:
         gradient: Gradient,
         well: str,
         start: date,
-        until: date,
         by_factor: Callable[[Span], float] | None = None,
     ) -> dict[str, float]:
-        """Those of the rates and BHPs that have an effect. From `until` on, another action controls the well.
+        """Those of the rates and BHPs that have an effect.
 
         `by_factor` gives the slope of a rate factor that holds for a span.
         """
@@ -137,7 +136,7 @@ class OperationChoices:
         for slot in (
             slot for slot in self._slots if slot.type == operation.type and slot.ends > operation.day
         ):
-            span = (max(slot.begins, operation.day) - start).days, (min(slot.ends, until) - start).days
+            span = (max(slot.begins, operation.day) - start).days, (slot.ends - start).days
             if slot.key == "bhp":
                 found[slot.name] = gradient.of_bhp(well, span)
             elif by_factor:

@@ -41,6 +41,8 @@ class PossibleAction(ABC, Generic[Chosen]):
     optional: bool = False
     old_well: str | None = None
     """The one of the deck's own wells that its events change, if any."""
+    takes_over: bool = False
+    """Whether it says how that well is run from its day on, and so ends what an earlier such action said."""
     csv_fields: Sequence[str] = ()
     """The fields of `Chosen` that are columns of evaluations.csv, besides the place of a new well."""
     baselines: Sequence[Baseline | None] = ()

@@ -9,6 +9,7 @@ class Shutting(PossibleWorkover):
     """`action: shut`. It suits any well."""
 
     verb = "shut"
+    takes_over = True
 
     def events(self, action: PlannedWorkover, realisation: int) -> list[WellEvent]:
         return [WellEvent(day=action.date, well=action.well, shuts=True)]

@@ -74,13 +74,15 @@ class PlannedWell:
         """
         product = np.ones((len(self.series.status), len(self.series.cells)))
         cells, apart = self.series.cells, {cell for event in self.events for cell in event.cells_apart}
+        apart_so_far: set[tuple[int, int, int]] = set()
         for event in (event for event in self.events if event.changes_connections):
             since, perforated = self.steps.since(event.day), set(event.cells_apart)
+            apart_so_far |= perforated
             product[:, [cell in perforated for cell in cells]] = since[:, None]
             if event.multipliers:
                 product[since] *= [1 if cell in apart else event.multipliers[cell[2] - 1] for cell in cells]
             if event.new_skin:
-                ratios = event.new_skin.ratios()
+                ratios = event.new_skin.reaching(apart_so_far).ratios()
                 product[since] *= [ratios.get(cell, 1) for cell in cells]
         return product
 

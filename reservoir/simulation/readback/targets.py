@@ -76,9 +76,11 @@ def _excess(series: WellSeries, control: Control, quantity: str) -> Series:
 def _other_targets(
     well: PlannedWell, event: WellEvent, control: Control, steps: Mask, quantity: str
 ) -> Iterator[Departure]:
-    is_off = steps & (np.abs(_excess(well.series, control, quantity)) > _TOLERANCE)
-    # A well that cannot flow shows the reservoir's pressure, whatever it is asked for.
-    is_telling = is_off & well.series.flows if quantity in ("BHP", "THP") else is_off
+    excess = _excess(well.series, control, quantity)
+    is_telling = is_off = steps & (np.abs(excess) > _TOLERANCE)
+    if quantity in ("BHP", "THP"):
+        # A well that cannot flow shows the reservoir's pressure. Beyond the plan's limit, that explains itself.
+        is_telling, is_off = is_off & well.series.flows, is_off & (well.series.flows | (excess < 0))
     for step in beginnings(is_off):
         if well.is_decks_shut_in(step):
             continue

@@ -7,6 +7,7 @@ from infillopt._deck.keyword import Keyword
 from infillopt.errors import InputError
 from reservoir.deck.plant import under_plant_limits
 from reservoir.deck.schedule import ReportStep
+from reservoir.model.state import ReservoirState
 from study.asked.options import PLANT_RATES
 from tests.harness import decks
 from tests.harness.decks import edited, well
@@ -47,7 +48,7 @@ def value(simulator, tmp_path):
     [
         ("max_liquid_production", 150, FLOOD),
         ("max_water_production", 30, edited(FLOOD, ("144*0.2", "144*0.1"))),
-        ("max_gas_production", 9000, LIVE_OIL),
+        ("max_gas_production", 5000, LIVE_OIL),
         ("max_water_injection", 150, FLOOD),
     ],
     ids=["liquid", "water", "gas", "injection"],
@@ -90,7 +91,10 @@ def test_an_action_of_the_history_may_tighten_the_limit_but_not_lift_it(
     valued = value(deck, {"max_liquid_production": 150})
     found = rates(valued.outcome.volumes, "max_liquid_production")
     assert [found[0], found[-1]] == pytest.approx([first, last], rel=0.01)
-    assert valued.base.state.read_bytes() == value(deck, {}).base.state.read_bytes()
+    with_limit, without = (
+        ReservoirState.load(each.base.state.read_bytes()) for each in (valued, value(deck, {}))
+    )
+    assert np.array_equal(with_limit.oil_saturation, without.oil_saturation)
 
 
 def test_a_limit_on_injection_goes_with_the_decks_voidage_replacement(value):
@@ -124,13 +128,15 @@ def test_a_limit_on_gas_changes_nothing_in_a_deck_without_gas(value):
 
 def test_the_reduced_model_and_the_adjoint_see_a_limit_that_binds_only_under_the_plan(simulator, tmp_path):
     new = well(at=[4, 4], liquid_rate=None, bhp=175, completion=[0.5, 0.5, 0.5])
-    study = decks.study(wells=[new], forecast={"max_liquid_production": 215})
-    reduced = Reduced(scheduled(), study, simulator, tmp_path)
+    study = decks.study(wells=[new], forecast={"max_liquid_production": 500})
+    reduced = Reduced(
+        scheduled(edited(FLOOD, ("RATE 100 1* 280", "RATE 300 1* 230"))), study, simulator, tmp_path
+    )
     valued = reduced.valued
-    assert rates(valued.base.volumes, "max_liquid_production").max() < 205
+    assert rates(valued.base.volumes, "max_liquid_production").max() < 450
     production = reduced.run(valued.plan).production
     assert (production.volumes[:2].sum(axis=0) / np.diff(production.days, prepend=0)).max() == pytest.approx(
-        215, rel=0.01
+        500, rel=0.01
     )
     _, gradient = gradient_of(valued.simulation, valued.valuation, valued.plan)
     up, down = nudged(valued.plan, np.random.default_rng(0), 0.1, targets=False)

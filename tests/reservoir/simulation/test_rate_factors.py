@@ -27,7 +27,7 @@ WCONPROD
  G1 OPEN LRAT 3* 5000 1* 80 /
 /
 WCONHIST
- H1 OPEN ORAT 20 1 /
+ H1 OPEN ORAT 6 1 /
 /
 GCONPROD
  PLAT LRAT 3* 30 RATE /
@@ -37,7 +37,7 @@ WCONINJE
  I2 WATER OPEN RATE 20 1* 400 /
 /
 """),
-    on(LAST, "WELTARG\n P1 LRAT 60 /\n/\nWCONINJE\n 'I*' WATER OPEN RATE 90 1* 400 /\n/\n"),
+    on(LAST, "WELTARG\n P1 LRAT 60 /\n/\nWCONINJE\n 'I*' WATER OPEN RATE 140 1* 400 /\n/\n"),
 )
 WORKOVERS = [
     {"well": "*", "action": "control", "rate_factor": {"min": 0, "max": 1.5}, "optional": True},
@@ -72,12 +72,12 @@ def test_a_producers_factor_follows_the_decks_later_targets(field):
 
 
 def test_an_injectors_factor_multiplies_its_water(field):
-    edits = on(START, "WELTARG\n I1 WRAT 105 /\n/\n"), on(LAST, "WELTARG\n I1 WRAT 63 /\n/\n")
+    edits = on(START, "WELTARG\n I1 WRAT 105 /\n/\n"), on(LAST, "WELTARG\n I1 WRAT 98 /\n/\n")
     field.assert_is_as_by_hand(times(field, "I1", 0.7), *edits)
 
 
 def test_on_history_it_multiplies_the_observed_rate_that_holds_the_well(field):
-    field.assert_is_as_by_hand(times(field, "H1", 1.5), on(START, "WCONPROD\n H1 OPEN ORAT 30 /\n/\n"))
+    field.assert_is_as_by_hand(times(field, "H1", 1.5), on(START, "WCONPROD\n H1 OPEN ORAT 9 /\n/\n"))
 
 
 def test_under_a_groups_limit_it_multiplies_the_wells_share_and_not_its_target(field):
@@ -95,13 +95,21 @@ def test_on_bhp_it_multiplies_what_the_well_makes_without_a_plan(field):
 
 
 def test_a_factor_of_0_pauses_the_well_until_its_next(field):
-    edits = on(START, "WELOPEN\n P1 STOP /\n/\n"), on(LATER, "WELOPEN\n P1 OPEN /\n/\n")
+    edits = on(START, "WELOPEN\n P1 SHUT /\n/\n"), on(LATER, "WELOPEN\n P1 OPEN /\n/\n")
     field.assert_is_as_by_hand(times(field, "P1", 0, 1), *edits)
 
 
 def test_an_injector_becomes_a_producer_whatever_the_deck_says_later(field):
     edits = on(LATER, "WCONPROD\n I2 OPEN LRAT 3* 35 1* 90 /\n/\n"), ("'I*' WATER", "I1 WATER")
     field.assert_is_as_by_hand(field.plan("I2 convert"), *edits)
+
+
+def test_a_factor_ends_with_the_wells_conversion_only_if_the_plan_has_that(field):
+    def days(plan):
+        return [str(each.day) for each in field.actions.events(plan, 0) if each.retargets]
+
+    assert days(times(field, "I1", 0.7)) == [START, LAST]
+    assert days((*times(field, "I1", 0.7), *field.plan("I1 convert"))) == [START]
 
 
 def test_they_are_put_in_words(field):
