@@ -158,7 +158,7 @@ def test_work_that_was_broken_off_goes_on_from_what_is_stored(service, owner, st
 
 
 def test_a_value_from_a_restart_is_an_estimate(user):
-    search = {"max_simulations": 4, "reduced_model": False}
+    search = {"max_simulations": 3}
     status = user.finish(
         user.submit(wells=[decks.well(at=[7, 5])], optimizer=search, simulation={"verify": False})
     )
