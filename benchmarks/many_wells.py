@@ -1,13 +1,16 @@
-"""A field of 500 wells on 100,000 cells, with 1,500 workovers on offer: what it costs to check such a study."""
+"""A field of 500 wells on 100,000 cells, with 1,500 workovers on offer: what it costs to check it and to begin."""
 
+import resource
 import tempfile
 from pathlib import Path
+from shutil import which
 from time import process_time
 from typing import Any
 
 import numpy as np
 
 from benchmarks.fields import ECONOMICS, PRODUCER
+from benchmarks.objective import Objective
 from benchmarks.report import OUT, Figures, measure, run_parts, sized
 from reservoir.model.intake import take_in
 from reservoir.planning.checks import check
@@ -91,5 +94,24 @@ def checking() -> None:
     measure("many wells, check", _time_to_check)
 
 
+def _time_to_the_first_batch() -> Figures:
+    own = Objective(study(), "flow" if which("flow") else "wheel")
+    course = own.optimise(max_simulations=2)
+    (start, first), full_run = own.clock.values(), own.realisations[0].base_seconds
+    choosing = first - start - own.flow_seconds[-1]
+    return {
+        "full run s": full_run,
+        "choosing s": choosing,
+        "full runs": choosing / full_run,
+        "increments M": [round(trial.value / 1e6, 2) for trial in course.trials],
+        "peak GB": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6,
+    }
+
+
+def first_batch() -> None:
+    """The choosing that follows the starting plan's run. The memory is this process's peak."""
+    measure("many wells, first batch", _time_to_the_first_batch)
+
+
 if __name__ == "__main__":
-    run_parts(checking)
+    run_parts(checking, first_batch)

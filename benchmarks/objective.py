@@ -119,6 +119,8 @@ class Objective:
         self._charged = sum(each.base_seconds for each in self.realisations) - time.process_time()
         self.clock: dict[EvaluationRequest, float] = {}
         """The CPU seconds by the end of each evaluation."""
+        self.flow_seconds: list[float] = []
+        """Those of each evaluation's own run, with its gradient."""
 
     def estimator(self) -> Estimator:
         """A new one, which has nothing factorised yet."""
@@ -171,6 +173,7 @@ class Objective:
             began = time.process_time()
             seconds, outcome = self.run(*pair)
             if pair not in self.clock:
+                self.flow_seconds.append(seconds)
                 self._charged += seconds - (time.process_time() - began)
                 self.clock[pair] = self._charged + time.process_time()
             if outcome is None:

@@ -24,7 +24,7 @@ def browser():
 def new_page(chromium, width=1280):
     """Its `errors` collects console errors and uncaught exceptions, and its `requests` all addresses asked for."""
     page = chromium.new_page(viewport={"width": width, "height": 900})
-    page.set_default_timeout(600_000)  # a study runs at a low priority, and so is slow beside other tests
+    page.set_default_timeout(240_000)  # a study runs at a low priority, and so is slow beside other tests
     page.errors, page.requests = [], []
     page.on("console", lambda message: message.type == "error" and page.errors.append(message.text))
     page.on("pageerror", lambda error: page.errors.append(str(error)))

@@ -58,6 +58,7 @@ class WhatIf {
     const { best } = this.latest().status;
     this.actions = new Map(actionsOf(best).map((each) => [each.name, { ...structuredClone(each), isTaken: true }]));
     [this.inTheBest, this.touched] = [new Set(this.actions.keys()), new Set()];
+    [this.name] = this.actions.keys();
     this.nextEdit();
     this.learn({ isUnchanged: true });
     this.addOthers();
