@@ -25,16 +25,16 @@ def true_value(plan, realisation=0):
 class Analytic:
     """It is its own `AnchoredModel`, with slopes by differences."""
 
-    def __init__(self, estimate, anchor=(), level=0):
-        self.estimate, self.plan, self.level = estimate, anchor, level
+    def __init__(self, estimate, anchor=(), level=0, truth=true_value):
+        self.estimate, self.plan, self.level, self.truth = estimate, anchor, level, truth
 
     def increments(self, plans, realisation, anchor, like=None):
         return np.array(list(map(self.anchored(anchor, realisation).increment, plans)), float)
 
     def anchored(self, anchor, realisation):
-        if np.isnan(level := true_value(anchor, realisation) - self.estimate(anchor)):
+        if np.isnan(level := self.truth(anchor, realisation) - self.estimate(anchor)):
             raise NoEstimate("it is not a number")
-        return Analytic(self.estimate, anchor, level)
+        return Analytic(self.estimate, anchor, level, self.truth)
 
     def increment(self, plan, roughly=False):
         return self.level + self.estimate(plan)
@@ -57,9 +57,11 @@ class Analytic:
         return slopes, np.ones((2, 21, 21, 3))
 
 
-def search_on(estimate, where=None, realisations=1, value=true_value, slopes=None, **options):
+def search_on(
+    estimate, where=None, realisations=1, value=true_value, slopes=None, truth=true_value, **options
+):
     """Every answer passes through JSON, as between a worker and the orchestrator."""
-    where = replace(where or space((2, 20)), estimator=Analytic(estimate), flow_slopes=slopes)
+    where = replace(where or space((2, 20)), estimator=Analytic(estimate, truth=truth), flow_slopes=slopes)
     replay, choices = Replay(where, OptimizerOptions(**options), TrialHistory(realisations), base_npv=0), []
     while not replay.is_over:
         stages = []

@@ -48,7 +48,9 @@ def field(worths, shared=0.0):
 
 
 def chosen_within(costs, capital, value, rivals=()):
-    replay, choices = search_on(value, offered(costs, capital, rivals), value=value, max_simulations=6)
+    replay, choices = search_on(
+        value, offered(costs, capital, rivals), value=value, truth=value, max_simulations=6
+    )
     for request in (request for choice in choices for request in choice.requests):
         assert sum(costs[int(action.name)] for action in request.plan) <= capital
     return {int(action.name): action.completion for action in replay.history.best.plan}
@@ -82,7 +84,7 @@ def test_of_more_workovers_than_can_be_estimated_the_credits_find_the_best(monke
 
 
 def test_each_action_alone_is_valued_in_its_best_form_whatever_it_costs():
-    where = replace(offered([1, 50], 10), estimator=Analytic(field([3, 7])))
+    where = replace(offered([1, 50], 10), estimator=Analytic(field([3, 7]), truth=field([3, 7])))
     found = best_alone(where, "mean", [0])
     assert [action.completion for action, _ in found.values()] == [(1, 0, 1)] * 2
     assert found["1"][1] - found["0"][1] == pytest.approx(4)

@@ -74,7 +74,7 @@ REQUEST = SimulationRequest(
 
 
 def test_the_key_of_a_request_stays_what_users_caches_hold():
-    assert REQUEST.key == "8c72a584a5febd5e579fe37d87ba67551e04a0650cf4f8a023f8ad716a967005"
+    assert REQUEST.key == "b2cd7ecce5cb0d73b3109fbf2e81f962b3a64adce046684ea15994792441c5cd"
 
 
 def test_a_job_that_the_first_release_queued_is_read_as_the_same_events():

@@ -45,7 +45,7 @@ def test_a_path_along_each_axis_of_a_cell_has_flows_own_factor_and_kh(tmp_path, 
     valued = decks.value(decks.write(tmp_path, deck), study, simulator, tmp_path)
     tables, model = WellTables(list(states(valued.base.history, *WELL_ARRAYS))[-1]), valued.resolved.model
     connections = zip(tables.connections()[0][0, :3], tables.connection_factors()[0], strict=False)
-    of_flow = {tuple(where): what[[0, 2]] for where, what in connections}
+    of_flow = {tuple(where): what for where, what in connections}
     for axis, cell in enumerate(cells.values()):
         [corners] = model.grid.corners(np.subtract([cell], 1))
         heel, toe = np.moveaxis(corners, axis, 0).mean(axis=(1, 2))
