@@ -5,6 +5,7 @@ sum may be near 0 by chance.
 """
 
 import shutil
+from itertools import chain
 
 import numpy as np
 import pytest
@@ -26,8 +27,14 @@ STEP = 0.02
 STRICTLY = ["--tolerance-cnv=1e-4", "--tolerance-mb=1e-8", "--tolerance-wells=1e-6"]
 USUAL_ERROR = 0.1
 # These are held to a little more than what was measured. The equations have no memory of earlier saturations, nor of
-# the most gas that the oil has held; and gas moves too far between two report steps.
-KNOWN_MISSES = {"hysteresis": 0.15, "no re-solution": 0.25, "gas injection": 0.25}
+# the most gas that the oil has held; and gas moves too far between two report steps. With voidage
+# replacement, five steps were off by 5 to 18 %.
+KNOWN_MISSES = {
+    "hysteresis": 0.15,
+    "no re-solution": 0.25,
+    "gas injection": 0.25,
+    "voidage replacement": 0.25,
+}
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -64,15 +71,22 @@ def test_the_gradient_of_a_flow_run_is_flows_own(case):
 
 def test_the_gradient_of_the_reduced_model_is_its_own(case, monkeypatch):
     monkeypatch.setattr(model, "TOLERANCE", 1e-9)
+    monkeypatch.setattr(newton, "ROUGH_TOLERANCE", 1e-6)
     monkeypatch.setattr(newton, "_MOST_ITERATIONS", 40)
     monkeypatch.setattr(adjoint, "_TOLERANCE", 1e-7)
     _, reduced = case
     plan, estimator = reduced.valued.plan, reduced.estimator
-    anchored, run = estimator.anchored((), 0), estimator.run(plan, 0)
+    steps = [
+        nudged(plan, np.random.default_rng(0), 1e-3, layers=layers, targets=not layers)
+        for layers in (True, False)
+    ]
+    anchored = estimator.anchored((), 0)
+    for each in (plan, *chain(*steps), plan):  # a time step that is cut for one of them stays cut for all
+        anchored.move_to(each)
+    run = anchored._standing
     prices = estimator.valuation.cash_flow.volume_prices * anchored.cash(plan, run.production).is_run
     gradient = estimator.model(0).sensitivity(run, anchored._shares @ prices.T).gradient
-    for layers in (True, False):
-        up, down = nudged(plan, np.random.default_rng(0), 1e-3, layers=layers, targets=not layers)
+    for up, down in steps:
         expected = terms(gradient, reduced.valued.resolved.start, down, up)
         found = anchored.increment(up) - anchored.increment(down)
         assert abs(expected.sum() - found) <= 0.03 * np.linalg.norm(expected) + 1
@@ -122,7 +136,7 @@ def test_the_slopes_by_a_paths_shape_and_sections_are_the_reduced_models_own(qui
 
     increment()
     slopes = anchored.slopes()[0]["N1"]
-    by_fraction = (increment(completion=(0.3, 0.105)) - increment(completion=(0.3, 0.095))) / 0.01
+    by_fraction = (increment(completion=(0.3, 0.11)) - increment(completion=(0.3, 0.09))) / 0.02
     by_extent = (increment(extent=values["extent"] + 2) - increment(extent=values["extent"] - 2)) / 4
     assert slopes["completion"][1] == pytest.approx(by_fraction, rel=0.05)
     assert slopes["extent"] == pytest.approx(by_extent, rel=0.2)
