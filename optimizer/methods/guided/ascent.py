@@ -13,6 +13,7 @@ from optimizer.variables import Floats, Real, Slopes
 
 _MEMORY, _MEMORY_OF_SIZE = 0.45, 0.7
 _LAST_STEP = 0.1
+_LEAST_ITERATIONS = 8  # and one more for each variable, since few variables settle soon
 _OF_A_SHAPE = 0.3
 _NO_GAIN = 1e-4  # of the increment
 
@@ -97,6 +98,8 @@ def ascend(
     """
     plan = best = start
     point, highest = variables.point(start), -np.inf
+    moving = (variables.moves * variables.shares)[start.included[0] & (reach > 0)].sum()
+    iterations = min(iterations, _LEAST_ITERATIONS + round(moving))
     low = np.maximum(variables.low, point - reach[:, None])
     high = np.minimum(variables.high, point + reach[:, None])
     first_steps = SETTINGS.first_step * reach[:, None] * np.where(variables.is_shape, _OF_A_SHAPE, 1)

@@ -83,8 +83,9 @@ class ReducedSearch:
         if len(pairs[0]) >= _TRIALS_TO_JUDGE_BY and gini_correlation(*pairs) < _LEAST_CORRELATION:
             return without_it("Flow did not bear out its ranking")
 
+        # A sweep tries a single well all over the field anyway.
         may_start_afresh = (
-            self.moves.locations and space.has_site.any() and (len(self.tried) == 1 or self.stalls % 2)
+            self.moves.locations and space.has_site.sum() > 1 and (len(self.tried) == 1 or self.stalls % 2)
         )
         found = yield Tasks(
             max(self.width // 2 if self.options.batch else 1, 1 + bool(may_start_afresh)), self._explore
