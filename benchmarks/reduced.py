@@ -143,17 +143,6 @@ def threads() -> None:
             measure(f"threads on {case}, {engine}", partial(take, case, engine))
 
 
-def drogon() -> None:
-    """The ranking of the plans of one study with a dozen runs."""
-
-    def take() -> Figures:
-        trials = (objective("Drogon").latest or objective("Drogon").optimise(max_simulations=12)).trials
-        return _ranking("Drogon", {trial.plan: trial.value for trial in trials if trial.value is not None})
-
-    if "Egg" in AT_HAND:
-        measure("ranking on Drogon", take)
-
-
 def large() -> None:
     """The memory is this process's peak, which has also taken in the deck. Flow's is its own. Run this part alone."""
 
@@ -183,4 +172,4 @@ def large() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(large, with_model, without_model, ranking, checks, threads, drogon)
+    run_parts(large, with_model, without_model, ranking, checks, threads)

@@ -29,7 +29,7 @@ from study.terms.units import DARCY, DAYS_PER, UNITS
 # A grid gets a node for each cell up to the first of these sizes. Beyond that it gets one for every few cells, so that
 # an estimate stays far cheaper than a run, and never more than the second.
 ALWAYS_AFFORDED, MOST_NODES = 3000, 10_000
-_CELLS_TO_A_NODE, _CELLS_TO_A_NODE_WITH_GAS = 3, 8
+_CELLS_TO_A_NODE, _CELLS_TO_A_NODE_WITH_GAS = 3, 6
 _DAY = timedelta(days=1)
 # A deck without a history has its first state a minute after `start`.
 _A_MOMENT = timedelta(minutes=2)
