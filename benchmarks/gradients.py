@@ -44,10 +44,10 @@ def targets() -> None:
 
 def rivals() -> None:
     if HAS_PUBLIC_DECKS:
-        compare("pattern, four producers", "spsa", [30, 300], method="spsa")
+        compare("pattern, four producers", "spsa", [30, 300], SEEDS[:1], method="spsa")
         for case in ("pattern, everything", "Egg, injection rates"):
-            compare(case, "spsa", [30, 100, 300], method="spsa")
-            compare(case, "ropt", [30, 100, 300])
+            compare(case, "spsa", [30, 50], SEEDS[:1], method="spsa")
+            compare(case, "ropt", [30, 50], SEEDS[:1])
 
 
 def settings() -> None:
@@ -81,7 +81,10 @@ def timed_gradient(simulation, valuation, plan, history) -> tuple[Gradient, Figu
 
 
 def accuracy(cases: Sequence[str] = ()) -> None:
-    """Along two random steps of 2 % in each open fraction and rate. Errors are as in the tests, in per cent."""
+    """Along two random steps of 2 % in each open fraction and rate. Errors are as in the tests, in per cent.
+
+    On so short a step the NPV should be straight. How far it bends is taken as Flow's noise, on the same scale.
+    """
 
     def take(case: str) -> Figures:
         own = objective(case)
@@ -93,9 +96,10 @@ def accuracy(cases: Sequence[str] = ()) -> None:
         for seed in range(sized(2, 1)):
             up, down = nudged(plan, np.random.default_rng(seed), 0.02)
             expected = terms(gradient, own.resolved.start, down, up)
-            found = np.subtract(*(trial.value for trial in own.trials([up, down])))
-            figures[f"error {seed}"] = 100 * abs(expected.sum() - found) / np.linalg.norm(expected)
-            figures[f"in money {seed}"] = abs(expected.sum() - found)
+            higher, middle, lower = (trial.value for trial in own.trials([up, plan, down]))
+            scale = np.linalg.norm(expected) / 100
+            figures[f"error {seed}"] = abs(expected.sum() - higher + lower) / scale
+            figures[f"noise {seed}"] = abs(higher - 2 * middle + lower) / scale
         return figures
 
     public = ["pattern, everything", "Egg, injection rates", "SPE9", "Drogon"] * HAS_PUBLIC_DECKS
