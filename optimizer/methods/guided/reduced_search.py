@@ -39,7 +39,6 @@ from study.errors import NoEstimate, NoGradient
 _BEST_KEPT, _LATEST_KEPT, _FIRST_KEPT = 8, 6, 2
 _TRIALS_TO_JUDGE_BY, _LEAST_CORRELATION = 6, 0.5
 _REALISATIONS_EXPLORED = 5
-_SHARE_OF_WELLS = 0.1  # of the actions
 _RANKED, _SHORTLIST = 300, 60
 _HOPELESS = 2  # standard deviations below the best plan
 _LIKE_A_FAILURE = -1  # of `log_chance_of_running`
@@ -84,8 +83,12 @@ class ReducedSearch:
         if len(pairs[0]) >= _TRIALS_TO_JUDGE_BY and gini_correlation(*pairs) < _LEAST_CORRELATION:
             return without_it("Flow did not bear out its ranking")
 
+        # A sweep tries a single well all over the field anyway.
+        may_start_afresh = (
+            self.moves.locations and space.has_site.sum() > 1 and (len(self.tried) == 1 or self.stalls % 2)
+        )
         found = yield Tasks(
-            max(self.width // 2 if self.options.batch else 1, 1 + self._may_start_afresh), self._explore
+            max(self.width // 2 if self.options.batch else 1, 1 + bool(may_start_afresh)), self._explore
         )
         if cause := failure_among(found):
             return without_it(f"its search failed: {cause}")
@@ -107,16 +110,6 @@ class ReducedSearch:
         counts = {key: sum(answer[key] for answer in found) for key in ("plans", "failed")}
         use = use.model_copy(update={"used": True, "gradients": found[0]["gradients"], **counts})
         return Proposal(use, found[0]["notes"], [plans[row] for row in picked["rows"]], picked["hope"])
-
-    @property
-    def _may_start_afresh(self) -> bool:
-        """Not for a single well, which a sweep tries all over the field anyway.
-
-        Nor at first among many workovers, which both searches would have to choose.
-        """
-        has_site = self.moves.space.has_site
-        is_time = self.stalls % 2 or (len(self.tried) == 1 and has_site.mean() >= _SHARE_OF_WELLS)
-        return bool(self.moves.locations and has_site.sum() > 1 and is_time)
 
     @cached_property
     def _variables(self) -> Continuous:
