@@ -17,7 +17,7 @@ COLOURS = {
     "GP": "#000000",
     "ropt": "#cc79a7",
 }
-PANELS = ("mature, three producers", "pattern, everything", "Egg, injection rates")
+PANELS = ("pattern, everything", "Egg, injection rates")
 
 Curve = dict[str, list[float]]
 
@@ -32,7 +32,7 @@ def curves_of(case: str) -> dict[str, list[Curve]]:
 
 
 def main() -> None:
-    figure, panels = plt.subplots(1, len(PANELS), figsize=(13, 4.4), layout="constrained")
+    figure, panels = plt.subplots(1, len(PANELS), figsize=(10, 4.4), layout="constrained")
     lines = {}
     for case, panel in zip(PANELS, panels.flat, strict=True):
         for label, curves in curves_of(case).items():
@@ -45,16 +45,15 @@ def main() -> None:
                     for each in curves
                 ]
             )
+            # With several seeds, the line is their median, and a band goes from the worst to the best.
             [lines[label]] = panel.plot(times, np.median(table, axis=0), color=COLOURS[label])
             panel.fill_between(
                 times, table.min(axis=0), table.max(axis=0), color=COLOURS[label], alpha=0.15, lw=0
             )
         panel.set(title=case, xlabel="CPU seconds", ylabel="best increment (millions)", xscale="log")
         panel.grid(alpha=0.3)
-    title = "Lines: the median of the seeds. Bands: from the worst seed to the best."
-    figure.legend(
-        lines.values(), lines, loc="outside lower center", ncols=len(COLOURS), frameon=False, title=title
-    )
+    if lines:
+        figure.legend(lines.values(), lines, loc="outside lower center", ncols=len(COLOURS), frameon=False)
     figure.savefig(sized(ROOT / "docs", OUT) / "methods.png", dpi=90)
 
 
