@@ -50,7 +50,7 @@ def main() -> None:
             panel.fill_between(
                 times, table.min(axis=0), table.max(axis=0), color=COLOURS[label], alpha=0.15, lw=0
             )
-        panel.set(title=case, xlabel="CPU seconds", ylabel="best increment (millions)", xscale="log")
+        panel.set(title=case, xlabel="CPU seconds", ylabel="best increment (millions)", xlim=(0, None))
         panel.grid(alpha=0.3)
     if lines:
         figure.legend(lines.values(), lines, loc="outside lower center", ncols=len(COLOURS), frameon=False)

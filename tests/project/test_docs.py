@@ -12,7 +12,7 @@ def test_the_reference_is_what_the_schema_gives():
 
 
 def test_the_readmes_study_is_the_example():
-    assert (EXAMPLES / "mature.yaml").read_text() in (ROOT / "README.md").read_text()
+    assert (EXAMPLES / "whole_field.yaml").read_text() in (ROOT / "README.md").read_text()
 
 
 def test_every_link_between_pages_leads_somewhere():
