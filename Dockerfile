@@ -2,8 +2,11 @@
 ARG BASE=docker.io/library/debian:bookworm-slim
 FROM ${BASE}
 
+# For `simulation.processes`, since the wheel has no MPI. Set it to nothing for a smaller image.
+ARG FLOW_WITH_MPI="libopm-simulators-bin openmpi-bin"
 RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ca-certificates python3-venv tini \
+        $FLOW_WITH_MPI \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 1000 --create-home infillopt \
     && install -d -m 700 -o infillopt /data \

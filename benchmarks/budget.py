@@ -43,7 +43,7 @@ def alone() -> None:
 
     def take(case: str, seed: int) -> Figures:
         own = objective(case)
-        found = list(best_alone(own.with_estimator(), "mean", [0]).values())
+        found = list(best_alone(own.with_estimator(), "mean", own.resolved.study.ensemble).values())
         drawn = [found[n] for n in np.random.default_rng(seed).permutation(len(found))[: sized(20, 3)]]
         of_flow = [trial.value for trial in own.trials([(action,) for action, _ in drawn])]
         estimates = [estimate for _, estimate in drawn]

@@ -88,6 +88,16 @@ def injection_rates() -> Document:
     return {**public("egg_bhp", 0), "workovers": workovers, "control_dates": years}
 
 
+def injection_rates_of_five() -> Document:
+    """The same on Egg's five realisations. Each needs a copy of the deck beside its permeabilities."""
+    study, egg, models = injection_rates(), decks.SHARED / "decks/egg", []
+    names = ("EGG_MODEL_FLOW.DATA", "EGG_RATES_EVEREST.SCH", "include/ACTIVE.INC")
+    for own in sorted(egg.glob("realizations/*/PERM.INC")):
+        files = {name: (egg / name).read_text() for name in names} | {"PERM.INC": own.read_text()}
+        models.append(str(decks.write(OUT / "fields" / f"egg-{own.parent.name}", files)))
+    return {**study, "model": models}
+
+
 def pattern_everything() -> Document:
     """Fifty wells, each with its layers and its rate free."""
     path = decks.SHARED / "cases/pattern_everything.json"
@@ -220,6 +230,7 @@ CASES: dict[str, Callable[[], Document]] = {
     "mature, recompletions and producers": partial(recompletions, 3),
     "mature, layers and rates": layers_and_rates,
     "Egg, injection rates": injection_rates,
+    "Egg, five realisations": injection_rates_of_five,
     "pattern, everything": pattern_everything,
     "pattern, four producers": pattern_producers,
     "pattern, 1 M": partial(pattern_within, 1e6),

@@ -21,7 +21,7 @@ from study.decided.plan_json import as_stored
 from tests.harness import landscapes
 from tests.harness.choosing import chosen
 
-RIVALS = {"CMA-ES": "cma_es", "GP": "optuna_gp", "ropt": "ropt"}
+RIVALS = {"CMA-ES": "cma_es", "GP": "optuna_gp", "ropt": "ropt", "ropt on all": "ropt_on_an_ensemble"}
 
 
 def curve_path(name: str) -> Path:

@@ -51,7 +51,7 @@ from study.decided.plan import Plan
 from study.errors import NoGradient, SimulationError
 from study.jobs.simulation import CACHE_VERSION, Outcome, Pricing
 from study.service.settings import Settings
-from tests.harness.choosing import next_batch
+from tests.harness.choosing import next_choice
 from worker.execution.runner import output_of
 from worker.search.flow_slopes import uses_gradients
 
@@ -104,10 +104,10 @@ class Objective:
         self._files = {digest: file for each in self.realisations for digest, file in each.files.items()}
         bases = [each.base for each in self.realisations]
         self.valuation = Valuation(self.resolved, bases, self._files.__getitem__)
-        self.state = ReservoirState.mean(
-            ReservoirState.load(self._files[base.baseline.state]) for base in bases
-        )
-        self.space = search_space(self.resolved, self.state, self.valuation.depths)
+        states = (ReservoirState.load(self._files[base.baseline.state]) for base in bases)
+        self.state = ReservoirState.mean(states, study.weights)
+        space = search_space(self.resolved, self.state, self.valuation.depths)
+        self.space = replace(space, base_npvs=self.valuation.base_npvs)
         self.base_npv = self.valuation.base_npv
         self._with_gradients = False
         self.latest: Course | None = None
@@ -151,24 +151,30 @@ class Objective:
     def trials(self, plans: Sequence[Plan]) -> list[Trial]:
         history = empty_history(self.resolved.study)
         history.enter(
-            self._evaluate([pair for plan in dict.fromkeys(plans) for pair in history.missing(plan)])
+            self.evaluate([pair for plan in dict.fromkeys(plans) for pair in history.missing(plan)])
         )
         return list(map(history.trial, plans))
 
     def optimise(self, **options: object) -> Course:
-        history, batches = empty_history(self.resolved.study), []
         settings = OptimizerOptions.model_validate(options)
+        history, batches = empty_history(self.resolved.study.model_copy(update={"optimizer": settings})), []
         self._with_gradients = uses_gradients(settings, self.space.actions)
         space = replace(self.with_estimator(), flow_slopes=self.slopes if self._with_gradients else None)
         replay = Replay(space, settings, history, self.base_npv)
-        while not isinstance(upcoming := next_batch(replay), StopReason):
-            batches.append(self._evaluate(upcoming[1]))
+        while not isinstance(upcoming := next_choice(replay), StopReason):
+            offsets = upcoming[1].offsets
+            batches.append(
+                [
+                    each._replace(offset=offsets.get(each.request.plan, 0))
+                    for each in self.evaluate(upcoming[1].requests)
+                ]
+            )
             replay.tell(replay.batches, batches[-1])
         self._with_gradients = False
         self.latest = Course(batches, history, replay.steps)
         return self.latest
 
-    def _evaluate(self, pairs: Sequence[EvaluationRequest]) -> list[Evaluated]:
+    def evaluate(self, pairs: Sequence[EvaluationRequest]) -> list[Evaluated]:
         def evaluate(pair: EvaluationRequest) -> Evaluated:
             began = time.process_time()
             seconds, outcome = self.run(*pair)

@@ -5,12 +5,13 @@ import warnings
 import numpy as np
 import optuna
 from cmaes import CMA
-from ropt.simple import optimize
+from ropt.simple import EvaluationFunctionContext, optimize
 
 from benchmarks.objective import Objective
 from optimizer.methods.scaling import Scaling
-from optimizer.protocol import Trial
+from optimizer.protocol import EvaluationRequest, Trial
 from optimizer.start import starting_plan
+from reservoir.planning.search_space import empty_history
 from study.decided.new_well import Placement
 
 
@@ -55,6 +56,38 @@ def ropt(
         if len(trials) >= budget:
             break
     return list(trials.values())
+
+
+def ropt_on_an_ensemble(
+    objective: Objective, budget: int, seed: int, perturbations: int = 1, size: float = 0.2
+) -> list[Trial]:
+    """As Everest runs it: each realisation has perturbations of its own, and their gradients are merged.
+
+    There is a trial for each simulation. Only a plan that has run on all realisations has a value.
+    """
+    start, history = starting_plan(objective.space), empty_history(objective.resolved.study)
+    scaling = Scaling(objective.space, start, locations=True, completions=True)
+    plans, unit = [], 0.1 * abs(objective.base_npv)
+
+    def cost(point: np.ndarray, context: EvaluationFunctionContext) -> float:
+        request = EvaluationRequest(scaling.plan(point), context.realization)
+        if request in history.missing(request.plan) and len(plans) < budget:
+            history.enter(objective.evaluate([request]))
+            plans.append(request.plan)
+        return -history.increments(request.plan).get(request.realisation, 0) / unit
+
+    for attempt in range(budget):
+        first = scaling.point(history.best.plan or start)
+        variables = {"variable_count": len(first), "lower_bounds": -1, "upper_bounds": 1}
+        config = {
+            "variables": {**variables, "perturbation_magnitudes": size, "seed": (seed, attempt)},
+            "realizations": {"weights": [1] * history.realisations},
+            "gradient": {"number_of_perturbations": perturbations, "merge_realizations": True},
+        }
+        optimize(config, first, cost, report=lambda _: len(plans) >= budget)
+        if len(plans) >= budget:
+            break
+    return list(map(history.trial, plans))
 
 
 def optuna_gp(objective: Objective, budget: int, seed: int) -> list[Trial]:

@@ -13,6 +13,7 @@ from infillopt import Client, Study
 from infillopt._client import whole_id
 from infillopt._connection import Connection
 from infillopt._upload import upload
+from study.answered.checked import Checked
 from study.service.user import NewShare, Share, Usage
 
 
@@ -25,6 +26,10 @@ class CommandClient(Client):
 
     def submit_file(self, file: StudyFile) -> Study:
         return self.submit(file.to_submit.uploaded(partial(upload, self._connection)))
+
+    def check_file(self, file: StudyFile) -> Checked:
+        document = file.to_submit.uploaded(partial(upload, self._connection))
+        return Checked.model_validate(self._connection.ask("POST", "studies/check", document), extra="ignore")
 
     def copy(self, study: Study) -> Study:
         return self.study(self._connection.ask("POST", f"studies/{study.id}/copy")["id"])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from infillopt._deck.local import LocalDeck
+from infillopt._deck.realisations import short_names
 from infillopt._local_study import LocalStudy, document_in
 from study.asked.document import Study
 from study.terms.validation import validate
@@ -20,9 +21,13 @@ class StudyFile:
 
     @classmethod
     def read(cls, path: Path) -> "StudyFile":
-        study = validate(Study, document := document_in(path))
-        local = LocalStudy.of(document, path.parent)
-        return cls(study.of_models(local.paths, local.paths), local.decks)
+        validate(Study, document := document_in(path))  # its own faults come before those of its decks
+        return cls.of(LocalStudy.of(document, path.parent))
+
+    @classmethod
+    def of(cls, local: LocalStudy) -> "StudyFile":
+        study = validate(Study, local.document)
+        return cls(study.of_models(local.paths, short_names(local.paths)), local.decks)
 
     @property
     def to_submit(self) -> LocalStudy:

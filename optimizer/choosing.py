@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Iterable, Sequence
 
-from optimizer.protocol import ERROR, Answer, Choice, Choosing, EvaluationRequest, Tasks
+from optimizer.protocol import ERROR, Answer, Choice, Choosing, EvaluationRequest, Staged, Tasks
 from optimizer.space import Space
+from study.errors import NoEstimate
 
 
 def next_stage(choosing: Choosing, stages: Iterable[Sequence[Answer]]) -> Tasks | Choice:
@@ -26,6 +27,14 @@ def already_chosen(requests: Sequence[EvaluationRequest]) -> Choosing:
 def failure_among(answers: Sequence[Answer]) -> str | None:
     """Why the first task that has failed did so."""
     return next((answer[ERROR] for answer in answers if ERROR in answer), None)
+
+
+def answers_to(size: int, work: Callable[[int], Answer]) -> Staged[Sequence[Answer]]:
+    """A stage of tasks on the reduced model. If one fails, `NoEstimate` is raised."""
+    answers = yield Tasks(size, work)
+    if cause := failure_among(answers):
+        raise NoEstimate(cause)
+    return answers
 
 
 def in_one_task(choose: Callable[[], Choice], space: Space) -> Choosing:

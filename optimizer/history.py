@@ -1,38 +1,60 @@
 """The history of a search: all that it has been told, by plan."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 
 from optimizer.protocol import Evaluated, EvaluationRequest, Trial
-from study.asked.risk import Risk, measure
+from study.asked.risk import Risk, Sample, measure
 from study.decided.plan import Plan, merit
+
+_ONE = Sample.of_all([1])
 
 
 class TrialHistory:
-    """Collects evaluations, gives a plan its value once it has run on every realisation, and keeps the best."""
+    """Collects evaluations, values a plan once it has run on every realisation searched, and keeps the best."""
 
     def __init__(
-        self, realisations: int = 1, risk: Risk = "mean", is_allowed: Callable[[Plan], bool] = bool
+        self,
+        ensemble: Sample = _ONE,
+        risk: Risk = "mean",
+        is_allowed: Callable[[Plan], bool] = bool,
+        searched: int | None = None,
     ) -> None:
-        """Only a plan for which `is_allowed` is true can be the best."""
-        self.realisations, self.risk, self._is_allowed = realisations, risk, is_allowed
+        """Only a plan that `is_allowed` can be the best. Flow runs `searched` of the `ensemble`, or all."""
+        self.ensemble, self.risk, self._is_allowed = ensemble, risk, is_allowed
+        self.realisations = searched or len(ensemble)
+        """The number that each plan runs on."""
+        self.sample = ensemble
+        """Those realisations. If they are not all, whoever tells of the first batch sets this beforehand."""
         self._told: dict[Plan, dict[int, Evaluated]] = {}
         self._trials: dict[Plan, Trial] = {(): Trial((), 0.0)}
+        self.offsets: dict[Plan, float] = {(): 0}
+        """What is added to each plan's measure over the sample, for the other realisations."""
         self.spent = 0
         self.best = Trial((), None)
         """Of the plans that take an action."""
+
+    @property
+    def is_sampled(self) -> bool:
+        return self.realisations < len(self.ensemble)
+
+    @property
+    def candidates(self) -> list[Trial]:
+        """Those that take an action and could be the best, in the order in which they were tried."""
+        valued = (trial for trial in self._trials.values() if trial.plan and trial.value is not None)
+        return [trial for trial in valued if self._is_allowed(trial.plan)]
 
     def enter(self, evaluations: Iterable[Evaluated]) -> list[Trial]:
         """Add evaluations, and return a trial for each of their plans."""
         plans: dict[Plan, None] = {}
         for evaluated in evaluations:
             plan, realisation = evaluated.request
-            plans[plan] = None
+            plans[plan], self.offsets[plan] = None, evaluated.offset
             self._told.setdefault(plan, {})[realisation] = evaluated
             self.spent += 1
         for plan in plans:
-            increments = self.increments(plan)
+            increments = list(self.increments(plan).values())
             value = (
-                measure(self.risk, list(increments.values()))
+                self.measure(increments) + self.offsets[plan]
                 if len(increments) == self.realisations
                 else None
             )
@@ -40,6 +62,10 @@ class TrialHistory:
             if self._is_better(trial):
                 self.best = trial
         return list(map(self.trial, plans))
+
+    def measure(self, increments: Sequence[float]) -> float:
+        """Of an increment for each realisation of the sample."""
+        return measure(self.risk, increments, self.sample.weights)
 
     def trial(self, plan: Plan) -> Trial:
         return self._trials.get(plan, Trial(plan, None))
@@ -59,7 +85,7 @@ class TrialHistory:
         told = self._told.get(plan, {})
         return [
             EvaluationRequest(plan, realisation)
-            for realisation in range(self.realisations)
+            for realisation in self.sample.numbers
             if realisation not in told
         ]
 

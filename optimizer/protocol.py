@@ -1,10 +1,12 @@
 """The messages between a search method and whoever values its plans."""
 
 from collections.abc import Callable, Generator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol, TypeVar
 
 from optimizer.variables import Floats, Slopes
 from study.answered.status import ReducedModelUse, Role
+from study.asked.risk import Sample
 from study.decided.plan import Plan
 
 
@@ -20,10 +22,12 @@ class Evaluated(NamedTuple):
 
     request: EvaluationRequest
     increment: float | None
+    offset: float = 0
+    """Of its plan: see `Choice.offsets`."""
 
 
 class Trial(NamedTuple):
-    """A plan and its value. The value is None until the plan has an increment on every realisation."""
+    """A plan and its value. The value is None until the plan has an increment on every realisation searched."""
 
     plan: Plan
     value: float | None
@@ -90,9 +94,16 @@ class Choice(NamedTuple):
     reduced_model: ReducedModelUse | None = None
     notes: Sequence[str] = ()
     """What the choice had to do without, and why, in whole sentences."""
+    sample: Sample | None = None
+    """With the first batch of a search that runs Flow on only some realisations: which those are."""
+    offsets: Mapping[Plan, float] = MappingProxyType({})
+    """In such a search: what the reduced model says that a plan gains more on all realisations than on those."""
 
 
-Choosing = Generator[Tasks, Sequence[Answer], Choice]
+Result = TypeVar("Result")
+Staged = Generator[Tasks, Sequence[Answer], Result]
+"""Work that yields its costly parts as tasks, stage by stage."""
+Choosing = Staged[Choice]
 """The making of a choice. Whatever it does outside its tasks must be cheap, since the orchestrator does that too."""
 
 
@@ -115,6 +126,5 @@ class Step(NamedTuple):
     trial: Trial
 
 
-Result = TypeVar("Result")
 Search = Generator[Batch | LazyBatch | Step, Sequence[Trial], Result]
 """A method, or part of one: a generator that yields these messages and is sent their answers."""

@@ -6,10 +6,23 @@ from typing import NamedTuple
 
 from optimizer.capital import Shares, is_affordable
 from optimizer.choosing import already_chosen
+from optimizer.ensemble.offsets import with_offsets
+from optimizer.ensemble.sampling import first_batch
 from optimizer.history import TrialHistory
+from optimizer.methods.guided.probes import probes
 from optimizer.methods.table import METHODS
 from optimizer.optional_actions import settle
-from optimizer.protocol import Batch, Choosing, Evaluated, EvaluationRequest, LazyBatch, Search, Step, Trial
+from optimizer.protocol import (
+    Batch,
+    Choosing,
+    Estimator,
+    Evaluated,
+    EvaluationRequest,
+    LazyBatch,
+    Search,
+    Step,
+    Trial,
+)
 from optimizer.space import Space
 from optimizer.start import starting_plan
 from study.answered.status import Role, StopReason
@@ -33,7 +46,10 @@ class SearchDiverged(Exception):
 
 def search(space: Space, options: OptimizerOptions, history: TrialHistory, start: Plan = ()) -> Batches:
     """A whole search, from `start` or else the study's starting plan. The same answers bring the same batches."""
-    budget = _Budget(options.max_simulations, history, space.capital)
+    has_offsets = history.is_sampled and options.method == "guided" and options.reduced_model
+    budget = _Budget(
+        options.max_simulations, history, space.capital, space.estimator if has_offsets else None
+    )
     method = _method(space, options, history, start or starting_plan(space))
     reason = yield from budget.run(method, held_back=_held_back(space, budget.for_contributions, history))
     if space.optional.any():
@@ -49,15 +65,24 @@ def _held_back(space: Space, most: int, history: TrialHistory) -> int:
 
 
 def _method(space: Space, options: OptimizerOptions, history: TrialHistory, plan: Plan) -> Search[StopReason]:
-    [start] = yield Batch(Role.INITIAL, [plan])
+    if history.is_sampled:
+        others = (
+            partial(probes, space, options, len(history.ensemble), plan) if options.reduced_model else None
+        )
+        [start] = yield LazyBatch(Role.INITIAL, partial(first_batch, space, history, plan, others), needs=0)
+    else:
+        [start] = yield Batch(Role.INITIAL, [plan])
     return (yield from METHODS[options.method](space, start, options, history))
 
 
 class _Budget:
     """The evaluations that a search may make. The search comes first, so contributions get at most a quarter."""
 
-    def __init__(self, total: int, history: TrialHistory, capital: Shares | None) -> None:
-        self._total, self._history, self._capital = total, history, capital
+    def __init__(
+        self, total: int, history: TrialHistory, capital: Shares | None, estimator: Estimator | None
+    ) -> None:
+        """With an `estimator`, each plan gets an offset."""
+        self._total, self._history, self._capital, self._estimator = total, history, capital, estimator
         self.for_contributions = total // 4
         """What is left of that quarter."""
 
@@ -77,7 +102,7 @@ class _Budget:
             elif isinstance(message, LazyBatch):
                 if left < message.needs:
                     return StopReason.MAX_SIMULATIONS
-                told = yield PendingBatch(message.role, partial(message.choose, left))
+                told = yield self._pending(message.role, partial(message.choose, left))
                 answer = history.enter(told)
             else:
                 # A plan that passes the capital is not simulated, and so has no value.
@@ -86,13 +111,18 @@ class _Budget:
                 if message.role == Role.CONTRIBUTION:
                     wanted = self._all_or_none(wanted, left)
                 if requests := _whole_plans(wanted, left):
-                    told = yield PendingBatch(message.role, partial(already_chosen, requests))
+                    told = yield self._pending(message.role, partial(already_chosen, requests))
                     if [each.request for each in told] != requests:
                         raise SearchDiverged
                     history.enter(told)
                 if len(requests) < sum(map(len, wanted)):
                     return StopReason.MAX_SIMULATIONS
                 answer = list(map(history.trial, message.plans))
+
+    def _pending(self, role: Role, choose: Callable[[], Choosing]) -> PendingBatch:
+        if self._estimator:
+            choose = partial(with_offsets, self._estimator, self._history, choose)
+        return PendingBatch(role, choose)
 
     def _all_or_none(
         self, contributions: list[list[EvaluationRequest]], left: int

@@ -41,6 +41,8 @@ class Space:
     """From the days that wells wish to open on, to those that the rigs allow. It leaves out any that find no rig."""
     capital: Shares | None = None
     """Set if the study limits it."""
+    base_npvs: Sequence[float] = ()
+    """By realisation."""
 
     @property
     def grid(self) -> tuple[int, ...]:

@@ -11,7 +11,7 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, undefer
 
 from store.queue import GIVEN_UP
-from store.tables import EvaluationRow, IterationRow, JsonList, StudyRow
+from store.tables import EvaluationRow, IterationRow, JsonList, SimulationRow, StudyRow
 from study.answered.analysis import Point
 from study.answered.status import Evaluation, Iteration, Role, State, ValuedPlan
 from study.decided.plan import Plan
@@ -51,12 +51,14 @@ _AFTER = (
         _PROPOSED,
         EvaluationRow.realisation,
         EvaluationRow.increment,
+        EvaluationRow.sample_offset,
     )
     .where(EvaluationRow.study_id == bindparam("study"), EvaluationRow.number > bindparam("number"))
     .order_by(EvaluationRow.number)
 )
 _POINTS = text("""
-    SELECT number, realisation, state, plan_npv AS npv, error, jsonb_path_query_array(wells, '$[*].at') AS columns
+    SELECT number, realisation, state, plan_npv AS npv, plan_estimate AS estimate, error,
+           jsonb_path_query_array(wells, '$[*].at') AS columns
     FROM evaluations WHERE study_id = :study AND number > :after ORDER BY number LIMIT :limit
 """)
 _ADD_ITERATIONS = insert(IterationRow).on_conflict_do_nothing()
@@ -65,6 +67,10 @@ _ADD_ITERATIONS = insert(IterationRow).on_conflict_do_nothing()
 def cached(session: Session, keys: Collection[str]) -> dict[str, Simulated]:
     rows = session.connection().execute(_CACHED, {"keys": list(keys)})
     return {key: Simulated(Outcome.model_validate_json(outcome), seconds) for key, outcome, seconds in rows}
+
+
+def count_cached(session: Session, keys: Collection[str]) -> int:
+    return session.scalars(select(func.count()).where(SimulationRow.key.in_(keys))).one()
 
 
 def outcomes(session: Session, keys: Sequence[str]) -> list[Outcome]:
@@ -127,6 +133,12 @@ def first_plans(session: Session, study: StudyRow, count: int) -> Sequence[Evalu
     return session.scalars(query.order_by(EvaluationRow.number).limit(count)).all()
 
 
+def starting_plan(session: Session, study: StudyRow) -> Plan:
+    """That of the search that is in force, as it is reported."""
+    first = session.get(EvaluationRow, (study.id, study.superseded + 1))
+    return PLAN.validate_python(first.wells) if first else ()
+
+
 def outcomes_of(session: Session, study_id: UUID, plan: Plan) -> list[Outcome]:
     """The latest of the plan's evaluations in each realisation."""
     query = select(EvaluationRow.realisation, EvaluationRow.key).filter_by(study_id=study_id)
@@ -160,7 +172,11 @@ def count_searched(session: Session, study_id: UUID) -> int:
     """The number of plans with a value, other than starting plans and those that were run for a contribution."""
     query = select(func.count()).select_from(EvaluationRow).filter_by(study_id=study_id)
     is_searched = EvaluationRow.role.not_in([Role.INITIAL, Role.CONTRIBUTION])
-    return session.scalars(query.where(is_searched, EvaluationRow.plan_npv.is_not(None))).one()
+    return session.scalars(
+        query.where(
+            is_searched, func.coalesce(EvaluationRow.plan_npv, EvaluationRow.plan_estimate).is_not(None)
+        )
+    ).one()
 
 
 def failed(session: Session, study_id: UUID) -> Sequence[EvaluationRow]:
@@ -208,8 +224,8 @@ def whole_plans(rows: Iterable[EvaluationRow], realisations: int) -> list[list[E
 
 def after(
     session: Session, study_id: UUID, number: int
-) -> Sequence[Columns[int, JsonList, int, float | None]]:
-    """The batch, wells, realisation and increment of each later evaluation, in order."""
+) -> Sequence[Columns[int, JsonList, int, float | None, float]]:
+    """The batch, wells, realisation, increment and offset of each later evaluation, in order."""
     return session.execute(_AFTER, {"study": study_id, "number": number}).all()
 
 
@@ -242,8 +258,13 @@ def as_shown(kind: type[Shown], row: EvaluationRow | IterationRow) -> Shown:
     return kind.model_validate(columns | as_listed(PLAN.validate_python(row.wells)))
 
 
-def points(session: Session, study_id: UUID, after: int, limit: int | None) -> list[Point]:
-    """The later evaluations in brief, up to the first that is pending."""
+def points(
+    session: Session, study_id: UUID, indices: Sequence[int], after: int, limit: int | None
+) -> list[Point]:
+    """The later evaluations in brief, up to the first that is pending. `indices` are those of `realisations`."""
     rows = session.execute(_POINTS, {"study": study_id, "after": after, "limit": limit})
     settled = takewhile(lambda row: row.state != "pending", rows)
-    return [Point.model_validate(row, from_attributes=True) for row in settled]
+    return [
+        Point.model_validate({**row._asdict(), "realisation": indices[row.realisation]}, extra="ignore")
+        for row in settled
+    ]

@@ -36,7 +36,12 @@ def add(
     known = {*keys(session, study_id), *study.failed_checks}
     if new := {request.gradient_key: request for request in requests if request.gradient_key not in known}:
         rows = [
-            {"study_id": study_id, "key": key, "order": {"gradient": request.model_dump(mode="json")}}
+            {
+                "study_id": study_id,
+                "key": key,
+                "order": {"gradient": request.model_dump(mode="json")},
+                "slots": request.processes,
+            }
             for key, request in new.items()
         ]
         session.execute(insert(JobRow), rows)
@@ -52,4 +57,4 @@ def enter_done(session: Session, study: StudyRow) -> None:
     if not has_others:
         lock(session, Lock.QUEUE)
         session.execute(delete(QueueRow).filter_by(study_id=study.id))
-    usage.add(session, study.owner_id, sum(job.seconds or 0 for job in done if not job.cached))
+    usage.add(session, study.owner_id, sum(job.cpu_seconds for job in done))

@@ -8,19 +8,19 @@ from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session
 
 from store import audit
+from store.claiming import IN_SERVICE, MAY_RUN
 from store.database import notify
-from store.queue import IN_SERVICE, MAY_RUN
 from store.tables import JobRow, NodeRow, QueueRow
 
 _DEMAND = text(f"""
     WITH waiting AS (
-        SELECT simulator, least(count(*), max(max_slots)) AS jobs
+        SELECT simulator, least(sum(slots), max(max_slots)) AS jobs
         FROM queues JOIN jobs USING (study_id) JOIN users ON users.id = owner_id
         WHERE pool = :pool AND NOT paused AND state = 'pending' AND {MAY_RUN} GROUP BY simulator, owner_id
     )
     SELECT simulator, sum(jobs)::int, (
-        SELECT coalesce(sum(slots - coalesce(busy, 0)), 0)::int FROM nodes LEFT JOIN (
-            SELECT node, count(*) AS busy FROM jobs WHERE state = 'running' GROUP BY node
+        SELECT coalesce(sum(greatest(slots - coalesce(busy, 0), 0)), 0)::int FROM nodes LEFT JOIN (
+            SELECT node, sum(slots) AS busy FROM jobs WHERE state = 'running' GROUP BY node
         ) running ON node = name
         WHERE pool = :pool AND {IN_SERVICE} AND simulator = ANY(simulators)
     )
@@ -28,7 +28,7 @@ _DEMAND = text(f"""
 """)
 _HAS_SPARE_SLOTS = text("""
     SELECT slots >= 2 * (
-        SELECT count(*) FROM queues JOIN jobs USING (study_id)
+        SELECT coalesce(sum(jobs.slots), 0) FROM queues JOIN jobs USING (study_id)
         WHERE queues.pool = nodes.pool AND (state = 'pending' AND NOT paused OR state = 'running' AND node = name)
     )
     FROM nodes WHERE name = :name
@@ -39,7 +39,7 @@ def report(session: Session, node: NodeRow, term: timedelta) -> None:
     news = {"alive_until": func.now() + term, "broker": node.broker}
     given = {
         key: getattr(node, key)
-        for key in ("name", "role", "pool", "slots", "simulators", "memory_gb", "slurm_job")
+        for key in ("name", "role", "pool", "slots", "simulators", "max_processes", "memory_gb", "slurm_job")
     }
     row = (
         insert(NodeRow)
@@ -92,14 +92,34 @@ def alive(session: Session, pool: str | None = None) -> Sequence[NodeRow]:
     return session.scalars(query if pool is None else query.filter_by(pool=pool)).all()
 
 
+def runs_at_once(session: Session, pool: str, processes: int, max_slots: int | None) -> int:
+    """Of that many processes each: how many the workers in service could make for a user with that cap."""
+    query = (
+        select(NodeRow.slots).filter_by(pool=pool).where(text(IN_SERVICE), NodeRow.max_processes >= processes)
+    )
+    count = sum(slots // processes for slots in session.scalars(query))
+    return count if max_slots is None else min(count, max_slots // processes)
+
+
+def why_too_wide(workers: Sequence[NodeRow], processes: int) -> str | None:
+    """Why none of these could make a run of that many processes, if none could."""
+    widest = max((node.max_processes for node in workers), default=1)
+    if processes <= widest:
+        return None
+    lack = f"the largest worker with MPI has {widest} slots"
+    if widest == 1:
+        lack = "no worker has an installed `flow` with MPI, and two slots or more"
+    return f"simulation.processes: is {processes}, but {lack}"
+
+
 def busy_slots(session: Session) -> dict[str | None, int]:
     """The number of busy slots, by the name of their node."""
-    query = select(JobRow.node, func.count()).where(JobRow.state == "running").group_by(JobRow.node)
+    query = select(JobRow.node, func.sum(JobRow.slots)).where(JobRow.state == "running").group_by(JobRow.node)
     return dict(session.execute(query).all())
 
 
 def demand(session: Session, pool: str) -> list[tuple[str, int, int]]:
-    """Each simulator that jobs wait for, how many of them their users may run, and how many idle slots offer it."""
+    """Each simulator that jobs wait for, the slots that their users may have for them, and its idle slots."""
     return [(simulator, jobs, idle) for simulator, jobs, idle in session.execute(_DEMAND, {"pool": pool})]
 
 

@@ -8,10 +8,11 @@ from sqlalchemy import Boolean, Select, String, bindparam, cast, delete, func, s
 from sqlalchemy.dialects.postgresql import insert
 from sqlalchemy.orm import Session, lazyload
 
-from store import audit, nodes, shares, usage
+from store import audit, nodes, realisations, shares, usage
 from store.database import Lock, database_fault, lock, notify
 from store.tables import EvaluationRow, Json, ModelRow, NodeRow, QueueRow, RealisationRow, StudyRow, UserRow
-from study.answered.status import Counts, State, Status, StopReason
+from study.answered.bill import Bill
+from study.answered.status import Counts, State, Status, StopReason, left_out_warnings
 from study.asked.offer import OFFERED, Offer
 from study.deck.model import SimulatorId
 
@@ -41,6 +42,7 @@ def add(
     pool: str,
     warnings: Sequence[str],
     memory_gb: float,
+    bill: Bill,
     idempotency_key: str | None,
     continues: StudyRow | None = None,
 ) -> StudyRow:
@@ -57,6 +59,8 @@ def add(
         state=State.QUEUED,
         budget=study.budget,
         study_warnings=list(warnings),
+        left_out=dict(offer.left_out),
+        bill=bill.model_dump(mode="json"),
     )
     study_id = session.scalar(values.on_conflict_do_nothing().returning(StudyRow.id))
     if study_id is None:
@@ -65,7 +69,7 @@ def add(
         return earlier
     session.add_all(
         RealisationRow(study_id=study_id, number=n, model_id=UUID(model))
-        for n, model in enumerate(study.models)
+        for n, model in enumerate(offer.asked.models)
     )
     session.add(QueueRow(study_id=study_id, owner_id=owner.id, pool=pool, memory_gb=memory_gb))
     notify(session)
@@ -97,9 +101,11 @@ def matching(query: Select[StudyRow], search: str) -> Select[StudyRow]:
     return query
 
 
-def of_model(query: Select[StudyRow], model_id: UUID) -> Select[StudyRow]:
-    """Those that have the model as a realisation."""
-    return query.where(StudyRow.id.in_(select(RealisationRow.study_id).filter_by(model_id=model_id)))
+def of_models(query: Select[StudyRow], model_ids: Sequence[UUID]) -> Select[StudyRow]:
+    """Those that have one of the models as a realisation."""
+    return query.where(
+        StudyRow.id.in_(select(RealisationRow.study_id).where(RealisationRow.model_id.in_(model_ids)))
+    )
 
 
 def document(study: StudyRow) -> Json:
@@ -122,8 +128,8 @@ def take(session: Session, study_id: UUID) -> StudyRow | None:
     return session.scalar(_TAKE, {"id": study_id})
 
 
-def latest_with_base(session: Session, user: UserRow, model_id: UUID) -> StudyRow | None:
-    query = of_model(visible_to(user), model_id).where(StudyRow.reservoir.is_not(None))
+def latest_with_base(session: Session, user: UserRow, model_ids: Sequence[UUID]) -> StudyRow | None:
+    query = of_models(visible_to(user), model_ids).where(StudyRow.reservoir.is_not(None))
     return session.scalar(query.order_by(StudyRow.number.desc()).limit(1))
 
 
@@ -252,16 +258,28 @@ def _status(study: StudyRow, waiting: str | None) -> Status:
     stored = {
         name: getattr(study, name) for name in Status.model_fields if name in StudyRow.__table__.columns
     }
+    names, bill = (
+        study.document.get("realisation_names") or [],
+        study.bill and Bill.model_validate(study.bill),
+    )
+    left_out = {names[int(index)]: cause for index, cause in study.left_out.items()}
+    stored["left_out"] = (study.document.get("unreadable_realisations") or {}) | left_out
+    stored["bill"] = bill and bill.with_spent(study.spent, is_over=State(study.state).is_over)
+    indices, seconds_left = realisations.indices(study), None
+    if is_active and pace:
+        seconds_left = 0 if study.verifying else pace * (study.budget - counts.total)
+        seconds_left = round(seconds_left + 3600 * ((bill and bill.verification_hours) or 0))
     return Status(
         **stored,
+        searched_realisations=study.sample and [names[indices[n]] for n in study.sample["numbers"]],
         owner=study.owner.name,
         model=model if isinstance(model, str) else model[0],
         waiting=waiting,
         correction=correction(study),
         simulations=counts,
         max_simulations=study.budget,
-        seconds_left=round(pace * (study.budget - counts.total)) if is_active and pace else None,
-        warnings=(*study.study_warnings, *study.plan_warnings),
+        seconds_left=seconds_left,
+        warnings=(*study.study_warnings, *left_out_warnings(stored["left_out"]), *study.plan_warnings),
     )
 
 
@@ -280,8 +298,14 @@ def _lack(study: StudyRow, alive: Sequence[NodeRow], pool: str) -> str | None:
     faults = [nodes.why_out_of_service(node, in_pool) for node in suitable]
     if all(faults):
         return f"no worker is in service; {suitable[0].name}: {faults[0]}"
+    processes = study.document.get("simulation", {}).get("processes", 1)
+    if lack := nodes.why_too_wide(
+        [node for node, fault in zip(suitable, faults, strict=True) if not fault], processes
+    ):
+        return lack
     if study.owner.disabled:
         return f"an admin has disabled {study.owner.name}"
-    if study.owner.max_slots == 0:
-        return f"an admin has capped {study.owner.name} at no slots"
+    if (cap := study.owner.max_slots) is not None and cap < processes:
+        too_few = f"{cap}, and each run takes {processes} slots" if cap else "no slots"
+        return f"an admin has capped {study.owner.name} at {too_few}"
     return study.trouble

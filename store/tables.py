@@ -226,6 +226,10 @@ class StudyRow(Row):
     simulator: Mapped[Json | None]
     reservoir: Mapped[str | None]
     """The blob of the reservoir's state at `start`, as the mean of the realisations."""
+    left_out: Mapped[Json] = mapped_column(server_default="{}")
+    """By the index in its `model`: why it does without a realisation. Elsewhere only the others are numbered."""
+    sample: Mapped[Json | None]
+    """The `Sample` that its search runs Flow on, unless that is all realisations."""
     cache_version: Mapped[int | None]
     """That under which its runs without new wells were made. Null until they are."""
     base_npv: Mapped[float | None]
@@ -253,8 +257,11 @@ class StudyRow(Row):
     failed: Mapped[Zero]
     initial: Mapped[Json | None]
     best: Mapped[Json | None]
+    leader: Mapped[Json | None]
     best_number: Mapped[Zero]
-    """The best plan's last evaluation, or 0 if it has none."""
+    """The last evaluation of the best plan or the leader, or 0 if it has none."""
+    allowance: Mapped[Json | None]
+    """The `Allowance`, once its search is over, if `max_cpu_hours` has had a say in that."""
     verifying: Mapped[bool] = mapped_column(server_default="false")
     verification: Mapped[Json | None]
     full_runs: Mapped[JsonList] = mapped_column(server_default="[]")
@@ -273,6 +280,11 @@ class StudyRow(Row):
     plan_warnings: Mapped[Lines]
     batch_began_at: Mapped[datetime | None]
     busy_seconds: Mapped[float] = mapped_column(default=0)
+    bill: Mapped[Json | None]
+    spent: Mapped[Json] = mapped_column(server_default="{}")
+    """By the kind of job: how many it has had done, and their CPU seconds."""
+    run_ahead: Mapped[Names]
+    """The keys of the simulations that were made for it before it asked for them."""
     created_at: Mapped[Now]
     finished_at: Mapped[datetime | None]
     trouble: Mapped[str | None]
@@ -326,6 +338,10 @@ class EvaluationRow(Row):
     increment: Mapped[float | None]
     plan_npv: Mapped[float | None]
     """Over all realisations. It stands on the last evaluation of a plan that the study could drill."""
+    sample_offset: Mapped[float] = mapped_column(server_default="0")
+    """Of its plan, in a search on a sample: see `optimizer/ensemble/offsets.py`."""
+    plan_estimate: Mapped[float | None]
+    """In place of `plan_npv`, in such a search."""
     oil_cuts: Mapped[list[list[float | None]]] = mapped_column(JSONB, default=list)
     """Empty, but for what releases up to 0.2.0 stored to steer their search."""
     seconds: Mapped[float | None]
@@ -390,6 +406,11 @@ class JobRow(Row):
     key: Mapped[str] = mapped_column(index=True)
     order: Mapped[Json]
     """The `SimulationRequest`, the `GradientJob`, or the `ChoosingTask` under the key `task`."""
+    kind: Mapped[str] = mapped_column(server_default="search")
+    """A field of `Runs`, or `choosing`."""
+    slots: Mapped[int] = mapped_column(server_default="1")
+    is_ahead: Mapped[Flag]
+    """Its study will most likely ask for it later, and does not wait for it. It gets only slots that would be idle."""
     state: Mapped[str] = mapped_column(default="pending")
     attempts: Mapped[Zero]
     lease: Mapped[UUID | None]
@@ -422,3 +443,7 @@ class NodeRow(Row):
     """The mark that it has read in Redis, which is the same for all that use one Redis. Null if it cannot reach it."""
     memory_gb: Mapped[float | None]
     slurm_job: Mapped[str | None]
+    max_processes: Mapped[int] = mapped_column(server_default="1")
+    """Of one run of its installed `flow`."""
+    reserved_for: Mapped[UUID | None]
+    """The study for whose wide run it is letting its slots fall free."""

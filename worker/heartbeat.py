@@ -26,7 +26,11 @@ class Heartbeat:
         """`columns` are any others of its `NodeRow`."""
         self.name = f"{socket.gethostname()}-{secrets.token_hex(3)}"
         self._node = NodeRow(
-            name=self.name, role=role, pool=settings.pool, slots=slots, **{"simulators": [], **columns}
+            name=self.name,
+            role=role,
+            pool=settings.pool,
+            slots=slots,
+            **{"simulators": [], "max_processes": 1, **columns},
         )
         self._term = timedelta(seconds=settings.lease_seconds)
         self._database, self._broker = Database(str(settings.database_url)), Broker(settings)

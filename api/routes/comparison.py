@@ -35,7 +35,7 @@ def get_differences(study_id: UUID, other_id: UUID, service: TheService, caller:
 
 
 def _decks(session: Session, study: StudyRow) -> list[UploadedDeck]:
-    models = realisations.models(session, study.id)
+    models = realisations.models(session, study.id, left_out_too=True)
     decks = [session.get_one(DeckRow, model.deck) for model in models]
     return [
         UploadedDeck(model.label or model.name, deck.main, deck.files)

@@ -24,7 +24,7 @@ from reservoir.deck.deck import Deck
 from reservoir.reporting.exports.deviation_file import deviation_file
 from reservoir.reporting.exports.keywords import include_file, write_deck
 from runtime.folders import scratch_folder
-from store import audit, blobs, evaluations, models, studies
+from store import audit, blobs, evaluations, models, realisations, studies
 from store.tables import EvaluationRow, IterationRow, UserRow
 from study.answered.status import Iteration
 from study.decided.events import worked_over
@@ -48,13 +48,17 @@ def attachment(name: str) -> dict[str, str]:
 
 @router.get("/infill.inc", responses=_gives("text/plain", 409))
 def get_include(
-    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0, plan: PlanNumber = None
+    study_id: UUID,
+    service: TheService,
+    caller: Caller,
+    realisation: Realisation = None,
+    plan: PlanNumber = None,
 ) -> Response:
     """The plan's schedule keywords, with comments on where those of each day go."""
     with scratch_folder(service.settings.data_dir) as scratch, service.database.transaction() as session:
         results = StudyResults(session, find_study(session, caller, study_id), plan)
-        model, deck = results.model(realisation), None
-        export = results.export(realisation)
+        number = results.number_of(realisation)
+        model, export, deck = results.models[number], results.export(number), None
         if worked_over(export.events):
             (folder := scratch / "deck").mkdir()
             deck = Deck.of_files(*models.fetch_deck(session, model.deck, scratch), folder)
@@ -125,7 +129,7 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
             "document": results.resolved.offer.asked,
             "model": ModelDescription.of(results.models[0]),
             "iterations": [evaluations.as_shown(Iteration, row) for row in iterations],
-            "points": evaluations.points(session, study_id, 0, None),
+            "points": evaluations.points(session, study_id, realisations.indices(study), 0, None),
             "map": results.map() if study.reservoir else None,
             "layers": results.some_layers() if study.reservoir else {},
             "sections": results.sections() if study.best and results.resolved.model.files else [],
@@ -144,7 +148,11 @@ def get_report(study_id: UUID, service: TheService, caller: Caller) -> Response:
 
 @router.get("/deck.zip", responses=_gives("application/zip", 409, 429))
 async def get_deck(
-    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0, plan: PlanNumber = None
+    study_id: UUID,
+    service: TheService,
+    caller: Caller,
+    realisation: Realisation = None,
+    plan: PlanNumber = None,
 ) -> Response:
     """The deck with the plan in it, ready for Flow or ResInsight."""
     with service.downloads.place_for(caller.id):
@@ -155,13 +163,14 @@ async def get_deck(
 
 
 def _packed_deck(
-    service: Service, caller: UserRow, study_id: UUID, realisation: int, plan: int | None
+    service: Service, caller: UserRow, study_id: UUID, realisation: int | None, plan: int | None
 ) -> IO[bytes]:
     with scratch_folder(service.settings.data_dir) as scratch:
         with service.database.transaction() as session:
             read = partial(blobs.read_apart, service.database)
             results = StudyResults(session, find_study(session, caller, study_id), plan, read)
-            model, export = results.model(realisation), results.export(realisation)
+            number = results.number_of(realisation)
+            model, export = results.models[number], results.export(number)
             main, files = models.fetch_deck(session, model.deck, scratch)
             audit.record(
                 session,

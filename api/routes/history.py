@@ -12,7 +12,7 @@ from api.requests.access import Caller, TheService, not_found
 from api.requests.paging import Page, Paging
 from api.requests.problems import problems
 from api.routes.studies import find_study
-from store import evaluations
+from store import evaluations, realisations
 from store.tables import EvaluationRow, IterationRow, StudyRow, UserRow
 from study.answered.status import Evaluation, Iteration
 from study.jobs.simulation import Outcome
@@ -35,9 +35,15 @@ def list_iterations(study_id: UUID, service: TheService, caller: Caller, paging:
 def list_evaluations(study_id: UUID, service: TheService, caller: Caller, paging: Paging) -> Page[Evaluation]:
     """Every pair of plan and realisation that the study has asked the value of, in that order."""
     with service.database.transaction() as session:
-        query = select(EvaluationRow).filter_by(study_id=find_study(session, caller, study_id).id)
-        rows, after = paging.read(session, query, EvaluationRow.number)
-        return Page(items=[evaluations.as_shown(Evaluation, row) for row in rows], next=after)
+        indices = realisations.indices(find_study(session, caller, study_id))
+        rows, after = paging.read(
+            session, select(EvaluationRow).filter_by(study_id=study_id), EvaluationRow.number
+        )
+        shown = (evaluations.as_shown(Evaluation, row) for row in rows)
+        return Page(
+            items=[each.model_copy(update={"realisation": indices[each.realisation]}) for each in shown],
+            next=after,
+        )
 
 
 @router.get("/evaluations/{number}/volumes", response_model_exclude={"records"})

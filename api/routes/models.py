@@ -91,7 +91,7 @@ def delete_model(model_id: UUID, service: TheService, caller: Caller) -> None:
     such as another user's, has the same deck."""
     with service.database.transaction() as session:
         if not models.remove(session, find_model(session, caller, model_id), by=caller.name):
-            using = studies.of_model(studies.visible_to(caller), model_id).limit(_MOST_NAMED)
+            using = studies.of_models(studies.visible_to(caller), [model_id]).limit(_MOST_NAMED)
             names = ", ".join(study.name for study in session.scalars(using)) or "an admin's"
             raise HTTPException(409, f"studies use this model, such as {names}; delete them first")
 

@@ -15,7 +15,7 @@ from api.routes.studies import find_study
 from api.stored.study_results import PlanNumber, Realisation, StudyResults
 from reservoir.model.model import Model
 from reservoir.reporting.analysis.maps import layer_map
-from store import blobs, evaluations, studies
+from store import blobs, evaluations, realisations, studies
 from study.answered.analysis import Analysis, ColumnMap, NewPrices, Point, Revaluation, WellSection
 from study.answered.well_table import WellTable
 
@@ -27,7 +27,7 @@ def get_model_map(model_id: UUID, service: TheService, caller: Caller) -> Column
     """The remaining oil, from your latest study of the model. Before there is one, the active layers."""
     with service.database.transaction() as session:
         model = find_model(session, caller, model_id)
-        study = studies.latest_with_base(session, caller, model.id)
+        study = studies.latest_with_base(session, caller, [model.id])
         if study:
             return StudyResults(session, study).map()
         return layer_map(Model.unpack(model, partial(blobs.read, session)))
@@ -35,13 +35,16 @@ def get_model_map(model_id: UUID, service: TheService, caller: Caller) -> Column
 
 @router.get("/studies/{study_id}/model")
 def get_study_model(
-    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = 0
+    study_id: UUID, service: TheService, caller: Caller, realisation: Realisation = None
 ) -> ModelDescription:
     """What was understood of the study's deck."""
     with service.database.reading() as session:
-        return ModelDescription.of(
-            StudyResults(session, find_study(session, caller, study_id)).model(realisation)
-        )
+        results = StudyResults(session, find_study(session, caller, study_id))
+        if str(realisation) in results.study.left_out:
+            return ModelDescription.of(
+                realisations.models(session, study_id, left_out_too=True)[realisation or 0]
+            )
+        return ModelDescription.of(results.models[results.number_of(realisation)])
 
 
 @router.get("/studies/{study_id}/map", responses=problems(409))
@@ -71,9 +74,8 @@ def get_sections(
 def list_points(study_id: UUID, service: TheService, caller: Caller, paging: Paging) -> Page[Point]:
     """The evaluations in brief, up to the first that is pending. They never change, so ask only for new ones."""
     with service.database.reading() as session:
-        points = evaluations.points(
-            session, find_study(session, caller, study_id).id, paging.after or 0, paging.limit + 1
-        )
+        indices = realisations.indices(find_study(session, caller, study_id))
+        points = evaluations.points(session, study_id, indices, paging.after or 0, paging.limit + 1)
     return Page(items=points[: paging.limit], next=points[-2].number if len(points) > paging.limit else None)
 
 

@@ -42,7 +42,7 @@ def list_studies(
     with service.database.transaction() as session:
         query = studies.matching(studies.visible_to(caller), search)
         if model:
-            query = studies.of_model(query, model)
+            query = studies.of_models(query, [model])
         rows, after = paging.read(session, query, StudyRow.number, newest_first=True)
         return Page(items=studies.statuses(session, rows), next=after)
 
@@ -128,7 +128,7 @@ def find_study(session: Session, caller: UserRow, study_id: UUID, *, to_change: 
 def with_models_up_to_date(service: Service, caller: UserRow, study_id: UUID) -> Sequence[ModelRow]:
     """Take the study's models in again if an earlier release took them in. They are returned as they were."""
     with service.database.reading() as session:
-        own = realisations.models(session, find_study(session, caller, study_id).id)
+        own = realisations.models(session, find_study(session, caller, study_id).id, left_out_too=True)
     bring_up_to_date(service, [row.id for row in own])
     return own
 

@@ -17,6 +17,7 @@ from api.requests.problems import problems
 from api.routes.estimates import EXAMPLE_PLAN
 from api.routes.studies import find_study, with_models_up_to_date
 from api.routes.what_ifs import kept_as_a_what_if
+from api.stored.first_bill import cluster_warnings, first_billing
 from api.stored.outdated_models import bring_up_to_date
 from api.stored.study_results import StudyResults
 from infillopt.errors import InputError, InputIssue
@@ -25,18 +26,19 @@ from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
 from reservoir.planning.offering import resolve
 from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.advice.described_bill import bill_in_words
 from reservoir.reporting.advice.described_study import understood
 from reservoir.reporting.advice.given_plan import study_of_plan
-from reservoir.reporting.advice.study_warnings import study_warnings
+from reservoir.reporting.advice.study_warnings import check_warnings, study_warnings
 from reservoir.simulator.selection import memory_gb_for
 from store import blobs, evaluations, models, realisations, studies, usage
 from store.tables import ModelRow, StudyRow, UserRow
 from study.answered.analysis import PlanToEstimate
+from study.answered.checked import Checked
 from study.answered.continuation import Continuation, continued
 from study.answered.status import State, Status
 from study.asked.document import Study
 from study.asked.offer import Offer
-from study.service.requests import Checked
 from study.terms.values import Matching
 
 log = logging.getLogger(__name__)
@@ -83,8 +85,13 @@ def check_study(
     """Check the study against its models, and say what was understood. It starts nothing."""
     _bring_models_up_to_date(service, caller, study)
     with service.database.transaction() as session:
-        resolved = _checked(session, study, _named_models(session, caller, study))
-        return Checked(understood=understood(resolved), warnings=study_warnings(resolved))
+        resolved = _checked(session, study, rows := _named_models(session, caller, study))
+        billing = first_billing(session, caller, service.settings.pool, resolved, rows)
+        return Checked(
+            understood=[*understood(resolved), *bill_in_words(billing)],
+            warnings=[*check_warnings(resolved), *cluster_warnings(session, service.settings.pool, billing)],
+            bill=billing.bill(),
+        )
 
 
 @router.post(
@@ -203,11 +210,11 @@ def _queue(
     continues: StudyRow | None = None,
 ) -> Status:
     owner = continues.owner if continues and caller.admin else caller
-    rows = (
-        list(realisations.models(session, continues.id))
-        if continues
-        else _named_models(session, caller, study)
-    )
+    if continues:
+        by_id = {str(row.id): row for row in realisations.models(session, continues.id, left_out_too=True)}
+        rows = [by_id[model] for model in study.models]
+    else:
+        rows = _named_models(session, caller, study)
     # An admin reaches every model. Anyone else gets a copy of a shared one, which then outlasts the share.
     rows = [
         row if caller.admin or row.owner_id == caller.id else models.copy_for(session, caller, row)
@@ -227,10 +234,11 @@ def _queue(
             *[_INCOMPARABLE] * bool(continues and studies.correction(continues)),
         ],
         memory_gb=memory_gb_for(resolved.model.facts.active_cells),
+        bill=first_billing(session, owner, service.settings.pool, resolved, rows).bill(),
         idempotency_key=key or None,
         continues=continues,
     )
-    if Offer.of_document(row.document).study != resolved.study:
+    if Offer.of_document(row.document).asked != resolved.offer.asked:
         raise HTTPException(409, f"this Idempotency-Key was used for a different study, {row.id}")
     log.info("study submitted", extra={"study": row.id, "user": owner.name})
     return studies.status(session, row)

@@ -11,7 +11,7 @@ from store import gradients
 from store.models import is_outdated
 from study.answered.marginal_values import MarginalValues
 from study.answered.status import State
-from study.asked.risk import weights
+from study.asked.risk import influences
 from study.deck.model import SimulatorId
 from study.errors import NoGradient
 from study.jobs.simulation import SimulationRequest
@@ -56,10 +56,15 @@ class BestGradients:
         return marginal_values(self.results.resolved, events, runs)
 
     @cached_property
-    def _weights(self) -> list[float]:
-        """Doing nothing gains 0 in every realisation, so none is the worst."""
-        best = self.results.best
-        return weights(self.results.resolved.study.risk if best.plan else "mean", best.increments)
+    def _weights(self) -> dict[int, float]:
+        """By realisation, of the search's sample if it had one. Doing nothing gains 0 in all, so none is the worst."""
+        best, resolved = self.results.best, self.results.resolved
+        sample, risk = (
+            resolved.sample or resolved.study.ensemble,
+            resolved.study.risk if best.plan else "mean",
+        )
+        increments = [best.increments[n] for n in sample.numbers]
+        return dict(zip(sample.numbers, influences(risk, increments, sample.weights), strict=True))
 
     @cached_property
     def _stored(self) -> dict[int, bytes | NoGradient | None]:
@@ -71,7 +76,7 @@ class BestGradients:
                 filter(None, (gradients.get(session, self._request(n, restarted=each)) for each in ways)),
                 None,
             )
-            for n, weight in enumerate(self._weights)
+            for n, weight in self._weights.items()
             if weight
         }
 

@@ -113,5 +113,5 @@ def _study(session: Session, stored: StoredStudy) -> StudyRow:
 def _estimator_of(session: Session, database: Database, study: StudyRow) -> Estimator:
     """It can estimate only if the study has a reduced model."""
     results, bases = StoredResults(database, study.id), realisations.bases(session, study.id)
-    resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study.id), results.read)
+    resolved = ResolvedStudy.unpack(study, realisations.models(session, study.id), results.read)
     return Estimator(Valuation(resolved, bases, partial(blobs.read, session)), results)

@@ -35,7 +35,12 @@ from study.decided.plan import Plan
 from study.decided.plan_json import PLAN
 from study.jobs.simulation import Outcome
 
-Realisation = Annotated[int, Query(ge=0, description="The index in the study's `model`, from 0.")]
+Realisation = Annotated[
+    int | None,
+    Query(
+        ge=0, description="The index in the study's `model`, from 0. Default: the first that is not left out."
+    ),
+]
 
 PlanNumber = Annotated[
     int | None,
@@ -62,17 +67,20 @@ class StudyResults:
     def models(self) -> Sequence[ModelRow]:
         return realisations.models(self.session, self.study.id)
 
-    def model(self, realisation: int) -> ModelRow:
-        if realisation >= len(self.models):
-            raise InputError.at(
-                "realisation", f"counts from 0, and the study's last is {len(self.models) - 1}"
-            )
-        return self.models[realisation]
+    def number_of(self, index: int | None) -> int:
+        """Of the realisation with that index in the study's `model`, or else of the first that is not left out."""
+        indices = realisations.indices(self.study)
+        if cause := self.study.left_out.get(str(index)):
+            raise InputError.at("realisation", f"{index} is left out of the study, since {cause}")
+        if index is not None and index not in indices:
+            last = len(indices) + len(self.study.left_out) - 1
+            raise InputError.at("realisation", f"counts from 0, and the study's last is {last}")
+        return 0 if index is None else indices.index(index)
 
     @cached_property
     def resolved(self) -> ResolvedStudy:
         read = self.read_file or partial(blobs.read, self.session)
-        return ResolvedStudy.unpack({**self.study.document, "name": self.study.name}, self.models, read)
+        return ResolvedStudy.unpack(self.study, self.models, read)
 
     @cached_property
     def best(self) -> ValuedPlan:

@@ -17,6 +17,7 @@ _START = "Today in the deck: the first day of the plan, such as 2025-01-01. Defa
 _EVERYTHING = (
     "Offer every workover to every well, and a few new wells, within a limit of capital and after tax."
 )
+_SERVICE = "Have the service check it. That knows its workers, and the hours once it has run the model."
 _TIME_LIMIT = "The longest that Flow may run to find the wells' rates. 0 simulates nothing."
 
 
@@ -60,11 +61,16 @@ def init(
 
 
 @commands.command()
-def check(study: StudyFile) -> None:
-    """Check a study and its deck, and say what was understood."""
-    from cli.work.check import check_study
+def check(study: StudyFile, service: Annotated[bool, Option("--service", help=_SERVICE)] = False) -> None:
+    """Check a study and its deck, and say what was understood and what it would run."""
+    from cli.work.check import check_on_service, check_study
+    from cli.work.connecting import connect
 
-    check_study(study)
+    if service:
+        with connect() as client:
+            check_on_service(client, study)
+    else:
+        check_study(study, cores())
 
 
 @commands.command()

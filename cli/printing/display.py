@@ -13,16 +13,19 @@ import infillopt
 from infillopt._progress import money
 from study.answered.agenda import AgendaItem, agenda
 from study.answered.analysis import Revaluation
+from study.answered.bill import Bill
 from study.answered.field_life import life_in_words
 from study.answered.status import State, Status, StopReason, ValuedPlan, Verification
 from study.asked.risk import Spread
 from study.decided.plan_json import Wells
 
+_MOST_REALISATIONS = 12
 _STOPS = {
     StopReason.BLOCKED: "nothing better was found",
     StopReason.MAX_ITERATIONS: "max_iterations was reached",
     StopReason.MAX_SIMULATIONS: "the budget is spent",
     StopReason.EVALUATED: "the plan was valued",
+    StopReason.MAX_CPU_HOURS: "the rest of max_cpu_hours went to verification",
 }
 
 
@@ -72,6 +75,10 @@ def show_status(given: infillopt.Status, *, as_json: bool) -> None:
             "" if use.rank_correlation is None else f"; rank correlation with Flow {use.rank_correlation:.2f}"
         )
         out.print(f"reduced model: {use.plans:,} plans estimated in {use.seconds:,.0f} s{ranking}")
+    if status.bill:
+        out.print(_of_bill(status.bill, is_over=status.state.is_over))
+    if status.leader:
+        out.print(f"best so far, by an estimate from some realisations: {money(status.leader.estimate)}")
     for note in status.notes:
         out.print(note, style="dim")
     if status.base_npv is not None:
@@ -140,6 +147,15 @@ def show_list(statuses: Sequence[infillopt.Status], *, as_json: bool) -> None:
         table("id", "name", "owner", "state", "simulations", "increment", rows=rows)
         if rows
         else "No studies."
+    )
+
+
+def _of_bill(bill: Bill, *, is_over: bool) -> str:
+    spent = f"{bill.spent_runs.total:,} Flow runs of all kinds, in {bill.spent_cpu_hours:.3g} CPU hours"
+    if is_over or bill.cpu_hours is None:
+        return spent
+    return (
+        f"{spent}; likely {bill.expected_runs.total:,} and {bill.cpu_hours:.3g} in the end, with verification"
     )
 
 
@@ -246,12 +262,24 @@ def _show_paths(wells: Wells) -> None:
 
 
 def _show_spread(spread: Spread) -> None:
-    rows = [(each.name, money(each.increment)) for each in spread.realisations]
+    shown = list(spread.realisations)
+    if len(shown) > _MOST_REALISATIONS:
+        shown.sort(key=lambda each: each.increment)
+        shown[_MOST_REALISATIONS // 2 : -_MOST_REALISATIONS // 2] = []
+    rows = [(each.name, money(each.increment)) for each in shown]
+    if others := len(spread.realisations) - len(shown):
+        rows.insert(len(rows) // 2, (f"{others} between these", ""))
     console().print("", table("realisation", "increment", rows=rows))
     console().print(
         f"\nMean {money(spread.mean)}; P90 (low) {money(spread.p90_low)}, P50 {money(spread.p50)}, "
         f"P10 (high) {money(spread.p10_high)}; chance of a loss {spread.chance_of_loss:.0%}"
     )
+    if spread.seen is not None and spread.unseen is not None:
+        unseen = sum(each.is_unseen for each in spread.realisations)
+        console().print(
+            f"It gains {money(spread.seen)} on the {len(spread.realisations) - unseen} realisations that the search "
+            f"ran, and {money(spread.unseen)} on the other {unseen}."
+        )
 
 
 def time_left(status: infillopt.Status) -> str:

@@ -14,6 +14,7 @@ from cli.printing.progress import follow
 from cli.processes.services import operator, services
 from cli.processes.stack import Roles, local_stack, working_roles
 from cli.study_file import StudyFile
+from cli.work.check import why_too_wide_here
 from cli.work.downloads import (
     default_folder,
     download_all,
@@ -42,6 +43,10 @@ def run_locally(
 ) -> tuple[Status, Path]:
     """Returns the study's last status, and the folder that has its report."""
     local, settings = StudyFile.read(path), read_settings()
+    if (processes := local.study.simulation.processes) > 1 and (
+        lack := why_too_wide_here(installed_simulators(settings), settings, processes, slots)
+    ):
+        raise InputError.at("", lack)
     if out:
         prepare_folder(out)
     if fault := disk_fault(settings.data_dir):

@@ -24,7 +24,7 @@ def pool_for(session: Session, local: StudyFile, simulators: str) -> str:
 
 
 def _fingerprint_of(session: Session, row: StudyRow) -> str:
-    models = realisations.models(session, row.id)
+    models = realisations.models(session, row.id, left_out_too=True)
     digests = [session.get_one(DeckRow, model.deck).files.values() for model in models]
     study = Offer.of_document(row.document).asked
     if "reduced_model" not in row.document["optimizer"]:

@@ -22,11 +22,12 @@ from infillopt.errors import (
 
 if TYPE_CHECKING:
     from infillopt._client import Client
-    from infillopt._results import Plan, Revaluation, Status, Well, Workover
+    from infillopt._results import Bill, Plan, Revaluation, Status, Well, Workover
     from infillopt._study import Study
 
 __all__ = [
     "AccessDenied",
+    "Bill",
     "Client",
     "Error",
     "InputError",

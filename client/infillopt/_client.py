@@ -8,7 +8,7 @@ from uuid import UUID
 
 from infillopt._connection import Connection, signed_in
 from infillopt._local_study import LocalStudy, document_in
-from infillopt._results import Status
+from infillopt._results import Bill, Status
 from infillopt._study import Study
 from infillopt._upload import upload
 from infillopt.errors import InputError, NotFound
@@ -44,6 +44,12 @@ class Client:
     def check(self, study: StudySource) -> list[str]:
         """Check a study as `submit` does, but start nothing. Returns its warnings."""
         return list(self._connection.ask("POST", "studies/check", self._uploaded(study))["warnings"])
+
+    def bill(self, study: StudySource) -> Bill:
+        """Check a study as `submit` does, and say what it would take of the cluster. It starts nothing."""
+        return Bill.model_validate(
+            self._connection.ask("POST", "studies/check", self._uploaded(study))["bill"]
+        )
 
     def study(self, id: str | UUID) -> Study:
         """A study that was submitted before, by its id or the start of that."""

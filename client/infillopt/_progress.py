@@ -16,7 +16,11 @@ def news(status: Status) -> str:
         return "verifying the best plan"
     if status.best:
         return f"best NPV {money(status.best.npv)}{_choosing(status)}"
-    return "running without new wells" if status.base_npv is None else "running the starting plan"
+    if status.leader:
+        return f"best increment an estimated {money(status.leader.estimate)}{_choosing(status)}"
+    if status.base_npv is None:
+        return "running without new wells"
+    return "choosing the realisations to search on" if status.choosing else "running the starting plan"
 
 
 def progress_line(status: Status) -> str:

@@ -92,6 +92,9 @@ class RealisationValue(Record):
     base_abandoned_on: datetime.date | None = None
     abandoned_on: datetime.date | None = None
     not_done: tuple[str, ...] = ()
+    weight: float = 1
+    is_unseen: bool = False
+    """The search ran Flow on other realisations, and only its result on this one."""
 
 
 class Spread(Record):
@@ -104,6 +107,9 @@ class Spread(Record):
     p10_high: float
     chance_of_loss: float
     realisations: tuple[RealisationValue, ...]
+    seen: float | None = None
+    unseen: float | None = None
+    """If the search ran Flow on only some realisations: the measure of risk over those, and over the others."""
 
 
 class Plan(Record):
@@ -127,6 +133,41 @@ class Plan(Record):
     """By name: what the increment would lose without each well and workover. None where Flow has not run that."""
     estimated_contributions: dict[str, float] = Field(default_factory=dict)
     """Estimates for those."""
+
+
+class Leader(Record):
+    """The best plan so far of a search that runs Flow on only some realisations, with an estimate of its increment."""
+
+    estimate: float
+    wells: tuple[Well, ...]
+    workovers: tuple[Workover, ...] = ()
+
+
+class Runs(Record):
+    """Runs of Flow, by kind."""
+
+    base: int
+    search: int
+    restart_check: int
+    verification: int
+    contributions: int
+    finer: int
+
+
+class Bill(Record):
+    """What a study takes of the cluster. The hours and the storage are estimates, once a base run is known."""
+
+    most_runs: Runs
+    expected_runs: Runs
+    most_rounds: int
+    expected_rounds: int
+    cpu_hours: float | None
+    most_cpu_hours: float | None
+    wall_hours: float | None
+    verification_hours: float | None
+    storage_gb: float | None
+    spent_runs: Runs
+    spent_cpu_hours: float
 
 
 class Counts(Record):
@@ -190,6 +231,11 @@ class Status(Record):
     simulations: Counts
     max_simulations: int
     seconds_left: float | None
+    bill: Bill | None = None
+    searched_realisations: tuple[str, ...] | None = None
+    left_out: dict[str, str] = Field(default_factory=dict)
+    """By name: why a realisation is in none of the study's values."""
+    leader: Leader | None = None
     initial: Plan | None
     best: Plan | None
     reduced_model: ReducedModelUse | None = None

@@ -29,7 +29,7 @@ def sensitivity(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome], s
             table(outcome, own, {key: value}).npv - table(base).npv
             for outcome, own, base in zip(outcomes, expenses, valuation.bases, strict=True)
         ]
-        return measure(study.risk, increments)
+        return measure(study.risk, increments, study.weights)
 
     rate = study.economics.discount_rate
     given = [key for key in _SCALED if getattr(study.economics, key)]

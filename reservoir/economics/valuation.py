@@ -13,11 +13,12 @@ from reservoir.economics.cash_table import CashTable, Months
 from reservoir.economics.rate_of_return import rate_of_return
 from reservoir.model.state import ReservoirState
 from reservoir.planning.actions import PossibleActions
+from reservoir.planning.actions.possible_action import Depths
 from reservoir.planning.resolved_study import ResolvedStudy
 from study.answered.analysis import BreakEven
 from study.answered.status import ValuedPlan
-from study.asked.economics import Yearly, amounts
-from study.asked.risk import RealisationValue, Spread, measure
+from study.asked.economics import Economics, Yearly, amounts
+from study.asked.risk import RealisationValue, Sample, Spread, measure
 from study.decided.plan import Plan
 from study.decided.plan_json import as_listed
 from study.jobs.simulation import Outcome, Pricing
@@ -40,7 +41,8 @@ class Valuation:
         self.cash_flow = self.cash_flow_at({})
         self.base_cash = [self.cash_flow.of_run(base) for base in bases]
         self.base_npvs = [cash.npv for cash in self.base_cash]
-        self.base_npv = fmean(self.base_npvs)
+        self.weights = resolved.study.weights
+        self.base_npv = fmean(self.base_npvs, self.weights)
         self.base_abandoned_on = _latest(self.base_cash)
         depths = cache(lambda state: ReservoirState.load(read(state)).bottom)
         self.depths = [
@@ -61,13 +63,9 @@ class Valuation:
         ]
 
     def pricing(self, plan: Plan, realisation: int) -> Pricing:
-        """What a worker needs for the gradient of the plan's run. Its costs matter only for when the field stops."""
-        expenses = (
-            self.expenses(plan, realisation, self.bases[realisation]) if self._economics.abandon else []
-        )
-        payments = {each.name: tuple((day, amount) for day, amount, _ in each.payments) for each in expenses}
-        wells = [each.name for each in expenses if each.drilled_on and self._economics.abandonment_cost]
-        return Pricing(economics=self._economics, payments=payments, new_wells=tuple(wells))
+        """What a worker needs for the gradient of the plan's run."""
+        depths = self.depths[realisation] if self.depths else None
+        return pricing_of(self._economics, self.actions, plan, realisation, depths)
 
     def cash(
         self, plan: Plan, realisation: int, outcome: Outcome, old_wells: Months | None = None
@@ -82,37 +80,47 @@ class Valuation:
     def npv(self, plan: Plan, realisation: int, outcome: Outcome) -> float:
         return self.cash(plan, realisation, outcome).npv
 
-    def valued(self, plan: Plan, outcomes: Sequence[Outcome]) -> ValuedPlan:
-        """The plan with its value, from its outcome in every realisation."""
-        study, tables = self.resolved.study, self.tables(plan, outcomes)
+    def valued(self, plan: Plan, outcomes: Sequence[Outcome], sample: Sample | None = None) -> ValuedPlan:
+        """The plan with its value, from its outcome in every realisation. One from a `sample` is never reported."""
+        study, searched = self.resolved.study, None if sample else self.resolved.sample
+        numbers, weights = (
+            (sample.numbers, sample.weights) if sample else (range(len(self.bases)), self.weights)
+        )
+        tables = [self.cash(plan, n, outcome) for n, outcome in zip(numbers, outcomes, strict=True)]
+        bases, names = [self.base_cash[n] for n in numbers], study.names
         values = [
             RealisationValue(
-                name=name,
+                name=names[n],
                 base_npv=base.npv,
                 npv=cash.npv,
                 increment=cash.npv - base.npv,
                 base_abandoned_on=base.abandoned_on,
                 abandoned_on=cash.abandoned_on,
                 not_done=cash.not_done,
+                weight=weight,
+                is_unseen=bool(searched and n not in searched.numbers),
             )
-            for name, cash, base in zip(study.names, tables, self.base_cash, strict=True)
+            for n, weight, cash, base in zip(numbers, weights, tables, bases, strict=True)
         ]
-        costs = {each.name: sum(cash.cost_of(each.name) / len(tables) for cash in tables) for each in plan}
-        increment = measure(study.risk, [value.increment for value in values])
+        costs = {each.name: fmean([cash.cost_of(each.name) for cash in tables], weights) for each in plan}
+        increment = measure(study.risk, [value.increment for value in values], weights)
         return ValuedPlan(
             npv=self.base_npv + increment if len(values) > 1 else values[0].npv,
             increment=increment if len(values) > 1 else values[0].increment,
             **as_listed(plan),
             costs=costs,
-            rate_of_return=self._rate_of_return(tables) if any(costs.values()) else None,
+            rate_of_return=self._rate_of_return(tables, bases, weights) if any(costs.values()) else None,
             abandoned_on=_latest(tables),
             not_done=tuple(name for name in costs if all(name in value.not_done for value in values)),
-            spread=Spread.of(values) if len(values) > 1 else None,
+            spread=Spread.of(values, study.risk) if len(values) > 1 else None,
         )
 
-    def _rate_of_return(self, tables: Sequence[CashTable]) -> float | None:
-        gained = sum(cash.by_day() - base.by_day() for cash, base in zip(tables, self.base_cash, strict=True))
-        return rate_of_return(np.asarray(gained), self._economics.discount_rate)
+    def _rate_of_return(
+        self, tables: Sequence[CashTable], bases: Sequence[CashTable], weights: Sequence[float]
+    ) -> float | None:
+        cases = zip(tables, bases, weights, strict=True)
+        gained = sum(weight * (cash.by_day() - base.by_day()) for cash, base, weight in cases)
+        return rate_of_return(np.asarray(gained) / sum(weights), self._economics.discount_rate)
 
     @cached_property
     def doing_nothing(self) -> ValuedPlan:
@@ -141,12 +149,26 @@ class Valuation:
         def sign(price: float) -> int:
             """An increment of 0 does not pay. It is 0 over a range of prices if both fields stop at once."""
             increments = [own(price) - base(price) for own, base in cases]
-            return 1 if measure(self.resolved.study.risk, increments) > 0 else -1
+            return 1 if measure(self.resolved.study.risk, increments, self.weights) > 0 else -1
 
         for low, high in pairwise(_PROBES * usual):
             if (above := sign(high)) != sign(low):
                 return BreakEven(oil_price=bisect(sign, low, high, xtol=1e-15 * low), pays_above=above > 0)
         return None
+
+
+def pricing_of(
+    economics: Economics, actions: PossibleActions, plan: Plan, realisation: int, depths: Depths | None
+) -> Pricing:
+    """A plan's costs matter to its gradient only for when the field stops."""
+    costs = {
+        each.name: actions[each.name].costs(each, realisation, depths) for each in plan if economics.abandon
+    }
+    payments = {name: tuple((day, amount) for day, amount, _ in own) for name, own in costs.items()}
+    wells = [name for name, own in costs.items() if any(each.kind == "drilling" for each in own)]
+    return Pricing(
+        economics=economics, payments=payments, new_wells=tuple(wells) if economics.abandonment_cost else ()
+    )
 
 
 def _latest(tables: Iterable[CashTable]) -> date | None:

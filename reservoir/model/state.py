@@ -1,10 +1,11 @@
 """The reservoir at the study's start, and the oil that would be left if nothing were done."""
 
 import io
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, fields
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,17 +60,19 @@ class ReservoirState:
         return cls(**{name: on_grid(values) for name, values in of_active_cells.items()})
 
     @classmethod
-    def mean(cls, states: Iterable["ReservoirState"]) -> "ReservoirState":
+    def mean(cls, states: Iterable["ReservoirState"], weights: Sequence[float]) -> "ReservoirState":
         """The mean of several realisations.
 
         Pore volume counts as 0 where a cell is inactive. Its other properties are means over where it is active.
         """
         sums: Arrays = {field.name: 0 for field in fields(cls)}
-        count, times_active = 0, np.zeros(1, np.float32)
-        for state in states:
-            sums = {name: total + getattr(state, name) for name, total in sums.items()}
-            count, times_active = count + 1, times_active + (state.pore_volume > 0)
-        divisors = dict.fromkeys(sums, np.maximum(times_active, 1)) | {"pore_volume": count}
+        where_active: NDArray[Any] = np.zeros(1, np.float32)
+        for state, weight in zip(states, weights, strict=True):
+            sums = {name: total + weight * getattr(state, name) for name, total in sums.items()}
+            where_active = where_active + np.float32(weight) * (state.pore_volume > 0)
+        divisors = dict.fromkeys(sums, np.where(where_active > 0, where_active, 1)) | {
+            "pore_volume": sum(weights)
+        }
         return cls(**{name: total / divisors[name] for name, total in sums.items()})
 
     @classmethod

@@ -103,9 +103,12 @@ def _constraint_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
 
 def _study_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
     study, count = resolved.study, len(resolved.models)
-    if study.optimizer.max_simulations < count:
-        cause = f"is {study.optimizer.max_simulations}, but one plan takes {count}: one for each realisation"
+    if study.optimizer.max_simulations < (searched := study.searched_realisations):
+        each = "realisation" + " that the search runs" * study.searches_a_sample
+        cause = f"is {study.optimizer.max_simulations}, but one plan takes {searched}: one for each {each}"
         yield InputIssue("optimizer.max_simulations", cause)
+    if (least := study.simulation.min_realisations or 0) > count:
+        yield InputIssue("simulation.min_realisations", f"is {least}, but `model` has only {count}")
     if any(each.starts_taken for each in study.actions.values()):
         return
     if study.wells:

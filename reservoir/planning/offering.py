@@ -41,11 +41,20 @@ class Selection:
 
 def resolve(asked: Study, models: Sequence[Model]) -> ResolvedStudy:
     """The study with its models, and with an entry for each action. It has still to pass `check`."""
-    selected = selections(asked, models)
+    left_out = _refused(asked, models)
+    models = [model for index, model in enumerate(models) if index not in left_out]
+    selected = selections(asked.without_realisations(left_out), models)
     refuse(*(_lack_of_wells(index, own) for index, own in selected.items() if not own.wells))
     wells = {index: own.wells for index, own in selected.items()}
-    offer = Offer(asked, wells, {index: own.reasons for index, own in selected.items()})
+    offer = Offer(asked, wells, {index: own.reasons for index, own in selected.items()}, left_out)
     return ResolvedStudy.of(offer, models)
+
+
+def _refused(asked: Study, models: Sequence[Model]) -> dict[int, str]:
+    """By index: the realisations that Flow refuses, if the study can do without them."""
+    least = asked.simulation.min_realisations
+    refused = {index: model.facts.refusal for index, model in enumerate(models) if model.facts.refusal}
+    return refused if least and not asked.simulation.lenient and len(models) - len(refused) >= least else {}
 
 
 def selections(asked: Study, models: Sequence[Model]) -> dict[int, Selection]:

@@ -28,6 +28,7 @@ def base_request(resolved: ResolvedStudy, deck: str, simulator: SimulatorId) -> 
         forecast=resolved.study.forecast.for_phases(resolved.model.facts.phases),
         report_dates=resolved.calendar.report_dates,
         max_step_days=options.max_step_days,
+        processes=options.processes,
         is_base_run=True,
         time_limit=options.time_limit or _BASE_RUN_LIMIT,
     )
@@ -59,9 +60,11 @@ class PlanRequests:
     def can_restart(self) -> bool:
         return any(baseline.history for baseline in self.baselines)
 
-    def of(self, plan: Plan, *, restarted: bool) -> list[SimulationRequest]:
-        """The plan's request for each realisation."""
-        return [self.one(plan, realisation, restarted=restarted) for realisation in range(len(self.bases))]
+    def of(
+        self, plan: Plan, *, restarted: bool, numbers: Sequence[int] | None = None
+    ) -> list[SimulationRequest]:
+        """The plan's request for each realisation, or for each of those `numbers`."""
+        return [self.one(plan, n, restarted=restarted) for n in numbers or range(len(self.bases))]
 
     def one(self, plan: Plan, realisation: int, *, restarted: bool) -> SimulationRequest:
         """A plan with no events has the base run's volumes, and so gets the base run's request."""

@@ -4,12 +4,22 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 from reservoir.model.model import Model, Stored
 from reservoir.planning.calendar import Calendar
 from study.asked.document import Study
 from study.asked.offer import Offer
+from study.asked.risk import Sample
+
+
+class StoredStudy(Protocol):
+    """What is needed of a study's row."""
+
+    name: str
+    document: dict[str, Any]
+    left_out: dict[str, Any]
+    sample: dict[str, Any] | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +31,8 @@ class ResolvedStudy:
     models: Sequence[Model]
     """One for each realisation."""
     _offer: Offer | None = None
+    sample: Sample | None = None
+    """The realisations that the search runs Flow on, once they are chosen and unless they are all."""
 
     @classmethod
     def of(cls, offer: Offer, models: Sequence[Model]) -> "ResolvedStudy":
@@ -28,10 +40,12 @@ class ResolvedStudy:
 
     @classmethod
     def unpack(
-        cls, document: dict[str, Any], models: Iterable[Stored], read: Callable[[str], bytes]
+        cls, stored: StoredStudy, models: Iterable[Stored], read: Callable[[str], bytes]
     ) -> "ResolvedStudy":
-        """`document` is as it is stored, and `read` is as for `Model.unpack`."""
-        return cls.of(Offer.of_document(document), [Model.unpack(model, read) for model in models])
+        """The `models` are those that are not left out, and `read` is as for `Model.unpack`."""
+        offer = Offer.of_document({**stored.document, "name": stored.name}, stored.left_out)
+        sample = Sample.model_validate(stored.sample) if stored.sample else None
+        return cls(offer.study, [Model.unpack(model, read) for model in models], offer, sample)
 
     @cached_property
     def offer(self) -> Offer:

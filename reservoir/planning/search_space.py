@@ -15,7 +15,7 @@ from study.asked.document import Study
 
 
 def empty_history(study: Study) -> TrialHistory:
-    return TrialHistory(len(study.models), study.risk, study.allows)
+    return TrialHistory(study.ensemble, study.risk, study.allows, study.searched_realisations)
 
 
 def search_space(resolved: ResolvedStudy, state: ReservoirState, depths: Sequence[Depths] = ()) -> Space:

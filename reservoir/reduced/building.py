@@ -48,8 +48,7 @@ def reduced_field(deck: Deck, run: Path, start_file: Path, start: datetime) -> R
 
     rock = Rock.of_run(deck, run, first)
     tables = Tables.of(rock.tables, deck.units, float(np.median(first["PRESSURE"])))
-    cells_to_a_node = _CELLS_TO_A_NODE_WITH_GAS if "gas" in deck.phases else _CELLS_TO_A_NODE
-    grid = CoarseGrid(rock, min(max(len(rock.active) // cells_to_a_node, ALWAYS_AFFORDED), MOST_NODES))
+    grid = CoarseGrid(rock, most_nodes(len(rock.active), has_gas="gas" in deck.phases))
     cells, network, aquifers = grid.cells(), grid.network(), aquifers_of(start_file, first)
     state = grid.state(first, network.pvt_region, tables)
     state[:, BUBBLE_POINT_CAP] = (
@@ -69,6 +68,11 @@ def reduced_field(deck: Deck, run: Path, start_file: Path, start: datetime) -> R
     return ReducedField(
         network, cells, rock.tables, periods, state, days, tables.usual_pressure, added_resistance
     )
+
+
+def most_nodes(active_cells: int, *, has_gas: bool) -> int:
+    cells_to_a_node = _CELLS_TO_A_NODE_WITH_GAS if has_gas else _CELLS_TO_A_NODE
+    return min(max(active_cells // cells_to_a_node, ALWAYS_AFFORDED), MOST_NODES)
 
 
 def _times(restart_file: Path) -> list[datetime]:

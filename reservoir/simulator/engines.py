@@ -28,6 +28,19 @@ _FOR_THE_CONTAINER_CLIENT = re.compile(r"HOME|USER|XDG_\w+|DBUS_\w+|DOCKER_\w+|C
 _ONE_CORE = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 # These cut the start of an MPI build from 0.36 s to 0.08 s.
 _NO_MPI = {"OMPI_MCA_btl": "self", "OMPI_MCA_pml": "ob1", "OMPI_MCA_ess_singleton_isolated": "1"}
+# For Open MPI 4 and 5. The worker has counted the cores, and two runs that were both bound would share the first.
+_ON_ONE_MACHINE = {
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
+    "OMPI_MCA_plm": "isolated",  # it needs neither ssh nor Slurm's srun
+    "OMPI_MCA_btl": "self,vader",
+    "OMPI_MCA_btl_vader_single_copy_mechanism": "none",  # a container may not read another process's memory
+    "OMPI_MCA_mpi_yield_when_idle": "1",  # a rank that waits must not keep the core from one that works
+}
 
 
 class Launch(NamedTuple):
@@ -44,7 +57,11 @@ class Simulator(Protocol):
     @property
     def id(self) -> SimulatorId: ...
 
-    def launch(self, arguments: Sequence[str], folder: Path) -> Launch:
+    @property
+    def mpirun(self) -> str | None:
+        """The program that could start it on several processes."""
+
+    def launch(self, arguments: Sequence[str], folder: Path, processes: int = 1) -> Launch:
         """How to run Flow with these arguments in `folder`, whose links it may read through."""
 
 
@@ -54,9 +71,17 @@ class Local:
 
     id: SimulatorId
     program: tuple[str, ...]
+    mpirun: str | None = None
 
-    def launch(self, arguments: Sequence[str], folder: Path) -> Launch:
-        return Launch([*self.program, *arguments], local_environment(folder))
+    def launch(self, arguments: Sequence[str], folder: Path, processes: int = 1) -> Launch:
+        command, environment = [*self.program, *arguments], local_environment(folder)
+        if processes == 1:
+            return Launch(command, environment)
+        assert self.mpirun
+        del environment["OMPI_MCA_ess_singleton_isolated"]
+        # Shared memory goes with the run's folder, and is not left behind by a rank that is killed.
+        environment |= {**_ON_ONE_MACHINE, "OMPI_MCA_btl_vader_backing_directory": str(folder)}
+        return Launch([self.mpirun, "-np", str(processes), *command], environment)
 
 
 @dataclass(frozen=True)
@@ -66,8 +91,9 @@ class Container:
     id: SimulatorId
     client: tuple[str, ...]
     settings: Settings
+    mpirun = None
 
-    def launch(self, arguments: Sequence[str], folder: Path) -> Launch:
+    def launch(self, arguments: Sequence[str], folder: Path, processes: int = 1) -> Launch:
         return self.python(["-c", _WHEEL_MAIN, *arguments], folder)
 
     def python(self, arguments: Sequence[str], folder: Path | None = None) -> Launch:
@@ -141,7 +167,10 @@ def _flow(settings: Settings) -> Simulator:
         raise SetupError(f"there is no program {settings.flow}")
     program = (str(Path(path).absolute()),)
     version = _version(Launch([*program, "--version"], _inherited(_INHERITED) | _NO_MPI))
-    return Local(SimulatorId(engine="flow", version=version), program)
+    mpirun = shutil.which(settings.mpirun)
+    return Local(
+        SimulatorId(engine="flow", version=version), program, mpirun and str(Path(mpirun).absolute())
+    )
 
 
 def _container(settings: Settings) -> Simulator:

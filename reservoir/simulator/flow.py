@@ -34,13 +34,14 @@ class Flow:
     lenient: bool = False
     is_unwanted: Callable[[], bool] = lambda: False
     threads: int = 1
+    processes: int = 1
 
     def run(self, keywords: Sequence[Keyword], deck_folder: Path, folder: Path, *options: str) -> str:
         """Write the keywords to `folder`, run them there and return Flow's output, in the user's terms."""
         write_case(keywords, deck_folder, folder)
         arguments = [f"{CASE}.DATA", *self._options(), *options]
         for _ in range(3):
-            launch = self.simulator.launch(arguments, folder)
+            launch = self.simulator.launch(arguments, folder, self.processes)
             launch.environment["OMP_NUM_THREADS"] = str(self.threads)
             if self.lenient:  # for Flows from before --parsing-strictness
                 launch.environment["OPM_ERRORS_WARN"] = "SIMULATOR_KEYWORD*"

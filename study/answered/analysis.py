@@ -74,6 +74,8 @@ class Point(Frozen):
     realisation: int
     npv: float | None
     """Of its plan, if this is the plan's last evaluation and the plan could be the study's best."""
+    estimate: float | None = None
+    """In place of `npv`, if the search runs Flow on only some realisations."""
     columns: list[Column]
     error: str | None
 

@@ -1,6 +1,6 @@
 """What the service reports of a study."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from datetime import date, datetime
 from enum import StrEnum
 from typing import Any
@@ -9,11 +9,14 @@ from uuid import UUID
 from pydantic import Field, model_validator
 from pydantic.config import JsonDict
 
+from study.answered.bill import Bill
 from study.asked.risk import Spread
 from study.decided.plan import Plan, merit, without_names
 from study.decided.plan_json import Wells, Workovers
 from study.deck.model import SimulatorId
 from study.terms.values import Frozen
+
+_LEFT_OUT_WITH_A_REASON = 3
 
 
 class State(StrEnum):
@@ -38,6 +41,7 @@ class StopReason(StrEnum):
     MAX_ITERATIONS = "max_iterations"
     MAX_SIMULATIONS = "max_simulations"
     EVALUATED = "evaluated"
+    MAX_CPU_HOURS = "max_cpu_hours"
 
 
 class Role(StrEnum):
@@ -107,8 +111,8 @@ class ValuedPlan(PlanValue):
     best plan of a finished study, unless all its wells must be drilled on `start` as given types with given
     controls. Null for an action if Flow has no full run without it."""
     estimated_contributions: dict[str, float] = Field(default_factory=dict)
-    """Estimates for those that are null: from the reduced model, or from the search's restarted runs. One that is
-    in neither is not known."""
+    """Estimates for those that are null: from the reduced model, from the search's restarted runs, or from a few of
+    the realisations. One that is in neither is not known."""
 
     @model_validator(mode="before")
     @classmethod
@@ -132,6 +136,15 @@ class ValuedPlan(PlanValue):
         """The actions that come before the field stops in that realisation."""
         own = self.spread.realisations[realisation] if self.spread else self
         return without_names(self.plan, own.not_done)
+
+
+class Leader(Frozen):
+    """The best plan so far of a search that runs Flow on only some realisations."""
+
+    estimate: float
+    """Of its increment over all."""
+    wells: Wells
+    workovers: Workovers = ()
 
 
 def best_of(plans: Iterable[ValuedPlan]) -> ValuedPlan:
@@ -209,8 +222,18 @@ class Status(Frozen):
     simulations: Counts
     max_simulations: int
     seconds_left: float | None
-    """The time that the rest of the budget would take at the pace so far. A study may stop sooner."""
+    """The time that the rest of the budget would take at the pace so far, and verification. A study may stop
+    sooner."""
+    bill: Bill | None = None
+    """Null if an earlier release ran the study."""
+    searched_realisations: tuple[str, ...] | None = None
+    """The names of those that the search runs Flow on, unless it runs all."""
+    left_out: dict[str, str] = Field(default_factory=dict)
+    """By name: why a realisation is in none of the study's values. See `simulation.min_realisations`."""
+    leader: Leader | None = None
+    """Stands in for `best` until a search on some realisations has run its best plan on all."""
     initial: ValuedPlan | None
+    """The starting plan, if it has run on every realisation."""
     best: ValuedPlan | None = Field(examples=[_EXAMPLE_PLAN])
     """The best plan that has so far been simulated on every realisation. Once it is verified, its value is that of
     runs from the deck's first day."""
@@ -233,7 +256,10 @@ class Status(Frozen):
 
 
 class Iteration(PlanValue):
-    """The plan that the method stood on after an accepted step. Number 0 is the starting plan."""
+    """The plan that the method stood on after an accepted step. Number 0 is the starting plan.
+
+    If the study has `searched_realisations`, the values are estimates from those.
+    """
 
     number: int
     simulations: int
@@ -262,3 +288,13 @@ class Evaluation(Frozen):
     seconds: float | None
     """The time that the simulation took, whenever it was run."""
     error: str | None
+
+
+def left_out_warnings(causes: Mapping[str, str]) -> list[str]:
+    """From the reason for which each realisation is left out, by name. The first few are given."""
+    warnings = [f"{name} is left out of every value: {cause}" for name, cause in causes.items()]
+    if len(others := list(causes)[_LEFT_OUT_WITH_A_REASON:]) > 1:
+        warnings[_LEFT_OUT_WITH_A_REASON:] = [
+            f"So are {', '.join(others)}; the status has the reasons in `left_out`"
+        ]
+    return warnings

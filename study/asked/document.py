@@ -1,7 +1,7 @@
 """The study document: what a user asks for."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import AbstractContextManager
 from typing import Annotated, Self
 
@@ -13,11 +13,11 @@ from study.asked.constraints import Constraints
 from study.asked.economics import Economics
 from study.asked.options import ForecastOptions, OptimizerOptions, SimulationOptions
 from study.asked.rigs import Rigs
-from study.asked.risk import Risk
+from study.asked.risk import Risk, Sample
 from study.asked.well import MAX_ACTIONS, Well
 from study.asked.workover import Workover, by_name
 from study.decided.plan import Plan, plans_to_settle
-from study.terms.values import Day, Frozen, Name, Text, by_shape
+from study.terms.values import AsFraction, Day, Frozen, Name, Text, by_shape
 
 MAX_WELLS = MAX_WORKOVERS = MAX_ACTIONS
 MAX_REALISATIONS = 500
@@ -36,10 +36,14 @@ class Study(Frozen):
     name: Text | None = None
     """A label. Default: the name of the study file, or of the deck."""
     model: Models
-    """In a file: the deck's path, relative to the file. Over HTTP: a model's id. A list gives equally likely
-    realisations, and so does a path with `*`, `?` or `**`."""
+    """In a file: the deck's path, relative to the file. Over HTTP: a model's id. A list gives realisations,
+    and so does a path with `*`, `?` or `**`."""
     realisation_names: tuple[Name, ...] | None = None
-    """A label for each realisation. Default: its path, or over HTTP its deck's name."""
+    """A label for each realisation. Default: its path, or what tells long paths apart; over HTTP, its deck's name."""
+    realisation_weights: tuple[Annotated[float, Field(gt=0, le=1e15), AsFraction], ...] | None = None
+    """How likely each realisation is. Only their ratios count. Default: equal."""
+    unreadable_realisations: Annotated[dict[Name, Text], Field(max_length=MAX_REALISATIONS)] | None = None
+    """Set by the client under `simulation.min_realisations`: by name, why a deck could not be sent."""
     start: Day | None = None
     """The first day of the plan and of its valuation. Default: the end of the deck's schedule."""
     end: Day | None = None
@@ -74,6 +78,33 @@ class Study(Frozen):
     def names(self) -> tuple[str, ...]:
         """The names of the realisations."""
         return self.realisation_names or self.models
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        return self.realisation_weights or (1.0,) * len(self.models)
+
+    @property
+    def ensemble(self) -> Sample:
+        return Sample.of_all(self.weights)
+
+    @property
+    def sample_size(self) -> int:
+        """The number of realisations that stand for all."""
+        return min(self.optimizer.realisations or len(self.models), len(self.models))
+
+    @property
+    def searched_realisations(self) -> int:
+        """The number that the search runs each plan on."""
+        return len(self.models) if self.optimizer.method == "none" else self.sample_size
+
+    @property
+    def searches_a_sample(self) -> bool:
+        return self.searched_realisations < len(self.models)
+
+    @property
+    def has_contributions(self) -> bool:
+        """Whether its result says what each action adds."""
+        return self.has_optional_actions or not self.only_places_wells
 
     @property
     def actions(self) -> dict[str, Well | Workover]:
@@ -124,10 +155,9 @@ class Study(Frozen):
 
     def of_models(self, models: Sequence[str], names: Sequence[str]) -> Self:
         """The same study of these realisations, which get these names unless it has its own."""
-        if self.realisation_names and len(self.realisation_names) != len(models):
-            raise InputError.at(
-                "realisation_names", f"has {len(self.realisation_names)}, but `model` has {len(models)}"
-            )
+        for key in ("realisation_names", "realisation_weights"):
+            if (given := getattr(self, key)) and len(given) != len(models):
+                raise InputError.at(key, f"has {len(given)}, but `model` has {len(models)}")
         if len(models) > MAX_REALISATIONS:
             raise InputError.at(
                 "model", f"gives {len(models):,} realisations, and the limit is {MAX_REALISATIONS}"
@@ -138,6 +168,14 @@ class Study(Frozen):
         names = [f"{name} [{n}]" if names.count(name) > 1 else name for n, name in enumerate(names)]
         named = {"model": tuple(models), "realisation_names": self.realisation_names or tuple(names)}
         return self.model_copy(update={**named, "optimizer": optimizer})
+
+    def without_realisations(self, indices: Collection[int]) -> Self:
+        by_key = {"model": self.models, "realisation_names": self.names, "realisation_weights": self.weights}
+        kept = {
+            key: tuple(each for index, each in enumerate(given) if index not in indices)
+            for key, given in by_key.items()
+        }
+        return self.model_copy(update=kept) if indices else self
 
     @model_validator(mode="before")
     @classmethod

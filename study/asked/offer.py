@@ -33,12 +33,15 @@ class Offer:
     """The deck's wells, by the index of each entry of `workovers` that is a pattern or a list."""
     passed_over: Mapping[int, Sequence[PassedOver]] = field(default_factory=dict)
     """By the same index. It is not stored."""
+    left_out: Mapping[int, str] = field(default_factory=dict)
+    """By the index in `model`: why the study does without a realisation."""
 
     @classmethod
-    def of_document(cls, stored: Mapping[str, Any]) -> Self:
+    def of_document(cls, stored: Mapping[str, Any], left_out: Mapping[str, str] | None = None) -> Self:
         """The inverse of `document`."""
         asked = Study.model_validate({key: value for key, value in stored.items() if key != OFFERED})
-        return cls(asked, {int(index): wells for index, wells in stored.get(OFFERED, {}).items()})
+        wells = {int(index): wells for index, wells in stored.get(OFFERED, {}).items()}
+        return cls(asked, wells, left_out={int(index): cause for index, cause in (left_out or {}).items()})
 
     @property
     def document(self) -> dict[str, Any]:
@@ -48,9 +51,10 @@ class Offer:
 
     @cached_property
     def study(self) -> Study:
-        """With an entry for each action."""
+        """With an entry for each action, and only the realisations that run."""
+        study = self.asked.without_realisations(self.left_out)
         if not (self.wells or any(well.count for well in self.asked.wells)):
-            return self.asked
+            return study
         wells = tuple(
             entry.model_copy(update={"name": name, "count": None})
             for entry in self.asked.wells
@@ -60,7 +64,7 @@ class Offer:
             self.asked.workovers[index].model_copy(update={"well": well})
             for index, well in self.origins["workovers"]
         )
-        return self.asked.model_copy(update={"wells": wells, "workovers": workovers})
+        return study.model_copy(update={"wells": wells, "workovers": workovers})
 
     @cached_property
     def origins(self) -> dict[str, list[tuple[int, str]]]:

@@ -17,7 +17,10 @@ PLANT_RATES = {
 }
 """By the key of a plant's limit: the kinds of volume that count towards it."""
 
-_PLANS_WITH_A_REDUCED_MODEL = 60
+_PLANS_WITH_A_REDUCED_MODEL, _PLANS_ON_A_SAMPLE = 60, 11
+_MOST_RUN_ON_ALL = 12  # realisations
+# The reduced model speaks for the realisations outside the sample. Without it the sample must be larger.
+_SAMPLE_WITH_A_REDUCED_MODEL, _SAMPLE = 5, 10
 
 
 class OptimizerOptions(Frozen):
@@ -38,10 +41,13 @@ class OptimizerOptions(Frozen):
     """`guided` uses the gradients of Flow's runs, for as long as Flow bears them out."""
     screening: bool = True
     """Without the reduced model, `guided` tries plans on a few realisations, and only the promising ones on all."""
+    realisations: Count | None = None
+    """How many realisations the search runs Flow on. Its best plan then runs on all. Default: all, up to 12; of more,
+    5 for `guided` on the reduced model, and otherwise 10. `none` runs its plan on all, and contributions on these."""
     max_simulations: Count = 500
     """A hard cap on the distinct pairs of plan and realisation that are valued, cached or not. Runs without new
     wells, checks and estimates do not count. With the reduced model, the default is 60 for each realisation, up to
-    500."""
+    500; or 11 for each that the search runs, if that is not all."""
     max_iterations: Count | None = None
     """Stop after this many accepted steps. Default: 100 for `spsa`, and no limit for `guided`."""
     max_blocked: Annotated[int, Field(ge=1, le=1000), AsNumber] = 10
@@ -51,11 +57,19 @@ class OptimizerOptions(Frozen):
     """Random seed. A study and a seed give one result on one simulator."""
 
     def for_realisations(self, count: int) -> Self:
-        """The options with the default budget filled in."""
-        if "max_simulations" in self.model_fields_set or not (self.method == "guided" and self.reduced_model):
-            return self
-        budget = min(_PLANS_WITH_A_REDUCED_MODEL * count, self.max_simulations)
-        return self.model_copy(update={"max_simulations": budget})
+        """The options with the default sample and budget filled in."""
+        has_model, sample = self.method == "guided" and self.reduced_model, self.realisations
+        defaults = {}
+        if sample is None and count > _MOST_RUN_ON_ALL:
+            sample = defaults["realisations"] = _SAMPLE_WITH_A_REDUCED_MODEL if has_model else _SAMPLE
+        if has_model and "max_simulations" not in self.model_fields_set:
+            usual = (
+                _PLANS_ON_A_SAMPLE * sample
+                if sample and sample < count
+                else _PLANS_WITH_A_REDUCED_MODEL * count
+            )
+            defaults["max_simulations"] = max(min(usual, self.max_simulations), min(sample or 0, count))
+        return self.model_copy(update=defaults)
 
 
 class ForecastOptions(Frozen):
@@ -105,3 +119,9 @@ class SimulationOptions(Frozen):
     time_limit: Annotated[float, Field(gt=0, le=1e7), AsAmount] | None = None
     """Seconds that a simulation may take. Default: a day for the base run, and for a plan 20 times
     the base run, or 10 minutes if that is more."""
+    min_realisations: Count | None = None
+    """How many realisations must run. Those whose deck or base run fails are left out, and named. Default: all."""
+    processes: Annotated[int, Field(ge=1, le=1024), AsNumber] = 1
+    """MPI processes for each run, which takes that many slots of one worker. It needs an installed `flow` with MPI."""
+    max_cpu_hours: Annotated[float, Field(gt=0, le=1e9), AsAmount] | None = None
+    """The search stops in time to verify its best plan within this. Base runs and the choosing of plans count too."""

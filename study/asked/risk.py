@@ -1,9 +1,10 @@
-"""One value from the increments of equally likely realisations, and how they are spread."""
+"""One value from the increments of realisations, and how they are spread."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from datetime import date
-from math import isnan, nan
-from statistics import fmean, pstdev, quantiles
+from itertools import accumulate, pairwise
+from math import isnan, nan, sqrt
+from statistics import fmean
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, ConfigDict, Field, Tag, model_validator
@@ -45,6 +46,28 @@ Risk = Annotated[
 ]
 
 
+Weights = Sequence[float] | None
+"""By realisation. Only their ratios count, and None stands for equal ones."""
+
+
+class Sample(Frozen):
+    """Some of a study's realisations, or all. Each has the weight of those that it stands for."""
+
+    numbers: tuple[int, ...]
+    weights: tuple[float, ...]
+
+    @classmethod
+    def of_all(cls, weights: Sequence[float]) -> Self:
+        return cls(numbers=tuple(range(len(weights))), weights=tuple(weights))
+
+    def __len__(self) -> int:
+        return len(self.numbers)
+
+    def only(self, numbers: Collection[int]) -> Self:
+        kept = [each for each in zip(self.numbers, self.weights, strict=True) if each[0] in numbers]
+        return type(self)(numbers=tuple(n for n, _ in kept), weights=tuple(weight for _, weight in kept))
+
+
 class RealisationValue(Frozen):
     """A plan's value in one realisation, against that realisation's own base."""
 
@@ -56,6 +79,10 @@ class RealisationValue(Frozen):
     abandoned_on: date | None = None
     not_done: tuple[str, ...] = ()
     """The wells and workovers that are dated after the field stops in this realisation."""
+    weight: float = 1
+    """As in `realisation_weights`."""
+    is_unseen: bool = False
+    """The search ran Flow on other realisations, and only its result on this one."""
 
 
 class Spread(Frozen):
@@ -71,43 +98,74 @@ class Spread(Frozen):
     chance_of_loss: float
     """The share of the realisations with an increment below zero."""
     realisations: tuple[RealisationValue, ...]
+    seen: float | None = None
+    """If the search ran Flow on only some realisations: the study's `risk` measure over those."""
+    unseen: float | None = None
+    """The same over the others. What `seen` has above it is luck, or is fitted to those few."""
 
     @classmethod
-    def of(cls, values: Sequence[RealisationValue]) -> Self:
-        increments = [value.increment for value in values]
-        deciles = quantiles(increments, n=10, method="inclusive")
+    def of(cls, values: Sequence[RealisationValue], risk: Risk = "mean") -> Self:
+        increments, weights = [value.increment for value in values], [value.weight for value in values]
+
+        def of_those(*, unseen: bool) -> float | None:
+            if not any(value.is_unseen for value in values):
+                return None
+            own = [value for value in values if value.is_unseen == unseen]
+            return measure(risk, [value.increment for value in own], [value.weight for value in own])
+
         return cls(
-            mean=fmean(increments),
-            std=pstdev(increments),
-            p90_low=deciles[0],
-            p50=deciles[4],
-            p10_high=deciles[8],
-            chance_of_loss=fmean(increment < 0 for increment in increments),
+            mean=fmean(increments, weights),
+            std=_deviation(increments, weights),
+            p90_low=_quantile(0.1, increments, weights),
+            p50=_quantile(0.5, increments, weights),
+            p10_high=_quantile(0.9, increments, weights),
+            chance_of_loss=fmean([increment < 0 for increment in increments], weights),
             realisations=tuple(values),
+            seen=of_those(unseen=False),
+            unseen=of_those(unseen=True),
         )
 
 
-def measure(risk: Risk, increments: Sequence[float]) -> float:
+def measure(risk: Risk, increments: Sequence[float], weights: Weights = None) -> float:
     if risk == "mean":
-        return fmean(increments)
+        return fmean(increments, weights)
     if risk.cvar is None:
-        return fmean(increments) - (risk.mean_minus_std or 0) * pstdev(increments)
-    tail = risk.cvar * len(increments)
-    return fmean(sorted(increments), [min(max(tail - rank, 0), 1) for rank in range(len(increments))])
+        return fmean(increments, weights) - (risk.mean_minus_std or 0) * _deviation(increments, weights)
+    return fmean(increments, influences(risk, increments, weights))
 
 
-def weights(risk: Risk, increments: Sequence[float]) -> list[float]:
+def influences(risk: Risk, increments: Sequence[float], weights: Weights = None) -> list[float]:
     """By realisation: the derivative of the measure by its increment."""
-    count = len(increments)
+    weights = weights or [1.0] * len(increments)
+    total = sum(weights)
     if risk == "mean" or risk.cvar is None:
-        k, mean, spread = (
-            0 if risk == "mean" else risk.mean_minus_std or 0,
-            fmean(increments),
-            pstdev(increments),
-        )
-        return [(1 - (k * (each - mean) / spread if spread else 0)) / count for each in increments]
-    tail, worst_first = risk.cvar * count, sorted(range(count), key=increments.__getitem__)
-    return [min(max(tail - worst_first.index(n), 0), 1) / tail for n in range(count)]
+        k = 0 if risk == "mean" else risk.mean_minus_std or 0
+        mean, spread = fmean(increments, weights), _deviation(increments, weights)
+        return [
+            weight * (1 - (k * (each - mean) / spread if spread else 0)) / total
+            for each, weight in zip(increments, weights, strict=True)
+        ]
+    tail = left = risk.cvar * total
+    shares = [0.0] * len(increments)
+    for n in sorted(range(len(increments)), key=increments.__getitem__):
+        shares[n] = min(max(left, 0), weights[n]) / tail
+        left -= weights[n]
+    return shares
+
+
+def _deviation(increments: Sequence[float], weights: Weights) -> float:
+    mean = fmean(increments, weights)
+    return sqrt(fmean([(each - mean) ** 2 for each in increments], weights))
+
+
+def _quantile(share: float, increments: Sequence[float], weights: Sequence[float]) -> float:
+    """Each increment stands at the middle of its weight. The lowest is at a share of 0, and the highest at 1."""
+    ranked = sorted(zip(increments, weights, strict=True))
+    places = [0, *accumulate((one + other) / 2 for (_, one), (_, other) in pairwise(ranked))]
+    wanted = share * places[-1]
+    above = next(n for n, place in enumerate(places) if place > wanted)
+    (low, _), (high, _) = ranked[above - 1 : above + 1]
+    return low + (high - low) * (wanted - places[above - 1]) / (places[above] - places[above - 1])
 
 
 def in_words(risk: Risk) -> str:
@@ -118,6 +176,8 @@ def in_words(risk: Risk) -> str:
     return f"the mean of the worst {100 * risk.cvar:g} %"
 
 
-def measures(risk: Risk, by_plan: Iterable[Sequence[float]]) -> list[float]:
+def measures(risk: Risk, by_plan: Iterable[Sequence[float]], weights: Weights = None) -> list[float]:
     """The measure of each plan's estimated increments, or NaN if one of those is."""
-    return [nan if any(map(isnan, increments)) else measure(risk, increments) for increments in by_plan]
+    return [
+        nan if any(map(isnan, increments)) else measure(risk, increments, weights) for increments in by_plan
+    ]

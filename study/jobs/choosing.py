@@ -1,5 +1,6 @@
 """The job that a worker does when it runs no simulation: a part of choosing a study's next plans."""
 
+from study.asked.risk import Sample
 from study.decided.plan_json import StoredPlan
 from study.terms.values import Frozen
 
@@ -24,3 +25,5 @@ class ChoosingTask(Frozen):
     index: int = 0
     contributions_of: FullRun | None = None
     """Set once the search is over: the task is then to estimate what each action of this plan contributes."""
+    sample: Sample | None = None
+    """The realisations that Flow has run that plan on, unless it is all."""

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Sequence
 from datetime import date
+from statistics import fmean
 from typing import Any, Self
 
 from pydantic import Field, model_validator
@@ -55,6 +56,8 @@ class SimulationRequest(Frozen):
     max_step_days: float | None = None
     step_parts: int = 1
     """Each step after `start` is cut into this many, to see how much the time steps matter."""
+    processes: int = 1
+    """Of MPI. They move the volumes a little, so the base and every plan have the same number."""
     is_base_run: bool = False
     """The run that also gives a `Baseline`. It has no events."""
     events: tuple[WellEvent, ...] = ()
@@ -168,12 +171,15 @@ class WellOutcome(Frozen):
         return self.model_copy(update={**volumes, "by_month": by_month, "flows_until": flows_until})
 
     @classmethod
-    def mean(cls, name: str, outcomes: Sequence["Outcome"]) -> Self:
+    def mean(cls, name: str, outcomes: Sequence["Outcome"], weights: Sequence[float]) -> Self:
         """A well's mean outcome over the realisations, without layers. It flows for as long as it does in any."""
-        own = [well for outcome in outcomes for well in outcome.all_wells if well.name == name]
-        keys = ("oil", "water", "injected")
-        means = {key: sum(getattr(well, key) for well in own) / len(outcomes) for key in keys}
-        return cls(name=name, flows_until=max((well.flows_until for well in own), default=0), **means)
+        own = [
+            next((well for well in each.all_wells if well.name == name), cls(name=name)) for each in outcomes
+        ]
+        means = {
+            key: fmean([getattr(well, key) for well in own], weights) for key in ("oil", "water", "injected")
+        }
+        return cls(name=name, flows_until=max(well.flows_until for well in own), **means)
 
 
 class Baseline(Frozen):
@@ -204,6 +210,20 @@ class Baseline(Frozen):
             return event.model_copy(update={"indexed": own}) if is_undone else event
 
         return tuple(map(with_its_own, events))
+
+
+class BaseCost(Frozen):
+    """What a base run took."""
+
+    job_seconds: float
+    flow_seconds: float
+    """Without the building of the reduced model."""
+    processes: int
+    days: int
+    """From `start` to `end`."""
+    file_bytes: int
+    outcome_bytes: int
+    can_restart: bool
 
 
 class Outcome(Frozen):

@@ -45,6 +45,8 @@ class Settings(BaseSettings):
     """`wheel`, `flow`, `container`, or `auto` for the first two as far as they are installed."""
     flow: str = "flow"
     """The `flow` executable."""
+    mpirun: str = "mpirun"
+    """What starts that `flow` under `simulation.processes`. It must be of the MPI that `flow` was built with."""
     image: str = "infillopt"
     """The image in which `container` runs each simulation."""
     container_command: str | None = None

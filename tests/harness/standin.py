@@ -30,7 +30,11 @@ class StandIn:
 
     @property
     def environment(self):
-        return {"INFILLOPT_SIMULATOR": "flow", "INFILLOPT_FLOW": str(self.program)}
+        return {
+            "INFILLOPT_SIMULATOR": "flow",
+            "INFILLOPT_FLOW": str(self.program),
+            "INFILLOPT_MPIRUN": "no-mpirun",
+        }
 
     def behave(self, **behaviour):
         """`seconds` for each plan; `fails`, True or a list of I, and `fails_only_with`, a text that the deck

@@ -11,6 +11,7 @@ from optimizer.history import TrialHistory
 from optimizer.protocol import ERROR, Evaluated, Tasks
 from optimizer.replay import Replay
 from study.asked.options import OptimizerOptions
+from study.asked.risk import Sample
 from study.errors import NoEstimate, NoGradient
 from tests.harness.choosing import chosen
 from tests.harness.landscapes import bowl, bowl_slopes, optimise, space
@@ -62,7 +63,12 @@ def search_on(
 ):
     """Every answer passes through JSON, as between a worker and the orchestrator."""
     where = replace(where or space((2, 20)), estimator=Analytic(estimate, truth=truth), flow_slopes=slopes)
-    replay, choices = Replay(where, OptimizerOptions(**options), TrialHistory(realisations), base_npv=0), []
+    replay, choices = (
+        Replay(
+            where, OptimizerOptions(**options), TrialHistory(Sample.of_all([1] * realisations)), base_npv=0
+        ),
+        [],
+    )
     while not replay.is_over:
         stages = []
         while isinstance(stage := next_stage(replay.pending.choose(), stages), Tasks):
@@ -208,7 +214,7 @@ def test_the_default_budget_suits_the_search(options, realisations, budget):
 def test_a_batch_beyond_the_budget_makes_no_more_tasks_than_the_budget_has_use_for(realisations):
     where = replace(space((2, 20)), estimator=Analytic(bowl))
     options = OptimizerOptions(batch=500, max_simulations=5 * realisations)
-    replay = Replay(where, options, TrialHistory(realisations), base_npv=0)
+    replay = Replay(where, options, TrialHistory(Sample.of_all([1] * realisations)), base_npv=0)
     replay.tell(0, [Evaluated(each, true_value(*each)) for each in chosen(replay.pending)])
     first = next_stage(replay.pending.choose(), [])
     explorations = next_stage(replay.pending.choose(), [[first.work(n) for n in range(first.size)]])

@@ -14,7 +14,7 @@ from sqlalchemy import text
 
 from cli.processes.slurm import JobShape, jobs_to_submit
 from reservoir.simulator.check_up import machine_fault
-from store import queue
+from store import claiming
 from tests.harness import decks
 from tests.harness.forked import Cluster, infillopt
 from tests.harness.service import refused_by_postgres, until
@@ -208,7 +208,7 @@ def stopped_by_a_wall_time(service, began):
     wall_time = WallTime(1000, began)
     with service.database.transaction() as session:
         simulators, longest = ["flow-0.1-stand-in"], wall_time.longest_stopped_job
-        claim = queue.claim(session, "shared", simulators, "a batch job", timedelta(hours=1), longest)
+        claim = claiming.claim(session, "shared", simulators, "a batch job", timedelta(hours=1), longest)
         if claim:
             record_stop(session, claim, 1000 - began, wall_time)
     return claim is not None

@@ -19,6 +19,7 @@ from store import blobs, realisations
 from store.database import Database
 from store.results import StoredResults
 from store.tables import StudyRow
+from study.asked.risk import Sample
 from study.errors import NoGradient
 from study.jobs.choosing import ChoosingTask, FullRun
 from study.jobs.simulation import SimulationRequest
@@ -41,7 +42,7 @@ class Chooser:
         # The search that is kept outlives the task, so it reaches these two through this object.
         self._is_unwanted, self._make_gradient = is_unwanted, make_gradient
         if task.contributions_of:
-            return {"contributions": self._contributions(study_id, task.contributions_of)}
+            return {"contributions": self._contributions(study_id, task.contributions_of, task.sample)}
         pending, answers = self._search_at(study_id, task)
         tasks = next_stage(pending.choose(), answers[: task.stage])
         assert isinstance(tasks, Tasks)
@@ -67,17 +68,19 @@ class Chooser:
             assert isinstance(replay.pending, PendingBatch)
             return replay.pending, study.answers
 
-    def _contributions(self, study_id: UUID, run: FullRun) -> dict[str, float]:
+    def _contributions(self, study_id: UUID, run: FullRun, sample: Sample | None) -> dict[str, float]:
         with self._database.reading() as session:
             if (study := session.get(StudyRow, study_id)) is None:
                 raise Interrupted
             valuation = self._valuation(session, study)
         results = StoredResults(self._database, study_id, run)
-        return estimated_contributions(Estimator(valuation, results, self._stop_if_unwanted), run.wells)
+        return estimated_contributions(
+            Estimator(valuation, results, self._stop_if_unwanted), run.wells, sample
+        )
 
     def _valuation(self, session: Session, study: StudyRow) -> Valuation:
         read = partial(blobs.read_apart, self._database)
-        resolved = ResolvedStudy.unpack(study.document, realisations.models(session, study.id), read)
+        resolved = ResolvedStudy.unpack(study, realisations.models(session, study.id), read)
         return Valuation(resolved, realisations.bases(session, study.id), partial(blobs.read, session))
 
     def _gradient(self, request: SimulationRequest) -> bytes | NoGradient:

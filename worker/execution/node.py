@@ -10,6 +10,7 @@ from functools import cache
 
 from celery import signals
 
+from reservoir.simulator.check_up import why_no_mpi
 from reservoir.simulator.engines import Simulator
 from runtime.memory import memory_gb
 from store.database import Database
@@ -38,7 +39,10 @@ def run_worker(
     """Run a worker until SIGTERM or SIGINT, on which its slots stop their simulations and hand them back."""
     offered = [str(simulator.id) for simulator in simulators]
     about = {"memory_gb": settings.memory_gb or memory_gb(), "slurm_job": os.environ.get("SLURM_JOB_ID")}
-    heartbeat = Heartbeat(settings, "worker", slots, simulators=offered, **about)
+    has_mpi = slots > 1 and not why_no_mpi(simulators, settings.data_dir)
+    heartbeat = Heartbeat(
+        settings, "worker", slots, simulators=offered, max_processes=slots if has_mpi else 1, **about
+    )
     # Shared with the children, and with no lock that a killed one could leave held.
     stopping, activity = mmap.mmap(-1, 1), memoryview(mmap.mmap(-1, 16)).cast("d")
     began = memoryview(mmap.mmap(-1, 8)).cast("d")

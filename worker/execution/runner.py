@@ -52,13 +52,15 @@ class SimulationRunner:
         self, request: SimulationRequest, is_unwanted: Callable[[], bool], has_spare_core: Callable[[], bool]
     ) -> Iterator[RunOutput]:
         """Run the request. The output's files last as long as the context."""
-        flow = Flow(self._simulators[request.simulator], request.time_limit, request.lenient, is_unwanted)
+        simulator = self._simulators[request.simulator]
+        flow = Flow(simulator, request.time_limit, request.lenient, is_unwanted, processes=request.processes)
         with ExitStack() as held:
             entry = self._cache.entry(
                 f"deck-{CACHE_VERSION}-{request.deck}", lambda to: self._fetch_deck(request.deck, to)
             )
             deck = _load_deck(held.enter_context(entry))
-            if gains_from_a_second_thread(deck.grid, request.simulator) and has_spare_core():
+            may_thread = request.processes == 1 and gains_from_a_second_thread(deck.grid, request.simulator)
+            if may_thread and has_spare_core():
                 flow = replace(flow, threads=2)
             simulation = Simulation(request, deck, flow, held.enter_context(scratch_folder(self._data_dir)))
             if request.is_base_run:

@@ -15,7 +15,7 @@ from optimizer.protocol import Answer
 from reservoir.simulator.check_up import machine_fault
 from reservoir.simulator.engines import Simulator
 from reservoir.simulator.flow import Interrupted
-from store import blobs, gradients, nodes, queue
+from store import blobs, claiming, gradients, nodes, queue
 from store.database import UNAVAILABLE, UNREACHABLE, Database, DiskFull, OverLimit, Strained
 from study.errors import NoGradient, SetupError, SimulationError, cause_of
 from study.jobs.choosing import ChoosingTask
@@ -61,7 +61,7 @@ class Slot:
             wall_time = self.wall_time()
             try:
                 with self.database.transaction() as session:
-                    claim = queue.claim(
+                    claim = claiming.claim(
                         session, self.settings.pool, offered, self.node, term, wall_time.longest_stopped_job
                     )
             except UNAVAILABLE:

@@ -42,7 +42,7 @@ def record_stop(session: Session, claim: queue.Claim, seconds: float, began: Wal
     query = select(StudyRow).filter_by(id=claim.study).with_for_update(key_share=True, of=StudyRow)
     if (study := session.scalar(query)) is None:
         return
-    usage.add(session, study.owner_id, seconds)
+    usage.add(session, study.owner_id, seconds * claim.slots)
     if not began._replace(passed=began.passed + seconds).is_ending:
         queue.hand_back(session, claim)
         return

@@ -1,8 +1,6 @@
 """Turn the requests of a search into evaluations: answered from the cache, or queued as jobs."""
 
-from collections.abc import Sequence
-
-from optimizer.protocol import EvaluationRequest
+from optimizer.protocol import Choice
 from optimizer.replay import Replay
 from reservoir.planning.requests import PlanRequests
 from store import evaluations, queue
@@ -18,11 +16,11 @@ def request_batch(
     requests: PlanRequests,
     replay: Replay,
     role: Role,
-    batch: Sequence[EvaluationRequest],
+    choice: Choice,
     *,
     with_gradients: bool,
 ) -> None:
-    session, study = recorder.session, recorder.study
+    session, study, batch = recorder.session, recorder.study, choice.requests
     # The starting plan's value is reported, so it is always from a full run.
     restarted = bool(study.restarts and replay.batches)
     wanted = [requests.one(*asked, restarted=restarted) for asked in batch]
@@ -52,6 +50,7 @@ def request_batch(
             wells=as_stored(reported),
             proposed=None if reported == asked.plan else as_stored(asked.plan),
             key=key,
+            sample_offset=choice.offsets.get(asked.plan, 0),
             state="pending",
         )
         session.add(evaluation)

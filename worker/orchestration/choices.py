@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sqlalchemy.orm import Session
 
 from optimizer.choosing import next_stage
-from optimizer.protocol import ERROR, Answer, EvaluationRequest, Tasks
+from optimizer.protocol import ERROR, Answer, Choice, Tasks
 from optimizer.replay import Replay
 from optimizer.search import PendingBatch
 from store import queue
@@ -21,9 +21,7 @@ log = logging.getLogger(__name__)
 _SECONDS = "seconds"
 
 
-def next_batch(
-    session: Session, study: StudyRow, replay: Replay
-) -> tuple[Role, Sequence[EvaluationRequest]] | StopReason | None:
+def next_batch(session: Session, study: StudyRow, replay: Replay) -> tuple[Role, Choice] | StopReason | None:
     """What the search wants evaluated next, or why it has stopped. None if tasks have been queued to find out."""
     if study.choice_failed:
         return StopReason.BLOCKED
@@ -49,8 +47,10 @@ def next_batch(
         if stage.reduced_model:
             seconds = sum(answer[_SECONDS] for of_stage in answers for answer in of_stage)
             _add_use(study, stage.reduced_model.model_copy(update={"seconds": seconds}))
+        if stage.sample:
+            study.sample = stage.sample.model_dump(mode="json")
         if stage.requests:
-            return pending.role, stage.requests
+            return pending.role, stage
         replay.skip_to(replay.batches + 1)
         study.batch = replay.batches
     return pending

@@ -5,93 +5,156 @@ Nothing is written until all the runs that this takes are in, so it can be asked
 
 from collections.abc import Callable, Iterator
 from itertools import count
+from typing import NamedTuple
 
+import numpy as np
+
+from optimizer.ensemble.representatives import representatives
 from optimizer.history import TrialHistory
 from reservoir.reporting.analysis.plan_warnings import plan_warnings
 from reservoir.reporting.remarks import some_of
 from store import evaluations
 from study.answered.status import ValuedPlan, best_of
 from study.answered.verdict import verdict
+from study.asked.allowance import Allowance
+from study.asked.document import Study
+from study.asked.risk import Sample
 from study.decided.plan import Plan, contributions, without
 from study.decided.plan_json import PLAN
+from study.jobs.simulation import SimulationRequest
+from worker.orchestration.confirmation import first_that_runs, has_room_for_a_rival, with_the_start
 from worker.orchestration.failed_realisations import failure_warnings
 from worker.orchestration.full_runs import FullRuns
 from worker.orchestration.pruning import Pruning, idle_actions
-from worker.orchestration.verification import finer_requests, how_misled, with_finer_steps
-
-SearchedValue = Callable[[Plan], float | None]
+from worker.orchestration.verification import finer_requests, for_finer_steps, how_misled, with_finer_steps
 
 _MOST_BEFORE_RESTARTS = 20  # plans; seldom is more than the starting one run in full
 
 
-def conclude(runs: FullRuns, history: TrialHistory) -> None:
+def conclude(runs: FullRuns, history: TrialHistory, allowance: Allowance) -> None:
+    """`runs` are on all realisations. This raises a `SimulationError` if no plan has a value on all."""
     session, row, study = runs.checks.session, runs.checks.study, runs.valuation.resolved.study
-    best = ValuedPlan.model_validate(row.best)
-    searched, searched_value = _leader(runs, history, best)
+    best = ValuedPlan.model_validate(row.best) if row.best else None
+    proposed = evaluations.best_as_proposed(session, row) if best and best.plan else history.best.plan
+    leader = _leader(runs, history, proposed)
     is_settled = not study.has_optional_actions or (
-        not idle_actions(runs.valuation, searched)
-        and all(searched_value(without(searched.plan, each)) is not None for each in searched.plan)
+        not idle_actions(runs.valuation, leader.valued)
+        and all(leader.value_of(without(leader.plan, each)) is not None for each in leader.plan)
     )
-    verified = None
-    if (study.simulation.verify and best.plan) or not is_settled:
+    if best is None or (study.simulation.verify and best.plan) or not is_settled:
         row.verifying = True
-        if (verified := _verified(runs, searched, searched_value)) is None:
-            row.plan_warnings = [*row.plan_warnings, _why_unverified(best, runs.errors[searched.plan])]
-    if verified:
-        best = verified
-    elif study.has_optional_actions:
-        best = best.model_copy(update={"contributions": contributions(best.plan, searched_value)})
+        best = _verified(runs, history, leader, allowance) or _unverified(runs, leader)
+    else:
+        best = _as_searched(study, best, leader)
     row.plan_warnings = [*row.plan_warnings, *failure_warnings(session, row, best)]
-    row.searched_plans = evaluations.count_searched(session, row.id)
+    row.searched_plans, row.leader = evaluations.count_searched(session, row.id), None
     row.best, row.verdict = best.model_dump(mode="json"), verdict(study, best, row.searched_plans)
 
 
-def _leader(runs: FullRuns, history: TrialHistory, best: ValuedPlan) -> tuple[ValuedPlan, SearchedValue]:
-    """The search's best plan that takes an action, and a function for the search's value of any part of it."""
-    session, row = runs.checks.session, runs.checks.study
-    proposed = evaluations.best_as_proposed(session, row)
-    if not best.plan and (proposed := history.best.plan):
-        plan = runs.valuation.actions.as_reported(proposed)
-        best = runs.valuation.valued(plan, evaluations.outcomes_of(session, row.id, plan))
-    as_proposed = dict(zip(best.plan, proposed, strict=True))
+class _Leader(NamedTuple):
+    """The search's best plan that takes an action."""
 
-    def searched_value(plan: Plan) -> float | None:
+    valued: ValuedPlan
+    """From the search's own runs."""
+    value_of: Callable[[Plan], float | None]
+    """The search's value of any part of it."""
+
+    @property
+    def plan(self) -> Plan:
+        return self.valued.plan
+
+
+def _leader(runs: FullRuns, history: TrialHistory, proposed: Plan) -> _Leader:
+    session, row = runs.checks.session, runs.checks.study
+    if not row.best or not (valued := ValuedPlan.model_validate(row.best)).plan:
+        plan = runs.valuation.actions.as_reported(proposed)
+        sample = history.sample if history.is_sampled else None
+        valued = runs.valuation.valued(plan, evaluations.outcomes_of(session, row.id, plan), sample)
+    as_proposed = dict(zip(valued.plan, proposed, strict=True))
+
+    def value_of(plan: Plan) -> float | None:
         if not all(action in as_proposed for action in plan):
             return None
         return history.trial(tuple(as_proposed[action] for action in plan)).value
 
-    return best, searched_value
+    return _Leader(valued, value_of)
 
 
-def _verified(runs: FullRuns, searched: ValuedPlan, searched_value: SearchedValue) -> ValuedPlan | None:
-    """The best of all the plans that have been run in full. None if the search's best cannot be."""
+def _as_searched(study: Study, best: ValuedPlan, leader: _Leader) -> ValuedPlan:
+    if not study.has_optional_actions:
+        return best
+    return best.model_copy(update={"contributions": contributions(best.plan, leader.value_of)})
+
+
+def _unverified(runs: FullRuns, leader: _Leader) -> ValuedPlan:
+    row = runs.checks.study
+    best = ValuedPlan.model_validate(row.best)
+    row.plan_warnings = [*row.plan_warnings, _why_unverified(best, runs.errors[leader.plan])]
+    return _as_searched(runs.valuation.resolved.study, best, leader)
+
+
+def _verified(
+    runs: FullRuns, history: TrialHistory, leader: _Leader, allowance: Allowance
+) -> ValuedPlan | None:
+    """The best of all the plans that have been run in full on all realisations. None if the leader cannot be."""
     row, study = runs.checks.study, runs.valuation.resolved.study
-    # With optional actions the best plan may yet change, and its finer runs would be wasted.
-    is_final = study.simulation.verify and not study.has_optional_actions
-    has_contributions = study.has_optional_actions or not study.only_places_wells
-    runs.run([searched.plan, ()], finer_requests(runs, searched) if is_final else ())
-    if searched.plan in runs.errors:
+    few = runs.on(history.sample if history.is_sampled else _for_contributions(study, leader.valued))
+    with_finer = for_finer_steps(leader.valued, history.sample)
+    runs.run([leader.plan, ()], _sure_to_follow(few, leader.plan, with_finer, allowance))
+    warnings = list[str]()
+    if history.is_sampled:
+        proposed, warnings = first_that_runs(runs, history, allowance)
+        leader = _leader(runs, history, proposed)
+        with_the_start(runs, history, runs.valued[leader.plan], allowance)
+    elif leader.plan in runs.errors:
         return None
-    runs.run(list(_rivals(runs, runs.valued[searched.plan])))
-    pruning = Pruning(runs, searched_value)
-    if has_contributions:
+    runs.run(list(_rivals(runs, runs.valued[leader.plan])))
+    pruning = Pruning(few, leader.value_of, allowance)
+    few.run([runs.best(of_those_that_act=True).plan, ()])
+    if study.has_contributions:
         pruning.prune()
+        if has_room_for_a_rival(runs, allowance):
+            runs.run([few.best(of_those_that_act=True).plan])
     best = runs.best()
-    warnings = plan_warnings(runs.valuation, best.plan, runs.outcomes(best.plan))
-    if has_contributions:
-        best, doubts = _with_contributions(best, pruning)
+    warnings += plan_warnings(runs.valuation, best.plan, runs.outcomes(best.plan))
+    if study.has_contributions:
+        best, doubts = _with_contributions(runs, best, pruning)
         warnings += doubts
-    if misled := how_misled(searched, runs.valued[searched.plan]):
+    (as_searched := runs.on(history.sample)).run([leader.plan])
+    if misled := how_misled(leader.valued, as_searched.valued[leader.plan]):
         warnings.append(misled)
-    if study.simulation.verify and best.plan:
-        verification, of_steps = with_finer_steps(
-            runs, best, searched if best.plan == searched.plan else best
-        )
+    if allowance.finer and best.plan:
+        if best.plan != leader.plan:
+            with_finer = for_finer_steps(best, runs.sample)
+        verification, of_steps = with_finer_steps(runs, best, with_finer)
         row.verification = verification.model_dump(mode="json")
         warnings += of_steps
+    elif study.simulation.verify and best.plan:
+        warnings.append(
+            "the effect of finer time steps is not known: simulation.max_cpu_hours left no time for it"
+        )
     row.plan_warnings = warnings
     _record(runs, best, is_misled=bool(misled))
     return best
+
+
+def _for_contributions(study: Study, valued: ValuedPlan) -> Sample:
+    """The realisations that stand for all, by the increments of a plan that has run on all."""
+    if study.sample_size == len(study.models):
+        return study.ensemble
+    return representatives(np.c_[valued.increments], study.weights, study.sample_size, study.risk)
+
+
+def _sure_to_follow(
+    few: FullRuns, plan: Plan, with_finer: Sample, allowance: Allowance
+) -> list[SimulationRequest]:
+    """The runs that can share a round with the leader's. With optional actions, the best plan may yet change."""
+    study = few.valuation.resolved.study
+    if study.has_optional_actions:
+        return []
+    rests = [without(plan, action) for action in plan] if allowance.most_parts(study) else []
+    finer = finer_requests(few, plan, with_finer) if allowance.finer else []
+    return [*finer, *(request for rest in rests for request in few.requests_of(rest))]
 
 
 def _why_unverified(best: ValuedPlan, error: str) -> str:
@@ -113,14 +176,16 @@ def _rivals(runs: FullRuns, leader: ValuedPlan) -> Iterator[Plan]:
         yield plan
 
 
-def _with_contributions(best: ValuedPlan, pruning: Pruning) -> tuple[ValuedPlan, list[str]]:
+def _with_contributions(runs: FullRuns, best: ValuedPlan, pruning: Pruning) -> tuple[ValuedPlan, list[str]]:
     """The plan with its contributions, and warnings of those that Flow has not given."""
-    runs, actions = pruning.runs, pruning.runs.valuation.actions
+    actions = runs.valuation.actions
     shares = contributions(
         best.plan, lambda plan: runs.valued[plan].increment if plan in runs.valued else None
     )
-    estimates, cause = pruning.estimates(best.plan)
-    errors = {each.name: runs.errors.get(without(best.plan, each)) for each in best.plan}
+    errors = {each.name: pruning.runs.errors.get(without(best.plan, each)) for each in best.plan}
+    estimates, cause = pruning.estimates(
+        best.plan, [name for name in shares if shares[name] is None and not errors[name]]
+    )
     warnings = [
         f"whether {name} pays is not known: the run without it failed: {error}"
         for name, error in errors.items()
@@ -132,9 +197,10 @@ def _with_contributions(best: ValuedPlan, pruning: Pruning) -> tuple[ValuedPlan,
     ]:
         warnings.append(f"whether {some_of(unknown)} would pay is not known: {no_run}, and {cause}")
     if losing := [name for name, estimate in estimates.items() if estimate <= 0 and actions[name].optional]:
-        warnings.append(
-            f"{some_of(losing)} may not pay, by an estimate: {no_run}. Continue the study with a larger budget"
-        )
+        advice = f"{no_run}. Continue the study with a larger budget"
+        if not pruning.runs.are_of_all:
+            advice = "it is from only some realisations. A what-if run gives Flow's value on all"
+        warnings.append(f"{some_of(losing)} may not pay, by an estimate: {advice}")
     return best.model_copy(update={"contributions": shares, "estimated_contributions": estimates}), warnings
 
 
@@ -149,7 +215,12 @@ def _record(runs: FullRuns, best: ValuedPlan, *, is_misled: bool) -> None:
             record = record.model_copy(update={"number": next(numbers), "npv": valued.npv})
         records.append(record.model_dump(mode="json", exclude_none=True))
     row.full_runs = records
-    if row.initial and (initial := runs.valued.get(ValuedPlan.model_validate(row.initial).plan)):
+    start = (
+        ValuedPlan.model_validate(row.initial).plan
+        if row.initial
+        else evaluations.starting_plan(session, row)
+    )
+    if start and (initial := runs.valued.get(start)):
         row.initial = initial.model_dump(mode="json")
     row.best_number = evaluations.last_of(session, row.id, best.plan)
     if is_misled:

@@ -7,27 +7,34 @@ from functools import cached_property, partial
 
 from sqlalchemy.orm import Session
 
+from optimizer.protocol import Choice
 from optimizer.replay import Replay, Resumption
 from optimizer.search import SearchDiverged
 from reservoir.economics.valuation import Valuation
 from reservoir.planning.requests import PlanRequests, base_request
 from reservoir.planning.resolved_study import ResolvedStudy
+from reservoir.reporting.advice.bill import Billing
+from reservoir.reporting.advice.described_bill import why_over_the_cap
 from reservoir.reporting.advice.study_warnings import study_warnings
 from store import blobs, evaluations, queue, realisations, studies, usage
 from store.database import Database
 from store.models import is_outdated
 from store.tables import StudyRow
-from study.answered.status import State, StopReason
+from study.answered.status import Role, State, StopReason
+from study.asked.allowance import Allowance
 from study.deck.model import SimulatorId
-from study.jobs.simulation import CACHE_VERSION, SimulationRequest
+from study.errors import SimulationError
+from study.jobs.simulation import CACHE_VERSION, BaseCost, SimulationRequest
+from worker.orchestration import ahead
 from worker.orchestration.batches import request_batch
 from worker.orchestration.check_runs import CheckRuns, CheckRunsPending
 from worker.orchestration.choices import enter_answer, next_batch
 from worker.orchestration.conclusion import conclude
 from worker.orchestration.full_runs import FullRuns, enter_estimates
-from worker.orchestration.preparation import choose_simulator, enter_bases
+from worker.orchestration.preparation import choose_simulator, enter_bases, leave_out
 from worker.orchestration.recorder import ResultRecorder
 from worker.orchestration.restarts import check_shortcuts
+from worker.orchestration.spending import billing_of, enter_costs
 from worker.search.flow_slopes import uses_gradients
 from worker.search.stored_search import catch_up, new_search
 
@@ -41,21 +48,28 @@ class StudyDriver:
 
     def __init__(self, session: Session, study: StudyRow, database: Database) -> None:
         self._database = database
+        self._replay: Replay | None = None
+        self._base_cost: BaseCost | None = None
+        self._load(session, study)
+
+    def _load(self, session: Session, study: StudyRow) -> None:
         models = realisations.models(session, study.id)
-        self._decks = [model.deck for model in models]
-        self._resolved = ResolvedStudy.unpack(study.document, models, partial(blobs.read_apart, database))
+        self._decks, self._loaded_with = [model.deck for model in models], (study.left_out, study.sample)
+        self._resolved = ResolvedStudy.unpack(study, models, partial(blobs.read_apart, self._database))
         self._has_outdated_models = any(map(is_outdated, models))
         self._valuation: Valuation | None = None
-        self._replay: Replay | None = None
 
     def step(self, session: Session, study: StudyRow) -> bool:
         """Move the study on. False if it must wait for a worker, or for the API to take its models in again."""
         if self._has_outdated_models:
             return False
+        if self._loaded_with != (study.left_out, study.sample):
+            self._load(session, study)
         done, has_other_jobs = queue.take_done(session, study.id)
+        enter_costs(study, done)
         moved = self._step(session, study, done, has_other_jobs=has_other_jobs)
         # This comes last, since the steps of the owner's other studies wait for the row that it locks.
-        usage.add(session, study.owner_id, sum(job.seconds or 0 for job in done if not job.cached))
+        usage.add(session, study.owner_id, sum(job.cpu_seconds for job in done))
         return moved
 
     def _step(
@@ -66,15 +80,31 @@ class StudyDriver:
         for job in done:
             if not job.evaluation and not State(study.state).is_over:
                 self._enter_other_job(session, study, job)
+        if (
+            has_other_jobs
+            and study.cache_version is None
+            and Billing(self._resolved, spent=study.spent).is_over_the_cap
+        ):
+            _fail(
+                session,
+                study,
+                "simulation.max_cpu_hours: the runs without new wells alone take more than that",
+            )
         if has_other_jobs or study.state not in (State.QUEUED, State.RUNNING):
             return True
-        if study.state == State.QUEUED and not choose_simulator(session, study, self._resolved):
-            return False
+        if study.state == State.QUEUED:
+            if not choose_simulator(session, study, self._resolved):
+                return False
+            bases = self._base_requests(study)
+            if not evaluations.cached(session, [bases[0].key]):
+                ahead.with_the_bases(session, study, self._resolved, bases)
         with suppress(CheckRunsPending):
             if study.cache_version != CACHE_VERSION:
                 self._valuation = None
                 enter_bases(session, study, self._resolved, self._base_requests(study))
             self._go_on(session, study)
+        if study.cache_version and not State(study.state).is_over:
+            study.bill = self._billing(session, study).bill().model_dump(mode="json")
         return True
 
     def _enter_other_job(self, session: Session, study: StudyRow, job: queue.Done) -> None:
@@ -85,21 +115,22 @@ class StudyDriver:
             return  # it was to choose plans for a search that will begin again
         elif job.task:
             enter_answer(study, job)
-        elif job.error:
+        elif job.error and not (job.is_ahead and job.error.startswith(queue.GIVEN_UP)):
             self._enter_failed_run(session, study, job)
 
     def _enter_failed_run(self, session: Session, study: StudyRow, job: queue.Done) -> None:
-        """Note the failure of a check run, or fail the study if it was a base run."""
+        """Note the failure of a check run, or of a base run."""
         keys = [request.key for request in self._base_requests(study)]
-        if job.key in keys:
-            study.log = job.log
-            _fail(
-                session,
-                study,
-                f"the run without new wells{self._of(keys.index(job.key))} failed: {job.error}",
-            )
-        else:
+        if job.key not in keys:
             study.failed_checks = {**study.failed_checks, job.key: job.error}
+        elif error := leave_out(
+            study, self._resolved, [n for n, key in enumerate(keys) if key == job.key], str(job.error)
+        ):
+            study.log = job.log
+            _fail(session, study, error)
+        else:
+            self._load(session, study)
+            study.budget = self._resolved.study.budget
 
     def _base_requests(self, study: StudyRow) -> list[SimulationRequest]:
         simulator = SimulatorId.model_validate(study.simulator)
@@ -127,15 +158,19 @@ class StudyDriver:
             if study.superseded < study.uncorrected:
                 raise SearchDiverged
             replay = self._replayed(session, study)
-            if study.restarts is None and replay.history.best.value is not None and not replay.is_over:
+            is_searching = replay.history.best.value is not None and not replay.is_over
+            if study.restarts is None and is_searching and self._has_time(session, study, 0):
                 check_shortcuts(checks, requests, recorder.valuation, replay.history)
         except SearchDiverged:
             replay = self._replay = self._begun_again(session, study)
 
-        upcoming = next_batch(session, study, replay)
+        if not replay.evaluations and (error := why_over_the_cap(self._billing(session, study))):
+            _fail(session, study, error)
+            return
+        upcoming = self._upcoming(session, study, replay)
         evaluations.add_iterations(session, study.id, replay.take_iterations(actions.as_reported))
         study.iterations = replay.steps
-        ends_with_nothing = isinstance(upcoming, StopReason) and study.best is None
+        ends_with_nothing = isinstance(upcoming, StopReason) and not (study.best or study.leader)
         if replay.failures_in_a_row >= MAX_FAILURES_IN_A_ROW or ends_with_nothing:
             last = evaluations.failed(session, study.id)[-1]
             count, which = replay.failures_in_a_row, f"simulation{self._of(last.realisation)}"
@@ -146,11 +181,55 @@ class StudyDriver:
             )
             _fail(session, study, f"{lead}: {last.error}")
         elif isinstance(upcoming, StopReason):
-            conclude(FullRuns(checks, requests, recorder.valuation), replay.history)
-            studies.end(session, study, State.FINISHED, reason=upcoming)
-            log.info("study finished", extra={"study": study.id, "reason": upcoming})
+            runs = FullRuns(checks, requests, recorder.valuation, self._resolved.study.ensemble)
+            self._finish(runs, replay, upcoming)
         elif upcoming:
             request_batch(recorder, requests, replay, *upcoming, with_gradients=self._uses_gradients)
+            if not replay.evaluations:
+                plans, numbers = zip(*upcoming[1].requests, strict=True)
+                ahead.with_the_first_plan(session, study, requests, actions.as_reported(plans[0]), numbers)
+
+    def _upcoming(
+        self, session: Session, study: StudyRow, replay: Replay
+    ) -> tuple[Role, Choice] | StopReason | None:
+        """As `next_batch`, within `max_cpu_hours`."""
+        if study.allowance and study.allowance["has_ended_search"]:
+            return StopReason.MAX_CPU_HOURS
+        # Until a plan has a value there is nothing to verify, and a choice that has begun is finished.
+        may_stop = replay.history.best.value is not None and not (
+            replay.is_over or study.choosing or study.allowance
+        )
+        if not may_stop or self._has_time(session, study, replay.history.realisations, chooses=True):
+            upcoming = next_batch(session, study, replay)
+            is_batch = isinstance(upcoming, tuple) and replay.history.best.value is not None
+            if not (isinstance(upcoming, tuple) and is_batch) or self._has_time(
+                session, study, len(upcoming[1].requests)
+            ):
+                return upcoming
+        allowance = self._billing(session, study).allowance()
+        study.allowance = allowance.model_copy(update={"has_ended_search": True}).model_dump()
+        return StopReason.MAX_CPU_HOURS
+
+    def _finish(self, runs: FullRuns, replay: Replay, reason: StopReason) -> None:
+        session, study = runs.checks.session, runs.checks.study
+        if self._resolved.study.simulation.max_cpu_hours and not study.allowance:
+            study.allowance = self._billing(session, study).allowance().model_dump()
+        allowance = Allowance(**study.allowance) if study.allowance else Allowance.of(self._resolved.study)
+        try:
+            conclude(runs, replay.history, allowance)
+        except SimulationError as error:
+            _fail(session, study, str(error))
+            return
+        studies.end(session, study, State.FINISHED, reason=reason)
+        log.info("study finished", extra={"study": study.id, "reason": reason})
+
+    def _has_time(self, session: Session, study: StudyRow, runs: int, *, chooses: bool = False) -> bool:
+        has_cap = self._resolved.study.simulation.max_cpu_hours is not None
+        return not has_cap or self._billing(session, study).has_time_for(runs, chooses=chooses)
+
+    def _billing(self, session: Session, study: StudyRow) -> Billing:
+        self._base_cost = self._base_cost or realisations.base_cost(session, study)
+        return billing_of(session, study, self._resolved, self._base_cost)
 
     @cached_property
     def _uses_gradients(self) -> bool:
@@ -184,7 +263,7 @@ class StudyDriver:
         study.study_warnings = study_warnings(self._resolved)
         replay = self._new_search(session, study)
         if not replay.is_over:
-            study.initial = study.best = None
+            study.initial = study.best = study.leader = None
         return replay
 
 

@@ -9,6 +9,7 @@ from reservoir.planning.requests import PlanRequests
 from store import queue
 from store.tables import StudyRow
 from study.answered.status import ValuedPlan, best_of
+from study.asked.risk import Sample
 from study.decided.plan import Plan
 from study.jobs.choosing import ChoosingTask, FullRun
 from study.jobs.simulation import Outcome, SimulationRequest
@@ -22,28 +23,42 @@ class FullRuns:
     checks: CheckRuns
     requests: PlanRequests
     valuation: Valuation
+    sample: Sample
+    """The realisations that they run on."""
     valued: dict[Plan, ValuedPlan] = field(default_factory=dict)
     errors: dict[Plan, str] = field(default_factory=dict)
     """Of the plans that failed."""
+    failed_on: dict[Plan, int] = field(default_factory=dict)
+    """The first realisation in which each did."""
 
     def __contains__(self, plan: Plan) -> bool:
         """Whether it has been run, or has failed."""
         return plan in self.valued or plan in self.errors
 
+    @property
+    def are_of_all(self) -> bool:
+        return len(self.sample) == len(self.valuation.bases)
+
+    def on(self, sample: Sample) -> "FullRuns":
+        """Another such collection, unless the realisations are the same."""
+        return self if sample == self.sample else FullRuns(self.checks, self.requests, self.valuation, sample)
+
+    def requests_of(self, plan: Plan) -> list[SimulationRequest]:
+        return self.requests.of(plan, restarted=False, numbers=self.sample.numbers)
+
     def run(self, plans: Sequence[Plan], together_with: Sequence[SimulationRequest] = ()) -> None:
         """Value these plans. Raises `CheckRunsPending` until all their runs, and the others, are in."""
-        wanted = {plan: self.requests.of(plan, restarted=False) for plan in plans if plan not in self}
+        wanted = {plan: self.requests_of(plan) for plan in plans if plan not in self}
         self.checks.require([*(request for own in wanted.values() for request in own), *together_with])
         names, failed = self.valuation.resolved.study.names, self.checks.study.failed_checks
         for plan, own in wanted.items():
-            errors = [
-                (name, failed[each.key]) for name, each in zip(names, own, strict=True) if each.key in failed
-            ]
-            if errors:
-                name, error = errors[0]
-                self.errors[plan] = f"in {name}, {error}" if len(names) > 1 else error
+            by_number = zip(self.sample.numbers, own, strict=True)
+            if errors := [(n, failed[each.key]) for n, each in by_number if each.key in failed]:
+                self.failed_on[plan], error = errors[0]
+                self.errors[plan] = f"in {names[errors[0][0]]}, {error}" if len(names) > 1 else error
             else:
-                self.valued[plan] = self.valuation.valued(plan, self.checks.outcomes(own))
+                sample = None if self.are_of_all else self.sample
+                self.valued[plan] = self.valuation.valued(plan, self.checks.outcomes(own), sample)
 
     def best(self, *, of_those_that_act: bool = False) -> ValuedPlan:
         """The best that the study allows."""
@@ -53,7 +68,7 @@ class FullRuns:
         )
 
     def outcomes(self, plan: Plan) -> list[Outcome]:
-        return self.checks.outcomes(self.requests.of(plan, restarted=False))
+        return self.checks.outcomes(self.requests_of(plan))
 
     def record(self, plan: Plan) -> FullRun:
         keys = [request.key for request in self.requests.of(plan, restarted=False)]
@@ -65,7 +80,8 @@ class FullRuns:
             return {}, "the study has no reduced model"
         study, run = self.checks.study, self.record(plan)
         if (answer := study.estimates.get(_name_of(run))) is None:
-            queue.add_tasks(self.checks.session, study.id, [ChoosingTask(contributions_of=run)])
+            task = ChoosingTask(contributions_of=run, sample=None if self.are_of_all else self.sample)
+            queue.add_tasks(self.checks.session, study.id, [task])
             raise CheckRunsPending
         return answer.get("contributions", {}), f"the reduced model failed{answer.get('error', '')}"
 

@@ -1,16 +1,15 @@
 """Take out of the best plan the optional actions that do not pay, with a bounded number of full runs."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
 from reservoir.economics.valuation import Valuation
 from study.answered.status import ValuedPlan
+from study.asked.allowance import Allowance
 from study.decided.plan import Plan, merit, without_names
 from worker.orchestration.full_runs import FullRuns
 
-_ALWAYS_VERIFIED = 8  # contributions, however small the budget
-_MOST_TO_DROP_LOSERS = 8  # further plans, as long as some action seems not to pay
-_MOST_DOUBTS, _DOUBTS_AT_ONCE = 8, 2  # actions that are estimated to pay, but by the least
+_DOUBTS_AT_ONCE = 2
 
 
 def idle_actions(valuation: Valuation, valued: ValuedPlan) -> list[str]:
@@ -34,6 +33,7 @@ class Pruning:
     runs: FullRuns
     searched_value: Callable[[Plan], float | None]
     """The search's increment of a plan, if it has one."""
+    allowance: Allowance
     spent: int = 0
     """The plans that have been run for this, and that the search had not run in full."""
 
@@ -43,35 +43,40 @@ class Pruning:
             self.spent += sum(not self._is_free(plan) for plan in plans)
             self.runs.run(plans)
 
-    def estimates(self, plan: Plan) -> tuple[dict[str, float], str]:
-        """The contributions that no full run gives, by name; and why any are still lacking."""
-        rests = self._untried_rests(plan)
-        whole, found = self.searched_value(plan), {}
-        for name, rest in rests.items():
-            if whole is not None and (value := self.searched_value(rest)) is not None:
-                found[name] = whole - value
-        if len(found) == len(rests):
+    def estimates(self, plan: Plan, names: Collection[str]) -> tuple[dict[str, float], str]:
+        """The contributions of these actions, which no full run on all realisations gives; and why any are lacking."""
+        found = {}
+        for value_of in (self._value_on_the_sample, self.searched_value):
+            whole = value_of(plan)
+            for name in names:
+                if whole is not None and (rest := value_of(without_names(plan, [name]))) is not None:
+                    found[name] = whole - rest
+        if len(found) == len(names):
             return found, ""
         of_model, cause = self.runs.estimated_contributions(plan)
-        return {name: of_model[name] for name in rests if name in of_model} | found, cause
+        return {name: of_model[name] for name in names if name in of_model} | found, cause
+
+    def _value_on_the_sample(self, plan: Plan) -> float | None:
+        return self.runs.valued[plan].increment if plan in self.runs.valued else None
 
     def _next_plans(self, best: ValuedPlan) -> list[Plan]:
         plan, rests = best.plan, self._untried_rests(best.plan)
-        if lean := self._new([without_names(plan, idle_actions(self.runs.valuation, best))]):
+        lean = self._new([without_names(plan, idle_actions(self.runs.valuation, best))])
+        if lean and self._left_to_drop_losers >= 0:
             return lean
         if free := [rest for rest in rests.values() if self._is_free(rest)]:
             return free
         together = self._new([without_names(plan, self._seen_to_lose(plan))])
         if together and self._left_to_drop_losers > 0:
             return together
-        if len(rests) <= self._for_contributions - self.spent:
+        if len(rests) <= self.allowance.contributions - self.spent:
             return list(rests.values())
         optional = [name for name in rests if self._is_optional(name)]
         return self._doubtful(best, optional) if optional and self._left_to_drop_losers > 0 else []
 
     def _doubtful(self, best: ValuedPlan, optional: Sequence[str]) -> list[Plan]:
         """The plan without the actions that are estimated to lose; or else without those that are least sure to pay."""
-        plan, (estimates, _) = best.plan, self.estimates(best.plan)
+        plan, (estimates, _) = best.plan, self.estimates(best.plan, self._untried_rests(best.plan))
         worst_first = sorted(optional, key=lambda name: estimates.get(name, 0))
         losing = [
             name
@@ -80,8 +85,7 @@ class Pruning:
             and not _pays(best, without_names(plan, [name]), best.increment - estimates[name])
         ]
         if not losing:
-            left = min(self._for_contributions, self._quarter, _MOST_DOUBTS) - self.spent
-            count = min(max(left, 0), _DOUBTS_AT_ONCE)
+            count = min(max(self.allowance.doubts - self.spent, 0), _DOUBTS_AT_ONCE)
             return [without_names(plan, [name]) for name in worst_first[:count]]
         # If all lose, the least bad may still pay alone. If leaving out all was no better, fewer may be.
         together = losing[: len(plan) - 1]
@@ -113,20 +117,8 @@ class Pruning:
         return [plan for plan in plans if plan not in self.runs]
 
     @property
-    def _quarter(self) -> int:
-        """Of the study's budget, in plans."""
-        study = self.runs.valuation.resolved.study
-        return study.optimizer.max_simulations // 4 // len(study.models)
-
-    @property
-    def _for_contributions(self) -> int:
-        """The plans that may be run only to learn a contribution."""
-        is_verified = self.runs.valuation.resolved.study.simulation.verify
-        return max(self._quarter, _ALWAYS_VERIFIED) if is_verified else 0
-
-    @property
     def _left_to_drop_losers(self) -> int:
-        return self._for_contributions + _MOST_TO_DROP_LOSERS - self.spent
+        return self.allowance.contributions + self.allowance.to_drop_losers - self.spent
 
     def _is_optional(self, name: str) -> bool:
         return self.runs.valuation.actions[name].optional

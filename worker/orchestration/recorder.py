@@ -10,10 +10,11 @@ from reservoir.reporting.analysis.plan_warnings import plan_warnings
 from store import evaluations
 from store.evaluations import Simulated
 from store.queue import Done
-from store.tables import EvaluationRow, StudyRow
-from study.answered.status import ValuedPlan
-from study.decided.plan import merit
-from study.decided.plan_json import PLAN
+from store.tables import EvaluationRow, Json, StudyRow
+from study.answered.status import Leader, ValuedPlan
+from study.asked.risk import measure
+from study.decided.plan import Plan, merit
+from study.decided.plan_json import PLAN, as_listed
 from study.jobs.simulation import Outcome
 
 
@@ -43,6 +44,11 @@ class ResultRecorder:
         outcome, evaluation.seconds = simulated
         self._outcomes[evaluation.key] = outcome
         plan, realisation = PLAN.validate_python(evaluation.wells), evaluation.realisation
+        if evaluation.key in self.study.run_ahead:
+            cached, self.study.run_ahead = (
+                False,
+                [key for key in self.study.run_ahead if key != evaluation.key],
+            )
         evaluation.state = "cached" if cached else "run"
         evaluation.npv = self.valuation.npv(plan, realisation, outcome)
         evaluation.increment = evaluation.npv - self.valuation.base_npvs[realisation]
@@ -57,12 +63,14 @@ class ResultRecorder:
 
     def value_plans(self, entered: Sequence[EvaluationRow]) -> None:
         """Each plan that these evaluations complete gets its value, and may become the best."""
-        resolved, count = self.valuation.resolved, len(self.valuation.bases)
+        resolved, count = self.valuation.resolved, self.valuation.resolved.study.searched_realisations
         if count > 1:  # or else they are all that their plans have
             entered = evaluations.of_plans(self.session, self.study.id, {row.plan_number for row in entered})
         for rows in evaluations.whole_plans(entered, count):
             plan = PLAN.validate_python(rows[0].wells)
-            if resolved.study.allows(plan):
+            if resolved.study.allows(plan) and self.study.sample:
+                self._estimate(plan, rows)
+            elif resolved.study.allows(plan):
                 outcomes = [self._outcomes.get(row.key) or self._stored(row.key) for row in rows]
                 valued = self.valuation.valued(plan, outcomes)
                 last = max(rows, key=lambda row: row.number)
@@ -74,19 +82,34 @@ class ResultRecorder:
                 if resolved.study.allows(()) and self._is_best(self.valuation.doing_nothing, 0):
                     self._set_best(self.valuation.doing_nothing, 0, self.valuation.bases)
 
+    def _estimate(self, plan: Plan, rows: Sequence[EvaluationRow]) -> None:
+        """A plan that has run on only a sample has no value to report, and can be no more than the leader."""
+        assert self.study.sample
+        risk, last = self.valuation.resolved.study.risk, max(rows, key=lambda row: row.number)
+        estimate = (
+            measure(risk, [row.increment or 0 for row in rows], self.study.sample["weights"])
+            + last.sample_offset
+        )
+        last.plan_estimate = self.valuation.base_npv + estimate
+        if self._beats(self.study.leader, "estimate", merit(plan, estimate), last.number):
+            leader = Leader(estimate=estimate, **as_listed(plan))
+            self.study.leader, self.study.best_number = leader.model_dump(mode="json"), last.number
+
     def _stored(self, key: str) -> Outcome:
         [outcome] = evaluations.outcomes(self.session, [key])
         return outcome
 
     def _is_best(self, valued: ValuedPlan, number: int) -> bool:
-        """Whether it beats the best so far. Of equals the first asked for wins, whichever ends first."""
-        if (best := self.study.best) is None:
+        return self._beats(self.study.best, "increment", merit(valued.plan, valued.increment), number)
+
+    def _beats(self, best: Json | None, key: str, own: tuple[float, int], number: int) -> bool:
+        """Whether that merit beats the best so far. Of equals the first asked for wins, whichever ends first."""
+        if best is None:
             return True
-        to_beat = (
-            merit([*best["wells"], *best.get("workovers", ())], best["increment"]),
+        return (own, -number) > (
+            merit([*best["wells"], *best.get("workovers", ())], best[key]),
             -self.study.best_number,
         )
-        return (merit(valued.plan, valued.increment), -number) > to_beat
 
     def _set_best(self, valued: ValuedPlan, number: int, outcomes: Sequence[Outcome]) -> None:
         self.study.best, self.study.best_number = valued.model_dump(mode="json"), number

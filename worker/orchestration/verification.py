@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from study.answered.status import ValuedPlan, Verification
-from study.asked.risk import measure
+from study.asked.risk import Sample, measure
+from study.decided.plan import Plan
 from study.errors import SimulationError
 from study.jobs.simulation import SimulationRequest
 from worker.orchestration.check_runs import TOLERANCE, gap
@@ -23,35 +24,35 @@ def how_misled(searched: ValuedPlan, in_full: ValuedPlan) -> str | None:
     )
 
 
-def finer_requests(runs: FullRuns, valued: ValuedPlan) -> list[SimulationRequest]:
+def finer_requests(runs: FullRuns, plan: Plan, few: Sample) -> list[SimulationRequest]:
     """For each of a few realisations, the plan's and then the base's."""
-    return [runs.requests.finer(each, n) for n in _a_few_realisations(valued) for each in (valued.plan, ())]
+    return [runs.requests.finer(each, n) for n in few.numbers for each in (plan, ())]
 
 
-def with_finer_steps(
-    runs: FullRuns, best: ValuedPlan, ranked_by: ValuedPlan
-) -> tuple[Verification, Sequence[str]]:
-    """The verification, and its warnings. `ranked_by` is a value of the same plan, and picks the realisations."""
-    study, few = runs.valuation.resolved.study, _a_few_realisations(ranked_by)
-    increment, finer, warnings = measure(study.risk, [best.increments[n] for n in few]), None, []
+def with_finer_steps(runs: FullRuns, best: ValuedPlan, few: Sample) -> tuple[Verification, Sequence[str]]:
+    """The verification, and its warnings."""
+    study, finer, warnings = runs.valuation.resolved.study, None, []
+    increment = measure(study.risk, [best.increments[n] for n in few.numbers], few.weights)
     try:
-        outcomes = runs.checks.outcomes(finer_requests(runs, ranked_by))
+        outcomes = runs.checks.outcomes(finer_requests(runs, best.plan, few))
     except SimulationError as error:
         warnings.append(f"the effect of finer time steps is not known: a run with them failed: {error}")
     else:
         npv = runs.valuation.npv
-        cases = zip(few, outcomes[::2], outcomes[1::2], strict=True)
-        finer = measure(study.risk, [npv(best.plan, n, own) - npv((), n, base) for n, own, base in cases])
+        cases = zip(few.numbers, outcomes[::2], outcomes[1::2], strict=True)
+        finer = measure(
+            study.risk, [npv(best.plan, n, own) - npv((), n, base) for n, own, base in cases], few.weights
+        )
     if finer is not None and (off := gap([finer], [increment])) > _NOTABLE_EFFECT_OF_STEPS:
         warnings.append(
             f"finer time steps move the increment by {off:.1%}, from {increment:,.0f} to {finer:,.0f}, so plans "
             "that are closer than that may be ranked wrongly; simulation.max_step_days sets shorter steps"
         )
-    names = tuple(study.names[n] for n in few) if best.spread else None
+    names = tuple(study.names[n] for n in few.numbers) if best.spread else None
     return Verification(increment=increment, finer_increment=finer, realisations=names), warnings
 
 
-def _a_few_realisations(plan: ValuedPlan) -> list[int]:
-    """Those in which the plan's increment is lowest, middling and highest."""
-    ranked = sorted(range(len(plan.increments)), key=plan.increments.__getitem__)
-    return sorted({ranked[0], ranked[len(ranked) // 2], ranked[-1]})
+def for_finer_steps(plan: ValuedPlan, sample: Sample) -> Sample:
+    """Of the realisations that the plan's value is from, those in which it is lowest, middling and highest."""
+    ranked = [n for _, n in sorted(zip(plan.increments, sample.numbers, strict=True))]
+    return sample.only({ranked[0], ranked[len(ranked) // 2], ranked[-1]})

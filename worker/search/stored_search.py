@@ -17,6 +17,7 @@ from store import blobs, evaluations, realisations
 from store.database import Database
 from store.results import StoredResults
 from store.tables import StudyRow
+from study.asked.risk import Sample
 from study.decided.plan_json import PLAN
 from study.deck.model import SimulatorId
 from worker.search.flow_slopes import MakeGradient, StoredSlopes, uses_gradients
@@ -37,6 +38,7 @@ def new_search(
     space = search_space(
         resolved, ReservoirState.load(blobs.read(session, study.reservoir)), valuation.depths
     )
+    space = replace(space, base_npvs=valuation.base_npvs)
     if Estimator.is_possible(valuation.bases):
         estimator = Estimator(valuation, StoredResults(database, study.id), between_plans)
         space = replace(space, estimator=estimator)
@@ -52,13 +54,19 @@ def new_search(
 
 def catch_up(session: Session, study: StudyRow, replay: Replay) -> None:
     """Tell the search of the batches up to the study's own. Until that one is chosen, it has no evaluations."""
+    if study.sample:
+        replay.history.sample = Sample.model_validate(study.sample)
     stored = evaluations.after(session, study.id, replay.evaluations)
     for batch, rows in groupby(stored, key=lambda row: row.batch):
         # A worker that is late with its task may find that the study has gone on.
         if study.choosing and batch >= study.batch:
             break
         told = [
-            Evaluated(EvaluationRequest(PLAN.validate_python(row.wells), row.realisation), row.increment)
+            Evaluated(
+                EvaluationRequest(PLAN.validate_python(row.wells), row.realisation),
+                row.increment,
+                row.sample_offset,
+            )
             for row in rows
         ]
         replay.tell(batch, told)

@@ -26,7 +26,7 @@ const CARDS = {
   "Rigs and changes of rate": [["drilling", "control_dates"]],
   "Existing wells and the plant": [["forecast"]],
   Limits: [["constraints"]],
-  Realisations: [["realisation_names", "risk"], "With neither measure, the plan is chosen for the mean."],
+  Realisations: [["realisation_names", "realisation_weights", "unreadable_realisations", "risk"], "With neither measure, the plan is chosen for the mean."],
   Search: [["optimizer", "simulation"]],
 };
 
@@ -89,8 +89,9 @@ class StudyForm {
 
   async useModels() {
     const [model, ...others] = this.picker.chosen;
-    const { risk, realisation_names } = this.study.fields;
-    for (const each of [risk, realisation_names, risk.closest(".card")]) each.hidden = others.length === 0;
+    const { risk, realisation_names, realisation_weights, unreadable_realisations } = this.study.fields;
+    unreadable_realisations.hidden = true;
+    for (const each of [risk, realisation_names, realisation_weights, risk.closest(".card")]) each.hidden = others.length === 0;
     const options = (names) => names.map((value) => h("option", { value }));
     fill(this.names, h("datalist", { id: "deck-wells" }, options(["*", ...(model?.wells.map(({ name }) => name) ?? [])])), h("datalist", { id: "deck-groups" }, options(model?.groups ?? [])));
     this.map = NO_MAP;

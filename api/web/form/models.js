@@ -18,7 +18,7 @@ export class ModelPicker {
     this.first = wide("Pick a model", h("select", { change: () => this.picked() }));
     this.file = wide("or upload a zip, a tar.gz or a lone deck; or one for each realisation", h("input", { type: "file", multiple: true, change: () => this.upload() }));
     this.main = wide("Main file, if the archive has several", h("input", { change: () => this.file.input.files.length && this.upload() }));
-    this.others = wide("Further realisations, equally likely", h("select", { multiple: true, size: 3, change: () => this.picked() }));
+    this.others = wide("Further realisations", h("select", { multiple: true, size: 3, change: () => this.picked() }));
     this.about = h("p.small.soft", { role: "status" });
     this.element = h("div", h("div.fields", this.first, this.file, this.main, this.others), this.about);
     this.places = { model: this.first, file: this.file, deck: this.main };

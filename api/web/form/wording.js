@@ -11,6 +11,7 @@ export const LABELS = {
   start: "The plan starts on",
   end: "Valued until",
   realisation_names: "Names of the realisations",
+  realisation_weights: "Weights of the realisations",
   control_dates: "Ranges may change on",
   "economics.oil_price": "Oil price (per {priced_liquid})",
   "economics.water_production_cost": "Produced water (per {priced_liquid})",
@@ -96,6 +97,10 @@ export const LABELS = {
   "simulation.verify": "Verify the best plan",
   "simulation.max_step_days": "Longest time step (days)",
   "simulation.time_limit": "Time limit (seconds)",
+  "simulation.min_realisations": "Fewest realisations that must run",
+  "simulation.processes": "MPI processes for each run",
+  "simulation.max_cpu_hours": "Most CPU hours",
+  "optimizer.realisations": "Realisations to search on",
 };
 
 /** Examples for values whose form is not obvious. Other fields show their default. */

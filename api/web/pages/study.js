@@ -60,7 +60,7 @@ export async function studyPage(view, signal, id) {
     sharing.show(true, () => isOwn(status) && sharesPanel(path));
     showResults();
     // A what-if run has none of its study's constraints, so further changes are made on that study's page.
-    whatIf.show([Boolean(status.initial), isOver(status)], () => status.initial && !isWhatIf(status) && whatIfCard(() => study, runs, list));
+    whatIf.show([Boolean(status.best), isOver(status)], () => (status.initial || status.best) && !isWhatIf(status) && whatIfCard(() => study, runs, list));
     ranked.show(status.state, () => status.state === "finished" && !isWhatIf(status) && opportunitiesPanel(list, runs));
     marginal.show(status.state, () => status.state === "finished" && marginalPanel(path, signal));
     prices.show(isOver(status), () => isOver(status) && status.best && revaluationCard(study, runs, schema));

@@ -68,7 +68,7 @@ class WhatIf {
   /** Each is as the ranked list has it, or until that comes as in the starting plan. What the user has changed stays. */
   addOthers() {
     const listed = this.list.ranked?.items.flatMap(({ plan }) => actionsOf(plan)) ?? [];
-    const others = new Map([...actionsOf(this.latest().status.initial), ...listed].map((each) => [each.name, each]));
+    const others = new Map([...actionsOf(this.latest().status.initial ?? this.latest().status.best), ...listed].map((each) => [each.name, each]));
     for (const [name, each] of others) {
       const other = { ...structuredClone(each), isTaken: false };
       if (this.inTheBest.has(name) || this.touched.has(name) || JSON.stringify(other) === JSON.stringify(this.actions.get(name))) continue;

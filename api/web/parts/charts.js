@@ -2,7 +2,7 @@ import { h } from "infillopt/parts/dom.js";
 import { brief } from "infillopt/parts/format.js";
 
 // Okabe and Ito's colours, which the colour-blind can tell apart. Lines differ in their dashes too.
-export const COLOURS = { blue: "#0072b2", orange: "#d55e00", grey: "#7b8794", pale: "#56b4e9b0" };
+export const COLOURS = { blue: "#0072b2", orange: "#d55e00", grey: "#7b8794", pale: "#56b4e9b0", ink: "#12263a" };
 
 Chart.defaults.font.family = "system-ui, sans-serif";
 Chart.defaults.color = "#46515d";
@@ -43,7 +43,11 @@ export function lineChart(x, y, datasets, { xTicks, xMin, yAxis } = {}) {
 const MILLIONS = "NPV (millions)";
 
 /** Each of `studies` is {label, points, iterations}. With one study, every plan is shown as a dot. */
-export function progressChart(studies, baseNpv) {
+export function progressChart(given, baseNpv) {
+  const studies = given.map(({ label, points }) => ({
+    label: points.some(({ estimate }) => estimate != null) ? `${label}, estimated` : label,
+    points: points.map(({ number, npv, estimate }) => ({ number, npv: npv ?? estimate })),
+  }));
   const datasets = studies.map(({ label, points }, n) => {
     const steps = [];
     for (const { number, npv } of points) {

@@ -47,7 +47,7 @@ export function inputsCard({ status, document: study, model }) {
   ];
   const rows = [
     ["Deck", `${deckInWords(model)}: ${model.grid.join(" × ")} cells, ${model.phases.join(", ")}, ${model.units} units`],
-    ["Realisations", Array.isArray(study.model) && `${study.realisation_names.join(", ")}; valued by ${riskInWords(study.risk)}`],
+    ["Realisations", Array.isArray(study.model) && `${someOf(study.realisation_names, 12)}; valued by ${riskInWords(study.risk)}`],
     ["Valued", `${study.start ?? model.last_day} to ${study.end ?? model.last_day}`],
     ["Economics", keysInWords(charged, per)],
     ...(actions.length > MOST_ENTRIES ? [["Actions", folded(actions, 0, facts)]] : actions),

@@ -7,7 +7,7 @@ import { swingInWords } from "infillopt/results/tornado.js";
 const HIGHEST_RETURN = 10;
 
 export function headline({ status, document: study }) {
-  const { best, verdict, correction, error, waiting } = status;
+  const { best, leader, verdict, correction, error, waiting } = status;
   const pays = actionsOf(best).length > 0 && best.increment > 0;
   return [
     error && h("p.notice.bad", `The study failed: ${error}`),
@@ -15,6 +15,8 @@ export function headline({ status, document: study }) {
     waiting && h("p.notice", `Waiting: ${waiting}.`),
     !isOver(status) && h("p.soft", h("progress", { value: valued(status), max: status.max_simulations }), ` ${pace(status)}`),
     pays && h("p.headline", `To gain ${money(best.increment)}${status.state === "finished" ? "" : " (the best so far)"}: ${inASentence(best)}.`),
+    leader && h("p.headline", `The best so far is estimated to gain ${money(leader.estimate)}: ${inASentence(leader)}.`),
+    leader && h("p.soft", `Flow has run it on ${counted(status.searched_realisations.length, "realisation")}. It has a value once it has run on all.`),
     verdict && h(pays ? "p.soft" : "p.headline", verdict),
     best && study.economics.abandon && h("p.soft", fieldLife(status)),
   ];
@@ -30,7 +32,8 @@ function fieldLife({ best, ...status }) {
 function pace(status) {
   const doing = (status.verifying && "verifying the best plan") || (status.choosing && "choosing the next plans");
   const left = doing || (status.seconds_left != null && `up to ${duration(status.seconds_left)} left`);
-  return [`${valued(status)} of ${status.max_simulations} simulations`, left].filter(Boolean).join("; ");
+  const hours = status.bill?.cpu_hours && `about ${duration(3600 * status.bill.cpu_hours)} of CPU time in all`;
+  return [`${valued(status)} of ${status.max_simulations} simulations`, left, hours].filter(Boolean).join("; ");
 }
 
 function inASentence(plan) {
@@ -86,7 +89,8 @@ function ofTheSimulation({ verification }, best) {
 function ofTheGeology(spread) {
   if (!spread) return "There is one model of the field, so its uncertainty is not in these figures.";
   const range = `from ${signed(spread.p90_low)} (P90) to ${signed(spread.p10_high)} (P10)`;
-  return `Over ${spread.realisations.length} realisations it runs ${range}. The chance of a loss is ${percent(spread.chance_of_loss)}.`;
+  const luck = spread.unseen == null ? "" : ` It gains ${signed(spread.seen)} on those that the search ran, and ${signed(spread.unseen)} on the others.`;
+  return `Over ${spread.realisations.length} realisations it runs ${range}. The chance of a loss is ${percent(spread.chance_of_loss)}.${luck}`;
 }
 
 /** Nothing, unless a plan that was changed by hand beats the best. */

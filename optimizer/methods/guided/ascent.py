@@ -1,6 +1,6 @@
 """Move a plan's continuous variables up their gradient: open fractions, rates, pressures and the shapes of paths."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from math import isnan
 
 import numpy as np
@@ -66,6 +66,10 @@ class Continuous:
             for place, scalar in enumerate(own.scalars, self._first):
                 slopes[index, place] = by_key.get(scalar.key, np.nan)
         return np.where(self.moves, slopes * self._spans, np.nan)
+
+    def summed(self, plan: Plans, weighted: Sequence[tuple[float, Mapping[str, Slopes]]]) -> Floats:
+        """The same for a sum of several realisations' slopes, each times its factor."""
+        return np.asarray(np.sum([factor * self.slopes(plan, own) for factor, own in weighted], axis=0))
 
     def plan(self, like: Plans, point: Floats, *, rounded: bool = True) -> Plans:
         """The plan `like`, moved to that point. A path that may not go there keeps its shape."""

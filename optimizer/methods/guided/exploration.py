@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from optimizer.methods.guided.settings import SETTINGS
 from optimizer.methods.guided.slope_correction import SlopeCorrection
 from optimizer.protocol import AnchoredModel
 from optimizer.variables import Floats
-from study.asked.risk import Risk, measure, weights
+from study.asked.risk import Risk, Weights, influences, measure
 from study.decided.plan import Plan, merit
 from study.errors import NoEstimate
 
@@ -30,9 +31,12 @@ class Exploration:
         moves: Moves,
         variables: Continuous,
         of_flow: FlowSlopes,
+        weights: Weights = None,
     ) -> None:
         """There is a model for each realisation that the search sees."""
-        self._models, self._risk, self.moves, self.variables = models, risk, moves, variables
+        self._models, self.moves, self.variables = models, moves, variables
+        self._measure = partial(measure, risk, weights=weights)
+        self._influences = partial(influences, risk, weights=weights)
         self.values: dict[Plan, float] = {}
         """Of the plans that have been estimated. Some may pass the capital."""
         self.count = self.failures = 0
@@ -47,7 +51,7 @@ class Exploration:
     def move_to(self, plan: Plans) -> None:
         self.here, whole = plan, plan.plan(0, self.moves.space)
         increments = [model.move_to(whole) for model in self._models]
-        self.value = self.values[whole] = measure(self._risk, increments) + self.correction.at(plan)[0]
+        self.value = self.values[whole] = self._measure(increments) + self.correction.at(plan)[0]
         self.count += 1
 
     def come_back(self) -> float:
@@ -56,7 +60,7 @@ class Exploration:
         for model in self._models:
             model.move_to(whole)
         increments = [model.increment(whole) for model in self._models]
-        return measure(self._risk, increments) + self.correction.at(self.here)[0]
+        return self._measure(increments) + self.correction.at(self.here)[0]
 
     def ascend(self, reach: float, iterations: int) -> None:
         """Follow the gradient. Actions that are where Flow has run them stay within `reach`."""
@@ -146,7 +150,7 @@ class Exploration:
         if np.isnan(increments).any():
             self.failures += 1
             return np.nan
-        value = measure(self._risk, increments) + self.correction.at(plan)[0]
+        value = self._measure(increments) + self.correction.at(plan)[0]
         if not roughly:
             self.values[whole] = value
         return value
@@ -155,12 +159,12 @@ class Exploration:
         """The model's own value, slopes, and values of the cells. The models then stand at that plan."""
         whole = plan.plan(0, self.moves.space)
         increments = [model.move_to(whole) for model in self._models]
-        shares = weights(self._risk, increments)
+        shares = self._influences(increments)
         found = [(share, *model.slopes()) for share, model in zip(shares, self._models, strict=True) if share]
         self.count += 1
-        slopes = np.sum([share * self.variables.slopes(plan, own) for share, own, _ in found], axis=0)
+        slopes = self.variables.summed(plan, [each[:2] for each in found])
         return (
-            measure(self._risk, increments),
+            self._measure(increments),
             slopes,
             np.sum([share * cells for share, _, cells in found], axis=0),
         )

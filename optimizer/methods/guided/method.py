@@ -118,14 +118,13 @@ class _State:
         """The next batch: from the reduced model while Flow bears it out, or else from the surrogate alone."""
         history, proposal = self._history, None
         if self.has_reduced_model:
-            use, notes, plans, hope = proposal = yield from self._reduced_search(left).propose()
+            use, notes, plans, hope, offsets = proposal = yield from self._reduced_search(left).propose()
             has_stalled = self._stalls >= ceil(_EARLY_END * self._options.max_blocked)
             if use.used:
                 is_over = has_stalled and hope < _LEAST_HOPE * abs(history.best.value or 0)
                 affordable = () if is_over else plans[: left // history.realisations]
-                return Choice(
-                    [request for plan in affordable for request in history.missing(plan)], use, notes
-                )
+                requests = [request for plan in affordable for request in history.missing(plan)]
+                return Choice(requests, use, notes, offsets=offsets)
         choice = yield from in_one_task(partial(self._first_runs, left), self._space)
         return Choice(choice.requests, proposal.use, [*proposal.notes, *choice.notes]) if proposal else choice
 

@@ -18,7 +18,7 @@ from optimizer.methods.guided.surrogate import Surrogate
 from optimizer.protocol import EvaluationRequest, Trial
 from optimizer.space import Space
 from optimizer.variables import Floats
-from study.asked.risk import measure
+from study.asked.risk import influences
 from study.decided.plan import Plan
 
 _GROWTH = 3
@@ -90,7 +90,7 @@ class Screening:
         """
         count, missing = self._history.realisations, self._history.missing(plan)
         idle = self._idle_realisations()
-        busy = [n for n in range(count) if n not in idle]
+        busy = [n for n in self._history.sample.numbers if n not in idle]
         shift = turn * self.stages[0] % len(busy)
         order = [*busy[shift:], *busy[:shift], *idle]
         missing.sort(key=lambda request: order.index(request.realisation))
@@ -99,10 +99,13 @@ class Screening:
 
     def _idle_realisations(self) -> list[int]:
         """The realisations outside the tail that CVaR looks at, from the worst up."""
-        risk, increments = self._history.risk, self._history.increments(self._history.best.plan)
-        if risk == "mean" or risk.cvar is None:
+        history = self._history
+        if history.risk == "mean" or not (increments := history.increments(history.best.plan)):
             return []
-        return sorted(increments, key=increments.__getitem__)[ceil(risk.cvar * len(increments)) :]
+        shares = influences(history.risk, list(increments.values()), history.sample.weights)
+        return sorted(
+            (n for n, share in zip(increments, shares, strict=True) if not share), key=increments.__getitem__
+        )
 
     def _estimates(self, plans: Sequence[Plan]) -> tuple[Floats, Floats]:
         """The value of each plan, which is NaN if it failed, and its error."""
@@ -121,9 +124,9 @@ class Screening:
         expected, doubts = surrogate.predict(Plans.of([plans[n] for n in screened], self._space))
         for n, offset, doubt in zip(screened, expected * unit, doubts * unit, strict=True):
             increments = history.increments(plans[n])
-            seen, known = list(increments), list(increments.values())
+            seen, known = list(map(history.sample.numbers.index, increments)), list(increments.values())
             guesses = offset + np.mean(known - offset[seen])
             guesses[seen] = known
-            values[n] = measure(history.risk, guesses.tolist())
+            values[n] = history.measure(guesses.tolist()) + history.offsets[plans[n]]
             errors[n] = doubt * np.sqrt((count - len(seen)) / (count - 1) / len(seen))
         return values, errors

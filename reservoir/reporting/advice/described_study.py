@@ -166,7 +166,12 @@ def _of_economics(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
 def _of_search(resolved: ResolvedStudy) -> Iterator[tuple[str, str]]:
     study = resolved.study
     if len(study.models) > 1:
-        yield "risk", f"{in_words(study.risk)}, over {len(study.models)} realisations"
+        weighted = " with their weights" * (len(set(study.weights)) > 1)
+        yield "risk", f"{in_words(study.risk)}, over {len(study.models)} realisations{weighted}"
+    if study.searches_a_sample:
+        yield "realisations", f"the search runs Flow on {study.sample_size} of them, and its best plan on all"
+    if least := study.simulation.min_realisations:
+        yield "realisations", f"at least {least} must run; any others are left out, and named"
     optimizer = study.optimizer
     limits = (
         f", {optimizer.strategy}, at most {optimizer.max_simulations:,} simulations, seed {optimizer.seed}"

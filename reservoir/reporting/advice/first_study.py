@@ -12,6 +12,7 @@ from reservoir.model.model import Model
 from reservoir.reporting.advice.deck_habits import DeckHabits
 from reservoir.reporting.remarks import some_of
 from reservoir.simulator.refusals import aquifers_left_out
+from study.asked.options import OptimizerOptions
 from study.asked.well import deck_name
 from study.deck.rules import WellType
 from study.terms.units import BAR_PER, UNITS, Units
@@ -177,7 +178,8 @@ class FirstStudy:
             yield f"# Mind: {remark}."
         if any(model.facts.refusal for model in self.realisations):
             yield "simulation: {lenient: true}  # Flow passes over some items, which `check` lists"
-        yield f"optimizer: {{max_simulations: {_PLANS * len(self.realisations)}}}"
+        usual = OptimizerOptions().for_realisations(len(self.realisations)).max_simulations
+        yield f"optimizer: {{max_simulations: {min(_PLANS * len(self.realisations), usual)}}}"
 
 
 def _rounded(number: float, digits: int = 3) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from infillopt._deck.realisations import iteration_in
 from reservoir.deck.names import captures
 from reservoir.economics.cash_flow import priced_units
 from reservoir.model.model import Model
@@ -11,6 +12,7 @@ from reservoir.planning.entries import as_written
 from reservoir.planning.paths.polygons import polygon_warnings
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.remarks import by_realisation, some_of
+from study.answered.status import left_out_warnings
 from study.asked.controls import Controls, bounds_of
 from study.asked.economics import amounts
 from study.asked.workover import by_name
@@ -22,6 +24,13 @@ _USUAL_OIL_PRICE = (23.0, 200.0)
 # As multiples of the reservoir's pressure. Beyond these a BHP is more likely in another unit than meant.
 _USUAL_BHP = {"producer": (0.1, 1.25), "injector": (0.4, 3.0)}
 _FEW_PLANS = 10
+
+
+def check_warnings(resolved: ResolvedStudy) -> list[str]:
+    """The same as `study_warnings`, with the realisations that are left out already. A status adds those itself."""
+    asked = resolved.offer.asked
+    refused = {asked.names[index]: cause for index, cause in resolved.offer.left_out.items()}
+    return [*study_warnings(resolved), *left_out_warnings((asked.unreadable_realisations or {}) | refused)]
 
 
 def study_warnings(resolved: ResolvedStudy) -> list[str]:
@@ -69,9 +78,15 @@ def _realisation_warnings(resolved: ResolvedStudy) -> Iterator[str]:
         yield f"model: {some_of(repeated)} repeat the same files, which then count that many times"
     if count == 1 and study.risk != "mean":
         yield "risk: there is one realisation, so it changes nothing"
-    plans = study.optimizer.max_simulations // count
+    plans = study.optimizer.max_simulations // study.searched_realisations
     if count > 1 and study.optimizer.method != "none" and plans < _FEW_PLANS:
-        yield f"optimizer.max_simulations: it covers only {plans} plans on all {count} realisations"
+        which = f"{study.sample_size} of the" if study.searches_a_sample else "all"
+        yield f"optimizer.max_simulations: it covers only {plans} plans on {which} {count} realisations"
+    if len(iterations := dict.fromkeys(filter(None, map(iteration_in, study.names)))) > 1:
+        yield (
+            f"model: it has decks of several iterations or predictions ({some_of(list(iterations))}), which all "
+            "count as realisations; name one of them in the pattern"
+        )
 
 
 def _price_warnings(resolved: ResolvedStudy) -> Iterator[str]:

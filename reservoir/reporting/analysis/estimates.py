@@ -11,7 +11,7 @@ from reservoir.equations.arrays import Floats
 from reservoir.reporting.analysis.maps import column_map
 from study.answered.analysis import ColumnMap, Estimate
 from study.answered.status import ValuedPlan
-from study.asked.risk import measures
+from study.asked.risk import Sample, measures
 from study.decided.plan import Action, Plan, without
 
 _REALISATIONS_FOR_A_PLAN, _REALISATIONS_FOR_A_MAP = 10, 3
@@ -27,13 +27,17 @@ def estimate_of(estimator: Estimator, plan: Plan, best: ValuedPlan | None) -> Es
     return None if np.isnan(increment) else Estimate(estimate=increment, not_done=not_done)
 
 
-def estimated_contributions(estimator: Estimator, plan: Plan) -> dict[str, float]:
+def estimated_contributions(
+    estimator: Estimator, plan: Plan, sample: Sample | None = None
+) -> dict[str, float]:
     """What each action adds to a plan that Flow has run, by name. Those that the model fails on are left out."""
-    return contributions_in(estimator, plan, plan, some_realisations(estimator, _REALISATIONS_FOR_A_PLAN))
+    return contributions_in(
+        estimator, plan, plan, sample or some_realisations(estimator, _REALISATIONS_FOR_A_PLAN)
+    )
 
 
 def contributions_in(
-    estimator: Estimator, plan: Plan, actions: Sequence[Action], realisations: Sequence[int]
+    estimator: Estimator, plan: Plan, actions: Sequence[Action], realisations: Sample
 ) -> dict[str, float]:
     """The same for some of its actions, in these realisations."""
     plans = [plan, *(without(plan, action) for action in actions)]
@@ -74,16 +78,18 @@ def value_map(estimator: Estimator, name: str, initial: Plan) -> ColumnMap:
     return drawn.model_copy(update={"not_done": is_too_late.tolist() if is_too_late.any() else None})
 
 
-def some_realisations(estimator: Estimator, most: int) -> list[int]:
-    """Realisations that are spread evenly over the study's list."""
-    total = len(estimator.valuation.bases)
-    return sorted({n * total // most for n in range(most)})
+def some_realisations(estimator: Estimator, most: int) -> Sample:
+    """The search's sample if it is small enough, or else some that are spread evenly over the study's list."""
+    resolved = estimator.valuation.resolved
+    if resolved.sample and len(resolved.sample) <= most < len(resolved.models):
+        return resolved.sample
+    return resolved.study.ensemble.only({n * len(resolved.models) // most for n in range(most)})
 
 
 def _measured(
     estimator: Estimator,
     plans: Sequence[Plan],
-    realisations: Sequence[int],
+    realisations: Sample,
     anchor: Plan,
     like: Plan | None = None,
     *,
@@ -91,14 +97,15 @@ def _measured(
 ) -> tuple[Floats, list[tuple[str, ...]]]:
     """By plan: the measure of its increments, and the actions that are done in none of these realisations."""
     increments, not_done = zip(
-        *(estimator.estimates(plans, n, anchor, like, in_a_row=in_a_row) for n in realisations), strict=True
+        *(estimator.estimates(plans, n, anchor, like, in_a_row=in_a_row) for n in realisations.numbers),
+        strict=True,
     )
     nowhere_done = [
         tuple(name for name in first if all(name in each for each in others))
         for first, *others in zip(*not_done, strict=True)
     ]
     risk = estimator.valuation.resolved.study.risk
-    return np.array(measures(risk, np.transpose(increments).tolist())), nowhere_done
+    return np.array(measures(risk, np.transpose(increments).tolist(), realisations.weights)), nowhere_done
 
 
 def _one_in_each_block(columns: NDArray[np.int64], width: int) -> NDArray[np.int64]:

@@ -22,11 +22,12 @@ from study.terms.units import DAYS_PER, UNITS
 def analyse(
     valuation: Valuation, state: ReservoirState, best: ValuedPlan, outcomes: Sequence[Outcome]
 ) -> Analysis:
-    resolved, bases = valuation.resolved, valuation.bases
+    resolved, bases, weights = valuation.resolved, valuation.bases, valuation.weights
     units, days = UNITS[resolved.model.facts.units], bases[0].volumes.days
     tables = valuation.tables(best.plan, outcomes)
-    flows, base_flows = mean_lines(tables), mean_lines(valuation.base_cash)
-    volumes, base_volumes = mean_volumes(outcomes, tables), mean_volumes(bases, valuation.base_cash)
+    flows, base_flows = mean_lines(tables, weights), mean_lines(valuation.base_cash, weights)
+    volumes = mean_volumes(outcomes, tables, weights)
+    base_volumes = mean_volumes(bases, valuation.base_cash, weights)
     as_run = [
         outcome.with_wells_cut(table.months_run) if table.abandoned_on else outcome
         for outcome, table in zip(outcomes, tables, strict=True)
@@ -35,7 +36,7 @@ def analyse(
     cash, base_cash = (np.sum(list(each.values()), axis=0).cumsum() for each in (flows, base_flows))
     months = [resolved.start + timedelta(day) for day in days]
     paid_from = max(np.flatnonzero(cash < base_cash), default=-1) + 1
-    wells = [WellOutcome.mean(action.name, as_run) for action in best.wells]
+    wells = [WellOutcome.mean(action.name, as_run, weights) for action in best.wells]
     bores = valuation.actions.bores(best.plan)
     new_oil = sum(well.oil for well in wells)
     change = volumes["oil"].sum() - new_oil - base_volumes["oil"].sum()
@@ -53,7 +54,7 @@ def analyse(
                 **well.model_dump(include={"name", "oil", "water", "injected"}),
                 at=action.at,
                 taken_from_existing=taken * well.oil,
-                cost=fmean(table.cost_of(action.name) for table in tables),
+                cost=fmean([table.cost_of(action.name) for table in tables], weights),
                 last_flow=resolved.start + timedelta(ceil(well.flows_until)) if well.flows_until else None,
                 layers=[_layer(cell, state) for cell in bores[action.name].connections],
             )
@@ -61,7 +62,7 @@ def analyse(
         ],
         agenda=agenda(best),
         well_rates=[
-            _well_rates(name, as_run, lengths)
+            _well_rates(name, as_run, weights, lengths)
             for name in dict.fromkeys(well.name for outcome in as_run for well in outcome.all_wells)
             if any(well.by_month for outcome in as_run for well in outcome.all_wells)
         ],
@@ -85,13 +86,17 @@ def _forecast(volumes: dict[str, Months], cash: Months, lengths: Months) -> Fore
     )
 
 
-def _well_rates(name: str, outcomes: Sequence[Outcome], lengths: Months) -> WellRates:
+def _well_rates(
+    name: str, outcomes: Sequence[Outcome], weights: Sequence[float], lengths: Months
+) -> WellRates:
     totals = {phase: np.zeros(len(lengths)) for phase in ("oil", "water", "injected")}
-    for well in (well for outcome in outcomes for well in outcome.all_wells if well.name == name):
-        for phase, months in well.by_month.items():
-            totals[phase][: len(months)] += months
+    for outcome, weight in zip(outcomes, weights, strict=True):
+        for phase, months in next(
+            (well.by_month for well in outcome.all_wells if well.name == name), {}
+        ).items():
+            totals[phase][: len(months)] += np.multiply(weight, months)
     return WellRates(
-        name=name, **{phase: (each / lengths / len(outcomes)).tolist() for phase, each in totals.items()}
+        name=name, **{phase: (each / lengths / sum(weights)).tolist() for phase, each in totals.items()}
     )
 
 

@@ -35,10 +35,10 @@ def monthly_columns(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome
     """By heading, a value for each month. Over realisations they are means."""
     resolved, days = valuation.resolved, outcomes[0].volumes.days
     edges: list[object] = [resolved.start + timedelta(day) for day in (0, *days)]
-    tables = valuation.tables(plan, outcomes)
+    tables, weights = valuation.tables(plan, outcomes), valuation.weights
     cases = {
-        "plan": _of_a_case(outcomes, tables),
-        "base": _of_a_case(valuation.bases, valuation.base_cash),
+        "plan": _of_a_case(outcomes, tables, weights),
+        "base": _of_a_case(valuation.bases, valuation.base_cash, weights),
     }
     gained = cases["plan"]["discounted_cash"] - cases["base"]["discounted_cash"]
     units = UNITS[resolved.model.facts.units]
@@ -49,7 +49,7 @@ def monthly_columns(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome
         "cumulative_increment": gained.cumsum().tolist(),
         "liquid_unit": [units.liquid] * len(days),
         "gas_unit": [units.gas] * len(days),
-        **_columns({"plan": _accounts(tables), "base": _accounts(valuation.base_cash)}),
+        **_columns({"plan": _accounts(tables, weights), "base": _accounts(valuation.base_cash, weights)}),
     }
 
 
@@ -61,33 +61,41 @@ def _columns(cases: dict[str, dict[str, Months]]) -> dict[str, list[object]]:
     }
 
 
-def _accounts(tables: Sequence[CashTable]) -> dict[str, Months]:
+def _accounts(tables: Sequence[CashTable], weights: Sequence[float]) -> dict[str, Months]:
     """The lines that add up to the cash at face value, and then the depreciation."""
     lines, depreciation = (
-        mean_lines(tables, discounted=False),
-        np.mean([cash.depreciation for cash in tables], axis=0),
+        mean_lines(tables, weights, discounted=False),
+        np.average([cash.depreciation for cash in tables], axis=0, weights=weights),
     )
     by_heading = {heading: lines.get(name, 0 * depreciation) for name, heading in _LINES.items()}
     return by_heading | {"depreciation": depreciation}
 
 
-def mean_volumes(outcomes: Sequence[Outcome], tables: Sequence[CashTable]) -> dict[str, Months]:
+def mean_volumes(
+    outcomes: Sequence[Outcome], tables: Sequence[CashTable], weights: Sequence[float]
+) -> dict[str, Months]:
     """The field's volumes by phase, as means over the realisations. Nothing counts after abandonment."""
     cases = [(outcome.volumes, cash.is_run) for outcome, cash in zip(outcomes, tables, strict=True)]
     return {
-        phase: np.mean([is_run * (getattr(volumes, phase) or 0.0) for volumes, is_run in cases], axis=0)
+        phase: np.average(
+            [is_run * (getattr(volumes, phase) or 0.0) for volumes, is_run in cases], axis=0, weights=weights
+        )
         for phase in PHASES
     }
 
 
-def mean_lines(tables: Sequence[CashTable], *, discounted: bool = True) -> dict[str, Months]:
+def mean_lines(
+    tables: Sequence[CashTable], weights: Sequence[float], *, discounted: bool = True
+) -> dict[str, Months]:
     lines = [cash.by_line(discounted=discounted) for cash in tables]
-    return {name: np.mean([each[name] for each in lines], axis=0) for name in lines[0]}
+    return {name: np.average([each[name] for each in lines], axis=0, weights=weights) for name in lines[0]}
 
 
-def _of_a_case(outcomes: Sequence[Outcome], tables: Sequence[CashTable]) -> dict[str, Months]:
-    months = {HEADINGS[phase]: each for phase, each in mean_volumes(outcomes, tables).items()}
+def _of_a_case(
+    outcomes: Sequence[Outcome], tables: Sequence[CashTable], weights: Sequence[float]
+) -> dict[str, Months]:
+    months = {HEADINGS[phase]: each for phase, each in mean_volumes(outcomes, tables, weights).items()}
     for name, discounted in (("cash", False), ("discounted_cash", True)):
         totals = [np.sum(list(cash.by_line(discounted=discounted).values()), axis=0) for cash in tables]
-        months[name] = np.mean(totals, axis=0)
+        months[name] = np.average(totals, axis=0, weights=weights)
     return months

@@ -99,7 +99,9 @@ def _losing_tails(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome])
         cases["with the best plan"] = valuation.tables(plan, outcomes)
     for case, tables in cases.items():
         lives = [paying_months(cash.running) for cash in tables]
-        loss = -fmean(cash.running[life:].sum() for cash, life in zip(tables, lives, strict=True))
+        loss = -fmean(
+            [cash.running[life:].sum() for cash, life in zip(tables, lives, strict=True)], valuation.weights
+        )
         if loss > _NOTABLE_LOSS * abs(increment):
             day = valuation.cash_flow.discounting.last_day(min(lives))
             yield (

@@ -18,7 +18,7 @@ from reservoir.reporting.analysis.estimates import contributions_in, some_realis
 from study.answered.opportunities import BudgetPoint
 from study.answered.ranking import Alone, Ranking
 from study.answered.status import ValuedPlan
-from study.asked.risk import measures
+from study.asked.risk import Sample, measures
 from study.decided.plan import Action, Plan
 from study.errors import NoEstimate
 
@@ -143,15 +143,19 @@ class Ranker:
 
     def _increment(self, plan: Plan, anchor: Plan) -> float:
         """NaN if the reduced model fails on the plan."""
-        increments = [self.estimator.increments([plan], n, anchor, anchor)[0] for n in self._realisations]
-        return float(measures(self.estimator.valuation.resolved.study.risk, [increments])[0])
+        increments = [
+            self.estimator.increments([plan], n, anchor, anchor)[0] for n in self._realisations.numbers
+        ]
+        return float(
+            measures(self.estimator.valuation.resolved.study.risk, [increments], self._realisations.weights)[
+                0
+            ]
+        )
 
     def _cost(self, action: Action) -> float:
-        valuation = self.estimator.valuation
-        return fmean(
-            sum(each.amount for each in valuation.expenses((action,), n, valuation.bases[n])[0].payments)
-            for n in some_realisations(self.estimator, _MOST_REALISATIONS)
-        )
+        valuation, some = self.estimator.valuation, some_realisations(self.estimator, _MOST_REALISATIONS)
+        expenses = (valuation.expenses((action,), n, valuation.bases[n])[0] for n in some.numbers)
+        return fmean([sum(each.amount for each in own.payments) for own in expenses], some.weights)
 
     def _reported(self, action: Action) -> Plan:
         return self.estimator.valuation.actions.as_reported((action,))
@@ -166,10 +170,10 @@ class Ranker:
         return bool(self._realisations) and self.proposed is not None
 
     @cached_property
-    def _realisations(self) -> list[int]:
+    def _realisations(self) -> Sample:
         """Those that the estimates are made on. There are none without a reduced model."""
         if not Estimator.is_possible(self.estimator.valuation.bases):
-            return []
+            return Sample.of_all([])
         affordable = int(_EFFORT_FOR_A_LIST / self.estimator.effort(0) / len(self._space.actions))
         return some_realisations(self.estimator, min(max(affordable, 1), _MOST_REALISATIONS))
 

@@ -41,14 +41,17 @@ def well_table(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome]) ->
 def _lives(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome]) -> dict[str, WellLife]:
     volumes: dict[str, dict[str, float]] = {}
     stops: dict[str, list[tuple[date, str]]] = {}
-    for outcome, cash in zip(outcomes, valuation.tables(plan, outcomes), strict=True):
+    total = sum(valuation.weights)
+    for outcome, cash, weight in zip(
+        outcomes, valuation.tables(plan, outcomes), valuation.weights, strict=True
+    ):
         ends = field_stops_on(valuation.resolved.start, outcome.volumes, cash)
         why = _ABANDONED if cash.abandoned_on == ends else _EXITS
         field_stop = [(ends, why)] if ends < valuation.resolved.end else []
         for record in outcome.records:
             own = volumes.setdefault(record.name, {})
             for phase, cumulative in record.volumes.items():
-                own[phase] = own.get(phase, 0) + cumulative.after(cash.months_run) / len(outcomes)
+                own[phase] = own.get(phase, 0) + cumulative.after(cash.months_run) * weight / total
             stops.setdefault(record.name, []).extend(_own_stop(record, ends) or field_stop)
     return {name: _life(own, stops[name], len(outcomes)) for name, own in volumes.items()}
 
@@ -82,7 +85,7 @@ def _without_records(
     tables = valuation.tables(plan, outcomes)
     cut = [outcome.with_wells_cut(cash.months_run) for outcome, cash in zip(outcomes, tables, strict=True)]
     names = dict.fromkeys(well.name for outcome in cut for well in outcome.all_wells)
-    means = [WellOutcome.mean(name, cut) for name in names]
+    means = [WellOutcome.mean(name, cut, valuation.weights) for name in names]
     return [
         WellComparison(
             name=well.name,
