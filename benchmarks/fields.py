@@ -114,6 +114,15 @@ def variants_of_mature(count: int) -> list[str]:
     return paths
 
 
+def small_ensemble(count: int) -> dict[str, Any]:
+    """A five-spot with a thief layer, whose realisations share only part of their permeability. Two new producers."""
+    grid, wells = (18, 14, 3), ([(2, 2), (17, 2), (2, 13), (17, 13)], [(9, 7)], [PRODUCER, PRODUCER])
+    shared = np.array([4.6, 6.2, 5]) + 0.7 * _noise(np.random.default_rng(8), grid, 2.5)
+    own = (shared + _noise(np.random.default_rng([8, number]), grid, 2.5) for number in range(count))
+    studies = [_study(f"MEMBER{number}", each, 5, *wells) for number, each in enumerate(own)]
+    return {**studies[0], "model": [study["model"] for study in studies]}
+
+
 def _noise(random: np.random.Generator, grid: tuple[int, int, int], reach: float) -> NDArray[np.float64]:
     noise = gaussian_filter(random.normal(size=grid), (reach, reach, 0))
     return np.asarray(noise / noise.std())

@@ -1,8 +1,12 @@
 """A field of 250,000 cells with thin shales and faults: how the reduced model does there, and what MPI gains."""
 
 import resource
+import tempfile
 import time
+from dataclasses import replace
 from functools import cache
+from pathlib import Path
+from shutil import which
 from typing import Any
 
 import numpy as np
@@ -137,5 +141,30 @@ def choosing() -> None:
     measure("large field, choosing", take)
 
 
+def processes() -> None:
+    """One plan and the base, from the deck's first day, on one process and on two. Run this part alone."""
+
+    def take() -> Figures:
+        own, plan, figures = _objective(), _random_plan(0), Figures()
+        [realisation], events = own.realisations, own.valuation.actions.events(plan, 0)
+        for count in (1, 2):
+            with tempfile.TemporaryDirectory() as folder:
+                usual = realisation.simulation(Path(folder))
+                simulation, began = (
+                    replace(usual, flow=replace(usual.flow, processes=count)),
+                    time.perf_counter(),
+                )
+                outcome = simulation.run_plan(events, None)
+                figures[f"s on {count}"] = time.perf_counter() - began
+                base = simulation.run_plan((), None) if count > 1 else realisation.base
+            figures[f"increment on {count}"] = own.valuation.npv(plan, 0, outcome) - own.valuation.npv(
+                (), 0, base
+            )
+        return figures
+
+    if which("mpirun"):
+        measure("large field, two processes", take)
+
+
 if __name__ == "__main__":
-    run_parts(ranking, choosing)
+    run_parts(ranking, choosing, processes)

@@ -19,14 +19,9 @@ _HISTORY = decks.edited(
     (_ROCK, "INCLUDE\n '../include/poro.inc' /\n"),
     ("SCHEDULE\n", "SCHEDULE\nRPTRST\n BASIC=2 /\n"),
 )
-# Flow reads this deck, and fails only when the action comes true.
-_FAILS_LATE = [
-    ("UNIFOUT", "ACTDIMS\n 2 /\nUNIFOUT"),
-    (
-        " 1 JUL 2021 /\n/\n",
-        " 1 JUL 2021 /\n/\nACTIONX\n A 1 /\n FOPR > 0 /\n/\nWPIMULT\n 'P1' 0 /\n/\nENDACTIO\n",
-    ),
-]
+_REFUSED = "WPIMULT\n 'P1' 0 /\n/\n"
+# Flow reads this, and fails only when the action comes true.
+_FAILS_LATE = "ACTIONX\n A 1 /\n FOPR > 0 /\n/\nWELOPEN\n 'GONE' SHUT /\n/\nENDACTIO\n"
 
 
 def prediction(number):
@@ -47,9 +42,9 @@ def run_history(main, simulator):
 
 @pytest.fixture(scope="module")
 def fmu(tmp_path_factory, wheel):
-    """Realisation 2 is a gap. The history of 3 never ran, and the base run of 5 fails."""
+    """Realisation 2 is a gap. The history of 3 never ran, the base run of 5 fails, and Flow refuses 11."""
     root = tmp_path_factory.mktemp("fmu")
-    for number in (0, 1, 3, 5, 10):
+    for number in (0, 1, 3, 5, 10, 11):
         history, predicted = (
             root / f"realization-{number}/{each}/eclipse" for each in ("iter-3", "pred_ref")
         )
@@ -57,7 +52,8 @@ def fmu(tmp_path_factory, wheel):
         main = decks.write(history, files)
         if number != 3:
             run_history(main, wheel)
-        deck = decks.edited(prediction(number), *_FAILS_LATE * (number == 5))
+        fault = {5: _FAILS_LATE, 11: _REFUSED}.get(number, "")
+        deck = decks.edited(prediction(number), (" 1 JUL 2021 /\n/\n", f" 1 JUL 2021 /\n/\n{fault}"))
         decks.write(predicted, {f"model/FIELD-{number}.DATA": deck})
         (predicted / "include").symlink_to("../../iter-3/eclipse/include")
     return root
@@ -69,7 +65,7 @@ def study_in(root, **changes):
 
 
 def test_broken_realisations_are_left_out_and_named(fmu, user):
-    study = study_in(fmu, realisation_weights=[1, 2, 3, 4, 5], simulation={"min_realisations": 3})
+    study = study_in(fmu, realisation_weights=[1, 2, 3, 4, 5, 6], simulation={"min_realisations": 3})
     done = infillopt("submit", study, "--wait", "--json", env=user.env)
     assert done.returncode == 0, done.stderr
     status = json.loads(done.stdout)
@@ -82,7 +78,8 @@ def test_broken_realisations_are_left_out_and_named(fmu, user):
     assert len({each["increment"] for each in values}) == 3
     assert "FIELD-3.UNRST, which does not exist" in status["left_out"]["realization-3"]
     assert "its run without new wells failed" in status["left_out"]["realization-5"]
-    assert sum("is left out of every value" in warning for warning in status["warnings"]) == 2
+    assert "WPIMULT" in status["left_out"]["realization-11"]
+    assert sum("is left out of every value" in warning for warning in status["warnings"]) == 3
 
     path = f"/v1/studies/{status['id']}"
     names = user.get(f"{path}/document").json()["realisation_names"]

@@ -80,6 +80,15 @@ def processes_of(data_dir):
     return found
 
 
+def ranks_of(service):
+    """The processes of Flow that mpirun has started for it."""
+    found = []
+    for process in processes_of(service.data_dir):
+        with suppress(psutil.Error):
+            found += [process] * (process.name() == "flow" and "OMPI_COMM_WORLD_RANK" in process.environ())
+    return found
+
+
 class Api(httpx.Client):
     """A user's requests."""
 

@@ -2,11 +2,9 @@
 
 import os
 import signal
-from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from uuid import UUID
 
-import psutil
 import pytest
 import yaml
 from sqlalchemy import delete, select, update
@@ -18,7 +16,7 @@ from study.deck.model import SimulatorId
 from study.jobs.simulation import SimulationRequest
 from tests.harness import decks
 from tests.harness.forked import infillopt
-from tests.harness.service import processes_of, until
+from tests.harness.service import ranks_of, until
 
 FLOW = SimulatorId(engine="flow", version="0")
 
@@ -149,14 +147,6 @@ def test_without_mpi_check_says_so_and_a_study_waits(user, tmp_path):
     )
     assert "needs a `flow` with MPI" in infillopt("check", path, env=user.env).stdout
     assert "needs a `flow` with MPI" in infillopt("run", path, env=user.env).stderr
-
-
-def ranks_of(service):
-    found = []
-    for process in processes_of(service.data_dir):
-        with suppress(psutil.Error):
-            found += [process] * (process.name() == "flow" and "OMPI_COMM_WORLD_RANK" in process.environ())
-    return found
 
 
 def test_two_processes_give_the_value_of_one_and_a_killed_rank_loses_nothing(auto_service, flow, tmp_path):
