@@ -35,10 +35,12 @@ def finished(user, **keys):
 
 
 def test_the_search_stops_in_time_to_verify_within_the_cpu_hours(user, standin):
-    standin.behave(seconds=0.3)
-    status = finished(user, optimizer={**SPSA, "max_blocked": 1000}, simulation={"max_cpu_hours": 12 / 3600})
+    finished(user)  # so that the cache has the base
+    standin.behave(seconds=0.5)
+    options = {**SPSA, "strategy": "simultaneous", "gradients": 2, "max_blocked": 1000}
+    status = finished(user, optimizer=options, simulation={"max_cpu_hours": 15 / 3600})
     assert status["stop_reason"] == "max_cpu_hours"
-    assert 1 < status["simulations"]["run"] < 40
+    assert 1 <= status["simulations"]["run"] < 15 / 0.5
     assert status["verification"] or any("max_cpu_hours left no time" in each for each in status["warnings"])
 
 
