@@ -51,7 +51,7 @@ _AFTER = (
         _PROPOSED,
         EvaluationRow.realisation,
         EvaluationRow.increment,
-        EvaluationRow.sample_offset,
+        EvaluationRow.plan_offset,
     )
     .where(EvaluationRow.study_id == bindparam("study"), EvaluationRow.number > bindparam("number"))
     .order_by(EvaluationRow.number)

@@ -338,7 +338,7 @@ class EvaluationRow(Row):
     increment: Mapped[float | None]
     plan_npv: Mapped[float | None]
     """Over all realisations. It stands on the last evaluation of a plan that the study could drill."""
-    sample_offset: Mapped[float] = mapped_column(server_default="0")
+    plan_offset: Mapped[float] = mapped_column(server_default="0")
     """Of its plan, in a search on a sample: see `optimizer/ensemble/offsets.py`."""
     plan_estimate: Mapped[float | None]
     """In place of `plan_npv`, in such a search."""

@@ -28,7 +28,7 @@ from study.service.settings import Settings, read_settings
 _MOST_DECKS = 12
 
 
-def check_study(path: Path, cores: int) -> None:
+def check_study(path: Path, slots: int | None = None) -> None:
     local, settings = StudyFile.read(path), read_settings()
     simulators = installed_simulators(settings)
 
@@ -42,7 +42,7 @@ def check_study(path: Path, cores: int) -> None:
     check(resolved)
     _show(local, [*understood(resolved), *bill_in_words(Billing(resolved))])
     warnings, processes = check_warnings(resolved), local.study.simulation.processes
-    if lack := why_too_wide_here(simulators, settings, processes, cores):
+    if lack := why_too_wide_here(simulators, settings, processes, slots or processes):
         warnings.append(f"{lack}; only a service with such workers can run the study")
     show_remarks(resolved.model.facts.passed_over, warnings)
 

@@ -14,7 +14,7 @@ def upgrade() -> None:
     for name in ("left_out", "spent"):
         op.add_column("studies", sa.Column(name, JSONB(), nullable=False, server_default="{}"))
     op.add_column("studies", sa.Column("run_ahead", sa.ARRAY(sa.Text()), nullable=False, server_default="{}"))
-    op.add_column("evaluations", sa.Column("sample_offset", sa.Double(), nullable=False, server_default="0"))
+    op.add_column("evaluations", sa.Column("plan_offset", sa.Double(), nullable=False, server_default="0"))
     op.add_column("evaluations", sa.Column("plan_estimate", sa.Double()))
     op.add_column("jobs", sa.Column("kind", sa.Text(), nullable=False, server_default="search"))
     op.add_column("jobs", sa.Column("slots", sa.Integer(), nullable=False, server_default="1"))

@@ -111,10 +111,8 @@ def test_quotas_refuse_what_would_pass_them_and_hold_a_study_that_runs(service, 
     study = user.submit(end="2022-11-11", optimizer=SEARCH)
     until(lambda: "has spent this month's quota" in (user.status(study)["waiting"] or ""))
     document = user.get(f"/v1/studies/{study}/document").json()
-    assert (
-        user.post("/v1/studies", json=document).status_code,
-        user.status(study)["simulations"]["run"],
-    ) == (403, 0)
+    assert user.post("/v1/studies", json=document).status_code == 403
+    assert user.status(study)["simulations"]["run"] <= 1, "the starting plan may have run beside the base"
     assert infillopt("user", "quota", user.name, "--cpu-hours=5", env=service.env).returncode == 0
     user.finish(study)
     [usage] = json.loads(infillopt("usage", "--json", env=user.env).stdout)

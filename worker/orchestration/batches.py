@@ -50,7 +50,7 @@ def request_batch(
             wells=as_stored(reported),
             proposed=None if reported == asked.plan else as_stored(asked.plan),
             key=key,
-            sample_offset=choice.offsets.get(asked.plan, 0),
+            plan_offset=choice.offsets.get(asked.plan, 0),
             state="pending",
         )
         session.add(evaluation)

@@ -88,7 +88,7 @@ class ResultRecorder:
         risk, last = self.valuation.resolved.study.risk, max(rows, key=lambda row: row.number)
         estimate = (
             measure(risk, [row.increment or 0 for row in rows], self.study.sample["weights"])
-            + last.sample_offset
+            + last.plan_offset
         )
         last.plan_estimate = self.valuation.base_npv + estimate
         if self._beats(self.study.leader, "estimate", merit(plan, estimate), last.number):

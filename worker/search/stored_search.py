@@ -65,7 +65,7 @@ def catch_up(session: Session, study: StudyRow, replay: Replay) -> None:
             Evaluated(
                 EvaluationRequest(PLAN.validate_python(row.wells), row.realisation),
                 row.increment,
-                row.sample_offset,
+                row.plan_offset,
             )
             for row in rows
         ]
