@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter
 
 from benchmarks.report import OUT
 from study.terms.values import Column
-from tests.harness import decks
+from tests.harness import decks, grids
 
 ECONOMICS = {"oil_price": 440, "water_production_cost": 20, "water_injection_cost": 20, "well_cost": 800_000}
 PRODUCER = {"type": "producer", "liquid_rate": 70, "bhp": 100}
@@ -94,6 +94,24 @@ def dome() -> dict[str, Any]:
     )
     path.write_text(deck)
     return {**study, "wells": [{**well, "liquid_rate": 120} for well in study["wells"]]}
+
+
+def folded() -> dict[str, Any]:
+    """A sand of 6 m over a fold of 25 m, flooded from both flanks. One new producer."""
+    random, (nx, ny, nz) = np.random.default_rng(5), (21, 13, 3)
+    log_permeability = 4.2 + 0.5 * _noise(random, (nx, ny, nz), 2)
+    study = _study("FOLDED", log_permeability, 2, [(11, 1), (11, 13)], [(1, 7), (21, 7)], [PRODUCER])
+    pillars, depths = grids.boxes((nx, ny, nz))
+    along_i = (np.arange(nx)[:, None] + [0, 1])[:, None, None, :, None, None]
+    depths = 2000 + (depths - depths.min()) * 2 / 5 + 25 * (1 - np.exp(-(((along_i - nx / 2) / 4.5) ** 2)))
+    shape = "".join(
+        f"{name}\n" + "\n".join(f"{each:.2f}" for each in np.ravel(values)) + " /\n"
+        for name, values in grids.arrays_of(pillars, depths).items()
+    )
+    path = Path(study["model"])
+    deck = path.read_text()
+    path.write_text(deck[: deck.index("DX\n")] + shape + deck[deck.index("PORO\n") :])
+    return {**study, "wells": [{**well, "liquid_rate": 300} for well in study["wells"]]}
 
 
 def variants_of_mature(count: int) -> list[str]:

@@ -42,7 +42,7 @@ def cutting() -> None:
             apart = np.linalg.norm(centres - heel, axis=1)
             toe = random.choice(centres[(apart > 1) & (apart < 1000)])
             began = time.perf_counter()
-            section = OpenSection(model, tuple(heel), tuple(toe), 4, range(model.facts.grid[2]), 0.2, 0)
+            section = OpenSection(model, (heel, toe), 4, range(model.facts.grid[2]), 0.2, 0)
             seconds.append(time.perf_counter() - began)
             counts.append(len(section.factors))
         # The first also puts a box around each column, once for all.

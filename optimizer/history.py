@@ -28,7 +28,7 @@ class TrialHistory:
         self._told: dict[Plan, dict[int, Evaluated]] = {}
         self._trials: dict[Plan, Trial] = {(): Trial((), 0.0)}
         self.offsets: dict[Plan, float] = {(): 0}
-        """What is added to each plan's measure over the sample, for the other realisations."""
+        """What is added to each plan's measure over the sample: see `offsets.py`."""
         self.spent = 0
         self.best = Trial((), None)
         """Of the plans that take an action."""

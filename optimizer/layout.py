@@ -1,11 +1,11 @@
-"""Keep deviated wells clear of the other new wells. Two vertical ones need only their columns compared."""
+"""Keep deviated wells and sidetracks clear of the other new wells. Plain vertical ones go by their columns."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import combinations
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from optimizer.variables import ActionSpace, Floats, Integers, Mask
 from study.terms.values import Column
@@ -23,7 +23,36 @@ class Spacing(Protocol):
     def upright(self, at: Integers) -> Floats:
         """The points of vertical wells in these (I - 1, J - 1)."""
 
-    def too_near(self, one: Floats, other: Floats) -> Mask: ...
+    def too_near(self, one: Floats, other: Floats) -> Mask:
+        """For two open sections."""
+
+    def collide(self, way: Floats, other: Floats) -> Mask:
+        """For the way to one well's heel, and another's open section."""
+
+
+class Paths(NamedTuple):
+    """Where one well runs, a row for each plan."""
+
+    points: Floats
+    ways: Floats
+    """They have no points if the well is drilled straight down."""
+    parents: NDArray[np.str_]
+    """Empty text if it is no sidetrack."""
+    is_allowed: Mask
+    """Whatever the other new wells."""
+
+    def take(self, rows: Integers | Mask) -> "Paths":
+        return Paths._make(array[rows] for array in self)
+
+    def clash(self, other: "Paths", spacing: Spacing) -> Mask:
+        """An old well gives only one sidetrack."""
+        clashes = spacing.too_near(self.points, other.points) | (
+            (self.parents == other.parents) & (self.parents != "")
+        )
+        for ways, points in ((self.ways, other.points), (other.ways, self.points)):
+            if ways.shape[1]:
+                clashes |= spacing.collide(ways, points)
+        return np.asarray(clashes)
 
 
 class Place(NamedTuple):
@@ -34,11 +63,11 @@ class Place(NamedTuple):
 
 
 class Layout:
-    """The wells of a plan that is being put together. `spacing` is None if the study has no deviated well."""
+    """The wells of a plan that is being put together. `spacing` is None if all are plain and vertical."""
 
     def __init__(self, spacing: Spacing | None) -> None:
         self._spacing = spacing
-        self._placed: list[tuple[ActionSpace, Floats]] = []
+        self._placed: list[tuple[ActionSpace, Paths]] = []
         self.places: dict[str, Place] = {}
 
     @property
@@ -49,13 +78,12 @@ class Layout:
         """Put the well there, whether or not it fits."""
         self.places[own.name] = place
         if self._spacing:
-            self._placed.append((own, points_at(own, self._spacing, place)))
+            self._placed.append((own, paths_at(own, self._spacing, place)))
 
     def add_first_fit(self, own: ActionSpace, columns: Integers, shapes: Floats | None = None) -> bool:
         """Put the well in the first of these columns where it fits, in the first shape that does. False if in none."""
-        if shapes is None:
-            shapes = own.trajectory.first_shapes if own.trajectory else np.empty((1, 0))
-        for some in _in_growing_lots(columns, thinned=own.trajectory is not None):
+        shapes = own.first_shapes if shapes is None else shapes
+        for some in _in_growing_lots(columns, thinned=own.way is not None):
             at, rows = np.repeat(some, len(shapes), axis=0), np.tile(shapes, (len(some), 1))
             if (fits := self.fits(own, at, rows)).any():
                 i, j = at[fits.argmax()].tolist()
@@ -67,15 +95,15 @@ class Layout:
         """By row: whether the well is allowed there, and clear of those that are placed."""
         fits = np.ones(len(columns), bool)
         if self._spacing:
-            points = _points(own, self._spacing, columns - 1, shapes)
-            fits &= own.trajectory.is_allowed(points) if own.trajectory else True
-            for its_points in self.to_keep_clear_of(own).values():
-                fits &= ~self._spacing.too_near(points, its_points)
+            paths = _paths(own, self._spacing, columns - 1, shapes)
+            fits &= paths.is_allowed
+            for other in self.to_keep_clear_of(own).values():
+                fits &= ~paths.clash(other, self._spacing)
         return fits
 
-    def to_keep_clear_of(self, own: ActionSpace) -> dict[str, Floats]:
-        """By name, the points of the placed wells. Those that are vertical, as this one is, go by their columns."""
-        return {other.name: points for other, points in self._placed if own.trajectory or other.trajectory}
+    def to_keep_clear_of(self, own: ActionSpace) -> dict[str, Paths]:
+        """By name, the placed wells. Those that are plain and vertical, as this one is, go by their columns."""
+        return {other.name: paths for other, paths in self._placed if own.way or other.way}
 
 
 def clear_of(columns: Integers, others: Iterable[Column], clash: Clash) -> Integers:
@@ -85,15 +113,24 @@ def clear_of(columns: Integers, others: Iterable[Column], clash: Clash) -> Integ
     return columns
 
 
-def points_at(own: ActionSpace, spacing: Spacing, place: Place) -> Floats:
-    """One row of points. Without a shape, the well has its starting one."""
-    return _points(
-        own, spacing, np.subtract([place.column], 1), np.array([place.shape or own.starting_shape])
-    )
+def paths_at(own: ActionSpace, spacing: Spacing, place: Place) -> Paths:
+    """One row. Without a shape, the well has its starting one."""
+    return _paths(own, spacing, np.subtract([place.column], 1), np.array([place.shape or own.starting_shape]))
 
 
-def _points(own: ActionSpace, spacing: Spacing, at: Integers, scalars: Floats) -> Floats:
-    return own.trajectory.points(at, scalars[:, : own.shape_size]) if own.trajectory else spacing.upright(at)
+def _paths(own: ActionSpace, spacing: Spacing, at: Integers, scalars: Floats) -> Paths:
+    if own.way is None:
+        count = len(at)
+        return Paths(spacing.upright(at), np.empty((count, 0, 3)), np.full(count, ""), np.ones(count, bool))
+    # Many plans have a well in the same place, and its way is dear to find.
+    places, rows = np.unique(np.hstack([at, scalars[:, : own.shape_size]]), axis=0, return_inverse=True)
+    at, shapes = places[:, :2].astype(int), places[:, 2 : 2 + own.shape_size - own.chooses_parent]
+    parents = places[:, -1].astype(int) * own.chooses_parent
+    points = own.trajectory.points(at, shapes) if own.trajectory else spacing.upright(at)
+    ways, is_allowed = own.way.ways(points, parents)
+    if own.trajectory:
+        is_allowed = is_allowed & own.trajectory.is_allowed(points)
+    return Paths(points, ways, np.array(own.way.parents or [""])[parents], is_allowed).take(rows.ravel())
 
 
 def paths_fit(
@@ -106,14 +143,15 @@ def paths_fit(
 ) -> Mask:
     """By plan: whether each well that has `moved` is allowed and clear of the rest. Arrays are by [plan, action]."""
     fits = np.ones(len(at), bool)
-    points = {n: _points(own, spacing, at[:, n], scalars[:, n]) for n, own in enumerate(actions) if own.site}
-    for n in points:
-        if trajectory := actions[n].trajectory:
-            fits[moved[:, n]] &= trajectory.is_allowed(points[n][moved[:, n]])
-    for one, other in combinations(points, 2):
-        if actions[one].trajectory or actions[other].trajectory:
+    if not moved.any():
+        return fits
+    paths = {n: _paths(own, spacing, at[:, n], scalars[:, n]) for n, own in enumerate(actions) if own.site}
+    for n, own in paths.items():
+        fits &= own.is_allowed | ~moved[:, n]
+    for one, other in combinations(paths, 2):
+        if actions[one].way or actions[other].way:
             rows = drilled[:, one] & drilled[:, other] & (moved[:, one] | moved[:, other])
-            fits[rows] &= ~spacing.too_near(points[one][rows], points[other][rows])
+            fits[rows] &= ~paths[one].take(rows).clash(paths[other].take(rows), spacing)
     return fits
 
 

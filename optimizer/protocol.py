@@ -97,7 +97,7 @@ class Choice(NamedTuple):
     sample: Sample | None = None
     """With the first batch of a search that runs Flow on only some realisations: which those are."""
     offsets: Mapping[Plan, float] = MappingProxyType({})
-    """In such a search: what the reduced model says that a plan gains more on all realisations than on those."""
+    """What is added to each plan's value in order to rank it: see `offsets.py`."""
 
 
 Result = TypeVar("Result")

@@ -4,18 +4,17 @@ from collections.abc import Callable, Generator, Sequence
 from functools import partial
 from typing import NamedTuple
 
-from optimizer.capital import Shares, is_affordable
+from optimizer.capital import is_affordable
 from optimizer.choosing import already_chosen
-from optimizer.ensemble.offsets import with_offsets
 from optimizer.ensemble.sampling import first_batch
 from optimizer.history import TrialHistory
 from optimizer.methods.guided.probes import probes
 from optimizer.methods.table import METHODS
+from optimizer.offsets import with_offsets
 from optimizer.optional_actions import settle
 from optimizer.protocol import (
     Batch,
     Choosing,
-    Estimator,
     Evaluated,
     EvaluationRequest,
     LazyBatch,
@@ -46,9 +45,11 @@ class SearchDiverged(Exception):
 
 def search(space: Space, options: OptimizerOptions, history: TrialHistory, start: Plan = ()) -> Batches:
     """A whole search, from `start` or else the study's starting plan. The same answers bring the same batches."""
-    has_offsets = history.is_sampled and options.method == "guided" and options.reduced_model
+    has_offsets = options.reduced_model and (
+        (history.is_sampled and options.method == "guided") or space.misses
+    )
     budget = _Budget(
-        options.max_simulations, history, space.capital, space.estimator if has_offsets else None
+        options.max_simulations, history, space, has_offsets=bool(has_offsets and space.estimator)
     )
     method = _method(space, options, history, start or starting_plan(space))
     reason = yield from budget.run(method, held_back=_held_back(space, budget.for_contributions, history))
@@ -78,11 +79,8 @@ def _method(space: Space, options: OptimizerOptions, history: TrialHistory, plan
 class _Budget:
     """The evaluations that a search may make. The search comes first, so contributions get at most a quarter."""
 
-    def __init__(
-        self, total: int, history: TrialHistory, capital: Shares | None, estimator: Estimator | None
-    ) -> None:
-        """With an `estimator`, each plan gets an offset."""
-        self._total, self._history, self._capital, self._estimator = total, history, capital, estimator
+    def __init__(self, total: int, history: TrialHistory, space: Space, *, has_offsets: bool) -> None:
+        self._total, self._history, self._space, self._has_offsets = total, history, space, has_offsets
         self.for_contributions = total // 4
         """What is left of that quarter."""
 
@@ -106,7 +104,9 @@ class _Budget:
                 answer = history.enter(told)
             else:
                 # A plan that passes the capital is not simulated, and so has no value.
-                plans = [plan for plan in dict.fromkeys(message.plans) if is_affordable(plan, self._capital)]
+                plans = [
+                    plan for plan in dict.fromkeys(message.plans) if is_affordable(plan, self._space.capital)
+                ]
                 wanted = list(map(history.missing, plans))
                 if message.role == Role.CONTRIBUTION:
                     wanted = self._all_or_none(wanted, left)
@@ -120,8 +120,8 @@ class _Budget:
                 answer = list(map(history.trial, message.plans))
 
     def _pending(self, role: Role, choose: Callable[[], Choosing]) -> PendingBatch:
-        if self._estimator:
-            choose = partial(with_offsets, self._estimator, self._history, choose)
+        if self._has_offsets:
+            choose = partial(with_offsets, self._space, self._history, choose)
         return PendingBatch(role, choose)
 
     def _all_or_none(

@@ -12,7 +12,7 @@ from optimizer.layout import Clash, Place, Spacing, clear_of
 from optimizer.maps import Maps
 from optimizer.protocol import Estimator, FlowSlopes
 from optimizer.variables import ActionSpace, Integers, Mask, Site
-from study.decided.plan import Action
+from study.decided.plan import Action, Plan
 from study.terms.values import Column
 
 _NEAR_COLUMNS = 50
@@ -36,11 +36,13 @@ class Space:
     """The reduced model, if every realisation has one."""
     flow_slopes: FlowSlopes | None = None
     spacing: Spacing | None = None
-    """Set if any well is deviated."""
+    """Set if any well is deviated or a sidetrack."""
     rigs: Callable[[Mapping[str, date]], Mapping[str, date]] = dict
     """From the days that wells wish to open on, to those that the rigs allow. It leaves out any that find no rig."""
     capital: Shares | None = None
     """Set if the study limits it."""
+    misses: Callable[[Plan], Sequence[Plan]] | None = None
+    """Set if new wells may miss their targets: the plans that one may turn into, each as likely as that itself."""
     base_npvs: Sequence[float] = ()
     """By realisation."""
 

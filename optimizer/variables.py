@@ -100,6 +100,8 @@ class Category:
     key: str
     options: Sequence[Hashable]
     start: Hashable
+    is_ordered: bool = True
+    """If not, any option is as near as the next."""
     low = 0
 
     @property
@@ -139,13 +141,27 @@ class Trajectory(Protocol):
         """Varied shapes to begin with."""
 
     def points(self, at: Integers, shapes: Floats) -> Floats:
-        """By [row, point, axis]."""
+        """By [row, point, axis]. Every row has `size` points."""
+
+    @property
+    def size(self) -> int: ...
 
     def is_allowed(self, points: Floats) -> Mask:
-        """Whether it can be drilled there, if no other new well is in the way."""
+        """Whether it stays in the reservoir, and bends no more than it may."""
 
     def describe(self, at: Integers, shapes: Floats, fractions: Floats) -> tuple[Floats, Floats]:
         """The open fractions of a vertical well that is like it; and numbers of about unit size for what differs."""
+
+
+class Way(Protocol):
+    """How a well's heel is reached: from the surface, or from a *parent* among the deck's wells."""
+
+    @property
+    def parents(self) -> Sequence[str]:
+        """Empty unless it is a sidetrack. If there are several, the last scalar of its shape chooses."""
+
+    def ways(self, points: Floats, parents: Integers) -> tuple[Floats, Mask]:
+        """By row: the points of the way, and whether the well can be drilled if no other new well is there."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,6 +180,8 @@ class ActionSpace:
     """By [row, scalar after its shape]: whether the others leave it without effect. It then has its starting value."""
     trajectory: Trajectory | None = None
     """Set for a well that leaves the column of its site."""
+    way: Way | None = None
+    """Set for such a well, and for a sidetrack."""
     rig_days: Sequence[date] = ()
     """Of a well that needs a rig: the days on which it may open. Its day is its place in the queue for a rig."""
     home: Column | None = None
@@ -189,19 +207,35 @@ class ActionSpace:
             return slice(self.trajectory.layers.start, self.trajectory.layers.stop)
         return slice(self.zones[0].start, self.zones[-1].stop) if self.zones else slice(None)
 
+    @cached_property
+    def first_shapes(self) -> Floats:
+        """Varied shapes to begin with, each from every parent. A plain vertical well has one, which is empty."""
+        shapes = self.trajectory.first_shapes if self.trajectory else np.empty((1, 0))
+        if not self.chooses_parent:
+            return shapes
+        assert self.way
+        parents = np.arange(len(self.way.parents))
+        return np.column_stack([shapes.repeat(len(parents), axis=0), np.tile(parents, len(shapes))])
+
+    @property
+    def chooses_parent(self) -> bool:
+        return self.way is not None and len(self.way.parents) > 1
+
     @property
     def shape_size(self) -> int:
         """The number of scalars that make its shape."""
-        return self.trajectory.first_shapes.shape[1] if self.trajectory else 0
+        return int(self.first_shapes.shape[1])
 
     @property
     def has_its_shape(self) -> bool:
         """Whether a column is all that it needs in order to start."""
-        return self.trajectory is None or self.trajectory.is_given
+        if self.trajectory:
+            return self.trajectory.is_given
+        return self.way is None or bool(self.site and self.site.start)
 
     @property
     def starting_shape(self) -> list[float]:
-        return [each.start for each in self.scalars[: self.shape_size] if isinstance(each, Real)]
+        return [each.first_number for each in self.scalars[: self.shape_size]]
 
     @property
     def given_column(self) -> Column | None:
@@ -220,12 +254,12 @@ class ActionSpace:
         return getattr(action, self.site.key) if self.site else None
 
     def shape(self, action: Action) -> list[float]:
-        return [getattr(action, each.key) for each in self.scalars[: self.shape_size]]
+        return [each.number(getattr(action, each.key)) for each in self.scalars[: self.shape_size]]
 
     def at_start(self, column: Column | None, shape: Sequence[float] = ()) -> Action:
         """The action with its starting values, in this column if it has a site, and of this shape if one is given."""
         values: dict[str, object] = {each.key: each.start for each in self.scalars}
-        values |= {each.key: value for each, value in zip(self.scalars, shape, strict=False)}
+        values |= {each.key: each.value(number) for each, number in zip(self.scalars, shape, strict=False)}
         if self.completion:
             values["completion"] = self.completion.start
         if self.site:

@@ -339,7 +339,7 @@ class EvaluationRow(Row):
     plan_npv: Mapped[float | None]
     """Over all realisations. It stands on the last evaluation of a plan that the study could drill."""
     plan_offset: Mapped[float] = mapped_column(server_default="0")
-    """Of its plan, in a search on a sample: see `optimizer/ensemble/offsets.py`."""
+    """Of its plan: see `optimizer/offsets.py`."""
     plan_estimate: Mapped[float | None]
     """In place of `plan_npv`, in such a search."""
     oil_cuts: Mapped[list[list[float | None]]] = mapped_column(JSONB, default=list)

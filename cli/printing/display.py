@@ -4,6 +4,8 @@ import json
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from itertools import accumulate
+from math import dist
 
 from rich import box
 from rich.console import Console
@@ -198,6 +200,12 @@ def _show_plan(plan: ValuedPlan, initial: ValuedPlan | None) -> None:
         _show_agenda(items, has_contributions=plan.contributions is not None)
     if plan.wells:
         _show_wells(plan, initial)
+    if plan.near_misses:
+        rows = [
+            (name, *map(money, (own.on_target, own.mean)), f"{money(own.worst)} at {own.worst_side}")
+            for name, own in plan.near_misses.items()
+        ]
+        console().print("", table("estimated worth of", "on target", "one cell away", "at worst", rows=rows))
     if plan.spread and plan.plan:
         _show_spread(plan.spread)
 
@@ -232,7 +240,7 @@ def _show_wells(plan: ValuedPlan, initial: ValuedPlan | None) -> None:
             "unknown" if own is None else money(own)
             for own in (plan.contributions[well.name] for well in plan.wells)
         ]
-    is_deviated = any(well.shape in ("deviated", "horizontal") for well in plan.wells)
+    is_deviated = any(well.shape not in (None, "vertical") for well in plan.wells)
     columns[f"open fraction of each layer{' or section' * is_deviated}"] = [
         " ".join(f"{fraction:g}" for fraction in well.completion) for well in plan.wells
     ]
@@ -245,10 +253,17 @@ def _show_paths(wells: Wells) -> None:
     rows = []
     for well in wells:
         if well.wellhead and well.points and well.measured_depth and well.length is not None:
-            points = {
+            points: dict[str, tuple[float, ...]] = {
                 "surface": (*well.wellhead, 0, 0),
-                "heel": (*well.points[0], well.measured_depth - well.length),
-                "toe": (*well.points[-1], well.measured_depth),
+            }
+            if well.kick_off_depth is not None:
+                points["kick-off"] = (*well.wellhead, well.kick_off_depth, well.kick_off_depth)
+            depths = accumulate(
+                map(dist, well.points, well.points[1:]), initial=well.measured_depth - well.length
+            )
+            names = ("heel", *(f"via {n}" for n in range(1, len(well.points) - 1)), "toe")
+            points |= {
+                name: (*point, depth) for name, point, depth in zip(names, well.points, depths, strict=True)
             }
             rows += [
                 (f"{well.name} {name}", *(f"{each:.1f}" for each in point)) for name, point in points.items()

@@ -47,6 +47,11 @@ class Well(Record):
     heel: tuple[float, float, float] | None = None
     toe: tuple[float, float, float] | None = None
     """These two are x and y on the map, and depth."""
+    via: tuple[tuple[float, float, float], ...] | None = None
+    """The points between them, if the well bends."""
+    sidetrack_of: str | None = None
+    parent_shut_on: datetime.date | None = None
+    kick_off_depth: float | None = None
     length: float | None = None
     wellhead: tuple[float, float] | None = None
     measured_depth: float | None = None
@@ -112,6 +117,15 @@ class Spread(Record):
     """If the search ran Flow on only some realisations: the measure of risk over those, and over the others."""
 
 
+class NearMiss(Record):
+    """Estimates of what a new well adds on its target, and one cell away."""
+
+    on_target: float
+    mean: float
+    worst: float
+    worst_side: str
+
+
 class Plan(Record):
     """A plan that Flow has run, and its value."""
 
@@ -133,6 +147,7 @@ class Plan(Record):
     """By name: what the increment would lose without each well and workover. None where Flow has not run that."""
     estimated_contributions: dict[str, float] = Field(default_factory=dict)
     """Estimates for those."""
+    near_misses: dict[str, NearMiss] = Field(default_factory=dict)
 
 
 class Leader(Record):

@@ -118,7 +118,7 @@ class Estimator:
         assert baseline.reduced
         days = [(day - resolved.start).days for day in resolved.calendar.turning_points(_MOST_ADDED_STEPS)]
         field = ReducedField.load(self._results.read(baseline.reduced)).with_steps_ending(days)
-        old_wells = dict.fromkeys(each.old_well for each in self.valuation.actions if each.old_well)
+        old_wells = dict.fromkeys(well for each in self.valuation.actions for well in each.old_wells)
         rules = resolved.models[realisation].rules
         return ReducedModel(field, resolved.model.facts.units, resolved.start, [*old_wells], rules)
 

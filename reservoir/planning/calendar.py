@@ -46,6 +46,7 @@ class Calendar:
             *self._days_asked_for,
             *self._rig_days,
             *self._control_days,
+            *self._shutting_days,
             *self._study.simulation.report_dates,
         }
         return tuple(sorted(day for day in days if self._start < day < self._end))
@@ -78,6 +79,10 @@ class Calendar:
 
     def needs_a_rig(self, name: str) -> bool:
         return bool(self.drilling_days.get(name))
+
+    def drilling_begins(self, name: str, opens: date) -> date:
+        """The day on which it opens, if its drilling takes no time."""
+        return max(opens - timedelta(self.drilling_days.get(name) or 0), self._start)
 
     def fit(self, wishes: Mapping[str, date]) -> Mapping[str, date]:
         """The days on which wells open, if drilled in the order that these days imply. Those that find no rig are
@@ -146,6 +151,12 @@ class Calendar:
     def _days_asked_for(self) -> set[date]:
         whens = (each.when for each in self._actions.values() if each.when)
         return {day for when in whens for day in self._steps_through(*window_of(when))}
+
+    @property
+    def _shutting_days(self) -> list[date]:
+        """Those on which the parent of a sidetrack could be shut."""
+        sidetracks = (well.name for well in self._study.wells if well.sidetrack_of)
+        return [self.drilling_begins(name, day) for name in sidetracks for day in self.days(name)]
 
     @property
     def _control_days(self) -> list[date]:

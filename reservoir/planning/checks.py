@@ -6,7 +6,7 @@ import numpy as np
 
 from infillopt._deck import limits
 from infillopt.errors import InputError, InputIssue
-from optimizer.layout import Layout, Place, points_at
+from optimizer.layout import Layout, Place, paths_at
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.calendar_checks import contradictions, dates_outside, rig_issues
 from reservoir.planning.capital import capital_issues
@@ -85,7 +85,10 @@ def _shape_issues(resolved: ResolvedStudy) -> Iterator[InputIssue]:
     needs = {
         "constraints.coordinates": study.constraints.coordinates == "map",
         "economics.length_cost": study.economics.length_cost,
-        **{f"wells[{index}]": well.is_deviated or well.surface for index, well in enumerate(study.wells)},
+        **{
+            f"wells[{index}]": well.is_deviated or well.surface or well.sidetrack_of
+            for index, well in enumerate(study.wells)
+        },
     }
     if not all(model.files for model in resolved.models):
         yield from (InputIssue(key, cause) for key, is_needed in needs.items() if is_needed)
@@ -145,14 +148,14 @@ def _action_issues(resolved: ResolvedStudy, actions: PossibleActions) -> Iterato
 def _path_spacing_issues(resolved: ResolvedStudy, actions: PossibleActions) -> Iterator[InputIssue]:
     """The same for two wells that the study places, if one of them is deviated."""
     study, sites = resolved.study, actions.sites
-    if not (study.constraints.min_spacing and study.has_deviated_wells):
+    if not (study.constraints.min_spacing and study.has_paths):
         return
     layout = Layout(sites.spacing)
     for index, own in enumerate(actions[well.name].variables() for well in study.wells):
         if own.given_column:
-            points = points_at(own, sites.spacing, place := Place(own.given_column))
+            points = paths_at(own, sites.spacing, place := Place(own.given_column)).points
             for name, its in layout.to_keep_clear_of(own).items():
-                if sites.spacing.too_near(points, its)[0]:
-                    distance = least_distance(points, its)[0]
+                if sites.spacing.too_near(points, its.points)[0]:
+                    distance = least_distance(points, its.points)[0]
                     yield InputIssue(f"wells[{index}]", sites.too_near_in_words(name, distance))
             layout.add(own, place)

@@ -20,22 +20,20 @@ _EFFORT_OF_A_CALL = 500
 def arrangement(resolved: ResolvedStudy, actions: PossibleActions) -> dict[str, Column]:
     """One way, with no regard for oil, to place the actions that are not optional and have no starting column."""
     sites, spaces = actions.sites, [each.variables() for each in actions]
-    layout = Layout(sites.spacing if resolved.study.has_deviated_wells else None)
+    layout = Layout(sites.spacing if resolved.study.has_paths else None)
     for own in spaces:
         if own.given_column:
             layout.add(own, Place(own.given_column))
     beside = ", beside the wells that have a starting column" if layout.places else ""
     unplaced = [own for own in spaces if own.site and own.name not in layout.places and not own.optional]
-    choices = {own.name: _free_columns(own, sites, layout) for own in unplaced if not own.trajectory}
+    choices = {own.name: _free_columns(own, sites, layout) for own in unplaced if not own.way}
     names = sorted(choices, key=lambda name: len(choices[name]))
     packing = _Packing(sites)
     if (found := packing.place([choices[name] - 1 for name in names])) is not None:
         for name, column in zip(names, found, strict=True):
             layout.add(actions[name].variables(), Place(column))
-        # Deviated wells take the first room that is left. Optional ones too, if the study gives their column.
-        deviated = [
-            own for own in spaces if own.trajectory and own.name not in layout.places and _is_first(own)
-        ]
+        # Deviated wells and sidetracks take the first room that is left. So do optional ones with a given column.
+        deviated = [own for own in spaces if own.way and own.name not in layout.places and _is_first(own)]
         if all(
             layout.add_first_fit(own, _free_columns(own, sites, layout)) or own.optional for own in deviated
         ):
@@ -64,7 +62,7 @@ def _free_columns(own: ActionSpace, sites: Sites, layout: Layout) -> Integers:
     if own.site.start:
         return np.array([own.site.start])
     columns = clear_of(own.site.columns, layout.columns.values(), sites.clash)
-    return columns if own.trajectory else columns[layout.fits(own, columns, np.empty((len(columns), 0)))]
+    return columns if own.way else columns[layout.fits(own, columns, np.empty((len(columns), 0)))]
 
 
 class _Packing:

@@ -1,6 +1,7 @@
 """A study in the optimizer's terms."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from optimizer.history import TrialHistory
 from optimizer.maps import Maps
@@ -24,7 +25,10 @@ def search_space(resolved: ResolvedStudy, state: ReservoirState, depths: Sequenc
     # A cell that no well can be connected to is, to a search, as good as inactive.
     pore_volume = state.pore_volume * resolved.model.openable
     kh = state.permeability * state.thickness * resolved.model.openable
+    tolerance = resolved.study.constraints.target_tolerance
+    may_miss = tolerance and resolved.study.wells and resolved.study.optimizer.method != "none"
     return Space(
+        misses=partial(actions.misses, distance=tolerance) if may_miss else None,
         actions=[each.variables() for each in actions],
         maps=Maps(pore_volume, kh, state.oil_saturation, state.oil_saturation_at_end),
         existing=list(resolved.model.taken),
@@ -32,6 +36,6 @@ def search_space(resolved: ResolvedStudy, state: ReservoirState, depths: Sequenc
         arrangement=arrangement(resolved, actions),
         fraction_steps=resolved.study.constraints.eta_steps,
         rigs=resolved.calendar.fit,
-        spacing=actions.sites.spacing if resolved.study.has_deviated_wells else None,
+        spacing=actions.sites.spacing if resolved.study.has_paths else None,
         capital=Capital(resolved, actions, depths).shares if has_limit else None,
     )

@@ -65,6 +65,8 @@ class WellSection(Frozen):
     heel: tuple[float, float]
     toe: tuple[float, float]
     """These two are a distance along the section, and a depth."""
+    via: tuple[tuple[float, float], ...] = ()
+    """The same for the points between them."""
 
 
 class Point(Frozen):
@@ -196,6 +198,12 @@ class WellToEstimate(Frozen):
     heel: SpacePoint | None = None
     toe: SpacePoint | None = None
     """These two are of a deviated well."""
+    via: Annotated[tuple[SpacePoint, ...], Field(max_length=100)] | None = None
+    """Of a curved well."""
+    sidetrack_of: str | None = None
+    """Of a sidetrack: one of the parents that the study allows. Default: the one with the shortest way."""
+    kick_off_depth: Annotated[float, Field(ge=0, le=1e7)] | None = None
+    """Of a sidetrack, or a well with a `surface`. Default: as in the study."""
     completion: _Completion
     type: WellType | None = None
     open: Day | None = None

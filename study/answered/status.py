@@ -86,6 +86,17 @@ class PlanValue(Frozen):
         return *self.wells, *self.workovers
 
 
+class NearMiss(Frozen):
+    """Estimates of what one new well adds to a plan, while the others stay as they are."""
+
+    on_target: float
+    mean: float
+    """One cell away along I or J, over the four sides. Beyond the reservoir it is a dry hole."""
+    worst: float
+    worst_side: str
+    """Such as `I + 1`."""
+
+
 class ValuedPlan(PlanValue):
     """A plan and its value, with the details that the status gives."""
 
@@ -113,6 +124,8 @@ class ValuedPlan(PlanValue):
     estimated_contributions: dict[str, float] = Field(default_factory=dict)
     """Estimates for those that are null: from the reduced model, from the search's restarted runs, or from a few of
     the realisations. One that is in neither is not known."""
+    near_misses: dict[str, NearMiss] = Field(default_factory=dict)
+    """By new well. Set for the best plan of a study that is verified, if it has a reduced model."""
 
     @model_validator(mode="before")
     @classmethod

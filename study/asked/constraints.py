@@ -56,7 +56,7 @@ class Constraints(Frozen):
     coordinates: Annotated[Literal["grid", "map"], AnyCase] = "grid"
     """Of the polygons' corners: `grid` for [I, J], or `map` for [x, y]."""
     max_dogleg: Annotated[float, Field(ge=0.01, le=1000), AsNumber] = 6
-    """The sharpest bend between the surface and the heel, in degrees for each 30 m, or 100 ft in FIELD units."""
+    """The sharpest bend of a new well, in degrees for each 30 m, or 100 ft in FIELD units."""
     max_reach: Positive | None = None
     """The longest distance on the map from a well's `surface` to its toe."""
     eta_steps: Annotated[tuple[OpenFraction, ...], Field(min_length=1, max_length=101)] | None = None
@@ -64,6 +64,9 @@ class Constraints(Frozen):
     zones: tuple[Span, ...] = ()
     """[first, last] layers of each zone. In a vertical well, the layers of a zone have one open fraction; the
     others move alone."""
+    target_tolerance: Annotated[float, Field(ge=0, le=1e7), AsAmount] = 0
+    """How far a new well may miss its target on the map. The search then values the mean of a hit and of a miss by
+    this much to each of four sides, by the reduced model. The reported value is of the hit."""
     max_capital: Capital | None = None
     """The most that all actions may cost in any realisation, not discounted: one amount in all, or a mapping of
     calendar years. A year that is left out has the amount of the year before, and nothing is carried over."""

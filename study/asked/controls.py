@@ -7,7 +7,18 @@ from pydantic import AfterValidator, BeforeValidator, Field, Tag, model_validato
 
 from study.decided.plan import ControlPeriod
 from study.deck.rules import WellType
-from study.terms.values import AnyCase, AsAmount, Count, Day, Frozen, Positive, by_shape, list_of, ordered
+from study.terms.values import (
+    AnyCase,
+    AsAmount,
+    Count,
+    Day,
+    Frozen,
+    Name,
+    Positive,
+    by_shape,
+    list_of,
+    ordered,
+)
 
 RATE_KEYS = ("liquid_rate", "oil_rate", "water_rate")
 
@@ -112,5 +123,7 @@ class Guess(Frozen):
     """Of a well of either type. Default: producer."""
     controls: Annotated[tuple[ControlPeriod, ...], Field(max_length=1000)] = ()
     """As in a plan. Default: the middle of each range, or 1 for a `rate_factor` that may be 1."""
+    sidetrack_of: Name | None = None
+    """Of a sidetrack whose parent is to be chosen. Default: the nearest, if it has a place."""
     taken: bool = True
     """False leaves an optional workover out of the starting plan."""

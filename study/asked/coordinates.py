@@ -28,5 +28,6 @@ _Inclination = Annotated[float, Field(ge=0, le=120), AsNumber]
 _IsARange, _OrOne = list_of(2, "must be [low, high]"), BeforeValidator(_as_a_range)
 
 Lengths = Annotated[tuple[_Length, _Length], _IsARange, _OrOne, AfterValidator(ordered)]
+Depths = Lengths
 Azimuths = Annotated[tuple[_Azimuth, _Azimuth], _IsARange, _OrOne, AfterValidator(_within_a_turn)]
 Inclinations = Annotated[tuple[_Inclination, _Inclination], _IsARange, _OrOne, AfterValidator(ordered)]

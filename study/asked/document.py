@@ -130,11 +130,17 @@ class Study(Frozen):
             well.open not in (None, self.start) or well.type == "either" for well in self.wells
         )
         has_rigs = self.drilling is not None or any(well.drilling_days for well in self.wells)
-        return not (self.workovers or has_rigs or self.has_ranges or is_timed_or_typed)
+        has_sidetracks = any(well.sidetrack_of for well in self.wells)
+        return not (self.workovers or has_rigs or has_sidetracks or self.has_ranges or is_timed_or_typed)
 
     @property
     def has_deviated_wells(self) -> bool:
         return any(well.is_deviated for well in self.wells)
+
+    @property
+    def has_paths(self) -> bool:
+        """Whether any new well must be kept from the others by more than its column."""
+        return any(well.is_deviated or well.sidetrack_of for well in self.wells)
 
     @property
     def budget(self) -> int:

@@ -1,17 +1,19 @@
 """A new well, as a study describes it."""
 
 import re
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, ValidationInfo, field_validator, model_validator
 
 from study.asked.controls import Controls, Guess, When
-from study.asked.coordinates import Azimuths, Inclinations, Lengths, MapPoint, SpacePoint
+from study.asked.coordinates import Azimuths, Depths, Inclinations, Lengths, MapPoint, SpacePoint
 from study.asked.economics import Cost
 from study.asked.rigs import DrillingDays
 from study.decided.new_well import Shape
+from study.decided.plan import Position
 from study.deck.rules import WellType
-from study.terms.values import AnyCase, AsFraction, AsNumber, Count, Frozen, OpenFraction, Span
+from study.terms.values import AnyCase, AsFraction, AsNumber, Count, Frozen, Name, OpenFraction, Span
 
 
 def deck_name(name: str) -> str:
@@ -29,7 +31,15 @@ MAX_ACTIONS = 2000
 """The most wells and workovers that a study may stand for, together."""
 HORIZONTAL = (80.0, 100.0)
 """The inclinations at which a well counts as horizontal."""
-_ONLY_OF_A_PLAN = ("length", "wellhead", "measured_depth", "perforations", "controls", "depth_unit")
+_ONLY_OF_A_PLAN = (
+    "length",
+    "wellhead",
+    "measured_depth",
+    "perforations",
+    "controls",
+    "depth_unit",
+    "parent_shut_on",
+)
 
 
 class OfOneType(Controls):
@@ -86,12 +96,14 @@ class Well(Controls, _Named):
     layers: Span | None = None
     """The first and last layer that may be opened. Default: all."""
     shape: Annotated[Shape, AnyCase] | None = None
-    """`vertical`; `deviated`, a straight open section at any angle; or `horizontal`, the same at 80 to 100 degrees.
-    Default: `deviated` if the well has a `heel`, or else `vertical`."""
+    """`vertical`; `deviated`, a straight open section at any angle; `horizontal`, the same at 80 to 100 degrees; or
+    `curved`, one that may bend. Default: `curved` with `via`, `deviated` with a `heel`, or else `vertical`."""
     heel: SpacePoint | None = None
     """Where the open section begins in the starting plan: [x, y, depth] on the map. Default: chosen."""
     toe: SpacePoint | None = None
     """Where it ends. Give both or neither."""
+    via: Annotated[tuple[SpacePoint, ...], Field(max_length=100)] = ()
+    """The points between the `heel` and the `toe` of a curved well. It runs straight from each to the next."""
     length: Lengths | None = None
     """[low, high], from heel to toe. Default: up to a third of the field's width, and at most 1,000 m."""
     azimuth: Azimuths | None = None
@@ -102,6 +114,11 @@ class Well(Controls, _Named):
     """The number of equal lengths from heel to toe, each with its own open fraction."""
     surface: MapPoint | None = None
     """[x, y] of the pad or platform, at depth 0. Default: wherever suits the well."""
+    sidetrack_of: Name | None = None
+    """One of the deck's wells that it is drilled from, or a pattern to choose from. That well is shut for good when the
+    drilling begins, or else when this one opens."""
+    kick_off_depth: Depths | None = None
+    """Where it leaves the old bore, or the vertical: a depth, or [least, greatest]. Default: for the shortest way."""
     guess: Guess = Guess()
     """Starting values of its date, type and controls."""
 
@@ -112,8 +129,17 @@ class Well(Controls, _Named):
 
     @property
     def is_deviated(self) -> bool:
-        """A horizontal well is a deviated one too."""
-        return self.heel is not None or self.shape in ("deviated", "horizontal")
+        """A horizontal well and a curved one are deviated too."""
+        return self.heel is not None or self.shape not in (None, "vertical")
+
+    @property
+    def its_shape(self) -> Shape:
+        return self.shape or ("curved" if self.via else "deviated" if self.heel else "vertical")
+
+    @property
+    def points(self) -> tuple[Position, ...]:
+        """Those of its open section in the starting plan, if the study gives them."""
+        return (self.heel, *self.via, self.toe) if self.heel and self.toe else ()
 
     @property
     def by_type(self) -> dict[WellType, Controls]:
@@ -150,7 +176,9 @@ class Well(Controls, _Named):
         """A well of a plan may be merged into a study's, to start there. What only describes it is dropped."""
         if not isinstance(given, dict) or "perforations" not in given:
             return given
-        implied = ("heel", "toe") if given.get("shape") in (None, "vertical") else ("at",)
+        implied: tuple[str, ...] = ("heel", "toe") if given.get("shape") in (None, "vertical") else ("at",)
+        if not (given.get("sidetrack_of") or given.get("surface")):
+            implied = (*implied, "kick_off_depth")
         own = {key: value for key, value in given.items() if key not in (*_ONLY_OF_A_PLAN, *implied)}
         if own.get("type") in ("producer", "injector"):
             sides = {kind: own.pop(f"as_{kind}", None) for kind in ("producer", "injector")}
@@ -194,6 +222,10 @@ class Well(Controls, _Named):
         path_keys += ["sections"] * (self.sections > 1)
         if (self.heel is None) != (self.toe is None):
             raise ValueError(f"has a {path_keys[0]} alone; give both heel and toe, or neither")
+        if self.via and not self.heel:
+            raise ValueError("has via, which needs a heel and a toe")
+        if self.via and self.its_shape != "curved":
+            raise ValueError(f"is {self.shape}, and so takes no via; set shape: curved")
         if path_keys and (self.shape == "vertical" or not self.is_deviated):
             raise ValueError(
                 f"is vertical, and so takes no {path_keys[0]}; set shape: deviated or horizontal"
@@ -202,6 +234,8 @@ class Well(Controls, _Named):
             raise ValueError("has both at and heel; leave at out")
         if self.heel and self.heel == self.toe:
             raise ValueError("has its toe at its heel")
+        if any(one == other for one, other in pairwise(self.points)):
+            raise ValueError("has the same point twice in a row among heel, via and toe")
         if self.is_deviated and self.completion is not None and len(self.completion) != self.sections:
             cause = f"has {len(self.completion)} numbers in completion, but sections is {self.sections}"
             raise ValueError(f"{cause}; a deviated well has one for each section")
@@ -210,4 +244,14 @@ class Well(Controls, _Named):
             raise ValueError("is horizontal, at 80 to 100 degrees, which its inclination rules out")
         if self.length and not self.length[1]:
             raise ValueError("has a length of 0")
+        return self
+
+    @model_validator(mode="after")
+    def _has_one_origin(self) -> Self:
+        if self.sidetrack_of and self.surface:
+            raise ValueError("is a sidetrack, and so has its parent's surface; leave surface out")
+        if self.kick_off_depth and not (self.is_deviated or self.surface or self.sidetrack_of):
+            raise ValueError("is drilled straight down, and so takes no kick_off_depth")
+        if self.guess.sidetrack_of and not self.sidetrack_of:
+            raise ValueError("has guess.sidetrack_of, but is no sidetrack")
         return self

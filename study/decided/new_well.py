@@ -7,7 +7,7 @@ from study.deck.rules import WellType
 from study.terms.depths import interval_in_words
 from study.terms.values import Column, Day, Frozen
 
-Shape = Literal["vertical", "deviated", "horizontal"]
+Shape = Literal["vertical", "deviated", "horizontal", "curved"]
 
 
 class NewWellAction(Action):
@@ -18,6 +18,8 @@ class NewWellAction(Action):
     open: Annotated[Day | None, IfSet] = None
     """The day on which it opens and is paid for."""
     controls: Annotated[tuple[ControlPeriod, ...] | None, IfSet] = None
+    sidetrack_of: Annotated[str | None, IfSet] = None
+    """The deck's well that it is drilled from, and that is shut for good."""
 
     @property
     def done_on(self) -> Day | None:
@@ -25,12 +27,13 @@ class NewWellAction(Action):
 
     @property
     def job(self) -> str | None:
-        return self.type
+        return f"{self.type} from {self.sidetrack_of}" if self.sidetrack_of else self.type
 
     @property
     def _guess(self) -> dict[str, object]:
-        guess = {"date": self.open, "type": self.type, "controls": self.controls}
-        return {"guess": guess} if self.controls else {}
+        guess = {"date": self.open, "type": self.type, "controls": self.controls} if self.controls else {}
+        parent = {"sidetrack_of": self.sidetrack_of} if self.sidetrack_of else {}
+        return {"guess": {**guess, **parent}} if guess or parent else {}
 
 
 class Perforation(Frozen):
@@ -54,12 +57,17 @@ class Placement(NewWellAction):
     """[x, y, depth] on the map. A vertical well has it at the top of its first open layer."""
     toe: Position | None = None
     """A vertical well has it at the bottom of its last open layer."""
+    via: Annotated[tuple[Position, ...] | None, IfSet] = None
+    """The points between the two, if it bends."""
     length: float | None = None
-    """From heel to toe."""
+    """From heel to toe, along the bore."""
+    kick_off_depth: Annotated[float | None, IfSet] = None
+    """Where it leaves its parent, or the vertical. A well that is drilled straight down has none."""
+    parent_shut_on: Annotated[Day | None, IfSet] = None
     wellhead: tuple[float, float] | None = None
     """[x, y] of the place that it is drilled from."""
     measured_depth: float | None = None
-    """The length of the bore from the surface to the toe."""
+    """The length of the bore from the surface to the toe. Of a sidetrack, that below its kick-off is new."""
     perforations: tuple[Perforation, ...] | None = None
     depth_unit: Annotated[str | None, IfSet] = None
     """That of the perforations."""
@@ -67,7 +75,7 @@ class Placement(NewWellAction):
     @property
     def points(self) -> tuple[Position, ...]:
         """Those of its bore, from heel to toe. A vertical well has none until it is reported."""
-        return (self.heel, self.toe) if self.heel and self.toe else ()
+        return (self.heel, *(self.via or ()), self.toe) if self.heel and self.toe else ()
 
     @property
     def place(self) -> tuple[tuple[float, ...], ...]:
@@ -75,10 +83,17 @@ class Placement(NewWellAction):
 
     @property
     def in_words(self) -> tuple[str, str]:
-        shape = f"{self.shape} " if self.shape in ("deviated", "horizontal") else ""
-        parts = f"{shape}{self.type} at {self.at}", self.periods[0].in_words
+        shape = f"{self.shape} " if self.shape not in (None, "vertical") else ""
+        parts = f"{shape}{self.type} at {self.at}", self._origin_in_words, self.periods[0].in_words
         perforate = f"; {self.completion_in_words}" if self.perforations and self.depth_unit else ""
         return "drill", ", ".join(filter(None, parts)) + perforate
+
+    @property
+    def _origin_in_words(self) -> str | None:
+        if not (self.sidetrack_of and self.kick_off_depth is not None):
+            return None
+        where = f"{self.kick_off_depth:,.0f} {self.depth_unit}"
+        return f"as a sidetrack from {where} in {self.sidetrack_of}, which is shut on {self.parent_shut_on}"
 
     @property
     def completion_in_words(self) -> str:
@@ -118,14 +133,22 @@ class ChosenPath(NewWellAction):
     """The depth of its middle, as a share of the way from the reservoir's top to its bottom."""
     tilt: float
     """The toe's share of that way, less the heel's."""
+    bend: Annotated[float | None, IfSet] = None
+    """Of a curved well: how far its middle lies to the right of the line from heel to toe, as a share of its extent."""
+    follow: Annotated[float | None, IfSet] = None
+    """Of a curved well: from 0, where its depth changes evenly, to 1, where it follows the layers."""
     completion: tuple[float, ...]
     heel: Position
     toe: Position
-    """These two follow from the variables."""
+    via: Annotated[tuple[Position, ...] | None, IfSet] = None
+    """These three follow from the variables."""
 
     @property
     def points(self) -> tuple[Position, ...]:
-        return self.heel, self.toe
+        return self.heel, *(self.via or ()), self.toe
 
     def as_start(self) -> dict[str, object]:
-        return {"at": None, "heel": self.heel, "toe": self.toe, "completion": self.completion, **self._guess}
+        path = {"heel": self.heel, "toe": self.toe} | (
+            {} if self.bend is None else {"via": self.via or (), "shape": "curved"}
+        )
+        return {"at": None, **path, "completion": self.completion, **self._guess}

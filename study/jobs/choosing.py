@@ -27,3 +27,5 @@ class ChoosingTask(Frozen):
     """Set once the search is over: the task is then to estimate what each action of this plan contributes."""
     sample: Sample | None = None
     """The realisations that Flow has run that plan on, unless it is all."""
+    misses_of: StoredPlan | None = None
+    """The task is to estimate what each new well of this plan is worth one cell away."""

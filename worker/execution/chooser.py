@@ -14,12 +14,12 @@ from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.analysis.estimates import estimated_contributions
+from reservoir.reporting.analysis.near_misses import near_misses
 from reservoir.simulator.flow import Interrupted
 from store import blobs, realisations
 from store.database import Database
 from store.results import StoredResults
 from store.tables import StudyRow
-from study.asked.risk import Sample
 from study.errors import NoGradient
 from study.jobs.choosing import ChoosingTask, FullRun
 from study.jobs.simulation import SimulationRequest
@@ -42,7 +42,15 @@ class Chooser:
         # The search that is kept outlives the task, so it reaches these two through this object.
         self._is_unwanted, self._make_gradient = is_unwanted, make_gradient
         if task.contributions_of:
-            return {"contributions": self._contributions(study_id, task.contributions_of, task.sample)}
+            run = task.contributions_of
+            return {
+                "contributions": estimated_contributions(
+                    self._estimator(study_id, run), run.wells, task.sample
+                )
+            }
+        if task.misses_of:
+            found = near_misses(self._estimator(study_id), task.misses_of)
+            return {"misses": {name: own.model_dump() for name, own in found.items()}}
         pending, answers = self._search_at(study_id, task)
         tasks = next_stage(pending.choose(), answers[: task.stage])
         assert isinstance(tasks, Tasks)
@@ -68,15 +76,12 @@ class Chooser:
             assert isinstance(replay.pending, PendingBatch)
             return replay.pending, study.answers
 
-    def _contributions(self, study_id: UUID, run: FullRun, sample: Sample | None) -> dict[str, float]:
+    def _estimator(self, study_id: UUID, run: FullRun | None = None) -> Estimator:
         with self._database.reading() as session:
             if (study := session.get(StudyRow, study_id)) is None:
                 raise Interrupted
             valuation = self._valuation(session, study)
-        results = StoredResults(self._database, study_id, run)
-        return estimated_contributions(
-            Estimator(valuation, results, self._stop_if_unwanted), run.wells, sample
-        )
+        return Estimator(valuation, StoredResults(self._database, study_id, run), self._stop_if_unwanted)
 
     def _valuation(self, session: Session, study: StudyRow) -> Valuation:
         read = partial(blobs.read_apart, self._database)

@@ -11,6 +11,7 @@ import numpy as np
 
 from optimizer.ensemble.representatives import representatives
 from optimizer.history import TrialHistory
+from reservoir.reporting.analysis.near_misses import miss_warnings
 from reservoir.reporting.analysis.plan_warnings import plan_warnings
 from reservoir.reporting.remarks import some_of
 from store import evaluations
@@ -100,15 +101,19 @@ def _verified(
     row, study = runs.checks.study, runs.valuation.resolved.study
     few = runs.on(history.sample if history.is_sampled else _for_contributions(study, leader.valued))
     with_finer = for_finer_steps(leader.valued, history.sample)
+    if study.simulation.verify and not study.has_optional_actions:
+        runs.ask_for_misses(leader.plan)  # to share the round
     runs.run([leader.plan, ()], _sure_to_follow(few, leader.plan, with_finer, allowance))
-    warnings = list[str]()
+    warnings, has_tolerance = list[str](), bool(study.constraints.target_tolerance)
     if history.is_sampled:
         proposed, warnings = first_that_runs(runs, history, allowance)
         leader = _leader(runs, history, proposed)
-        with_the_start(runs, history, runs.valued[leader.plan], allowance)
+        if not has_tolerance:
+            with_the_start(runs, history, runs.valued[leader.plan], allowance)
     elif leader.plan in runs.errors:
         return None
-    runs.run(list(_rivals(runs, runs.valued[leader.plan])))
+    if not has_tolerance:  # or else a rival would win by hitting its target
+        runs.run(list(_rivals(runs, runs.valued[leader.plan])))
     pruning = Pruning(few, leader.value_of, allowance)
     few.run([runs.best(of_those_that_act=True).plan, ()])
     if study.has_contributions:
@@ -123,6 +128,8 @@ def _verified(
     (as_searched := runs.on(history.sample)).run([leader.plan])
     if misled := how_misled(leader.valued, as_searched.valued[leader.plan]):
         warnings.append(misled)
+    if study.simulation.verify:
+        runs.ask_for_misses(best.plan)
     if allowance.finer and best.plan:
         if best.plan != leader.plan:
             with_finer = for_finer_steps(best, runs.sample)
@@ -133,6 +140,10 @@ def _verified(
         warnings.append(
             "the effect of finer time steps is not known: simulation.max_cpu_hours left no time for it"
         )
+    if study.simulation.verify:
+        misses, lacks = runs.near_misses(best.plan)
+        best = best.model_copy(update={"near_misses": misses})
+        warnings += [*miss_warnings(best, has_tolerance=has_tolerance), *lacks]
     row.plan_warnings = warnings
     _record(runs, best, is_misled=bool(misled))
     return best

@@ -109,7 +109,7 @@ class StudyDriver:
 
     def _enter_other_job(self, session: Session, study: StudyRow, job: queue.Done) -> None:
         """One that is no evaluation. What such a simulation gives is read from the cache when it is needed."""
-        if job.task and job.task.get("contributions_of"):
+        if job.task and (job.task.get("contributions_of") or job.task.get("misses_of")):
             enter_estimates(study, job)
         elif job.task and study.superseded < study.uncorrected:
             return  # it was to choose plans for a search that will begin again

@@ -1,16 +1,20 @@
 """The plans that a study has run from the deck's first day, once its search is over."""
 
+import hashlib
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 from reservoir.economics.estimation import Estimator
 from reservoir.economics.valuation import Valuation
 from reservoir.planning.requests import PlanRequests
+from reservoir.reporting.remarks import some_of
 from store import queue
 from store.tables import StudyRow
-from study.answered.status import ValuedPlan, best_of
+from study.answered.status import NearMiss, ValuedPlan, best_of
 from study.asked.risk import Sample
 from study.decided.plan import Plan
+from study.decided.plan_json import as_stored
 from study.jobs.choosing import ChoosingTask, FullRun
 from study.jobs.simulation import Outcome, SimulationRequest
 from worker.orchestration.check_runs import CheckRuns, CheckRunsPending
@@ -30,6 +34,7 @@ class FullRuns:
     """Of the plans that failed."""
     failed_on: dict[Plan, int] = field(default_factory=dict)
     """The first realisation in which each did."""
+    _asked: set[str] = field(default_factory=set)
 
     def __contains__(self, plan: Plan) -> bool:
         """Whether it has been run, or has failed."""
@@ -85,12 +90,40 @@ class FullRuns:
             raise CheckRunsPending
         return answer.get("contributions", {}), f"the reduced model failed{answer.get('error', '')}"
 
+    def ask_for_misses(self, plan: Plan) -> bool:
+        """Have a worker estimate the near misses of the plan's wells, unless one has. True while they are awaited."""
+        name, study = _name_of_misses(plan), self.checks.study
+        if name in study.estimates or not (
+            any(each.drills for each in plan) and Estimator.is_possible(self.valuation.bases)
+        ):
+            return False
+        if name not in self._asked:
+            self._asked.add(name)
+            queue.add_tasks(self.checks.session, study.id, [ChoosingTask(misses_of=plan)])
+        return True
+
+    def near_misses(self, plan: Plan) -> tuple[dict[str, NearMiss], list[str]]:
+        """By well; and a warning if the reduced model has failed."""
+        if self.ask_for_misses(plan):
+            raise CheckRunsPending
+        answer = self.checks.study.estimates.get(_name_of_misses(plan), {})
+        found = {name: NearMiss(**own) for name, own in answer.get("misses", {}).items()}
+        lacking = [each.name for each in plan if each.drills and each.name not in found and answer]
+        cause = f"the reduced model failed{answer.get('error', '')}"
+        return found, [f"what {some_of(lacking)} would be worth one cell away is not known: {cause}"] * bool(
+            lacking
+        )
+
 
 def enter_estimates(study: StudyRow, job: queue.Done) -> None:
-    """Keep a worker's answer for `estimated_contributions`. If it failed, the study does without."""
-    run = ChoosingTask.model_validate(job.task).contributions_of
-    assert run
-    study.estimates = {**study.estimates, _name_of(run): job.answer or {"error": f": {job.error}"}}
+    """Keep a worker's answer for `estimated_contributions` or `near_misses`. If it failed, the study does without."""
+    task = ChoosingTask.model_validate(job.task)
+    name = _name_of(task.contributions_of) if task.contributions_of else _name_of_misses(task.misses_of or ())
+    study.estimates = {**study.estimates, name: job.answer or {"error": f": {job.error}"}}
+
+
+def _name_of_misses(plan: Plan) -> str:
+    return hashlib.sha256(json.dumps(as_stored(plan), sort_keys=True).encode()).hexdigest()
 
 
 def _name_of(run: FullRun) -> str:

@@ -77,9 +77,9 @@ class ResultRecorder:
                 last.plan_npv = valued.npv
                 if last.batch == 0:
                     self.study.initial = valued.model_dump(mode="json")
-                if self._is_best(valued, last.number):
+                if self._is_best(valued, last.number, last.plan_offset):
                     self._set_best(valued, last.number, outcomes)
-                if resolved.study.allows(()) and self._is_best(self.valuation.doing_nothing, 0):
+                if resolved.study.allows(()) and self._is_best(self.valuation.doing_nothing, 0, 0):
                     self._set_best(self.valuation.doing_nothing, 0, self.valuation.bases)
 
     def _estimate(self, plan: Plan, rows: Sequence[EvaluationRow]) -> None:
@@ -91,23 +91,28 @@ class ResultRecorder:
             + last.plan_offset
         )
         last.plan_estimate = self.valuation.base_npv + estimate
-        if self._beats(self.study.leader, "estimate", merit(plan, estimate), last.number):
-            leader = Leader(estimate=estimate, **as_listed(plan))
-            self.study.leader, self.study.best_number = leader.model_dump(mode="json"), last.number
+        leader = self.study.leader
+        if leader is None or self._beats(leader, leader["estimate"], merit(plan, estimate), last.number):
+            self.study.leader = Leader(estimate=estimate, **as_listed(plan)).model_dump(mode="json")
+            self.study.best_number = last.number
 
     def _stored(self, key: str) -> Outcome:
         [outcome] = evaluations.outcomes(self.session, [key])
         return outcome
 
-    def _is_best(self, valued: ValuedPlan, number: int) -> bool:
-        return self._beats(self.study.best, "increment", merit(valued.plan, valued.increment), number)
-
-    def _beats(self, best: Json | None, key: str, own: tuple[float, int], number: int) -> bool:
-        """Whether that merit beats the best so far. Of equals the first asked for wins, whichever ends first."""
-        if best is None:
+    def _is_best(self, valued: ValuedPlan, number: int, offset: float) -> bool:
+        """Plans are ranked with their offsets, as the search ranks them."""
+        if (best := self.study.best) is None:
             return True
+        has_offset = self.valuation.resolved.study.constraints.target_tolerance and self.study.best_number
+        row = self.session.get(EvaluationRow, (self.study.id, self.study.best_number)) if has_offset else None
+        to_beat = best["increment"] + (row.plan_offset if row else 0)
+        return self._beats(best, to_beat, merit(valued.plan, valued.increment + offset), number)
+
+    def _beats(self, best: Json, value: float, own: tuple[float, int], number: int) -> bool:
+        """Of equals the first asked for wins, whichever ends first."""
         return (own, -number) > (
-            merit([*best["wells"], *best.get("workovers", ())], best[key]),
+            merit([*best["wells"], *best.get("workovers", ())], value),
             -self.study.best_number,
         )
 

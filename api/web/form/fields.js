@@ -49,14 +49,15 @@ function text(shape, key) {
   const placeholder = entryFor(EXAMPLES, key) ?? (asText(shape.fallback, shape) || shape.help?.match(/Default: ([^.;,:]{1,28})[.;]( |$)/)?.[1]);
   const isSpan = shape.isTuple && shape.of === "numbers" && !POINTS.includes(key);
   const input = shape.depth === 3 ? h("textarea", { rows: 2, placeholder }) : h("input", { placeholder, list: entryFor(SUGGESTIONS, key) });
+  const isOfPoints = key === "wells.via";
   let written = {};
   return Object.assign(plain(shape, key, input, shape.depth === 3 ? "div.field.wide" : "div.field"), {
     // A value that nobody has touched goes back exactly as it came.
-    read: () => (!input.value.trim() ? undefined : input.value === written.text ? written.value : asValue(input.value.trim(), { ...shape, isSpan, isOfWells: key === "workovers.well" })),
+    read: () => (!input.value.trim() ? undefined : input.value === written.text ? written.value : asValue(input.value.trim(), { ...shape, isSpan, isOfWells: key === "workovers.well", isOfPoints })),
     write(value) {
       // The budget's default depends on other keys, so it always stays.
       const isDefault = asText(value, shape) === asText(shape.fallback, shape) && key !== "optimizer.max_simulations";
-      written = { value, text: (input.value = isDefault ? "" : asText(value, shape)) };
+      written = { value, text: (input.value = isDefault ? "" : asText(value, { ...shape, isOfPoints })) };
     },
   });
 }

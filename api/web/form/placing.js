@@ -15,8 +15,8 @@ export class PlacingMap {
 
   /** `map` is the model's, or the words that stand in its place. The study is as it is typed. */
   show(map, { wells = [], constraints: { inside, outside, coordinates } = {} }) {
-    const start = wells.flatMap(({ name, at, heel, toe }) => {
-      if (map.frame && are(heel, 3)) return [{ name, heel, toe: are(toe, 3) && toe }];
+    const start = wells.flatMap(({ name, at, heel, via, toe }) => {
+      if (map.frame && are(heel, 3)) return [{ name, heel, via: via?.filter((point) => are(point, 3)), toe: are(toe, 3) && toe }];
       return are(at, 2) ? [{ name, at }] : [];
     });
     const polygons = { inside: whole(inside), outside: whole(outside), coordinates };
@@ -30,13 +30,16 @@ export class PlacingMap {
 
   /** Write a click into a well's fields. If it cannot be moved, return the key in it that is at fault, and the cause. */
   move(well, column, { x, y }) {
-    const { heel, toe } = well.read();
+    const { heel, via, toe } = well.read();
     if (heel === undefined) return void well.fields.at.write(column);
     if (!this.map.frame) return { key: "heel", cause: "this map has no x and y, so it cannot move a heel; type it here" };
     const ends = Object.entries(toe === undefined ? { heel } : { heel, toe });
     const [unread] = ends.find(([, end]) => !are(end, 3)) ?? [];
     if (unread) return { key: unread, cause: "must be x, y and depth, or empty, before the map can move the well" };
+    if (via?.some((point) => !are(point, 3))) return { key: "via", cause: "must be points of x, y and depth, or empty, before the map can move the well" };
     const shift = [Math.round(x) - heel[0], Math.round(y) - heel[1], 0];
-    for (const [key, end] of ends) well.fields[key].write(end.map((each, axis) => Number((each + shift[axis]).toFixed(6))));
+    const moved = (point) => point.map((each, axis) => Number((each + shift[axis]).toFixed(6)));
+    for (const [key, end] of ends) well.fields[key].write(moved(end));
+    if (via) well.fields.via.write(via.map(moved));
   }
 }

@@ -53,11 +53,12 @@ function asCorners(text) {
   return groups.flat().flatMap((_, n, all) => (n % 2 ? [] : [all.slice(n, n + 2)]));
 }
 
-/** `shape` is the key's entry in `studySchema`, and may say that it `isSpan` or `isOfWells`. */
+/** `shape` is the key's entry in `studySchema`, and may say that it `isSpan`, `isOfWells` or `isOfPoints`. */
 export function asValue(text, shape) {
   const range = shape.mayBeRange && text.split(FROM_TO);
   if (range?.length === 2) return { min: asNumber(range[0]), max: asNumber(range[1]) };
   if (shape.mayBeByYear && text.includes(":")) return asByYear(text);
+  if (shape.isOfPoints) return text.split(/;|[\])]/).map(asNumbers).filter((point) => point.length);
   if (shape.isSpan) return asSpan(text, shape);
   if (shape.depth === 0) return shape.of === "numbers" ? asNumber(text) : text;
   if (shape.depth > 1) return shape.depth === 2 ? asSpans(text, shape) : partsOf(text, "\n").map(asCorners);
@@ -68,6 +69,7 @@ export function asValue(text, shape) {
 export function asText(value, shape) {
   if (value == null || typeof value !== "object") return String(value ?? "");
   if (!Array.isArray(value)) return shape.mayBeRange ? `${value.min} to ${value.max}` : Object.entries(value).map((pair) => pair.join(": ")).join("; ");
+  if (shape.isOfPoints) return value.map((point) => point.join(" ")).join("; ");
   if (shape.depth === 3) return value.map((polygon) => polygon.map((corner) => corner.join(" ")).join(", ")).join("\n");
   if (shape.depth === 2) return value.map((span) => span.join(" to ")).join(", ");
   return value.join(shape.isTuple && shape.of === "dates" ? " to " : ", ");

@@ -56,6 +56,10 @@ export const LABELS = {
   "wells.diameter": "Diameter ({length})",
   "wells.heel": "Starting heel x, y, depth ({length})",
   "wells.toe": "Starting toe x, y, depth ({length})",
+  "wells.via": "Starting points between: x y depth; x y depth",
+  "wells.sidetrack_of": "Sidetrack of (a well or a pattern)",
+  "wells.kick_off_depth": "Kick-off depth from, to ({length})",
+  "constraints.target_tolerance": "A well may miss by ({length})",
   "wells.length": "Shortest and longest ({length})",
   "wells.azimuth": "Azimuth from, to (degrees)",
   "wells.inclination": "Inclination from, to (degrees)",
@@ -142,13 +146,13 @@ export const USUAL = {
 export const NOUNS = { wells: "well", workovers: "workover", controls: "period" };
 
 /** What the parts of one field's value are called, from the outside in. Any other is a "value". */
-export const PARTS = { inside: ["polygon", "corner"], outside: ["polygon", "corner"], zones: ["zone"], unavailable: ["period", "date"], model: ["realisation"] };
+export const PARTS = { inside: ["polygon", "corner"], outside: ["polygon", "corner"], zones: ["zone"], unavailable: ["period", "date"], model: ["realisation"], via: ["point"] };
 
 /** The fixed lists of numbers that are places. The others run from one number to another, and may be typed as 3-4. */
 export const POINTS = ["wells.at", "wells.heel", "wells.toe", "wells.surface"];
 
 /** The id of the <datalist> with the deck's own names. */
-export const SUGGESTIONS = { "workovers.well": "deck-wells", group: "deck-groups" };
+export const SUGGESTIONS = { "workovers.well": "deck-wells", sidetrack_of: "deck-wells", group: "deck-groups" };
 
 const CONTROLS = ["bhp", "liquid_rate", "oil_rate", "water_rate", "thp", "vfp_table"];
 const PRODUCED = ["liquid_rate", "oil_rate"];
@@ -167,6 +171,7 @@ export const NOT_APPLYING = {
     ...(type === "either" ? CONTROLS : ["as_producer", "as_injector"]),
     ...(type === "injector" ? PRODUCED : []),
     ...(shape === "vertical" ? ["heel", "toe"] : heel ? ["at"] : []),
+    ...(heel && (shape ?? "curved") === "curved" ? [] : ["via"]),
     ...(shape === "vertical" || !(shape || heel) ? ["length", "azimuth", "inclination", "sections"] : []),
   ],
   as_injector: () => PRODUCED,

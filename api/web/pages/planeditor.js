@@ -1,6 +1,6 @@
 // The controls with which one well or workover of a plan is changed by hand.
 import { folded, h, part } from "infillopt/parts/dom.js";
-import { isDeviated } from "infillopt/parts/format.js";
+import { isDeviated, pointsOfWell } from "infillopt/parts/format.js";
 
 const FIRST_PERIODS = 2;
 
@@ -8,7 +8,7 @@ const FIRST_PERIODS = 2;
 export function moveWell(well, at, { x, y }) {
   if (isDeviated(well)) {
     const shift = [x, y].map((target, axis) => target - (well.heel[axis] + well.toe[axis]) / 2);
-    for (const end of [well.heel, well.toe]) shift.forEach((by, axis) => (end[axis] = Number((end[axis] + by).toFixed(1))));
+    for (const end of pointsOfWell(well)) shift.forEach((by, axis) => (end[axis] = Number((end[axis] + by).toFixed(1))));
   }
   Object.assign(well, { at, isTaken: true });
   forgetWhatFollows(well);
@@ -17,6 +17,7 @@ export function moveWell(well, at, { x, y }) {
 /** The service works out the rest of a well from its place, so the map must not draw the old. */
 function forgetWhatFollows(well) {
   for (const key of isDeviated(well) ? ["wellhead"] : ["wellhead", "heel", "toe"]) delete well[key];
+  delete well.kick_off_depth;
 }
 
 const keyOfDay = (action) => (action.at ? "open" : "date");
@@ -67,6 +68,19 @@ function dayAndControls(action, { units, first, last, calendar }, changed) {
   return [h("label.row", action.at ? "It opens on" : "It is done on", h("input", { type: "date", value: given, min: first, max: last, list: "calendar", change })), days, doubt, periods];
 }
 
+/** An empty kick-off depth is left to the service. */
+function origin(well, changed) {
+  const changeParent = ({ target }) => {
+    well.sidetrack_of = target.value.trim();
+    forgetWhatFollows(well);
+    changed();
+  };
+  return [
+    h("label.row", "It is a sidetrack of", h("input", { value: well.sidetrack_of, size: 8, change: changeParent })),
+    numbers("Its kick-off", well, [["kick_off_depth", "depth"]], { min: 0, step: "any" }, changed),
+  ];
+}
+
 /**
  * It changes `action` in place, and then calls `changed`.
  * `study` has the deck's `units`, the study's `first` and `last` day, and the days of its `calendar`.
@@ -83,12 +97,13 @@ export function actionEditor(action, study, changed) {
   const level = isDeviated(action) ? "Section" : "Layer";
   const levelName = (_, n) => (action.connected_layers?.includes(n + 1) ?? true) && `${level} ${n + 1}`;
   const place = isDeviated(action)
-    ? ["heel", "toe"].map((end) => numbers(`Its ${end}`, action[end], ["x", "y", "depth"].entries(), { step: "any" }, moved))
+    ? pointsOfWell(action).map((point, n, all) => numbers(n === 0 ? "Its heel" : n === all.length - 1 ? "Its toe" : `Via ${n}`, point, ["x", "y", "depth"].entries(), { step: "any" }, moved))
     : action.at && numbers("Its column", action.at, ["I", "J"].entries(), { min: 1, step: 1 }, moved);
   return h("div",
     h("label.row", h("input", { type: "checkbox", checked: action.isTaken, change: take }), `${action.name} is in the plan`),
     action[keyOfDay(action)] != null && dayAndControls(action, study, changed),
     place,
+    action.sidetrack_of != null && origin(action, changed),
     action.completion && numbers("Open fraction, from 0 (shut) to 1", action.completion, action.completion.map(levelName).entries(), { min: 0, max: 1, step: "any" }, changed),
   );
 }

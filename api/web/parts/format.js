@@ -22,7 +22,9 @@ export const someOf = (names, most = 4, joint = ", ") => (names.length > most ? 
 export const column = ([i, j]) => `(${i}, ${j})`;
 export const actionsOf = (plan) => [...(plan?.wells ?? []), ...(plan?.workovers ?? [])];
 export const isDone = (plan, name) => !plan.not_done?.includes(name);
-export const isDeviated = ({ shape }) => ["deviated", "horizontal"].includes(shape);
+export const isDeviated = ({ shape }) => ["deviated", "horizontal", "curved"].includes(shape);
+/** Those of a well's open section, from its heel to its toe. */
+export const pointsOfWell = ({ heel, via, toe }) => [heel, ...(via ?? []), toe];
 
 /** Coordinates are written without separators, as they are typed. */
 const point = (place) => `[${place.map(Math.round).join(", ")}]`;
@@ -68,4 +70,10 @@ export function lifeInWords(whole, spread, key = "abandoned_on") {
   const when = days[0] === days.at(-1) ? `on ${days[0]}` : `between ${days[0]} and ${days.at(-1)}`;
   const others = stops.length - days.length;
   return `is abandoned ${when}${others ? ` in ${days.length} of ${stops.length} realisations, and runs to the end in ${others}` : ""}`;
+}
+
+/** The measured depth of each of `pointsOfWell`. */
+export function measuredDepths(well) {
+  let depth = well.measured_depth - well.length;
+  return pointsOfWell(well).map((point, n, all) => (depth += n && Math.hypot(...point.map((each, axis) => each - all[n - 1][axis]))));
 }

@@ -1,7 +1,7 @@
 // A map of the grid's columns, with wells and polygons on it.
 import { axis, COLOURS, legend, line, plot, UNSORTED } from "infillopt/parts/charts.js";
 import { h } from "infillopt/parts/dom.js";
-import { amount, column } from "infillopt/parts/format.js";
+import { amount, column, pointsOfWell } from "infillopt/parts/format.js";
 import { boundsOf, groundOf, MAP_LAYOUT, paintedShapes, scaleBar, trueToScale } from "infillopt/parts/ground.js";
 import { kindOf, WORKOVERS } from "infillopt/parts/kinds.js";
 import { wellNames } from "infillopt/parts/names.js";
@@ -36,12 +36,13 @@ function polygonLines({ inside = [], outside = [], coordinates }, ground) {
 /** The lines from heel to toe, each on a wider one of another colour, and those from the surface to the heel. */
 function pathLines({ best = [], start = [] }, existing) {
   const between = (wells, from, to) => wells.filter((well) => well[from] && well[to]).map((well) => [well[from], well[to]]);
+  const sections = (wells) => wells.filter(({ heel, toe }) => heel && toe).map(pointsOfWell);
   const drawn = (pairs, colour, borderWidth, more) => line("", apart(pairs.map((pair) => pair.map(xy))), colour, { borderWidth, ...more });
   const edged = (pairs, colour, edge, width) => [drawn(pairs, colour, width), drawn(pairs, edge, width + 2)];
   return [
-    ...edged(between(best, "heel", "toe"), NEW_WELL, INK, 4),
+    ...edged(sections(best), NEW_WELL, INK, 4),
     drawn(between(best, "wellhead", "heel"), INK, 1, { borderDash: [2, 3] }),
-    ...edged(between(start, "heel", "toe"), "#fff", INK, 1.5),
+    ...edged(sections(start), "#fff", INK, 1.5),
     ...edged(Object.values(existing).flat(), INK, "#fff", 2),
   ];
 }
@@ -59,14 +60,16 @@ function workedSets(existing, workovers = []) {
 
 function markSets(marks, wells, ground) {
   const existing = wells.filter((well) => well.columns.length).map(({ name, columns }) => ({ name, at: columns[0] }));
-  const pads = (marks.best ?? []).filter(({ wellhead, heel }) => wellhead && Math.hypot(wellhead[0] - heel[0], wellhead[1] - heel[1]) > 1);
+  const pads = (marks.best ?? []).filter(({ wellhead, heel, sidetrack_of }) => wellhead && !sidetrack_of && Math.hypot(wellhead[0] - heel[0], wellhead[1] - heel[1]) > 1);
   const setOf = (kind, own, more) => ({ ...MARKS[kind], label: marks.labels?.[kind] ?? MARKS[kind].label, wells: own ?? [], ...more });
-  const worked = new Set(marks.workovers?.map(({ well }) => well));
+  const parents = (marks.best ?? []).filter(({ sidetrack_of }) => sidetrack_of).map(({ sidetrack_of }) => ({ well: sidetrack_of, action: "shut" }));
+  const workovers = [...(marks.workovers ?? []), ...parents];
+  const worked = new Set(workovers.map(({ well }) => well));
   const sets = [
     setOf("best", marks.best, { isNew: true, nameRank: 0 }),
     setOf("start", marks.start, { isNew: true, nameRank: marks.best ? null : 0 }),
     setOf("chosen", existing.filter(({ name }) => name === marks.chosen), { nameRank: 0 }),
-    ...workedSets(existing, marks.workovers),
+    ...workedSets(existing, workovers),
     setOf("existing", existing.filter(({ name }) => !worked.has(name)), { nameRank: 2 }),
     setOf("surface", pads.map(({ name, wellhead }) => ({ name, heel: wellhead }))),
     setOf("tried", marks.tried),

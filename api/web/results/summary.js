@@ -5,6 +5,7 @@ import { byKind, WORKOVERS } from "infillopt/parts/kinds.js";
 import { swingInWords } from "infillopt/results/tornado.js";
 
 const HIGHEST_RETURN = 10;
+const MOST_MISSES = 6;
 
 export function headline({ status, document: study }) {
   const { best, leader, verdict, correction, error, waiting } = status;
@@ -66,6 +67,7 @@ export function certainty({ status, sensitivity, alternatives, what_ifs: runs })
   const lines = {
     Simulation: ofTheSimulation(status, alternatives.items.find((plan) => plan.is_best)),
     Geology: ofTheGeology(status.best.spread),
+    Drilling: ofMisses(status.best.near_misses),
     Prices: sensitivity.bars.length > 0 && swingInWords(sensitivity.bars[0]),
     "Other plans": alternatives.total > 1 && ofOtherPlans(alternatives),
     "What if": ofWhatIfs(runs),
@@ -91,6 +93,15 @@ function ofTheGeology(spread) {
   const range = `from ${signed(spread.p90_low)} (P90) to ${signed(spread.p10_high)} (P10)`;
   const luck = spread.unseen == null ? "" : ` It gains ${signed(spread.seen)} on those that the search ran, and ${signed(spread.unseen)} on the others.`;
   return `Over ${spread.realisations.length} realisations it runs ${range}. The chance of a loss is ${percent(spread.chance_of_loss)}.${luck}`;
+}
+
+/** The wells that lose most by a miss come first. */
+function ofMisses(misses = {}) {
+  const loss = ([, { on_target, worst }]) => on_target - worst;
+  const wells = Object.entries(misses).toSorted((one, other) => loss(other) - loss(one));
+  const told = wells.slice(0, MOST_MISSES).map(([name, own]) => `${name} ${signed(own.mean)} for ${signed(own.on_target)} (at worst ${signed(own.worst)})`);
+  const others = wells.length > MOST_MISSES ? ` The other ${wells.length - MOST_MISSES} lose less.` : "";
+  return told.length > 0 && `One cell off target, by an estimate: ${told.join("; ")}.${others}`;
 }
 
 /** Nothing, unless a plan that was changed by hand beats the best. */

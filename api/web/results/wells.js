@@ -1,6 +1,6 @@
 // The cards that tell of one new well: where it runs, and how it is completed.
 import { card, folded, h, table } from "infillopt/parts/dom.js";
-import { amount, brief, column } from "infillopt/parts/format.js";
+import { amount, brief, column, measuredDepths, pointsOfWell } from "infillopt/parts/format.js";
 import { sectionFigure } from "infillopt/results/section.js";
 
 const FIRST_WELLS = 3;
@@ -18,8 +18,13 @@ export function wellCards({ status, analysis, sections, model }) {
 }
 
 function pathCard(well, section, unit) {
-  const { name, wellhead, heel, toe, length, measured_depth: total, perforations } = well;
-  const points = { Surface: [...wellhead, 0, 0], Heel: [...heel, total - length], Toe: [...toe, total] };
+  const { name, wellhead, kick_off_depth: kickOff, sidetrack_of: parent, perforations } = well;
+  const depths = measuredDepths(well);
+  const points = {
+    Surface: [...wellhead, 0, 0],
+    ...(kickOff != null && { [parent ? `Kick-off in ${parent}` : "Kick-off"]: [...wellhead, kickOff, kickOff] }),
+    ...Object.fromEntries(pointsOfWell(well).map((point, n) => [n === 0 ? "Heel" : n === depths.length - 1 ? "Toe" : `Via ${n}`, [...point, depths[n]]])),
+  };
   const inUnit = (headings) => headings.map((heading) => `#${heading} (${unit})`);
   return card(
     `${name}: path`,

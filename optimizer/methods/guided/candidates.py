@@ -90,13 +90,17 @@ class Plans(NamedTuple):
         counts = np.ones(self.fractions.shape, bool)
         is_active = space.maps.pore_volume[self.at[..., 0], self.at[..., 1]] > 0
         counts[..., : space.grid[2]] = is_active | ~space.is_vertical[:, None]
-        scalars, ends = self.scalars.copy(), np.zeros((*self.included.shape, 6 * bool(space.spacing)))
+        most = max((3 * own.trajectory.size for own in space.actions if own.trajectory), default=0)
+        scalars, ends = self.scalars.copy(), np.zeros((*self.included.shape, most))
         for n, own in enumerate(space.actions):
             if own.trajectory:
-                rows = self.included[:, n]
-                shapes = scalars[rows, n, : own.shape_size]
-                ends[rows, n] = own.trajectory.points(self.at[rows, n], shapes).reshape(-1, 6)
-                scalars[:, n, : own.shape_size] = 0
+                rows, size, width = (
+                    self.included[:, n],
+                    own.shape_size - own.chooses_parent,
+                    3 * own.trajectory.size,
+                )
+                points = own.trajectory.points(self.at[rows, n], scalars[rows, n, :size])
+                ends[rows, n, :width], scalars[:, n, :size] = points.reshape(-1, width), 0
         designs = np.where(self.included, space.designs, -1)[..., None]
         table = np.concatenate([designs, self.at, self.fractions * counts, scalars, ends], axis=2)
         taken = (plan[included] for plan, included in zip(table, self.included, strict=True))

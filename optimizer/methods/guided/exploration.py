@@ -12,9 +12,10 @@ from optimizer.methods.guided.flow_slopes import FlowSlopes
 from optimizer.methods.guided.moves import Moves
 from optimizer.methods.guided.settings import SETTINGS
 from optimizer.methods.guided.slope_correction import SlopeCorrection
+from optimizer.misses import loss_by_misses
 from optimizer.protocol import AnchoredModel
 from optimizer.variables import Floats
-from study.asked.risk import Risk, Weights, influences, measure
+from study.asked.risk import Risk, Weights, influences, measure, measures
 from study.decided.plan import Plan, merit
 from study.errors import NoEstimate
 
@@ -40,6 +41,7 @@ class Exploration:
         self.values: dict[Plan, float] = {}
         """Of the plans that have been estimated. Some may pass the capital."""
         self.count = self.failures = 0
+        self._risk, self._weights, self._losses = risk, weights, dict[bytes, float]()
         runs = [of_flow.plans.take([row]) for row in range(len(of_flow.slopes))]
         differences = [
             slopes - self._uncorrected(run)[1] for run, slopes in zip(runs, of_flow.slopes, strict=True)
@@ -51,7 +53,7 @@ class Exploration:
     def move_to(self, plan: Plans) -> None:
         self.here, whole = plan, plan.plan(0, self.moves.space)
         increments = [model.move_to(whole) for model in self._models]
-        self.value = self.values[whole] = self._measure(increments) + self.correction.at(plan)[0]
+        self.value = self.values[whole] = self._corrected(plan, whole, increments)
         self.count += 1
 
     def come_back(self) -> float:
@@ -60,7 +62,7 @@ class Exploration:
         for model in self._models:
             model.move_to(whole)
         increments = [model.increment(whole) for model in self._models]
-        return self._measure(increments) + self.correction.at(self.here)[0]
+        return self._corrected(self.here, whole, increments)
 
     def ascend(self, reach: float, iterations: int) -> None:
         """Follow the gradient. Actions that are where Flow has run them stay within `reach`."""
@@ -150,10 +152,26 @@ class Exploration:
         if np.isnan(increments).any():
             self.failures += 1
             return np.nan
-        value = self._measure(increments) + self.correction.at(plan)[0]
+        value = self._corrected(plan, whole, increments)
         if not roughly:
             self.values[whole] = value
         return value
+
+    def _corrected(self, plan: Plans, whole: Plan, increments: Sequence[float]) -> float:
+        """The loss by misses changes little with rates and layers, so it is estimated once for each layout."""
+        value, layout = (
+            self._measure(increments),
+            self.variables.layout(plan) if self.moves.space.misses else b"",
+        )
+        if layout not in self._losses:
+
+            def estimate(missed: Plan) -> float:
+                return measures(
+                    self._risk, [[model.increment(missed) for model in self._models]], self._weights
+                )[0]
+
+            self._losses[layout] = loss_by_misses(self.moves.space, whole, value, estimate)
+        return float(value + self.correction.at(plan)[0] - np.nan_to_num(self._losses[layout]))
 
     def _uncorrected(self, plan: Plans) -> tuple[float, Floats, Floats]:
         """The model's own value, slopes, and values of the cells. The models then stand at that plan."""

@@ -98,11 +98,11 @@ class Features:
         of_deviated = {}
         for n, own in enumerate(self._space.actions):
             if own.trajectory:
-                shapes = plans.scalars[:, n, : own.shape_size]
+                shapes = plans.scalars[:, n, : own.shape_size - own.chooses_parent]
                 sections = plans.fractions[:, n, : len(own.zones)]
                 by_layer[:, n], outline = own.trajectory.describe(plans.at[:, n], shapes, sections)
                 of_deviated[n] = np.column_stack([outline, log_scale(sections) / np.sqrt(2 * len(own.zones))])
-                scalars[:, n, : own.shape_size] = 0
+                scalars[:, n, : own.shape_size - own.chooses_parent] = 0
         width = max((each.shape[1] for each in of_deviated.values()), default=0)
         others = np.zeros((*plans.included.shape, width))
         for n, each in of_deviated.items():

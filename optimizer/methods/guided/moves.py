@@ -26,6 +26,7 @@ _SCALAR_STEPS = np.array([-0.12, 0.12, -0.03, 0.03])  # of the range
 _FAINT = 0.05  # of a well's most open layer
 _TRIES = 8  # for each plan that is wanted, since some break a constraint
 _CHANCE_OF_DROPPING = 0.1
+_MOST_OPTIONS = 12  # of a category without an order, in one step
 _MOST_SWAPS = 45  # of turns on the rigs: all those of ten wells
 
 
@@ -86,7 +87,7 @@ class Moves:
                 plans.fractions[:, index] = self.homes.fractions[0, index]
             moved = plans.take(np.arange(_TRIES))
             self._mutations[index].jump(moved, np.arange(_TRIES))
-            if self.space.actions[index].trajectory:
+            if self.space.actions[index].shape_size:
                 self._mutations[index].reshape(moved, np.arange(_TRIES))
             fits = self._fit(moved, plans)
             plans.at[fits], plans.scalars[fits] = moved.at[fits], moved.scalars[fits]
@@ -124,6 +125,12 @@ class Moves:
                     plans.at[1::3, index] = like.at[0, index]
                 elif opened is not ways[0]:
                     plans.fractions[:, index, : space.grid[2]] = opened[tuple(columns.T)]
+                if (
+                    own.chooses_parent and not own.trajectory
+                ):  # a far column may be out of its own parent's reach
+                    others = plans.take(np.arange(_TRIES * plans.size) % max(plans.size, 1))
+                    self._mutations[index].reshape(others, np.arange(others.size))
+                    plans = Plans.joined(plans, others)
                 most = 2 * count if own.trajectory else -(-count // len(ways))
                 found.append(self.allowed(plans, plan).take(slice(most)))
         return Plans.joined(*found).unseen(space, set())
@@ -274,7 +281,13 @@ class Moves:
             yield changed
         for place in own.moving_scalars(locations=self.locations):
             scalar = own.scalars[place]
-            if isinstance(scalar, Category):
+            changes: Floats | Integers
+            if isinstance(scalar, Category) and not scalar.is_ordered:
+                changes = (
+                    self.random.permutation(len(scalar.options))[:_MOST_OPTIONS]
+                    - plan.scalars[0, index, place]
+                )
+            elif isinstance(scalar, Category):
                 changes = _STEPS
             elif place < own.shape_size or not only_discrete:
                 changes = _SCALAR_STEPS[: 2 if only_discrete else None] * (scalar.high - scalar.low)
@@ -314,7 +327,7 @@ class Moves:
             array[new, index] = values[0, index]
         if moves_site:
             self._mutations[index].jump(plans, new)
-            if own.trajectory:
+            if own.shape_size:
                 self._mutations[index].reshape(plans, new)
         if self.completions:
             # What suits a like well is a better guess than all layers open.

@@ -16,6 +16,7 @@ Mutation = Callable[[Plans, Integers], None]
 """Changes these rows of the plans."""
 
 _SCALAR_REACHES = (0.02, 0.1, 0.5)  # of the range
+_CHANCE_OF_THE_SAME_PARENT = 0.5
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ class Mutations:
         mutations: list[Mutation] = []
         if locations and own.site:
             mutations += [self.jump, self._shift, self._shift]
-        if locations and own.trajectory:
+        if locations and own.shape_size:
             mutations += [self.reshape]
         if completions and own.completion:
             mutations += [self._set_stretch, self._nudge_layers, self._nudge_layers, self._throttle]
@@ -47,10 +48,12 @@ class Mutations:
         plans.at[rows, self.index] = self.random.choice(columns, len(rows), p=chances)
 
     def reshape(self, plans: Plans, rows: Integers) -> None:
-        """Give a deviated well any of its first shapes."""
+        """Give a well any of its first shapes. A sidetrack mostly keeps its parent."""
         own = self.space.actions[self.index]
-        assert own.trajectory
-        shapes = self.random.choice(own.trajectory.first_shapes, len(rows))
+        shapes = self.random.choice(own.first_shapes, len(rows))
+        if own.chooses_parent:
+            keeps = self.random.random(len(rows)) < _CHANCE_OF_THE_SAME_PARENT
+            shapes[keeps, -1] = plans.scalars[rows[keeps], self.index, own.shape_size - 1]
         plans.scalars[rows, self.index, : own.shape_size] = shapes
 
     @cached_property

@@ -19,7 +19,6 @@ import numpy as np
 from optimizer.capital import is_affordable
 from optimizer.choosing import answers_to
 from optimizer.ensemble.estimates import Estimates, estimates_on
-from optimizer.ensemble.offsets import offsets_of
 from optimizer.history import TrialHistory
 from optimizer.methods.guided.ascent import Continuous
 from optimizer.methods.guided.candidates import Plans
@@ -32,6 +31,7 @@ from optimizer.methods.guided.picking import believer_batch, log_chance_of_runni
 from optimizer.methods.guided.selection import select
 from optimizer.methods.guided.settings import SETTINGS
 from optimizer.methods.guided.slope_correction import SlopeCorrection
+from optimizer.offsets import offsets_of
 from optimizer.protocol import ERROR, Answer, Estimator, Staged, Trial
 from optimizer.variables import Floats
 from study.answered.status import ReducedModelUse
@@ -102,12 +102,11 @@ class ReducedSearch:
             np.concatenate([answer[key] for answer in found]) for key in ("values", "corrections")
         )
         offsets = [0.0] * len(plans)
-        if plans and self._has_many:
+        if plans and (self._has_many or space.misses):
             answers = yield from answers_to(
                 len(history.sample), partial(self._estimate, plans, history.best.plan)
             )
-            if history.is_sampled:
-                offsets = yield from offsets_of(self.estimator, history, history.sample, plans)
+            offsets = yield from offsets_of(space, history, history.sample, plans)
             of_finalists = self._measured(answers) + added + offsets
         [picked] = yield from answers_to(
             1, lambda _: self._pick(of_known + found[0]["of known"], finalists, of_finalists)
@@ -238,7 +237,11 @@ class ReducedSearch:
         for row, key in enumerate(plans.keys(space)):
             layout = key if self.options.batch else self._variables.layout(plans.take([row]))
             by_layout.setdefault(layout, None if key in tried else ranked[row])
-        most = min(_FINALISTS_FOR_EACH_PLACE * self.width, _SHORTLIST) if self._has_many else _SHORTLIST
+        most = (
+            min(_FINALISTS_FOR_EACH_PLACE * self.width, _SHORTLIST)
+            if self._has_many or space.misses
+            else _SHORTLIST
+        )
         return list(filter(None, by_layout.values()))[: max(most, self.width)]
 
     def _pick(self, of_known: Floats, finalists: Plans, estimates: Floats) -> Answer:

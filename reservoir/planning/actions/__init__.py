@@ -11,7 +11,7 @@ from reservoir.planning.actions.conversion import Conversion
 from reservoir.planning.actions.deviated_well import DeviatedWell
 from reservoir.planning.actions.new_control import NewControl
 from reservoir.planning.actions.perforation import Perforating
-from reservoir.planning.actions.possible_action import PossibleAction
+from reservoir.planning.actions.possible_action import SIDES, PossibleAction
 from reservoir.planning.actions.recompletion import Recompletion
 from reservoir.planning.actions.shutting import Shutting
 from reservoir.planning.actions.stimulation import Stimulation
@@ -41,7 +41,7 @@ class PossibleActions:
         actions.sort(key=lambda each: places.get(each.name, len(places)))
         self._by_name = {each.name: each for each in actions}
         for each in actions:
-            each.baselines = baselines
+            each.baselines, each.others = baselines, self._by_name
 
     def __iter__(self) -> Iterator[PossibleAction[Any]]:
         return iter(self._by_name.values())
@@ -57,12 +57,32 @@ class PossibleActions:
     def joined(self, plan: Plan, by_action: Sequence[Sequence[WellEvent]]) -> tuple[WellEvent, ...]:
         """The events of a plan's actions together. Each action has made its own, and knows nothing of the others."""
         ends = self._ends(plan)
-        return tuple(
+        events = [
             event
             for action, events in zip(plan, by_action, strict=True)
             for event in events
             if event.day < ends.get(action.name, date.max)
+        ]
+        # A sidetrack may shut its parent before a workover of that well is due.
+        shuttings = {
+            each.well: each for each in sorted(events, key=lambda each: each.day, reverse=True) if each.shuts
+        }
+        return tuple(
+            each for each in events if each is (last := shuttings.get(each.well, each)) or each.day < last.day
         )
+
+    def misses(self, plan: Plan, distance: float) -> list[Plan]:
+        """Four plans, in which each new well has missed its target by that much to each side in turn."""
+        sides, wells = list(SIDES.values()), [action.name for action in plan if action.drills]
+        return [
+            tuple(
+                self[each.name].missed(each, sides[(turn + wells.index(each.name)) % len(sides)], distance)
+                if each.drills
+                else each
+                for each in plan
+            )
+            for turn in range(len(sides) * bool(wells))
+        ]
 
     def slopes(self, plan: Plan, gradient: Gradient, realisation: int) -> dict[str, Slopes]:
         """By the name of the action, from the gradient of that plan's run."""

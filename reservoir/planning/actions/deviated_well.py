@@ -1,8 +1,8 @@
-"""The deviated well: a straight open section from heel to toe, and an open fraction for each part of it."""
+"""The deviated well: an open section from heel to toe, straight or curved, and an open fraction for each part of it."""
 
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, lru_cache
-from math import dist
+from math import ceil, dist
 from typing import Any
 
 import numpy as np
@@ -10,8 +10,9 @@ import numpy as np
 from optimizer.variables import ActionSpace, Completion, Floats, Slopes
 from reservoir.equations.gradient import LEAST_FRACTION, Gradient
 from reservoir.model.open_section import OpenSection
-from reservoir.planning.actions.drilled_well import DrilledWell, blamed
-from reservoir.planning.actions.possible_action import Depths, Payment
+from reservoir.planning.actions.drilled_well import DrilledWell, blamed, some_columns
+from reservoir.planning.actions.possible_action import Depths, Payment, Side
+from reservoir.planning.paths.curves import CurvedTrajectory, without_needless_points
 from reservoir.planning.paths.grid_map import point_in_words
 from reservoir.planning.paths.shapes import StraightTrajectory
 from study.decided.events import BorePath, Connection, WellEvent
@@ -23,13 +24,13 @@ Path = ChosenPath | Placement
 Points = tuple[Position, ...]
 
 _CUTS_KEPT = 256
-_COLUMNS_TO_TRY = 300
+_COLUMNS_FOR_SIDETRACKS = 100  # over all parents
 _MOSTLY = 0.8
 _SHAPE_NUDGE = 0.01  # of a range; less would be lost in the rounding of the ends
 
 
 class DeviatedWell(DrilledWell[Path]):
-    """A well that is deviated or horizontal. Its path is the same in every realisation, and its cells need not be."""
+    """A well that is deviated, horizontal or curved. Realisations share its path, but not always its cells."""
 
     is_deviated = True
 
@@ -73,14 +74,16 @@ class DeviatedWell(DrilledWell[Path]):
 
     def choices_in_words(self) -> Iterator[str]:
         well, unit = self._well, self._sites.grid_map.unit
-        yield f"{well.shape or 'deviated'} in {well.sections} section{'s' * (well.sections > 1)}"
+        yield f"{well.its_shape} in {well.sections} section{'s' * (well.sections > 1)}"
         for key, (low, high) in self._shapes.ranges._asdict().items():
             yield f"{key} {low:.4g} to {high:.4g} {unit if key == 'length' else 'degrees'}"
+        yield from super().choices_in_words()
 
     def warnings(self) -> Iterator[str]:
-        if (heel := self._well.heel) and (toe := self._well.toe):
-            parts = self._section_shown((heel, toe)).parts()
-            if (share := sum(stops - begins for begins, stops, _ in parts) / dist(heel, toe)) < _MOSTLY:
+        yield from super().warnings()
+        if points := self._well.points:
+            parts, length = self._section_shown(points).parts(), sum(map(dist, points, points[1:]))
+            if (share := sum(stops - begins for begins, stops, _ in parts) / length) < _MOSTLY:
                 yield f"{self._key}: only {share:.0%} of its starting path is in cells that it can open"
 
     def breaches(self, action: Path) -> Iterator[str]:
@@ -88,8 +91,21 @@ class DeviatedWell(DrilledWell[Path]):
         for name, end in (("heel", points[0]), ("toe", points[-1])):
             if not grid_map.covers(end):
                 yield f"leaves the grid: its {name} at {point_in_words(end)} is outside it"
-        yield from self._limits.issues(points)
+        limits = self._origins.limits(action.sidetrack_of)
+        yield from (*limits.issues(points), *limits.collisions(points))
         yield from self._out_of_bounds(*np.add(grid_map.nearest_columns(points), 1))
+
+    def missed(self, action: Path, side: Side, distance: float | None = None) -> Path:
+        """It keeps its depths."""
+        grid_map, points = self._sites.grid_map, np.array(action.points)
+        i, j = grid_map.nearest_columns(points.mean(axis=0))
+        step = np.dot(side, grid_map.cell_steps((int(i) + 1, int(j) + 1)))
+        points[:, :2] += step if distance is None else step * distance / np.linalg.norm(step)
+        return action.model_copy(update=_as_keys(tuple(map(tuple, points.round(2).tolist()))))
+
+    @property
+    def _given_points(self) -> Floats | None:
+        return np.array(self._well.points) if self._well.points else None
 
     def _connections(self, action: Path) -> list[Connection]:
         return self._section_shown(action.points).connections(action.completion)
@@ -116,37 +132,37 @@ class DeviatedWell(DrilledWell[Path]):
                 * (each.high - each.low)
                 * (1 if 2 * shape[each.key] < each.low + each.high else -1)
             )
-            heel, toe = self._ends_of(
+            points = self._points_of(
                 action.middle, tuple((shape | {each.key: shape[each.key] + nudge}).values())
             )
-            found[each.key] = (
-                value(action.model_copy(update={"heel": tuple(heel), "toe": tuple(toe)})) - before
-            ) / nudge
+            found[each.key] = (value(action.model_copy(update=_as_keys(points))) - before) / nudge
         return found
 
     def _chosen(self, name: str, middle: Column, completion: tuple[float, ...], **others: Any) -> ChosenPath:
-        row = [others[key] for key in ("extent", "azimuth", "level", "tilt")]
-        heel, toe = self._ends_of(middle, tuple(row))
-        return ChosenPath(name=name, middle=middle, completion=completion, heel=heel, toe=toe, **others)
+        points = self._points_of(middle, tuple(others[key] for key in self._shape_keys))
+        return ChosenPath(name=name, middle=middle, completion=completion, **_as_keys(points), **others)
 
     @cached_property
-    def _ends_of(self) -> Callable[[Column, tuple[float, ...]], list[Position]]:
-        def ends(middle: Column, shape: tuple[float, ...]) -> list[Position]:
-            return list(self._shapes.points(np.subtract([middle], 1), np.array([shape]))[0].tolist())
+    def _shape_keys(self) -> list[str]:
+        return [each.key for each in self._shapes.variables()]
 
-        return lru_cache(_CUTS_KEPT)(ends)
+    @cached_property
+    def _points_of(self) -> Callable[[Column, tuple[float, ...]], Points]:
+        def points(middle: Column, shape: tuple[float, ...]) -> Points:
+            row = np.subtract([middle], 1), np.array([shape])
+            is_start = self._shapes.is_start(*row)[0]
+            return self._well.points if is_start else without_needless_points(self._shapes.points(*row)[0])
+
+        return lru_cache(_CUTS_KEPT)(points)
 
     @cached_property
     def _shapes(self) -> StraightTrajectory:
-        return StraightTrajectory(
-            self._well,
-            self._resolved.model,
-            self._sites.grid_map,
-            self._limits,
-            self._layers,
-            self._has_openable_cell,
-            self._in_bounds,
-        )
+        well, resolved = self._well, self._resolved
+        field = resolved.model, self._sites.grid_map, self._layers, self._has_openable_cell, self._in_bounds
+        if well.its_shape != "curved":
+            return StraightTrajectory(well, *field)
+        most_dogleg = resolved.study.constraints.max_dogleg / self._origins.limits().drilling.course_length
+        return CurvedTrajectory(most_dogleg, well, *field)
 
     def _section_shown(self, points: Points) -> OpenSection:
         """That in the first realisation in which it has any cell."""
@@ -158,8 +174,8 @@ class DeviatedWell(DrilledWell[Path]):
         """A search tries many completions on one path."""
 
         def cut(points: Points, realisation: int) -> OpenSection:
-            well, model, (heel, toe) = self._well, self._resolved.models[realisation], points
-            return OpenSection(model, heel, toe, well.sections, self._layers, self._diameter, well.skin)
+            well, model = self._well, self._resolved.models[realisation]
+            return OpenSection(model, points, well.sections, self._layers, self._diameter, well.skin)
 
         return lru_cache(_CUTS_KEPT)(cut)
 
@@ -175,15 +191,16 @@ class DeviatedWell(DrilledWell[Path]):
                 "",
                 f"has no active, permeable cell in layers {self._layers.start + 1} to {self._layers.stop}",
             )
-        elif well.heel and well.toe:
-            yield from [*self._given_path_issues(well.heel, well.toe)] or lack
+        elif well.points:
+            yield from [*self._given_path_issues(well.points)] or lack
         elif well.at and (well.at[0] > self._nx or well.at[1] > self._ny):
             yield ".at", f"column {well.at} is outside the grid of {self._nx} by {self._ny} columns"
         else:
             yield from lack or self._lack_of_paths()
 
-    def _given_path_issues(self, heel: Position, toe: Position) -> Iterator[tuple[str, str]]:
-        grid_map, ends = self._sites.grid_map, np.array([heel, toe])
+    def _given_path_issues(self, points: Points) -> Iterator[tuple[str, str]]:
+        (heel, *via, toe), grid_map = points, self._sites.grid_map
+        ends, whole = np.array([heel, toe]), np.array(points)
         if cause := grid_map.why_outside(heel):
             yield ".heel", f"{point_in_words(heel)} {cause}"
             return
@@ -191,12 +208,19 @@ class DeviatedWell(DrilledWell[Path]):
         if (cause := grid_map.why_outside(toe)) and grid_map.why_outside(tuple(ends.mean(axis=0))):
             yield ".toe", f"{point_in_words(toe)} {cause}"
             return
+        for index, point in enumerate(via):
+            if cause := grid_map.why_outside(point):
+                yield f".via[{index}]", f"{point_in_words(point)} {cause}"
+                return
         path = f"the path from {point_in_words(heel)} to {point_in_words(toe)}"
-        if not self._section_shown((heel, toe)).factors:
+        if not self._section_shown(points).factors:
             yield "", f"{path} crosses no active cell that it can flow from; {self._depths_at(ends[0])}"
         if not self._in_bounds[grid_map.nearest_columns(ends)].all():
             yield "", f"{path} leaves the well's own i_range or j_range"
-        for cause in (*self._shapes.ranges.issues(ends, grid_map.unit), *self._limits.issues(ends)):
+        for cause in (
+            *self._shapes.ranges.issues(whole, grid_map.unit),
+            *self._limits_at_start.issues(whole),
+        ):
             yield "", f"{path} {cause}"
 
     def _depths_at(self, heel: Floats) -> str:
@@ -212,13 +236,20 @@ class DeviatedWell(DrilledWell[Path]):
     def _lack_of_paths(self) -> Iterator[tuple[str, str]]:
         """The limits that rule out all of its first shapes, in its starting column or in a sample of all."""
         shapes, at = self._shapes.first_shapes, self._well.at
-        columns = np.subtract([at], 1) if at else np.argwhere(self._open_columns)
-        columns = columns[np.unique(np.linspace(0, len(columns) - 1, _COLUMNS_TO_TRY).astype(int))]
+        columns = np.subtract([at], 1) if at else some_columns(self._open_columns)
+        if (parents := len(self._origins.parents)) > 0:  # the ways of sidetracks are dear to find
+            columns = columns[:: ceil(len(columns) * parents / _COLUMNS_FOR_SIDETRACKS)]
         ends = self._shapes.points(
             np.repeat(columns, len(shapes), axis=0), np.tile(shapes, (len(columns), 1))
         )
-        if not self._shapes.is_allowed(ends).any():
-            blame = blamed(self._shapes.kept(ends))
+        of_shapes = {key: np.tile(own, max(parents, 1)) for key, own in self._shapes.kept(ends).items()}
+        kept = of_shapes | self._origins.kept(ends)
+        if not np.all([*kept.values()], axis=0).any():
+            blame = blamed(kept)
             low, high = self._shapes.ranges.length
             paths = f"every path that was tried, at lengths of {low:.6g} to {high:.6g} {self._sites.grid_map.unit}"
             yield ".at" if at else "", f"{blame} out {paths}; widen that limit, or give a heel and a toe"
+
+
+def _as_keys(points: Points) -> dict[str, Any]:
+    return {"heel": points[0], "via": points[1:-1] or None, "toe": points[-1]}

@@ -2,13 +2,24 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cached_property
+from dataclasses import replace
+from datetime import date
+from functools import cached_property, partial
 from typing import Any, Self, TypeVar
 
 import numpy as np
 
 from infillopt.errors import InputError, InputIssue
-from optimizer.variables import ActionSpace, Completion, Mask, Real, Site, Trajectory
+from optimizer.variables import (
+    ActionSpace,
+    Completion,
+    Floats,
+    Integers,
+    Mask,
+    Real,
+    Site,
+    Trajectory,
+)
 from reservoir.deck.wells import usual_diameter
 from reservoir.equations.gradient import Gradient
 from reservoir.model.model import Model
@@ -16,8 +27,11 @@ from reservoir.planning.actions.completions import off_the_steps
 from reservoir.planning.actions.groups import group_issues, group_of_new_well
 from reservoir.planning.actions.operation import TYPE, Operation, OperationChoices, controls_by_day
 from reservoir.planning.actions.possible_action import Payment, PossibleAction
+from reservoir.planning.actions.sidetracks import Parents
+from reservoir.planning.entries import some_of
 from reservoir.planning.paths.bore import Bore, Stretch
 from reservoir.planning.paths.limits import PathLimits
+from reservoir.planning.paths.origins import Origins
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.planning.sites import Sites
 from study.asked.well import Well
@@ -28,6 +42,7 @@ from study.terms.values import Column
 
 Chosen = TypeVar("Chosen", bound=Placement | ChosenPath)
 _OPERATION = ("open", "type", "controls")
+_COLUMNS_TO_TRY = 300
 _ONLY_ITS_START = {"name", "at", "completion", "guess"}
 
 
@@ -42,10 +57,12 @@ class DrilledWell(PossibleAction[Chosen]):
         first, last = well.layers or (1, self._nz)
         self._layers = range(first - 1, last)
         """Indices, from 0, of the layers that it may open."""
-        self._limits, self.optional = PathLimits(well, resolved, sites), well.optional
+        self._origins, self.optional = Origins(well, resolved, sites), well.optional
         self._diameter = well.diameter or usual_diameter(resolved.model.facts.units)
         self._key = f"wells[{index}]"
-        self.csv_fields = () if resolved.study.only_places_wells else _OPERATION
+        self.csv_fields: tuple[str, ...] = () if resolved.study.only_places_wells else _OPERATION
+        self.csv_fields += ("sidetrack_of", "kick_off_depth") if well.sidetrack_of else ()
+        self.csv_fields += ("via",) if well.its_shape == "curved" else ()
 
     @classmethod
     def all_in(cls, resolved: ResolvedStudy, sites: Sites) -> list[Self]:
@@ -59,10 +76,33 @@ class DrilledWell(PossibleAction[Chosen]):
 
     def bore(self, action: Chosen) -> Bore:
         points = action.points or self.as_reported(action).points
-        return Bore(np.array(points, float), self._connections(action), self._limits.drilling)
+        return self._bore(action, np.array(points, float))
+
+    def choices_in_words(self) -> Iterator[str]:
+        if parents := self._origins.parents:
+            yield f"a sidetrack of {'one of ' * (len(parents) > 1)}{some_of(parents)}, which is then shut"
+        if depths := self._well.kick_off_depth:
+            yield "kick-off at " + " to ".join(f"{each:g}" for each in dict.fromkeys(depths))
+
+    def warnings(self) -> Iterator[str]:
+        if (points := self._given_points) is not None and (self._well.is_deviated or self._well.sidetrack_of):
+            yield from (f"{self._key}: it {each}" for each in self._limits_at_start.collisions(points))
+
+    @property
+    def old_wells(self) -> Sequence[str]:
+        return self._origins.parents
+
+    @property
+    def starting_parent(self) -> str | None:
+        return self._parents.starting
 
     @abstractmethod
     def as_reported(self, action: Chosen) -> Placement: ...
+
+    @property
+    @abstractmethod
+    def _given_points(self) -> Floats | None:
+        """Those of its bore in the starting plan, if the study says where it is."""
 
     @abstractmethod
     def _connections(self, action: Chosen) -> list[Connection]: ...
@@ -82,7 +122,8 @@ class DrilledWell(PossibleAction[Chosen]):
     ) -> ActionSpace:
         """Its variables: a site under that `key`, those of its shape, and those of its operation."""
         well, choices, calendar = self._well, self._choices, self._resolved.calendar
-        keys = [each.key for each in choices.variables]
+        keys, parents = [each.key for each in choices.variables], self._origins.parents
+        make = partial(make, sidetrack_of=parents[0]) if parents else make
 
         def make_with_operation(**values: Any) -> Chosen:
             day, kind, controls = choices.chosen({key: values.pop(key) for key in keys})
@@ -97,9 +138,11 @@ class DrilledWell(PossibleAction[Chosen]):
                 key, self._open_columns, start, well.type != "injector", TYPE if TYPE in keys else None
             ),
             completion=completion,
-            scalars=[*shape, *choices.variables],
+            scalars=[*shape, *self._parents.variables(), *choices.variables],
             idle=choices.idle if keys else None,
             trajectory=trajectory,
+            way=self._origins if trajectory or parents else None,
+            rules_out=self._parents.rivals,
             rig_days=calendar.days(well.name) if on_a_rig else (),
             optional=well.optional,
             starts_included=well.name in calendar.first_openings if on_a_rig else well.starts_taken,
@@ -127,9 +170,13 @@ class DrilledWell(PossibleAction[Chosen]):
     def _events(
         self, action: Chosen, model: Model, connections: Sequence[Connection], path: BorePath | None = None
     ) -> list[WellEvent]:
-        """The event that opens it in these cells, and those that change its rate or BHP."""
+        """The event that opens it in these cells, those that change its rate or BHP, and the shutting of its parent."""
+        shutting = [
+            WellEvent(day=self._drilling_begins(action), well=parent, shuts=True)
+            for parent in filter(None, [action.sidetrack_of])
+        ]
         if not any(connection.fraction for connection in connections):
-            return []  # it cannot flow, and is left out of the deck
+            return shutting  # it cannot flow, and is left out of the deck
         well, operation, economics = self._well, self._operation(action), self._resolved.study.economics
         bore = NewBore(
             group=group_of_new_well(well, operation.type, model, self._resolved.start),
@@ -143,25 +190,51 @@ class DrilledWell(PossibleAction[Chosen]):
         )
         (_, first), *later = controls_by_day(operation, well.by_type[operation.type]).items()
         changes = (WellEvent(day=day, well=well.name, control=each, only_adjusts=True) for day, each in later)
-        return [WellEvent(day=operation.day, well=well.name, control=first, bore=bore), *changes]
+        return [*shutting, WellEvent(day=operation.day, well=well.name, control=first, bore=bore), *changes]
 
     def _payment(self, action: Chosen, opened: int, depth: float) -> Payment:
-        """For a well that opens so many layers or sections, down to that depth."""
+        """For a well that opens so many layers or sections, down to that depth. A sidetrack pays from its kick-off."""
         economics = self._resolved.study.economics
         cost = economics.well_cost if self._well.cost is None else self._well.cost
-        cost += economics.layer_cost * opened + economics.depth_cost * depth
-        if economics.length_cost:
-            if (drilled := self.as_reported(action).measured_depth) is None:
+        needs_way = economics.length_cost or (economics.depth_cost and action.sidetrack_of)
+        placed = self.as_reported(action) if needs_way else None
+        old = (placed.kick_off_depth or 0) if placed and action.sidetrack_of else 0
+        cost += economics.layer_cost * opened + economics.depth_cost * max(depth - old, 0)
+        if placed and economics.length_cost:
+            if (drilled := placed.measured_depth) is None:
                 cause = "needs the grid's shape, which release 0.1.0 did not keep; continue the study first"
                 raise InputError.at("economics.length_cost", cause)
-            cost += economics.length_cost * drilled
+            cost += economics.length_cost * (drilled - old)
         return Payment(self._operation(action).day, cost)
 
     def _placed(self, action: Chosen, bore: Bore, stretches: Iterable[Stretch], **own: Any) -> Placement:
         """`own` are its column and its completion."""
-        shape = self._well.shape or ("deviated" if self.is_deviated else "vertical")
-        told = {**bore.as_reported(stretches), "depth_unit": UNITS[self._resolved.model.facts.units].length}
-        return Placement(name=self.name, shape=shape, **own, **told, **self._operated(action))
+        told = bore.as_reported(stretches, is_vertical=not self.is_deviated)
+        told["depth_unit"] = UNITS[self._resolved.model.facts.units].length
+        told["parent_shut_on"] = self._drilling_begins(action) if action.sidetrack_of else None
+        return Placement(name=self.name, shape=self._well.its_shape, **own, **told, **self._operated(action))
+
+    def _bore(self, action: Chosen, points: Floats) -> Bore:
+        """A plan that has been reported, or is given, keeps its kick-off."""
+        drilling, depth = (
+            self._origins.limits(action.sidetrack_of).drilling,
+            getattr(action, "kick_off_depth", None),
+        )
+        if depth is not None and drilling.surface:
+            drilling = replace(drilling, kick_off=(depth, depth))
+        return Bore(points, self._connections(action), drilling)
+
+    def _drilling_begins(self, action: Chosen) -> date:
+        return self._resolved.calendar.drilling_begins(self.name, self._operation(action).day)
+
+    @cached_property
+    def _parents(self) -> Parents:
+        given = self._given_points if self._well.sidetrack_of else None
+        return Parents(self._well, self._resolved.study.wells, self._origins, given, self.others)
+
+    @property
+    def _limits_at_start(self) -> PathLimits:
+        return self._origins.limits(self.starting_parent)
 
     @property
     def _stays_put(self) -> bool:
@@ -188,9 +261,15 @@ class DrilledWell(PossibleAction[Chosen]):
         return self._in_bounds & self._has_openable_cell & self._sites.vacant
 
     @cached_property
+    def _by_columns(self) -> dict[str, Mask]:
+        """The columns that each constraint leaves any well, by its key. A sidetrack's spacing goes by its path."""
+        passed_over = "constraints.min_spacing" if self._well.sidetrack_of else None
+        return {key: own for key, own in self._sites.allowed_by.items() if key != passed_over}
+
+    @cached_property
     def _allowed_by(self) -> dict[str, Mask]:
-        """The columns that each constraint leaves it, by the constraint's key."""
-        return self._sites.allowed_by
+        """The same with the limits of this one."""
+        return self._by_columns
 
     @cached_property
     def _open_columns(self) -> Mask:
@@ -219,7 +298,8 @@ class DrilledWell(PossibleAction[Chosen]):
         for (key, span), size in zip(spans.items(), self._resolved.model.facts.grid, strict=True):
             if span and span[1] > size:
                 yield key, f"{list(span)} reaches outside the grid, which ends at {size}"
-        yield from ((".surface", cause) for cause in self._limits.surface_issues())
+        yield from ((".surface", cause) for cause in self._origins.limits().surface_issues())
+        yield from self._parents.issues()
 
     def _out_of_bounds(self, i: Sequence[int], j: Sequence[int]) -> Iterator[str]:
         for key, span, own in (("i_range", self._well.i_range, i), ("j_range", self._well.j_range, j)):
@@ -244,3 +324,9 @@ def blamed(kept: Mapping[str, Mask]) -> str:
     alone = [key for key, left in kept.items() if not left.any()]
     binding = [key for key, left in kept.items() if not left.all()]
     return f"{alone[0]} rules" if alone else f"{' and '.join(binding)} together rule"
+
+
+def some_columns(columns: Mask) -> Integers:
+    """A sample of them, as rows of I - 1 and J - 1."""
+    rows = np.argwhere(columns)
+    return np.asarray(rows[np.unique(np.linspace(0, len(rows) - 1, _COLUMNS_TO_TRY).astype(int))])

@@ -3,7 +3,8 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
-from typing import Generic, Literal, NamedTuple, Self, TypeVar
+from types import MappingProxyType
+from typing import Any, Generic, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,6 +22,9 @@ from study.terms.values import Column
 
 Chosen = TypeVar("Chosen", bound=Action)
 Depths = NDArray[np.float32]
+Side = tuple[int, int]
+"""A step along I and along J."""
+SIDES: dict[str, Side] = {"I + 1": (1, 0), "J + 1": (0, 1), "I - 1": (-1, 0), "J - 1": (0, -1)}
 
 
 class Payment(NamedTuple):
@@ -47,6 +51,8 @@ class PossibleAction(ABC, Generic[Chosen]):
     """The fields of `Chosen` that are columns of evaluations.csv, besides the place of a new well."""
     baselines: Sequence[Baseline | None] = ()
     """By realisation: what the run without a plan found, once it has been made."""
+    others: "Mapping[str, PossibleAction[Any]]" = MappingProxyType({})
+    """All the study's actions, by name."""
 
     @classmethod
     @abstractmethod
@@ -76,6 +82,20 @@ class PossibleAction(ABC, Generic[Chosen]):
     def bore(self, action: Chosen) -> Bore | None:
         """What it drills, if anything."""
         return None
+
+    @property
+    def old_wells(self) -> Sequence[str]:
+        """All of the deck's wells that its events may change."""
+        return [self.old_well] if self.old_well else []
+
+    @property
+    def starting_parent(self) -> str | None:
+        """The deck's well that it is a sidetrack of in the starting plan, if the study settles that."""
+        return None
+
+    def missed(self, action: Chosen, side: Side, distance: float | None = None) -> Chosen:
+        """The action if what it drills ends up that far to that side, or else one cell."""
+        return action
 
     def starting_columns(self) -> Sequence[Column]:
         """Those that it takes up in the starting plan, if the study itself says which."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
+from math import floor
 
 import numpy as np
 
@@ -9,9 +10,9 @@ from optimizer.layout import clear_of
 from optimizer.variables import ActionSpace, Completion, Floats, Mask, Slopes
 from reservoir.equations.gradient import Gradient
 from reservoir.planning.actions.completions import uneven_zone, zones_within
-from reservoir.planning.actions.drilled_well import DrilledWell
-from reservoir.planning.actions.possible_action import Depths, Payment
-from reservoir.planning.paths.bore import Bore
+from reservoir.planning.actions.drilled_well import DrilledWell, blamed, some_columns
+from reservoir.planning.actions.possible_action import Depths, Payment, Side
+from reservoir.planning.entries import some_of
 from study.decided.events import Connection, WellEvent
 from study.decided.new_well import Placement
 from study.terms.values import Column
@@ -54,11 +55,26 @@ class VerticalWell(DrilledWell[Placement]):
         return [at] if at and self._well.starts_taken and at[0] <= self._nx and at[1] <= self._ny else []
 
     def breaches(self, action: Placement) -> Iterator[str]:
-        allowed_by = self._sites.allowed_by
-        yield from (_RULED_OUT[key] for key, allowed in allowed_by.items() if not allowed[_index(action.at)])
-        if self._well.surface:
-            yield from self._limits.reach_issues(self.bore(action).points)
+        broken = (key for key, allowed in self._by_columns.items() if not allowed[_index(action.at)])
+        yield from map(_RULED_OUT.__getitem__, broken)
+        limits = self._origins.limits(action.sidetrack_of)
+        if action.sidetrack_of:
+            yield from (*limits.issues(points := self.bore(action).points), *limits.collisions(points))
+        elif self._well.surface:
+            yield from limits.reach_issues(self.bore(action).points)
         yield from self._out_of_bounds(action.at[:1], action.at[1:])
+
+    def missed(self, action: Placement, side: Side, distance: float | None = None) -> Placement:
+        """Beyond the grid it is a dry hole. Without the grid's shape, any miss is by one cell."""
+        cells = 1
+        if distance is not None and self._resolved.model.files:
+            cells = floor(
+                distance / float(np.linalg.norm(np.dot(side, self._sites.grid_map.cell_steps(action.at))))
+                + 0.5
+            )
+        i, j = action.at[0] + cells * side[0], action.at[1] + cells * side[1]
+        is_on_grid = 1 <= i <= self._nx and 1 <= j <= self._ny
+        return action.model_copy(update={"at": (i, j)} if is_on_grid else {"completion": (0.0,) * self._nz})
 
     def as_reported(self, action: Placement) -> Placement:
         """A layer that cannot be opened in any realisation is shut."""
@@ -71,7 +87,7 @@ class VerticalWell(DrilledWell[Placement]):
         faces = model.grid.faces(np.array([(*column, k) for k in layers])).round(2)
         distances = np.linalg.norm(faces - faces[0, 0], axis=2).tolist()
         stretches = ((top, bottom, completion[k]) for k, (top, bottom) in zip(layers, distances, strict=True))
-        bore = Bore(np.array([faces[0, 0], faces[-1, 1]]), self._connections(action), self._limits.drilling)
+        bore = self._bore(action, np.array([faces[0, 0], faces[-1, 1]]))
         return self._placed(action, bore, stretches, at=action.at, completion=completion)
 
     def _connections(self, action: Placement) -> list[Connection]:
@@ -95,10 +111,10 @@ class VerticalWell(DrilledWell[Placement]):
     @cached_property
     def _allowed_by(self) -> dict[str, Mask]:
         """From a `surface` of its own, it cannot reach every column."""
-        in_reach = self._limits.in_reach(self._column_ends.reshape(-1, 2, 3)) if self._well.surface else {}
-        return self._sites.allowed_by | {
-            key: kept.reshape(self._nx, self._ny) for key, kept in in_reach.items()
-        }
+        in_reach = (
+            self._origins.limits().in_reach(self._column_ends.reshape(-1, 2, 3)) if self._well.surface else {}
+        )
+        return self._by_columns | {key: kept.reshape(self._nx, self._ny) for key, kept in in_reach.items()}
 
     def _place_issues(self, neighbours: Mapping[Column, str]) -> Iterator[tuple[str, str]]:
         well = self._well
@@ -107,7 +123,19 @@ class VerticalWell(DrilledWell[Placement]):
         if well.at and (cause := next(self._column_issues(well.at, neighbours), None)):
             yield ".at", cause + self._advice(well.at, neighbours)
         if not self._stays_put:
-            yield from (("", cause) for cause in self._lack_of_columns())
+            yield from (("", cause) for cause in [*self._lack_of_columns()] or self._lack_of_ways())
+
+    def _lack_of_ways(self) -> Iterator[str]:
+        if self._well.sidetrack_of and not self._well.at:
+            kept = self._origins.kept(self._column_ends[tuple(some_columns(self._open_columns).T)])
+            if not np.all([*kept.values()], axis=0).any():
+                yield f"{blamed(kept)} out every column that was tried, from {some_of(self._origins.parents)}"
+
+    @property
+    def _given_points(self) -> Floats | None:
+        at = self._well.at
+        is_known = at and at[0] <= self._nx and at[1] <= self._ny and self._resolved.model.files
+        return self._column_ends[_index(at)] if at and is_known else None
 
     def _completion_issues(self, fractions: Sequence[float]) -> Iterator[str]:
         well, layers = self._well, self._layers
@@ -135,19 +163,21 @@ class VerticalWell(DrilledWell[Placement]):
         for key, where in (("constraints.inside", "in no polygon"), ("constraints.outside", "in a polygon")):
             if key in sites.allowed_by and not sites.allowed_by[key][index]:
                 yield f"column {at} is {where} of {key}"
-        if self._well.surface:
-            yield from (
-                f"column {at} {cause}" for cause in self._limits.reach_issues(self._column_ends[index])
-            )
+        if self._well.surface or self._well.sidetrack_of:
+            limits = self._limits_at_start
+            of_way = limits.issues if self._well.sidetrack_of else limits.reach_issues
+            yield from (f"column {at} {cause}" for cause in of_way(self._column_ends[index]))
         if self._resolved.study.constraints.min_spacing:
             for column, name in self._to_keep_clear_of(neighbours).items():
-                if sites.clash(index, _index(column)):
+                if name != self.starting_parent and sites.clash(index, _index(column)):
                     yield f"column {at} {sites.too_near_in_words(name, float(sites.distance(index, _index(column))))}"
 
     def _to_keep_clear_of(self, neighbours: Mapping[Column, str]) -> Mapping[Column, str]:
         return neighbours if self._well.starts_taken else self._resolved.model.taken
 
     def _advice(self, at: Column, neighbours: Mapping[Column, str]) -> str:
+        if self._well.sidetrack_of:
+            return ""
         columns = clear_of(
             np.argwhere(self._open_columns) + 1, self._to_keep_clear_of(neighbours), self._sites.clash
         )

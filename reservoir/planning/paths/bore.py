@@ -32,7 +32,7 @@ class Bore(NamedTuple):
         i, j = grid_map.nearest_columns(self.points[0])
         return int(i) + 1, int(j) + 1
 
-    def as_reported(self, stretches: Iterable[Stretch]) -> dict[str, Any]:
+    def as_reported(self, stretches: Iterable[Stretch], *, is_vertical: bool = False) -> dict[str, Any]:
         """The keys of a `Placement` that tell a driller of it."""
         approach = self.drilling.as_drilled(self.points)
         to_heel, length = float(approach.lengths.sum()), float(from_heel(self.points)[-1])
@@ -44,8 +44,12 @@ class Bore(NamedTuple):
                 top = perforations.pop().top
             if fraction and bottom > top:
                 perforations.append(Perforation(top=top, bottom=bottom, fraction=fraction))
+        drilling, is_upright = self.drilling, is_vertical and self.drilling.surface is None
         return {
             "heel": self.points[0].tolist(),
+            "via": self.points[1:-1].tolist() or None,
+            "kick_off_depth": None if is_upright else round(drilling.kick_off_depth(approach), _DECIMALS),
+            "sidetrack_of": drilling.parent,
             "toe": self.points[-1].tolist(),
             "length": round(length, _DECIMALS),
             "wellhead": approach.surface[0, :2].round(_DECIMALS).tolist(),

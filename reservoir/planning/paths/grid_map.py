@@ -12,6 +12,7 @@ from optimizer.variables import Floats, Integers, Mask
 from reservoir.model.model import Model
 from study.decided.plan import Position
 from study.terms.units import UNITS
+from study.terms.values import Column
 
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
@@ -61,6 +62,11 @@ class GridMap:
     def nearest_columns(self, points: Floats) -> tuple[Integers, Integers]:
         """I - 1 and J - 1 of the column whose centre is nearest to each point."""
         return np.divmod(self._centres.query(points[..., :2])[1], self._model.facts.grid[1])
+
+    def cell_steps(self, column: Column) -> Floats:
+        """By [I or J, x or y]: the way across that column, towards the next."""
+        corners = self._model.grid.mesh[column[0] - 1 : column[0] + 1, column[1] - 1 : column[1] + 1]
+        return np.array([np.diff(corners, axis=axis).mean(axis=(0, 1)) for axis in (0, 1)])
 
     def covers(self, points: ArrayLike) -> Mask:
         on_map = np.asarray(points)

@@ -1,7 +1,7 @@
 """The length, azimuth and inclination that a deviated well may have."""
 
 from collections.abc import Iterator
-from math import atan2, degrees, hypot, radians, sin
+from math import atan2, degrees, dist, hypot, radians, sin
 from typing import NamedTuple
 
 import numpy as np
@@ -20,7 +20,7 @@ _SLACK = 0.03
 
 
 class Measures(NamedTuple):
-    """Those of one straight path. Angles are in degrees."""
+    """Those of one path. All but the length are of the line from heel to toe. Angles are in degrees."""
 
     length: float
     extent: float
@@ -29,11 +29,14 @@ class Measures(NamedTuple):
     inclination: float
 
 
-def measures(ends: Floats) -> Measures:
-    east, north, down = (ends[1] - ends[0]).tolist()
+def measures(points: Floats) -> Measures:
+    east, north, down = (points[-1] - points[0]).tolist()
     extent = hypot(east, north)
     return Measures(
-        hypot(extent, down), extent, degrees(atan2(east, north)) % 360, degrees(atan2(extent, down))
+        sum(map(dist, points[:-1], points[1:])),
+        extent,
+        degrees(atan2(east, north)) % 360,
+        degrees(atan2(extent, down)),
     )
 
 
@@ -49,7 +52,7 @@ class Ranges(NamedTuple):
         cls, well: Well, grid_map: GridMap, field_width: float, thickness: Floats, layers: int
     ) -> "Ranges":
         """`thickness` is that of each column. A default is widened to take in the well's own starting path."""
-        given = [measures(np.array([well.heel, well.toe]))] if well.heel else []
+        given = [measures(np.array(well.points))] if well.heel else []
         least, lengths = float(np.median(thickness)) / layers / 2, [each.length for each in given]
         shortest = min([grid_map.cell_width if well.shape == "horizontal" else least, *lengths])
         usual = min(_LONGEST_IN_METRES / METRES_PER[grid_map.unit], _SHARE_OF_THE_FIELD * field_width)
@@ -75,8 +78,8 @@ class Ranges(NamedTuple):
         middle = sum(self.azimuth) / 2
         return middle + (azimuth - middle + 180) % 360 - 180
 
-    def issues(self, ends: Floats, unit: str) -> Iterator[str]:
-        own = measures(ends)
+    def issues(self, points: Floats, unit: str) -> Iterator[str]:
+        own = measures(points)
         checks = {
             "length": (own.length, self.length, _SLACK, unit),
             "inclination": (own.inclination, self.inclination, degrees(_SLACK / own.length), "degrees"),

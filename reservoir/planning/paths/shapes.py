@@ -12,7 +12,6 @@ import numpy as np
 from optimizer.variables import Floats, Integers, Mask, Real
 from reservoir.model.model import Model
 from reservoir.planning.paths.grid_map import GridMap
-from reservoir.planning.paths.limits import PathLimits
 from reservoir.planning.paths.ranges import Ranges, measures
 from study.asked.well import Well
 from study.terms.values import Column
@@ -28,18 +27,19 @@ _WORTH_OF_EXTENT = 0.2
 class StraightTrajectory:
     """The `Trajectory` of a straight well. A shape is a row of extent, azimuth, level and tilt, as in `ChosenPath`."""
 
+    size = 2
+
     def __init__(
         self,
         well: Well,
         model: Model,
         grid_map: GridMap,
-        limits: PathLimits,
         layers: range,
         has_cells: Mask,
         in_bounds: Mask,
     ) -> None:
         """Both ends must be in columns that are `in_bounds`, and that have cells to open in `layers`."""
-        self._well, self._model, self._grid_map, self._limits = well, model, grid_map, limits
+        self._well, self._model, self._grid_map = well, model, grid_map
         self._has_cells, self._columns = has_cells, has_cells & in_bounds
         self.layers, self.is_given = layers, well.heel is not None
 
@@ -60,18 +60,33 @@ class StraightTrajectory:
     def variables(self) -> list[Real]:
         return self._reals(self._given_shape if self.is_given else self.first_shapes[0])
 
+    def is_start(self, at: Integers, shapes: Floats) -> Mask:
+        """The study's own path seldom has its middle at a column's centre. The nearest values stand for it."""
+        if not self.is_given:
+            return np.zeros(len(at), bool)
+        return np.asarray((at + 1 == self.start).all(axis=1) & (shapes == self._given_shape).all(axis=1))
+
     @cached_property
     def first_shapes(self) -> Floats:
-        """A well that may be vertical begins so."""
+        return self._rounded(self._straight_shapes())
+
+    def _straight_shapes(self) -> Floats:
+        """A well that may be vertical begins so, unless it is asked to run along the layers."""
         (least, most), (low, high) = self.ranges.extent, self.ranges.azimuth
         bearings = np.linspace(low, high, _BEARINGS, endpoint=high - low < 360)
         long = list(product([0.3 * least + 0.7 * most], [_THROUGH, *_ALONG], bearings))
         short = list(product([least], [_THROUGH], bearings))
-        shapes = [*long, *short] if self._well.shape == "horizontal" else [*short, *short, *long]
-        return self._rounded(np.array([[extent, azimuth, *depths] for extent, depths, azimuth in shapes]))
+        shapes = [*long, *short] if self._well.its_shape != "deviated" else [*short, *short, *long]
+        return np.array([[extent, azimuth, *depths] for extent, depths, azimuth in shapes])
 
     def points(self, at: Integers, shapes: Floats) -> Floats:
-        extent, azimuth, level, tilt = shapes.T[..., None]
+        ends = self._ends(at, shapes)
+        if self.is_given:
+            ends[self.is_start(at, shapes)] = self._well.points
+        return ends
+
+    def _ends(self, at: Integers, shapes: Floats) -> Floats:
+        extent, azimuth, level, tilt = shapes.T[:4, :, None]
         middle, sides = self._model.centres[at[:, 0], at[:, 1]][:, None], np.array([-0.5, 0.5])
         heading = np.stack([np.sin(np.radians(azimuth)), np.cos(np.radians(azimuth))], axis=-1)
         columns = self._grid_map.nearest_columns(middle + (extent * sides)[..., None] * heading)
@@ -86,26 +101,20 @@ class StraightTrajectory:
             depths.mean(axis=1, keepdims=True) - drop / 2, depths.min(axis=1, keepdims=True)
         )
         on_map = middle + (extent * sides)[..., None] * heading
-        ends = np.dstack([on_map, heel_depth + drop * (sides + 0.5)]).round(_DECIMALS)
-        if self.is_given:
-            # The study's own path seldom has its middle at a column's centre. The nearest values stand for it.
-            is_start = (at + 1 == self.start).all(axis=1) & (shapes == self._given_shape).all(axis=1)
-            ends[is_start] = self._well.heel, self._well.toe
-        return np.asarray(ends)
+        return np.asarray(np.dstack([on_map, heel_depth + drop * (sides + 0.5)]).round(_DECIMALS))
 
-    def kept(self, ends: Floats) -> dict[str, Mask]:
+    def kept(self, points: Floats) -> dict[str, Mask]:
         """By each limit: the rows that keep to it."""
-        grid_map = self._grid_map
+        grid_map, ends = self._grid_map, points[:, [0, -1]]
         is_in = self._columns[grid_map.nearest_columns(ends)] & grid_map.covers(ends)
-        in_reservoir = is_in.all(axis=1) & grid_map.is_about_its_depth(ends[:, 0, 2])
-        return {"the reservoir's edge": in_reservoir, **self._limits.kept(ends)}
+        return {"the reservoir's edge": is_in.all(axis=1) & grid_map.is_about_its_depth(ends[:, 0, 2])}
 
-    def is_allowed(self, ends: Floats) -> Mask:
-        return np.asarray(np.all(list(self.kept(ends).values()), axis=0))
+    def is_allowed(self, points: Floats) -> Mask:
+        return np.asarray(np.all(list(self.kept(points).values()), axis=0))
 
     def describe(self, at: Integers, shapes: Floats, fractions: Floats) -> tuple[Floats, Floats]:
         """It takes the layers to be equally thick, which is near enough for a surrogate."""
-        extent, azimuth, level, tilt = shapes.T[..., None]
+        extent, azimuth, level, tilt = shapes.T[:4, :, None]
         sections, layers = fractions.shape[1], len(self.layers)
         count = max(sections, layers) * 2
         along = (np.arange(count) + 0.5) / count
@@ -133,15 +142,18 @@ class StraightTrajectory:
 
     @cached_property
     def _given_shape(self) -> Floats:
+        return np.asarray(self._rounded(np.array([self._nearest_to_the_given()]))[0])
+
+    def _nearest_to_the_given(self) -> list[float]:
         ends = np.array([self._well.heel, self._well.toe])
         top, bottom = self._top_and_bottom[self._grid_map.nearest_columns(ends)].T
         heel, toe = ((ends[:, 2] - top) / np.maximum(bottom - top, 1e-6)).clip(0, 1)
         own = measures(ends)
         azimuth = self.ranges.turned(own.azimuth)
-        return np.asarray(self._rounded(np.array([[own.extent, azimuth, (heel + toe) / 2, toe - heel]]))[0])
+        return [own.extent, azimuth, (heel + toe) / 2, toe - heel]
 
     def _reals(self, start: Floats) -> list[Real]:
-        (low, high), (extent, azimuth, level, tilt) = self.ranges.azimuth, start.tolist()
+        (low, high), (extent, azimuth, level, tilt) = self.ranges.azimuth, start[:4].tolist()
         return [
             Real("extent", *self.ranges.extent, extent),
             Real("azimuth", low, high, azimuth, is_cyclic=high - low == 360),

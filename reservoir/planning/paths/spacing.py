@@ -1,5 +1,6 @@
 """The distances between wells. Points are by [row, point, axis], a row for each bore."""
 
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -16,17 +17,41 @@ ROUNDING = 1e-5
 _CLEARANCE_IN_METRES = 10
 
 
+class ExistingPaths:
+    """The straight pieces of the deck's wells. The `parent` of a sidetrack does not count."""
+
+    def __init__(self, paths: Mapping[str, Floats]) -> None:
+        self._pieces = np.concatenate([np.empty((0, 2, 3)), *paths.values()])
+        self._owners = np.array([name for name, own in paths.items() for _ in own], str)
+        self._on_map = shapely.STRtree(lines_on_map(self._pieces))
+
+    def are_within(self, distance: float, points: Floats, parent: str | None) -> Mask:
+        rows, pieces = self._on_map.query(lines_on_map(points), "dwithin", distance)
+        is_near = least_distance(points[rows], self._pieces[pieces]) < distance * (1 - ROUNDING)
+        return np.isin(np.arange(len(points)), rows[is_near & (self._owners[pieces] != (parent or ""))])
+
+    def nearest(self, points: Floats, parent: str | None) -> tuple[str, float]:
+        """For one bore: the well that is nearest, and the distance to it."""
+        apart = np.where(self._owners == (parent or ""), np.inf, least_distance(points[None], self._pieces))
+        return str(self._owners[apart.argmin()]), float(apart.min())
+
+
 class PathSpacing:
     """The distance that a deviated well keeps from every other well."""
 
     def __init__(self, resolved: ResolvedStudy, grid_map: GridMap) -> None:
         model, self._grid_map = resolved.model, grid_map
         clearance = _CLEARANCE_IN_METRES / METRES_PER[grid_map.unit]
-        self.least = resolved.study.constraints.min_spacing or min(clearance, grid_map.cell_width / 2)
-        """Without `min_spacing`, a search still keeps paths from colliding."""
-        self._paths, self._active = model.paths, model.active
-        self._existing = np.concatenate([np.empty((0, 2, 3)), *model.paths.values()])
-        self._existing_on_map = shapely.STRtree(lines_on_map(self._existing))
+        self.clearance = min(clearance, grid_map.cell_width / 2)
+        """What keeps two bores from colliding."""
+        self.least = resolved.study.constraints.min_spacing or self.clearance
+        """Between two wells in the reservoir."""
+        self._active, self.in_reservoir = model.active, ExistingPaths(model.paths)
+        from_above = {
+            name: np.array([[own[0, 0] * (1, 1, 0), own[0, 0]], *own]) for name, own in model.paths.items()
+        }
+        self.from_surface = ExistingPaths(from_above)
+        """The deck does not show how a well comes down to the reservoir, so that is taken to be vertical."""
 
     def upright(self, at: Integers) -> Floats:
         return np.asarray(self._columns[at[:, 0], at[:, 1]])
@@ -34,14 +59,8 @@ class PathSpacing:
     def too_near(self, one: Floats, other: Floats) -> Mask:
         return least_distance(one, other) < self.least * (1 - ROUNDING)
 
-    def near_existing(self, points: Floats) -> Mask:
-        rows, pieces = self._existing_on_map.query(lines_on_map(points), "dwithin", self.least)
-        return np.isin(np.arange(len(points)), rows[self.too_near(points[rows], self._existing[pieces])])
-
-    def nearest_existing(self, points: Floats) -> tuple[str, float]:
-        """For one bore: the existing well that is nearest, and the distance to it."""
-        apart = {name: float(least_distance(points[None], own).min()) for name, own in self._paths.items()}
-        return min(apart.items(), key=lambda each: each[1])
+    def collide(self, way: Floats, other: Floats) -> Mask:
+        return least_distance(way, other) < self.clearance
 
     @cached_property
     def _columns(self) -> Floats:
@@ -57,16 +76,12 @@ def lines_on_map(points: Floats) -> NDArray[np.object_]:
 
 def least_distance(one: Floats, other: Floats) -> Floats:
     """Between two bores, row by row. The nearest points of two pieces are found as shares of the way along each."""
-    if one.shape[1] > 2 or other.shape[1] > 2:
-        pieces = (
-            (one[:, m : m + 2], other[:, n : n + 2])
-            for m, n in np.ndindex(one.shape[1] - 1, other.shape[1] - 1)
-        )
-        return np.asarray(np.min([least_distance(*pair) for pair in pieces], axis=0))
-    u, v, gap = one[:, 1] - one[:, 0], other[:, 1] - other[:, 0], one[:, 0] - other[:, 0]
-    uu, vv, uv, ug, vg = ((a * b).sum(axis=1) for a, b in ((u, u), (v, v), (u, v), (u, gap), (v, gap)))
+    u, v = np.diff(one, axis=1)[:, :, None], np.diff(other, axis=1)[:, None]
+    gap = one[:, :-1, None] - other[:, None, :-1]
+    uu, vv, uv, ug, vg = ((a * b).sum(axis=-1) for a, b in ((u, u), (v, v), (u, v), (u, gap), (v, gap)))
     tiny = 1e-12
     along_one = ((uv * vg - ug * vv) / np.maximum(uu * vv - uv**2, tiny)).clip(0, 1)
     along_other = ((uv * along_one + vg) / np.maximum(vv, tiny)).clip(0, 1)
     along_one = ((uv * along_other - ug) / np.maximum(uu, tiny)).clip(0, 1)
-    return np.asarray(np.linalg.norm(gap + along_one[:, None] * u - along_other[:, None] * v, axis=1))
+    between = gap + along_one[..., None] * u - along_other[..., None] * v
+    return np.asarray(np.linalg.norm(between, axis=-1).min(axis=(1, 2)))

@@ -1,6 +1,6 @@
 """Where the wells of a plan that a user gives leave the grid, or the ground that the study allows them."""
 
-from itertools import combinations
+from itertools import combinations, permutations
 
 import numpy as np
 
@@ -23,4 +23,10 @@ def breaches(resolved: ResolvedStudy, plan: Plan) -> tuple[str, ...]:
                 distance = least_distance(bores[one.name].points[None], bores[other.name].points[None])[0]
             if distance < spacing and not np.isclose(distance, spacing):
                 lines.append(f"{other.name} {sites.too_near_in_words(one.name, float(distance))}")
+    for (name, bore), (its_name, its) in permutations(
+        actions.bores(plan).items() if resolved.study.has_paths else (), 2
+    ):
+        way = bore.drilling.ways(bore.points[None], bore.drilling.as_drilled(bore.points))
+        if actions.sites.spacing.collide(way, its.points[None])[0]:
+            lines.append(f"{name} runs into {its_name} on the way to its heel")
     return tuple(lines)

@@ -105,12 +105,17 @@ def _of_constraints(resolved: ResolvedStudy, sites: Sites) -> Iterator[tuple[str
             key.removeprefix("constraints."),
             f"{spacing}leaves {(allowed & active).sum():,} of {active.sum():,} active columns",
         )
-    if any(well.is_deviated or well.surface for well in resolved.study.wells):
+    if any(well.is_deviated or well.surface or well.sidetrack_of for well in resolved.study.wells):
         course_length = Drilling.of(resolved.study.wells[0], resolved).course_length
         reach = f"; reach at most {constraints.max_reach:g} {units.length}" if constraints.max_reach else ""
         yield (
             "drilling",
             f"dogleg at most {constraints.max_dogleg:g} degrees in {course_length:g} {units.length}{reach}",
+        )
+    if constraints.target_tolerance:
+        yield (
+            "misses",
+            f"the search values the mean of a hit and of misses by {constraints.target_tolerance:g} {units.length}",
         )
     if isinstance(capital := constraints.max_capital, dict):
         by_year = "; ".join(f"{amount:,.15g} a year from {year}" for year, amount in sorted(capital.items()))

@@ -27,6 +27,7 @@ _FREE = {
     "inclination",
     "at",
     "heel",
+    "via",
     "toe",
     "drilling_days",
 }
@@ -87,8 +88,28 @@ def _fixed_well(resolved: ResolvedStudy, wells: Sequence[WellToEstimate], index:
     if kind not in own.by_type:
         raise InputError.at(f"{key}.type", f"must be {own.type}, as in the study")
     _check_controls(key, well.controls, own.by_type[kind], resolved.end)
+    if well.via and own.its_shape != "curved":
+        raise InputError.at(
+            f"{key}.via", f"is only for a curved well, and the study's {well.name} is {own.its_shape}"
+        )
+    if well.sidetrack_of and well.sidetrack_of not in (
+        parents := PossibleActions(resolved)[well.name].old_wells
+    ):
+        cause = (
+            f"must be one of {some_of(parents)}" if parents else f"the study's {well.name} is no sidetrack"
+        )
+        raise InputError.at(f"{key}.sidetrack_of", cause)
+    origin = {"sidetrack_of": well.sidetrack_of, "kick_off_depth": well.kick_off_depth}
     return {
         **own.model_dump(exclude={*_FREE, "as_producer", "as_injector"}),
+        **{
+            name: value
+            for name, value in origin.items()
+            if value is not None and (own.sidetrack_of or own.surface)
+        },
+        **({"via": well.via or (), "shape": "curved"} if own.its_shape == "curved" else {}),
+        # Its parent is shut for as long as it is drilled.
+        "drilling_days": resolved.calendar.drilling_days[well.name] if own.sidetrack_of else None,
         **_fixed_controls(own.by_type[kind], well.controls, own.guess),
         **well.model_dump(include={"completion", *place}),
         "type": kind,

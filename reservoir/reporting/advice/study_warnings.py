@@ -9,6 +9,7 @@ from reservoir.model.model import Model
 from reservoir.planning.actions import PossibleActions
 from reservoir.planning.actions.groups import group_after_conversion, group_of_new_well
 from reservoir.planning.entries import as_written
+from reservoir.planning.paths.grid_map import GridMap
 from reservoir.planning.paths.polygons import polygon_warnings
 from reservoir.planning.resolved_study import ResolvedStudy
 from reservoir.reporting.remarks import by_realisation, some_of
@@ -54,6 +55,7 @@ def study_warnings(resolved: ResolvedStudy) -> list[str]:
         *by_realisation(resolved, [as_written(resolved.offer, own) for own in of_decks]),
         *_realisation_warnings(resolved),
         *_capital_warnings(resolved),
+        *_tolerance_warnings(resolved),
     ]
 
 
@@ -68,6 +70,20 @@ def _capital_warnings(resolved: ResolvedStudy) -> Iterator[str]:
             "constraints.max_capital: method none makes no search, so it values the optional actions that are "
             "listed first, as far as the capital goes, and not the best ones"
         )
+
+
+def _tolerance_warnings(resolved: ResolvedStudy) -> Iterator[str]:
+    study, key = resolved.study, "constraints.target_tolerance"
+    if not (tolerance := study.constraints.target_tolerance):
+        return
+    if not study.wells or study.optimizer.method == "none" or not study.optimizer.reduced_model:
+        yield f"{key}: it steers only a search for new wells with the reduced model, so it changes nothing"
+    elif (
+        resolved.model.files
+        and not study.has_deviated_wells
+        and tolerance < (width := GridMap(resolved.model).cell_width) / 2
+    ):
+        yield f"{key}: {tolerance:g} is under half a cell of {width:.3g}, so a vertical well never misses"
 
 
 def _realisation_warnings(resolved: ResolvedStudy) -> Iterator[str]:

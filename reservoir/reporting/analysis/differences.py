@@ -110,6 +110,7 @@ def _aspects(action: Action) -> Iterator[tuple[str, str]]:
     if place := action.place:
         yield "type", f"as {action.job}"
         way = f"from heel {point_in_words(place[0])} to toe {point_in_words(place[-1])}"
+        way += f", through {point_in_words(place[len(place) // 2])}" * (len(place) > 2)
         yield "place", way if len(place) > 1 else f"at {place[0]}"
     yield "day", f"on {action.done_on}"
     yield "completion", action.completion_in_words

@@ -181,7 +181,7 @@ class Ranker:
     def _space(self) -> Space:
         """With no limit on capital, since the list has what the study could not afford too."""
         space = search_space(self.estimator.valuation.resolved, self.state)
-        return replace(space, capital=None, estimator=self.estimator)
+        return replace(space, capital=None, misses=None, estimator=self.estimator)
 
 
 def _if_known(estimate: float) -> float | None:

@@ -37,6 +37,10 @@ def section_along(name: str, bore: Bore, model: Model, state: ReservoirState) ->
         strips=[list(_cells_under(place, depths, model, state)) for place in places],
         heel=(margin, points[0, 2]),
         toe=(margin + extent, points[-1, 2]),
+        via=tuple(
+            (margin + distance, depth)
+            for distance, depth in zip(begins[1:], points[1:-1, 2].tolist(), strict=True)
+        ),
     )
 
 

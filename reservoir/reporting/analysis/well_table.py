@@ -24,6 +24,7 @@ def well_table(valuation: Valuation, plan: Plan, outcomes: Sequence[Outcome]) ->
         return WellTable(wells=_without_records(valuation, plan, outcomes, list(new)), note=_NOT_KEPT)
     with_plan, without = _lives(valuation, plan, outcomes), _lives(valuation, (), valuation.bases)
     remarks, acted_on = list(well_remarks(valuation, plan, outcomes)), {action.well_name for action in plan}
+    acted_on |= {well.name for outcome in outcomes for well in outcome.worked_over}
     wells = [
         WellComparison(
             name=name,

@@ -191,18 +191,21 @@ def _where_it_goes(days: Sequence[date], start: date) -> str:
 def _dangers(plan: ValuedPlan) -> Iterator[str]:
     if plan.wells:
         yield "Later wildcards, such as 'P*' or '*', would also match the new wells. In deck.zip they do not."
-    if plan.workovers:
+    if plan.workovers or any(well.sidetrack_of for well in plan.wells):
         yield "Later keywords for a well, by name or wildcard, could undo its workover. In deck.zip they do not."
 
 
 def _for_the_driller(plan: ValuedPlan, done: Plan, unit: str) -> Iterator[str]:
     for well in plan.wells:
         if well.points and well in done:
-            heel, *_, toe = map(point_in_words, well.points)
+            heel, *via, toe = map(point_in_words, well.points)
             yield (
                 f"{well.name} has its heel at {heel} and its toe at {toe}, as x, y and depth in {unit}. "
                 f"By measured depth it is open at {well.perforations_in_words or 'no place'}."
             )
+            yield from [f"On the way it passes {', '.join(via)}."] * bool(via)
+            if well.sidetrack_of:
+                yield f"It leaves {well.sidetrack_of} at a depth of {well.kick_off_depth:g} {unit}."
 
 
 def _assumptions(resolved: ResolvedStudy, plan: ValuedPlan) -> Iterator[str]:

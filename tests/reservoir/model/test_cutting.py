@@ -87,13 +87,13 @@ def test_a_level_path_changes_layer_at_a_fault_and_leaves_out_inactive_and_pinch
     active = np.ones((4, 1, 3), bool)
     active[1, 0, 0] = False
     section = OpenSection(
-        grids.model_of(pillars, depths, active), (10, 25, 2002), (190, 25, 2002), 1, range(3), 0.2, 0
+        grids.model_of(pillars, depths, active), ((10, 25, 2002), (190, 25, 2002)), 1, range(3), 0.2, 0
     )
     assert [each[:3] for each in section.connections([1])] == [(1, 1, 1), (3, 1, 2), (4, 1, 3)]
 
 
 def test_a_cell_that_two_sections_share_is_open_by_the_mean_over_its_length():
-    section = OpenSection(BOXES, (0, 25, 2002), (120, 25, 2002), 2, range(3), 0.2, 0)
+    section = OpenSection(BOXES, ((0, 25, 2002), (120, 25, 2002)), 2, range(3), 0.2, 0)
     assert [each.fraction for each in section.connections([1, 0.5])] == [1, 0.6, 0.5]
     assert section.sections == (1, 2, 2)
 
@@ -115,5 +115,36 @@ def test_the_factor_is_the_root_of_the_squares_of_peacemans_for_each_projection(
         peaceman(20, (100, 10), (50, 5)),
         peaceman(3, (100, 100), (50, 50)),
     )
-    section = OpenSection(BOXES, (10, 10, 2001), (40, 30, 2004), 1, range(3), 0.2, 1.5)
+    section = OpenSection(BOXES, ((10, 10, 2001), (40, 30, 2004)), 1, range(3), 0.2, 1.5)
     assert section.factors == pytest.approx([np.linalg.norm(parts)], rel=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_length_of_a_curve_in_each_cell_of_a_warped_grid_is_what_dense_sampling_finds(seed):
+    random, samples = np.random.default_rng(seed), 300
+    model = grids.model_of(*grids.warped(random, (4, 3, 3)))
+    cells = np.argwhere(np.ones((4, 3, 3)))
+    corners = model.grid.corners(cells)
+    points = corners.mean(axis=(1, 2, 3))[random.choice(len(cells), 4, replace=False)] + random.normal(
+        0, 3, (4, 3)
+    )
+    along, sampled = (np.arange(samples) + 0.5)[:, None] / samples, np.zeros(len(cells))
+    lengths = np.linalg.norm(np.diff(points, axis=0), axis=1)
+    for start, end, length in zip(points, points[1:], lengths, strict=False):
+        sampled += is_inside(corners - start, along * (end - start)).sum(axis=1) * length / samples
+
+    section = OpenSection(model, points, 3, range(3), 0.2, 0)
+    found = np.zeros((4, 3, 3))
+    for connection, own in zip(section.connections([1, 1, 1]), section.lengths, strict=True):
+        found[tuple(np.subtract(connection[:3], 1))] = own
+    assert found.ravel() == pytest.approx(sampled, abs=2 * lengths.sum() / samples)
+    assert sum(stops - begins for begins, stops, _ in section.parts()) == pytest.approx(found.sum())
+
+
+def test_a_point_on_the_line_changes_nothing():
+    heel, middle, toe = (10, 20, 2001), (70, 65, 2005), (130, 110, 2009)
+    straight, bent = (
+        OpenSection(BOXES, points, 2, range(3), 0.2, 0) for points in ((heel, toe), (heel, middle, toe))
+    )
+    assert bent.connections([1, 0.5]) == straight.connections([1, 0.5])
+    assert bent.factors == pytest.approx(straight.factors)

@@ -49,7 +49,7 @@ def test_a_path_along_each_axis_of_a_cell_has_flows_own_factor_and_kh(tmp_path, 
     for axis, cell in enumerate(cells.values()):
         [corners] = model.grid.corners(np.subtract([cell], 1))
         heel, toe = np.moveaxis(corners, axis, 0).mean(axis=(1, 2))
-        section = OpenSection(model, heel, toe, 1, range(9), 0.3, 1.5)
+        section = OpenSection(model, (heel, toe), 1, range(9), 0.3, 1.5)
         assert [each[:3] for each in section.connections([1])] == [cell]
         assert [*section.factors, *section.kh] == pytest.approx(of_flow[cell], rel=1e-4)
 
@@ -150,7 +150,7 @@ def test_a_path_on_drogons_left_handed_grid_crosses_its_twelve_cells(shared, tmp
     heel, toe = (461643.07, 5933093.21, 1663.19), (462183.58, 5932697.75, 1693.88)
     centres = model.grid.corners(np.array([[22, 35, 9], [24, 39, 14]])).mean(axis=(1, 2, 3))
     assert centres == pytest.approx(np.array([heel, toe]), abs=0.3, rel=0)
-    section = OpenSection(model, heel, toe, 1, range(31), 0.2, 0)
+    section = OpenSection(model, (heel, toe), 1, range(31), 0.2, 0)
     assert [each[:3] for each in section.connections([1])] == [
         *[(23, 36, 10), (23, 37, 10), (23, 37, 11), (24, 37, 11), (24, 37, 12), (24, 38, 12)],
         *[(24, 38, 13), (24, 39, 13), (25, 39, 13), (25, 39, 14), (25, 40, 14), (25, 40, 15)],
