@@ -204,7 +204,7 @@ def test_a_space_with_one_plan_ends_at_once():
 
 @pytest.mark.parametrize(
     ("options", "realisations", "budget"),
-    [({}, 1, 60), ({}, 20, 500), ({"max_simulations": 500}, 1, 500), ({"method": "spsa"}, 1, 500)],
+    [({}, 1, 60), ({}, 12, 500), ({"max_simulations": 500}, 1, 500), ({"method": "spsa"}, 1, 500)],
 )
 def test_the_default_budget_suits_the_search(options, realisations, budget):
     assert OptimizerOptions(**options).for_realisations(realisations).max_simulations == budget

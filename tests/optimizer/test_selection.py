@@ -11,6 +11,7 @@ import pytest
 from optimizer.methods.guided.alone import best_alone
 from optimizer.methods.guided.settings import SETTINGS
 from optimizer.variables import ActionSpace, Completion
+from study.asked.risk import Sample
 from study.decided.workover import PlannedWorkover
 from tests.harness.landscapes import space
 from tests.optimizer.test_reduced_search import Analytic, search_on
@@ -85,6 +86,6 @@ def test_of_more_workovers_than_can_be_estimated_the_credits_find_the_best(monke
 
 def test_each_action_alone_is_valued_in_its_best_form_whatever_it_costs():
     where = replace(offered([1, 50], 10), estimator=Analytic(field([3, 7]), truth=field([3, 7])))
-    found = best_alone(where, "mean", [0])
+    found = best_alone(where, "mean", Sample.of_all([1]))
     assert [action.completion for action, _ in found.values()] == [(1, 0, 1)] * 2
     assert found["1"][1] - found["0"][1] == pytest.approx(4)

@@ -268,7 +268,9 @@ def test_flow_gets_a_second_thread_only_on_a_large_grid_and_while_slots_are_idle
         user, options = service.user(), {"simulation": {"verify": False, "restart": False}}
         spsa = {"method": "spsa", "strategy": "location", "gradients": 2, "max_simulations": 4}
         for name, deck, optimizer in (("SMALL", small, {"method": "none"}), ("LARGE", large, spsa)):
-            user.finish(user.submit(deck, wells=[decks.well(name=name)], optimizer=optimizer, **options))
+            user.finish(
+                user.submit(deck, wells=[decks.well(name=name, at=None)], optimizer=optimizer, **options)
+            )
     threads = {
         name: [run["environment"]["OMP_NUM_THREADS"] for run in standin.runs() if run["names"] == [name]]
         for name in ("SMALL", "LARGE")

@@ -63,7 +63,7 @@ def slopes_of(service, study, wheel, make_gradient):
     """The study's `FlowSlopes`, and its evaluations."""
     with service.database.reading() as session:
         row, read = session.get_one(StudyRow, study), partial(blobs.read_apart, service.database)
-        resolved = ResolvedStudy.unpack(row.document, realisations.models(session, study), read)
+        resolved = ResolvedStudy.unpack(row, realisations.models(session, study), read)
         valuation = Valuation(resolved, realisations.bases(session, study), read)
         own = realisations.decks(session, study)
         rows = session.scalars(select(EvaluationRow).filter_by(study_id=study).order_by("number")).all()
