@@ -17,7 +17,7 @@ from api.requests.problems import problems
 from api.routes.estimates import EXAMPLE_PLAN
 from api.routes.studies import find_study, with_models_up_to_date
 from api.routes.what_ifs import kept_as_a_what_if
-from api.stored.first_bill import cluster_warnings, first_billing
+from api.stored.first_bill import cluster_warnings, first_outlook, runs_at_once
 from api.stored.outdated_models import bring_up_to_date
 from api.stored.study_results import StudyResults
 from infillopt.errors import InputError, InputIssue
@@ -26,7 +26,8 @@ from reservoir.planning.actions import PossibleActions
 from reservoir.planning.checks import check
 from reservoir.planning.offering import resolve
 from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.reporting.advice.described_bill import bill_in_words
+from reservoir.reporting.advice.billing.bill import bill_of
+from reservoir.reporting.advice.billing.in_words import bill_in_words
 from reservoir.reporting.advice.described_study import understood
 from reservoir.reporting.advice.given_plan import study_of_plan
 from reservoir.reporting.advice.study_warnings import check_warnings, study_warnings
@@ -86,11 +87,12 @@ def check_study(
     _bring_models_up_to_date(service, caller, study)
     with service.database.transaction() as session:
         resolved = _checked(session, study, rows := _named_models(session, caller, study))
-        billing = first_billing(session, caller, service.settings.pool, resolved, rows)
+        outlook, pool = first_outlook(session, caller, resolved, rows), service.settings.pool
+        at_once = runs_at_once(session, caller, pool, outlook)
         return Checked(
-            understood=[*understood(resolved), *bill_in_words(billing)],
-            warnings=[*check_warnings(resolved), *cluster_warnings(session, service.settings.pool, billing)],
-            bill=billing.bill(),
+            understood=[*understood(resolved), *bill_in_words(outlook, at_once)],
+            warnings=[*check_warnings(resolved), *cluster_warnings(session, pool, outlook)],
+            bill=bill_of(outlook, at_once),
         )
 
 
@@ -224,6 +226,7 @@ def _queue(
     if not (key and studies.with_key(session, owner, key)):
         within_quota(usage.over_storage(session, owner) or usage.over_cpu(session, owner))
     resolved = _checked(session, study, rows)
+    outlook = first_outlook(session, owner, resolved, rows)
     row = studies.add(
         session,
         owner,
@@ -234,7 +237,7 @@ def _queue(
             *[_INCOMPARABLE] * bool(continues and studies.correction(continues)),
         ],
         memory_gb=memory_gb_for(resolved.model.facts.active_cells),
-        bill=first_billing(session, owner, service.settings.pool, resolved, rows).bill(),
+        bill=bill_of(outlook, runs_at_once(session, owner, service.settings.pool, outlook)),
         idempotency_key=key or None,
         continues=continues,
     )

@@ -17,8 +17,8 @@ from reservoir.model.intake import take_in
 from reservoir.model.model import Model
 from reservoir.planning.checks import check
 from reservoir.planning.offering import resolve
-from reservoir.reporting.advice.bill import Billing
-from reservoir.reporting.advice.described_bill import bill_in_words
+from reservoir.reporting.advice.billing.in_words import bill_in_words
+from reservoir.reporting.advice.billing.outlook import Outlook
 from reservoir.reporting.advice.described_study import understood
 from reservoir.reporting.advice.study_warnings import check_warnings
 from reservoir.simulator.check_up import why_no_mpi
@@ -40,7 +40,7 @@ def check_study(path: Path, slots: int | None = None) -> None:
     local = StudyFile.of(kept)
     resolved = resolve(local.study, models)
     check(resolved)
-    _show(local, [*understood(resolved), *bill_in_words(Billing(resolved))])
+    _show(local, [*understood(resolved), *bill_in_words(Outlook(resolved))])
     warnings, processes = check_warnings(resolved), local.study.simulation.processes
     if lack := why_too_wide_here(simulators, settings, processes, slots or processes):
         warnings.append(f"{lack}; only a service with such workers can run the study")

@@ -7,34 +7,30 @@ from functools import cached_property, partial
 
 from sqlalchemy.orm import Session
 
-from optimizer.protocol import Choice
 from optimizer.replay import Replay, Resumption
 from optimizer.search import SearchDiverged
 from reservoir.economics.valuation import Valuation
 from reservoir.planning.requests import PlanRequests, base_request
 from reservoir.planning.resolved_study import ResolvedStudy
-from reservoir.reporting.advice.bill import Billing
-from reservoir.reporting.advice.described_bill import why_over_the_cap
 from reservoir.reporting.advice.study_warnings import study_warnings
 from store import blobs, evaluations, queue, realisations, studies, usage
 from store.database import Database
 from store.models import is_outdated
 from store.tables import StudyRow
-from study.answered.status import Role, State, StopReason
-from study.asked.allowance import Allowance
+from study.answered.status import State, StopReason
 from study.deck.model import SimulatorId
 from study.errors import SimulationError
 from study.jobs.simulation import CACHE_VERSION, BaseCost, SimulationRequest
 from worker.orchestration import ahead
 from worker.orchestration.batches import request_batch
 from worker.orchestration.check_runs import CheckRuns, CheckRunsPending
-from worker.orchestration.choices import enter_answer, next_batch
+from worker.orchestration.choices import enter_answer
 from worker.orchestration.conclusion import conclude
 from worker.orchestration.full_runs import FullRuns, enter_estimates
 from worker.orchestration.preparation import choose_simulator, enter_bases, leave_out
 from worker.orchestration.recorder import ResultRecorder
 from worker.orchestration.restarts import check_shortcuts
-from worker.orchestration.spending import billing_of, enter_costs
+from worker.orchestration.spending import Spending, enter_costs, is_over_the_cap
 from worker.search.flow_slopes import uses_gradients
 from worker.search.stored_search import catch_up, new_search
 
@@ -80,11 +76,7 @@ class StudyDriver:
         for job in done:
             if not job.evaluation and not State(study.state).is_over:
                 self._enter_other_job(session, study, job)
-        if (
-            has_other_jobs
-            and study.cache_version is None
-            and Billing(self._resolved, spent=study.spent).is_over_the_cap
-        ):
+        if has_other_jobs and study.cache_version is None and is_over_the_cap(study, self._resolved):
             _fail(
                 session,
                 study,
@@ -104,7 +96,7 @@ class StudyDriver:
                 enter_bases(session, study, self._resolved, self._base_requests(study))
             self._go_on(session, study)
         if study.cache_version and not State(study.state).is_over:
-            study.bill = self._billing(session, study).bill().model_dump(mode="json")
+            self._spending(session, study).enter_bill()
         return True
 
     def _enter_other_job(self, session: Session, study: StudyRow, job: queue.Done) -> None:
@@ -153,21 +145,21 @@ class StudyDriver:
         actions = recorder.valuation.actions
         simulator, bases = SimulatorId.model_validate(study.simulator), recorder.valuation.bases
         requests = PlanRequests.of_study(self._resolved, actions, self._decks, simulator, bases)
-        checks = CheckRuns(session, study)
+        checks, spending = CheckRuns(session, study), self._spending(session, study)
         try:
             if study.superseded < study.uncorrected:
                 raise SearchDiverged
             replay = self._replayed(session, study)
             is_searching = replay.history.best.value is not None and not replay.is_over
-            if study.restarts is None and is_searching and self._has_time(session, study, 0):
+            if study.restarts is None and is_searching and spending.has_time_for():
                 check_shortcuts(checks, requests, recorder.valuation, replay.history)
         except SearchDiverged:
             replay = self._replay = self._begun_again(session, study)
 
-        if not replay.evaluations and (error := why_over_the_cap(self._billing(session, study))):
+        if not replay.evaluations and (error := spending.why_too_little()):
             _fail(session, study, error)
             return
-        upcoming = self._upcoming(session, study, replay)
+        upcoming = spending.next_batch(replay)
         evaluations.add_iterations(session, study.id, replay.take_iterations(actions.as_reported))
         study.iterations = replay.steps
         ends_with_nothing = isinstance(upcoming, StopReason) and not (study.best or study.leader)
@@ -189,47 +181,19 @@ class StudyDriver:
                 plans, numbers = zip(*upcoming[1].requests, strict=True)
                 ahead.with_the_first_plan(session, study, requests, actions.as_reported(plans[0]), numbers)
 
-    def _upcoming(
-        self, session: Session, study: StudyRow, replay: Replay
-    ) -> tuple[Role, Choice] | StopReason | None:
-        """As `next_batch`, within `max_cpu_hours`."""
-        if study.allowance and study.allowance["has_ended_search"]:
-            return StopReason.MAX_CPU_HOURS
-        # Until a plan has a value there is nothing to verify, and a choice that has begun is finished.
-        may_stop = replay.history.best.value is not None and not (
-            replay.is_over or study.choosing or study.allowance
-        )
-        if not may_stop or self._has_time(session, study, replay.history.realisations, chooses=True):
-            upcoming = next_batch(session, study, replay)
-            is_batch = isinstance(upcoming, tuple) and replay.history.best.value is not None
-            if not (isinstance(upcoming, tuple) and is_batch) or self._has_time(
-                session, study, len(upcoming[1].requests)
-            ):
-                return upcoming
-        allowance = self._billing(session, study).allowance()
-        study.allowance = allowance.model_copy(update={"has_ended_search": True}).model_dump()
-        return StopReason.MAX_CPU_HOURS
-
     def _finish(self, runs: FullRuns, replay: Replay, reason: StopReason) -> None:
         session, study = runs.checks.session, runs.checks.study
-        if self._resolved.study.simulation.max_cpu_hours and not study.allowance:
-            study.allowance = self._billing(session, study).allowance().model_dump()
-        allowance = Allowance(**study.allowance) if study.allowance else Allowance.of(self._resolved.study)
         try:
-            conclude(runs, replay.history, allowance)
+            conclude(runs, replay.history, self._spending(session, study).allowance())
         except SimulationError as error:
             _fail(session, study, str(error))
             return
         studies.end(session, study, State.FINISHED, reason=reason)
         log.info("study finished", extra={"study": study.id, "reason": reason})
 
-    def _has_time(self, session: Session, study: StudyRow, runs: int, *, chooses: bool = False) -> bool:
-        has_cap = self._resolved.study.simulation.max_cpu_hours is not None
-        return not has_cap or self._billing(session, study).has_time_for(runs, chooses=chooses)
-
-    def _billing(self, session: Session, study: StudyRow) -> Billing:
+    def _spending(self, session: Session, study: StudyRow) -> Spending:
         self._base_cost = self._base_cost or realisations.base_cost(session, study)
-        return billing_of(session, study, self._resolved, self._base_cost)
+        return Spending(session, study, self._resolved, self._base_cost)
 
     @cached_property
     def _uses_gradients(self) -> bool:

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from reservoir.reporting.advice.bill import Billing
+from reservoir.reporting.advice.billing.bill import bill_of
+from reservoir.reporting.advice.billing.outlook import Outlook
 from study.answered.bill import Runs
 
 _KINDS = {
@@ -15,8 +16,8 @@ _KINDS = {
 }
 
 
-def bill_in_words(billing: Billing) -> Iterator[tuple[str, str]]:
-    bill, options = billing.bill(), billing.resolved.study.simulation
+def bill_in_words(outlook: Outlook, runs_at_once: int = 0) -> Iterator[tuple[str, str]]:
+    bill, options = bill_of(outlook, runs_at_once), outlook.study.simulation
     yield "Flow runs", f"at most {_runs(bill.most_runs)}"
     if bill.expected_runs != bill.most_runs:
         yield "Flow runs", f"likely {_runs(bill.expected_runs)}"
@@ -35,19 +36,9 @@ def bill_in_words(billing: Billing) -> Iterator[tuple[str, str]]:
     if bill.wall_hours is not None:
         yield (
             "wall time",
-            f"about {_hours(bill.wall_hours)} at {billing.runs_at_once:,} runs at once, if the cluster is idle",
+            f"about {_hours(bill.wall_hours)} at {runs_at_once:,} runs at once, if the cluster is idle",
         )
     yield "storage", f"about {1000 * (bill.storage_gb or 0):,.1f} MB of results"
-
-
-def why_over_the_cap(billing: Billing) -> str | None:
-    cap = billing.resolved.study.simulation.max_cpu_hours
-    if cap is None or billing.least_hours <= cap:
-        return None
-    return (
-        f"simulation.max_cpu_hours: is {cap:g}, but the runs without new wells and one plan on every realisation "
-        f"take about {billing.least_hours:.2g}"
-    )
 
 
 def _runs(runs: Runs) -> str:

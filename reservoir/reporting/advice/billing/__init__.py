@@ -1,0 +1,1 @@
+"""What a study takes of the cluster, before it starts and while it runs."""
