@@ -32,7 +32,7 @@ benchmarks-toy: .venv/dev.installed
 reference: .venv/run.installed
 	$(BIN)/python docs/make_reference.py > docs/reference.md
 
-# At a release: make fixtures NAME=0.2.0
+# At a release: make fixtures NAME=0.3.0
 fixtures: .venv/dev.installed
 	$(BIN)/python -m tests.harness.release $(NAME)
 

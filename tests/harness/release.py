@@ -87,6 +87,33 @@ _MIXED = {
     "optimizer": {"max_simulations": 6},
     "simulation": {"calendar_months": 6, "max_step_days": 200, "report_dates": ["2022-03-01"]},
 }
+_WHOLE_FIELD = {
+    "model": "A.DATA",
+    "economics": {
+        "oil_price": 400,
+        "well_cost": 1e5,
+        "royalty": 0.1,
+        "tax_rate": 0.3,
+        "depreciation_years": 2,
+    },
+    "wells": [well(name="N", at=None, count=2, optional=True)],
+    "workovers": [
+        {"well": "*", "action": "recomplete", "cost": 20_000, "optional": True},
+        {"well": ["P1"], "action": "stimulate", "skin": -1, "cost": 30_000, "optional": True},
+        {"well": "I*", "action": "control", "rate_factor": {"min": 0.5, "max": 1.5}, "optional": True},
+    ],
+    "forecast": {"max_liquid_production": 170},
+    "constraints": {"max_capital": 3.5e5, "eta_steps": [0, 1]},
+    "optimizer": {"max_simulations": 3},
+}
+_SAMPLED_SIDETRACK = {
+    "model": ["A.DATA", "B.DATA"],
+    "realisation_weights": [2, 1],
+    "wells": [well(at=None, shape="curved", length=[80, 200], sidetrack_of="P*", kick_off_depth=[800, 1900])],
+    "constraints": {"target_tolerance": 30},
+    "optimizer": {"realisations": 1, "max_simulations": 2},
+    "simulation": {"min_realisations": 1, "max_cpu_hours": 5},
+}
 _STUDIES = {
     "fixed_plan": decks.study(model="A.DATA", start="1 JAN 2021"),
     "spsa": decks.study(
@@ -102,6 +129,8 @@ _STUDIES = {
     ),
     "every_key": decks.study(**_EVERY_KEY),
     "mixed": decks.study(**_MIXED),
+    "whole_field": decks.study(**_WHOLE_FIELD),
+    "sampled_sidetrack": decks.study(**_SAMPLED_SIDETRACK),
     "out_of_time": decks.study(model="A.DATA", end="2022-05-05", simulation={"time_limit": 0.01}),
 }
 _OF_A_STUDY = [
@@ -122,7 +151,15 @@ _OF_A_RESULT = [
     "/deck.zip",
     "/report.html",
     *("/sections", "/wells.dev", "/plan.csv", "/forecast.csv", "/sensitivity", "/shares"),
-    *("/wells", "/wells.csv", "/alternatives", "/alternatives/1", "/analysis?plan=1", "/infill.inc?plan=1"),
+    *(
+        "/wells",
+        "/wells.csv",
+        "/alternatives",
+        "/alternatives/1",
+        "/analysis?plan=1",
+        "/infill.inc?plan=1",
+        "/what-ifs",
+    ),
 ]
 
 

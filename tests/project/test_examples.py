@@ -30,6 +30,10 @@ EXPECTED = {
         lambda best: best["wells"] and all(best["contributions"][well["name"]] > 0 for well in best["wells"]),
     ),
     "horizontal": (3, lambda best: 150 <= best["wells"][0]["length"] <= 400.1 and best["increment"] > 0),
+    "sidetrack": (
+        3,
+        lambda best: 600 <= best["wells"][0]["kick_off_depth"] <= 1500 and best["increment"] > 0,
+    ),
     "redevelopment": (
         6,
         lambda best: best["wells"][0]["open"] >= "2020-04-30" and best["workovers"] and best["increment"] > 0,
@@ -41,7 +45,7 @@ EXPECTED = {
 
 
 # With so many actions, `guided` takes minutes to choose.
-LONG = {"how_many_wells", "redevelopment", "whole_field"}
+LONG = {"how_many_wells", "redevelopment", "sidetrack", "whole_field"}
 EXAMPLES = [
     pytest.param(path.stem, marks=[pytest.mark.extended] if path.stem in LONG else [])
     for path in sorted(decks.EXAMPLES.glob("*.yaml"))

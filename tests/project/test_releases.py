@@ -21,8 +21,10 @@ PROSE = {"detail", "cause", "title", "waiting", "quantity", "changes", "understo
 # These are not the same when a request is made anew, or made on a later simulator.
 NEW_EACH_TIME = {
     *("created_at", "finished_at", "seconds_left", "token", "ends_with", "notes", "warnings", "verdict"),
-    *("simulator", "simulator_reason", "simulations"),
+    *("simulator", "simulator_reason", "simulations", "bill"),
 }
+# These did not hold Flow's output against the plan, and could simulate a workover other than it was meant.
+BEFORE_READBACK = {"0.1.0", "0.2.0"}
 
 
 @pytest.fixture(scope="module", params=sorted(path.name for path in RELEASES.iterdir()))
@@ -132,7 +134,7 @@ def test_a_program_written_for_it_gets_the_same_answers(user):
     assert user.losses["acting"] == []
 
 
-def test_its_database_opens_whole(user):
+def test_its_database_opens_whole(release, user):
     assert user.losses["reading"] == []
     [finished, *_] = (each for each in user.statuses if each["state"] == "finished" and each["best"]["wells"])
     for part, text in (
@@ -142,7 +144,7 @@ def test_its_database_opens_whole(user):
         ("alternatives", '"is_best":true'),
         ("sensitivity", '"oil_price"'),
         ("forecast.csv", "plan_oil"),
-        ("wells.csv", "An earlier release ran this study"),
+        ("wells.csv", "An earlier release ran this study" if release.name in BEFORE_READBACK else "P1"),
         ("plan.csv?plan=1", "drill"),
     ):
         assert text in user.get(f"/v1/studies/{finished['id']}/{part}").text
@@ -173,10 +175,10 @@ def test_its_paused_study_goes_on(user):
     assert [row for row in user.items(f"{path}/evaluations") if row in before] == before
 
 
-def test_only_its_studies_with_workovers_say_that_their_values_may_be_corrected(user):
+def test_only_its_studies_with_workovers_say_that_their_values_may_be_corrected(release, user):
     for status in user.statuses:
         path = f"/v1/studies/{status['id']}"
-        if not user.get(f"{path}/document").json()["workovers"]:
+        if release.name not in BEFORE_READBACK or not user.get(f"{path}/document").json()["workovers"]:
             assert status["correction"] is None
             continue
         assert "Continue the study" in status["correction"]

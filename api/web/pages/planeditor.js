@@ -68,19 +68,6 @@ function dayAndControls(action, { units, first, last, calendar }, changed) {
   return [h("label.row", action.at ? "It opens on" : "It is done on", h("input", { type: "date", value: given, min: first, max: last, list: "calendar", change })), days, doubt, periods];
 }
 
-/** An empty kick-off depth is left to the service. */
-function origin(well, changed) {
-  const changeParent = ({ target }) => {
-    well.sidetrack_of = target.value.trim();
-    forgetWhatFollows(well);
-    changed();
-  };
-  return [
-    h("label.row", "It is a sidetrack of", h("input", { value: well.sidetrack_of, size: 8, change: changeParent })),
-    numbers("Its kick-off", well, [["kick_off_depth", "depth"]], { min: 0, step: "any" }, changed),
-  ];
-}
-
 /**
  * It changes `action` in place, and then calls `changed`.
  * `study` has the deck's `units`, the study's `first` and `last` day, and the days of its `calendar`.
@@ -90,9 +77,16 @@ export function actionEditor(action, study, changed) {
     action.isTaken = target.checked;
     changed();
   };
+  // An empty depth is left to the service.
+  const kickOff = numbers("Its kick-off", action, [["kick_off_depth", "depth"]], { min: 0, step: "any" }, changed);
   const moved = () => {
     forgetWhatFollows(action);
+    kickOff.querySelector("input").value = "";
     changed();
+  };
+  const changeParent = ({ target }) => {
+    action.sidetrack_of = target.value.trim();
+    moved();
   };
   const level = isDeviated(action) ? "Section" : "Layer";
   const levelName = (_, n) => (action.connected_layers?.includes(n + 1) ?? true) && `${level} ${n + 1}`;
@@ -103,7 +97,7 @@ export function actionEditor(action, study, changed) {
     h("label.row", h("input", { type: "checkbox", checked: action.isTaken, change: take }), `${action.name} is in the plan`),
     action[keyOfDay(action)] != null && dayAndControls(action, study, changed),
     place,
-    action.sidetrack_of != null && origin(action, changed),
+    action.sidetrack_of != null && [h("label.row", "It is a sidetrack of", h("input", { value: action.sidetrack_of, size: 8, change: changeParent })), kickOff],
     action.completion && numbers("Open fraction, from 0 (shut) to 1", action.completion, action.completion.map(levelName).entries(), { min: 0, max: 1, step: "any" }, changed),
   );
 }
