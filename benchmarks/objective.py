@@ -229,7 +229,8 @@ class Realisation:
         return Result(*pickle.loads(path.read_bytes()))
 
     def simulation(self, scratch: Path) -> Simulation:
-        request = base_request(resolve(self._study, [self.model]), "", self._simulator.id)
+        alone = self._study.without_realisations(range(1, len(self._study.models)))
+        request = base_request(resolve(alone, [self.model]), "", self._simulator.id)
         return Simulation(request, self._deck, Flow(self._simulator, request.time_limit), scratch)
 
     def _run_base(self, local: LocalDeck) -> None:
