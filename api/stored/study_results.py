@@ -155,6 +155,8 @@ class StudyResults:
         if self.study.state != State.FINISHED and not evaluations.count_searched(self.session, self.study.id):
             searched_plans = 0
         revalued = revalue(valuation, best, searched, self._reported, searched_plans)
+        if revalued.economics == self.resolved.study.economics:  # only then do its estimates still hold
+            revalued = revalued.model_copy(update={"best": best})
         if better := revalued.better:
             number, differences = self.alternatives.number_of(better.plan), changes(better.plan, best.plan)
             revalued = revalued.model_copy(update={"better_number": number, "better_changes": differences})

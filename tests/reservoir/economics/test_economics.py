@@ -131,7 +131,7 @@ def test_a_study_valued_again_is_worth_what_a_new_study_at_those_prices_is(finis
     )
     [placed] = status["best"]["wells"]
     fresh = user.finish(user.submit(**keys, economics=PRICES | OTHERS, wells=[well(**placed)]))
-    assert (again["base_npv"], again["best"]) == (fresh["base_npv"], fresh["best"])
+    assert (again["base_npv"], again["best"]) == (fresh["base_npv"], fresh["best"] | {"near_misses": {}})
     assert fresh["simulations"]["run"] == 0
     assert user.status(status["id"]) == status
 
