@@ -97,9 +97,9 @@ def dome() -> dict[str, Any]:
 
 
 def folded() -> dict[str, Any]:
-    """A sand of 6 m over a fold of 25 m, flooded from both flanks. One new producer."""
+    """A sand of 6 m over a fold of 25 m, flooded from both flanks. It is tight, so that contact with it pays."""
     random, (nx, ny, nz) = np.random.default_rng(5), (21, 13, 3)
-    log_permeability = 4.2 + 0.5 * _noise(random, (nx, ny, nz), 2)
+    log_permeability = 2.5 + 0.5 * _noise(random, (nx, ny, nz), 2)
     study = _study("FOLDED", log_permeability, 2, [(11, 1), (11, 13)], [(1, 7), (21, 7)], [PRODUCER])
     pillars, depths = grids.boxes((nx, ny, nz))
     along_i = (np.arange(nx)[:, None] + [0, 1])[:, None, None, :, None, None]
