@@ -137,6 +137,7 @@ def test_a_program_written_for_it_gets_the_same_answers(user):
 def test_its_database_opens_whole(release, user):
     assert user.losses["reading"] == []
     [finished, *_] = (each for each in user.statuses if each["state"] == "finished" and each["best"]["wells"])
+    number = user.get(f"/v1/studies/{finished['id']}/alternatives").json()["items"][0]["number"]
     for part, text in (
         ("report.html", '"sections":['),
         ("wells.dev", "WELLNAME: "),
@@ -145,7 +146,7 @@ def test_its_database_opens_whole(release, user):
         ("sensitivity", '"oil_price"'),
         ("forecast.csv", "plan_oil"),
         ("wells.csv", "An earlier release ran this study" if release.name in BEFORE_READBACK else "P1"),
-        ("plan.csv?plan=1", "drill"),
+        (f"plan.csv?plan={number}", "drill"),
     ):
         assert text in user.get(f"/v1/studies/{finished['id']}/{part}").text
 

@@ -1,0 +1,29 @@
+model:
+- A.DATA
+- B.DATA
+start: '2021-01-01'
+end: '2023-01-01'
+economics:
+  oil_price: 400
+  water_production_cost: 20
+  water_injection_cost: 10
+wells:
+- name: N1
+  type: producer
+  liquid_rate: 80
+  bhp: 100
+  at:
+  - 3
+  - 5
+  completion:
+  - 1
+  - 0.2
+  - 1
+optimizer:
+  method: spsa
+  gradients: 1
+  max_iterations: 4
+  max_simulations: 10
+  screening: false
+risk:
+  mean_minus_std: 0.5
