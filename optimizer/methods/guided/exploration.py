@@ -85,6 +85,9 @@ class Exploration:
             if has_site:
                 plans = moves.elsewhere(self.here, index, self.of_cells(), places)
                 self.take_best(self.looked_at(moves, index, plans, SETTINGS.second_looks))
+                turned = moves.turned(self.here, index)
+                self.take_best(self.looked_at(moves, index, turned, SETTINGS.second_looks))
+                last += turned.size  # the other actions keep their turn
             elif moves.space.has_site[index] and not self.here.included[0, index]:
                 self.take_best(self.looked_at(moves, index, moves.added(self.here, index), 1))
             if moves.space.has_site[index]:

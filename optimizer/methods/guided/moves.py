@@ -152,6 +152,16 @@ class Moves:
             opened[run[0].start : run[-1].stop] = fractions.max()
         return self.allowed(plans, plan)
 
+    def turned(self, plan: Plans, index: int) -> Plans:
+        """A deviated well in each of its first shapes, where it stands. Small steps seldom lead to another bearing."""
+        trajectory = self.space.actions[index].trajectory
+        if not (trajectory and plan.included[0, index]):
+            return plan.repeated(0)
+        shapes = np.unique(trajectory.first_shapes, axis=0)
+        plans = plan.repeated(len(shapes))
+        plans.scalars[:, index, : shapes.shape[1]] = shapes
+        return self.allowed(plans, plan)
+
     def smallest_steps(self, plan: Plans) -> Plans:
         """The plan's neighbourhood: every smallest change to one of its actions."""
         steps = (step for n in np.flatnonzero(plan.included).tolist() for step in self._steps_of(plan, n))
