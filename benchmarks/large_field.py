@@ -4,7 +4,7 @@ import resource
 import tempfile
 import time
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from shutil import which
 from typing import Any
@@ -20,23 +20,25 @@ from study.decided.new_well import Placement
 from study.decided.plan import Plan
 from tests.harness import decks
 
+Grid = tuple[int, int, int]
 GRID = sized((100, 100, 25), (12, 12, 10))
+_OF_A_MINUTE = sized((44, 44, 25), GRID)
 _WELLS_ALONG = sized(4, 2)
 _SHALE_EVERY = 5
 
 
-def deck() -> str:
+def deck(grid: Grid) -> str:
     """Five-spots in sands that are 2 m thick. Every fifth layer is 0.3 m of shale, with windows in it.
 
     One fault nearly seals. The other is open, and throws each sand against the shale and the sand below.
     """
-    (nx, ny, nz), random, small = GRID, np.random.default_rng(11), decks.OIL_WATER
+    (nx, ny, nz), random, small = grid, np.random.default_rng(11), decks.OIL_WATER
 
     def noise(reach: float) -> np.ndarray:
-        smooth = gaussian_filter(random.normal(size=GRID), (reach, reach, 0.5))
+        smooth = gaussian_filter(random.normal(size=grid), (reach, reach, 0.5))
         return smooth / smooth.std()
 
-    is_thin = np.broadcast_to(np.arange(1, nz + 1) % _SHALE_EVERY == 0, GRID)
+    is_thin = np.broadcast_to(np.arange(1, nz + 1) % _SHALE_EVERY == 0, grid)
     sand = np.exp(random.uniform(4, 6.2, nz) + 0.8 * noise(6))
     permeability = np.where(is_thin & (noise(8) < 1), 0.001, sand)
     thickness = np.where(is_thin, 0.3, 2)
@@ -74,9 +76,9 @@ def deck() -> str:
     )
 
 
-def study() -> dict[str, Any]:
+def study(grid: Grid) -> dict[str, Any]:
     return {
-        "model": str(decks.write(OUT / "fields", {"LARGE.DATA": deck()})),
+        "model": str(decks.write(OUT / "fields" / f"large-{grid[0]}", {"LARGE.DATA": deck(grid)})),
         "start": "2024-01-01",
         "end": sized("2028-01-01", "2024-02-01"),
         "economics": ECONOMICS,
@@ -85,14 +87,14 @@ def study() -> dict[str, Any]:
 
 
 @cache
-def _objective() -> Objective:
-    return Objective(study(), "flow")
+def _objective(grid: Grid) -> Objective:
+    return Objective(study(grid), "flow")
 
 
-def _random_plan(seed: int) -> Plan:
+def _random_plan(seed: int, grid: Grid = GRID) -> Plan:
     """Two wells anywhere, each open in a run of at least one sand."""
-    random, nz, wells = np.random.default_rng(seed), GRID[2], []
-    for own in _objective().space.actions:
+    random, nz, wells = np.random.default_rng(seed), grid[2], []
+    for own in _objective(grid).space.actions:
         top = random.integers(nz - _SHALE_EVERY)
         bottom = random.integers(top + _SHALE_EVERY, nz + 1)
         completion = [float(top <= layer < bottom) for layer in range(nz)]
@@ -106,7 +108,7 @@ def ranking() -> None:
     """Ten random plans, each estimated from the run without new wells alone."""
 
     def take() -> Figures:
-        own, plans = _objective(), [_random_plan(seed) for seed in range(sized(10, 3))]
+        own, plans = _objective(GRID), [_random_plan(seed) for seed in range(sized(10, 3))]
         values = np.array([trial.value for trial in own.trials(plans)])
         estimator, began = own.estimator(), time.process_time()
         estimates = estimator.increments(plans, 0, ())
@@ -127,7 +129,7 @@ def choosing() -> None:
     """A search of five runs, which all restart and give gradients. The memory is this process's peak."""
 
     def take() -> Figures:
-        own = _objective()
+        own = _objective(GRID)
         own.start_clock()
         course, base = own.optimise(max_simulations=sized(5, 2)), own.realisations[0].base_seconds
         return {
@@ -141,30 +143,34 @@ def choosing() -> None:
     measure("large field, choosing", take)
 
 
-def processes() -> None:
-    """One plan and the base, from the deck's first day, on one process and on two. Run this part alone."""
-
-    def take() -> Figures:
-        own, plan, figures = _objective(), _random_plan(0), Figures()
-        [realisation], events = own.realisations, own.valuation.actions.events(plan, 0)
-        for count in (1, 2):
-            with tempfile.TemporaryDirectory() as folder:
-                usual = realisation.simulation(Path(folder))
-                simulation, began = (
-                    replace(usual, flow=replace(usual.flow, processes=count)),
-                    time.perf_counter(),
+def _in_full(processes: int, **steps: float) -> Figures:
+    """One plan and the base on 48,400 cells, from the deck's first day. The seconds are the plan's, on the clock."""
+    own, plan, npvs = _objective(_OF_A_MINUTE), _random_plan(0, _OF_A_MINUTE), []
+    [realisation] = own.realisations
+    for each in ((), plan):
+        with tempfile.TemporaryDirectory() as folder:
+            usual, began = realisation.simulation(Path(folder)), time.perf_counter()
+            request, flow = usual.request.model_copy(update=steps), replace(usual.flow, processes=processes)
+            outcome = realisation.base
+            if each or steps or processes > 1:
+                outcome = replace(usual, request=request, flow=flow).run_plan(
+                    own.valuation.actions.events(each, 0), None
                 )
-                outcome = simulation.run_plan(events, None)
-                figures[f"s on {count}"] = time.perf_counter() - began
-                base = simulation.run_plan((), None) if count > 1 else realisation.base
-            figures[f"increment on {count}"] = own.valuation.npv(plan, 0, outcome) - own.valuation.npv(
-                (), 0, base
-            )
-        return figures
+        npvs.append(own.valuation.npv(each, 0, outcome))
+    return {"s": time.perf_counter() - began, "increment": npvs[1] - npvs[0]}
 
-    if which("mpirun"):
-        measure("large field, two processes", take)
+
+def processes() -> None:
+    """Run this part alone."""
+    for count in (1, 2) if which("mpirun") else ():
+        measure(f"a run of a minute, on {count} processes", partial(_in_full, count))
+
+
+def finer_steps() -> None:
+    """The noise, against which the increments of `processes` are held."""
+    longest = _objective(_OF_A_MINUTE).realisations[0].base.baseline.longest_step
+    measure("a run of a minute, with finer steps", partial(_in_full, 1, max_step_days=longest, step_parts=4))
 
 
 if __name__ == "__main__":
-    run_parts(ranking, choosing, processes)
+    run_parts(ranking, choosing, processes, finer_steps)
