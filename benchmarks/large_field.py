@@ -22,7 +22,7 @@ from tests.harness import decks
 
 Grid = tuple[int, int, int]
 GRID = sized((100, 100, 25), (12, 12, 10))
-_OF_A_MINUTE = sized((44, 44, 25), GRID)
+_OF_A_MINUTE = sized((60, 60, 25), GRID)
 _WELLS_ALONG = sized(4, 2)
 _SHALE_EVERY = 5
 
@@ -144,7 +144,7 @@ def choosing() -> None:
 
 
 def _in_full(processes: int, **steps: float) -> Figures:
-    """One plan and the base on 48,400 cells, from the deck's first day. The seconds are the plan's, on the clock."""
+    """One plan and the base on 90,000 cells, from the deck's first day. The seconds are the plan's, on the clock."""
     own, plan, npvs = _objective(_OF_A_MINUTE), _random_plan(0, _OF_A_MINUTE), []
     [realisation] = own.realisations
     for each in ((), plan):
