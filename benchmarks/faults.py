@@ -47,7 +47,9 @@ def killed_ranks() -> None:
             study = user.submit(decks.OIL_WATER, optimizer=search, simulation={"processes": 2})
             while (status := user.status(study))["state"] not in OVER:
                 # Each run gets through in the end, since five failures in a row would give it up.
-                if killed < min(kills, status["simulations"]["run"] + 1) and (ranks := ranks_of(service)):
+                is_due = killed < min(kills, status["simulations"]["run"] + 1)
+                # Before the study runs, the ranks are those with which the worker tries its MPI.
+                if is_due and status["state"] == "running" and (ranks := ranks_of(service)):
                     with suppress(psutil.NoSuchProcess):
                         ranks[killed % len(ranks)].kill()
                         killed += 1

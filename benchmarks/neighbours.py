@@ -45,7 +45,7 @@ class Bystander:
         return times
 
     def _study(self) -> dict:
-        study = self._user.submit(model=self._model, optimizer=SMALL_SEARCH)
+        study = self._user.submit(model=self._model, optimizer=SMALL_SEARCH, simulation={"verify": False})
         status = until(lambda: (now := self._user.status(study))["state"] in OVER and now, 600, every=0.02)
         assert status["state"] == "finished", status["error"]
         return status

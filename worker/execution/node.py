@@ -1,5 +1,6 @@
 """A worker: a Celery process with a slot in each of its children."""
 
+import logging
 import mmap
 import os
 import signal
@@ -23,6 +24,8 @@ from worker.execution.wall_time import WallTime
 from worker.execution.watch import Activity, Stay, Watch
 from worker.heartbeat import Heartbeat
 
+log = logging.getLogger(__name__)
+
 MakeRunner = Callable[[Settings, Database, Sequence[Simulator]], SimulationRunner]
 _FOR_EVER = Stay()
 RESTART_ME = 3
@@ -39,7 +42,7 @@ def run_worker(
     """Run a worker until SIGTERM or SIGINT, on which its slots stop their simulations and hand them back."""
     offered = [str(simulator.id) for simulator in simulators]
     about = {"memory_gb": settings.memory_gb or memory_gb(), "slurm_job": os.environ.get("SLURM_JOB_ID")}
-    has_mpi = slots > 1 and not why_no_mpi(simulators, settings.data_dir)
+    has_mpi = slots > 1 and _has_mpi(simulators, settings)
     heartbeat = Heartbeat(
         settings, "worker", slots, simulators=offered, max_processes=slots if has_mpi else 1, **about
     )
@@ -104,3 +107,10 @@ def run_worker(
         heartbeat.stop()
     if any(left):
         sys.exit(RESTART_ME)
+
+
+def _has_mpi(simulators: Sequence[Simulator], settings: Settings) -> bool:
+    """A failure gets a second try, since the answer stands for as long as the worker runs."""
+    if cause := why_no_mpi(simulators, settings.data_dir) and why_no_mpi(simulators, settings.data_dir):
+        log.info("it takes no run of several processes", extra={"cause": cause})
+    return not cause
